@@ -1,0 +1,1 @@
+//! D-trees and dependency-flows.

@@ -1,0 +1,35 @@
+//! The library's one error type.
+
+use crate::Name;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused. A refused batch leaves the graph as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option is out of range, or does not fit the others.
+    #[error("{0}")]
+    Options(String),
+    /// An attached algorithm reads weights, and this edge's cannot be used.
+    #[error("the edge {from} -> {to} has weight {weight}: weights must be finite and not negative")]
+    #[non_exhaustive]
+    Weight {
+        /// The edge's source.
+        from: Name,
+        /// The edge's target.
+        to: Name,
+        /// The weight given.
+        weight: f64,
+    },
+    /// The input is malformed or past a limit.
+    #[error("{0}")]
+    Input(String),
+    /// A state directory cannot be used.
+    #[error("{0}")]
+    State(String),
+    /// The operating system refused.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}

@@ -1,0 +1,18 @@
+//! Keeps graph results exact while edges stream in and out.
+
+#![warn(missing_docs)]
+
+mod error;
+mod name;
+mod update;
+mod value;
+
+#[doc(hidden)]
+pub mod io;
+#[doc(hidden)]
+pub mod verify;
+
+pub use error::{Error, Result};
+pub use name::Name;
+pub use update::{Batch, Op, Update};
+pub use value::Value;

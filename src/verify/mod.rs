@@ -1,0 +1,1 @@
+//! Serial reference algorithms that share no code with the engines.
