@@ -1,0 +1,70 @@
+//! Searches from sources. A source that is not in the graph reaches nothing.
+
+use super::snapshot::Snapshot;
+use crate::Name;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet, VecDeque};
+use std::slice;
+
+/// Breadth-first search.
+pub fn levels(graph: &Snapshot, sources: &[Name]) -> Vec<Option<u64>> {
+    let mut levels = vec![None; graph.len()];
+    let mut queue: VecDeque<_> = sources.iter().filter_map(|name| Some((graph.number(name)?, 0))).collect();
+    while let Some((vertex, level)) = queue.pop_front() {
+        if levels[vertex].is_none() {
+            levels[vertex] = Some(level);
+            let unseen = graph.out(vertex).iter().filter(|arc| levels[arc.to].is_none());
+            queue.extend(unseen.map(|arc| (arc.to, level + 1)));
+        }
+    }
+    levels
+}
+
+pub fn distances(graph: &Snapshot, sources: &[Name]) -> Vec<f64> {
+    dijkstra(graph, sources, [0.0, f64::INFINITY], |distance, weight| distance + weight, f64::to_bits)
+}
+
+pub fn widths(graph: &Snapshot, sources: &[Name]) -> Vec<f64> {
+    dijkstra(graph, sources, [f64::INFINITY, 0.0], f64::min, |width| !width.abs().to_bits())
+}
+
+/// Lower `cost` is better. Floats that are not negative order as their bits do.
+fn dijkstra(
+    graph: &Snapshot,
+    sources: &[Name],
+    [at_source, unreached]: [f64; 2],
+    extend: impl Fn(f64, f64) -> f64,
+    cost: impl Fn(f64) -> u64,
+) -> Vec<f64> {
+    let mut values = vec![unreached; graph.len()];
+    let mut heap = BinaryHeap::new();
+    for source in sources.iter().filter_map(|name| graph.number(name)) {
+        values[source] = at_source;
+        heap.push(Reverse((cost(at_source), source)));
+    }
+    while let Some(Reverse((queued, vertex))) = heap.pop() {
+        if queued > cost(values[vertex]) {
+            continue;
+        }
+        for arc in graph.out(vertex) {
+            let offer = extend(values[vertex], arc.weight);
+            if cost(offer) < cost(values[arc.to]) {
+                values[arc.to] = offer;
+                heap.push(Reverse((cost(offer), arc.to)));
+            }
+        }
+    }
+    values
+}
+
+/// For each vertex, the sources that reach it, in the order given.
+pub fn reached_by(graph: &Snapshot, sources: &[Name]) -> Vec<Vec<Name>> {
+    let mut lists = vec![Vec::new(); graph.len()];
+    let mut seen = HashSet::new();
+    for source in sources.iter().filter(|&source| seen.insert(source)) {
+        for (list, level) in lists.iter_mut().zip(levels(graph, slice::from_ref(source))) {
+            list.extend(level.map(|_| source.clone()));
+        }
+    }
+    lists
+}

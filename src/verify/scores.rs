@@ -1,0 +1,106 @@
+//! The algorithms that sum over in-edges, all by synchronous rounds.
+
+use super::snapshot::Snapshot;
+use crate::Name;
+use std::collections::HashMap;
+
+/// How far a converged reference result may be from the truth, for a result asked to be within `tolerance`.
+pub fn own_error(tolerance: f64) -> f64 {
+    (tolerance / 1000.0).max(1e-13)
+}
+
+/// Repeats `round`, which shrinks errors by `damping` in the norm that `combine` folds.
+fn converge(
+    mut values: Vec<f64>,
+    damping: f64,
+    tolerance: f64,
+    combine: fn(f64, f64) -> f64,
+    round: impl Fn(&[f64]) -> Vec<f64>,
+) -> Vec<f64> {
+    let mut error_bound = 2.0;
+    // The limit on rounds is reached only with a damping of 1, which need not converge.
+    for _ in 0..10_000_000 {
+        let next = round(&values);
+        let step = next.iter().zip(&values).map(|(new, old)| (new - old).abs()).fold(0.0, combine);
+        values = next;
+        error_bound = damping * f64::min(error_bound, step / (1.0 - damping));
+        if error_bound <= own_error(tolerance) {
+            break;
+        }
+    }
+    values
+}
+
+/// What each vertex receives when all share their rank equally among their out-arcs.
+fn received(graph: &Snapshot, ranks: &[f64]) -> Vec<f64> {
+    let shares: Vec<f64> =
+        (0..graph.len()).map(|vertex| ranks[vertex] / graph.out(vertex).len() as f64).collect();
+    graph.sum_in(|arc| shares[arc.from])
+}
+
+fn rank_round(graph: &Snapshot, damping: f64, ranks: &[f64]) -> Vec<f64> {
+    let sunk: f64 =
+        (0..graph.len()).filter(|&vertex| graph.out(vertex).is_empty()).map(|sink| ranks[sink]).sum();
+    let base = (1.0 - damping + damping * sunk) / graph.len() as f64;
+    received(graph, ranks).into_iter().map(|sum| base + damping * sum).collect()
+}
+
+pub fn ranks_after(graph: &Snapshot, damping: f64, rounds: usize) -> Vec<f64> {
+    let even = vec![1.0 / graph.len() as f64; graph.len()];
+    (0..rounds).fold(even, |ranks, _| rank_round(graph, damping, &ranks))
+}
+
+pub fn ranks(graph: &Snapshot, damping: f64, tolerance: f64) -> Vec<f64> {
+    let even = ranks_after(graph, damping, 0);
+    converge(even, damping, tolerance, |a, b| a + b, |ranks| rank_round(graph, damping, ranks))
+}
+
+/// Each label, in order of first appearance, with every vertex's score for it.
+pub fn label_scores<'a>(
+    graph: &'a Snapshot,
+    seeds: &'a [(Name, String)],
+    damping: f64,
+    tolerance: f64,
+) -> impl Iterator<Item = (&'a str, Vec<f64>)> {
+    let label_of: HashMap<usize, &str> =
+        seeds.iter().filter_map(|(name, label)| Some((graph.number(name)?, label.as_str()))).collect();
+    let in_weights = graph.sum_in(|arc| arc.weight);
+    let mut seen = std::collections::HashSet::new();
+    seeds.iter().map(|(_, label)| label.as_str()).filter(move |&label| seen.insert(label)).map(move |label| {
+        let round = |scores: &[f64]| {
+            let mut next = graph.sum_in(|arc| arc.weight * scores[arc.from]);
+            for (sum, &weight) in next.iter_mut().zip(&in_weights) {
+                *sum = if weight > 0.0 { damping * (*sum / weight) } else { 0.0 };
+            }
+            for (&seed, &own) in &label_of {
+                next[seed] = f64::from(own == label);
+            }
+            next
+        };
+        (label, converge(round(&vec![0.0; graph.len()]), damping, tolerance, f64::max, round))
+    })
+}
+
+pub fn graphbolt_ranks(graph: &Snapshot, rounds: usize) -> Vec<f64> {
+    let round =
+        |ranks: Vec<f64>, _| received(graph, &ranks).into_iter().map(|sum| 0.15 + 0.85 * sum).collect();
+    (0..rounds).fold(vec![1.0; graph.len()], round)
+}
+
+pub fn graphbolt_features(graph: &Snapshot, is_seed: &[bool], rounds: usize, modulus: f64) -> Vec<[f64; 2]> {
+    let start = |name: &Name| {
+        let raw = [3, 4].map(|offset| (name.as_integer().unwrap_or(0) + offset) as f64 * 1.23456 % modulus);
+        raw.map(|feature| feature / (raw[0] + raw[1]))
+    };
+    let mut features: Vec<[f64; 2]> = graph.names.iter().map(start).collect();
+    for _ in 0..rounds {
+        let sums = [0, 1].map(|which| graph.sum_in(|arc| arc.weight * features[arc.from][which]));
+        for (vertex, own) in features.iter_mut().enumerate() {
+            let total = sums[0][vertex] + sums[1][vertex];
+            if !is_seed[vertex] && total != 0.0 {
+                *own = [0, 1].map(|which| 0.15 * own[which] + 0.85 * sums[which][vertex] / total);
+            }
+        }
+    }
+    features
+}
