@@ -6,6 +6,8 @@ mod error;
 mod name;
 mod update;
 mod value;
+#[allow(dead_code)] // Until the engine calls it.
+mod window;
 
 #[doc(hidden)]
 pub mod io;
