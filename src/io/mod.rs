@@ -1,1 +1,24 @@
-//! File formats, in and out.
+//! Files in and out. This module knows names, updates and values, and no engine.
+//!
+//! Every input goes through the same layers: `text` turns bytes of any compression, encoding and line
+//! end into lines; `delimited` finds their separator, header and columns; `graph` and `stream` make
+//! batches of them.
+
+mod delimited;
+mod format;
+mod graph;
+mod options;
+mod stream;
+mod text;
+mod write;
+
+pub use delimited::{Columns, read_seeds};
+pub use format::Format;
+pub use graph::{GraphReader, check_vertex_count};
+pub use options::{Notes, ReadOptions, Weights};
+pub use stream::{Stream, StreamOptions};
+pub use text::{Progress, parse_duration, shown};
+pub use write::{
+    GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions, same_file, write_json,
+    write_json_name,
+};

@@ -1,0 +1,162 @@
+//! Separators, and the splitting of a row into cells.
+//!
+//! The `csv` crate cannot treat a run of blanks as one separator, nor take over from the fast path
+//! for a single row.
+
+use crate::io::text::SampleLine;
+use crate::io::text::number::looks_numeric;
+
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+pub(super) enum Separator {
+    Tab = b'\t',
+    Semicolon = b';',
+    Comma = b',',
+    /// Any run of spaces and tabs.
+    Blanks = b' ',
+}
+
+impl Separator {
+    /// Each is likelier than those before it to be part of a name or a number.
+    pub const ALL: [Separator; 4] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
+
+    pub fn plural(self) -> &'static str {
+        match self {
+            Self::Tab => "tabs",
+            Self::Semicolon => "semicolons",
+            Self::Comma => "commas",
+            Self::Blanks => "spaces",
+        }
+    }
+
+    /// The one of `allowed` that most lines use, or else the last.
+    pub fn vote(lines: &[SampleLine], allowed: &[Separator]) -> Separator {
+        let splits = |line: &&SampleLine| allowed.iter().any(|each| each.splits(&line.text));
+        let voters: Vec<_> = lines.iter().filter(splits).map(|line| line.text.as_str()).collect();
+        let Some(first) = voters.first() else { return allowed[allowed.len() - 1] };
+        let is_number = |cell: &str| looks_numeric(cell) && !cell.contains(char::is_whitespace);
+        let plainly =
+            |each: &&Separator| each.splits(first) && Cells::of(first, **each).iter().all(is_number);
+        let mostly = |each: &&Separator| {
+            let votes = voters.iter().filter(|line| each.splits(line)).count();
+            2 * votes + usize::from(each.splits(first)) > voters.len()
+        };
+        let winner = allowed.iter().find(plainly).or_else(|| allowed.iter().find(mostly));
+        *winner.unwrap_or(&allowed[allowed.len() - 1])
+    }
+
+    /// Whether this looks like a separator in `line`, rather than a part of a cell.
+    pub fn splits(self, line: &str) -> bool {
+        let words = Cells::of(line, Self::Blanks);
+        let commas_are_in_values = || {
+            words.len() > 2
+                && words.iter().take(2).all(|word| !word.contains(','))
+                && (words.get(2).starts_with('{') || words.iter().skip(2).all(is_word_or_decimal))
+        };
+        match self {
+            Self::Blanks => words.len() > 1,
+            Self::Comma if commas_are_in_values() => false,
+            // A lone quote, as in `5" disk`, quotes nothing.
+            _ if line.matches('"').count() % 2 == 1 => line.contains(self as u8 as char),
+            _ => line.split('"').step_by(2).any(|unquoted| unquoted.contains(self as u8 as char)),
+        }
+    }
+}
+
+fn is_word_or_decimal(cell: &str) -> bool {
+    !cell.contains(',') || looks_numeric(cell) && cell.matches(',').count() == 1 && !cell.ends_with(',')
+}
+
+/// The cells of one row, trimmed and unquoted.
+#[derive(Default)]
+pub(super) struct Cells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    pub fn of(line: &str, separator: Separator) -> Cells {
+        let mut cells = Cells::default();
+        cells.split(line, separator);
+        cells
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// How many cells there are up to the last that holds something.
+    pub fn width(&self) -> usize {
+        (0..self.len()).rfind(|&at| !self.get(at).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// How many cells hold something.
+    pub fn filled(&self) -> usize {
+        self.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// Empty past the last cell.
+    pub fn get(&self, at: usize) -> &str {
+        let Some(&end) = self.ends.get(at) else { return "" };
+        &self.text[at.checked_sub(1).map_or(0, |before| self.ends[before])..end]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|at| self.get(at))
+    }
+
+    pub fn insert_empty(&mut self, at: usize) {
+        if at <= self.len() {
+            self.ends.insert(at, at.checked_sub(1).map_or(0, |before| self.ends[before]));
+        }
+    }
+
+    /// Makes the whole line one cell.
+    pub fn set_whole(&mut self, line: &str) {
+        line.trim().clone_into(&mut self.text);
+        self.ends = vec![self.text.len()];
+    }
+
+    /// Returns false if a quote is left open.
+    pub fn split(&mut self, line: &str, separator: Separator) -> bool {
+        self.text.clear();
+        self.ends.clear();
+        let blanks = separator == Separator::Blanks;
+        let separates = |byte: u8| byte == separator as u8 || blanks && byte == b'\t';
+        let pads = |c: char| c.is_whitespace() && (blanks || c != separator as u8 as char);
+        let mut rest = if blanks { line.trim_end() } else { line };
+        loop {
+            rest = rest.trim_start_matches(pads);
+            let start = self.text.len();
+            let mut after = None;
+            if let Some(inside) = rest.strip_prefix('"') {
+                let Some(tail) = self.unquote(inside) else { return false };
+                let tail = if blanks { tail } else { tail.trim_start_matches(pads) };
+                after = tail.bytes().next().is_none_or(separates).then_some(tail);
+            }
+            // In `"Big" Al` the quotes are part of the name.
+            let after = after.unwrap_or_else(|| {
+                let (cell, after) = rest.split_at(rest.bytes().position(separates).unwrap_or(rest.len()));
+                self.text.truncate(start);
+                self.text.push_str(cell.trim_end());
+                after
+            });
+            self.ends.push(self.text.len());
+            match after.get(1..) {
+                Some(more) => rest = more,
+                None => return true,
+            }
+        }
+    }
+
+    /// Appends the text up to the closing quote, and returns what follows it.
+    fn unquote<'a>(&mut self, mut inside: &'a str) -> Option<&'a str> {
+        loop {
+            let (piece, tail) = inside.split_once('"')?;
+            self.text.push_str(piece);
+            let Some(more) = tail.strip_prefix('"') else { return Some(tail) };
+            self.text.push('"');
+            inside = more;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What columns can hold, the names that headers give them, and `--columns`.
+
+use crate::Op;
+use crate::io::text::shown;
+use std::ops::{Index, IndexMut};
+use std::str::FromStr;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Source,
+    Target,
+    Weight,
+    Time,
+    Operation,
+}
+
+impl Role {
+    pub const ALL: [Role; 5] = [Role::Source, Role::Target, Role::Weight, Role::Time, Role::Operation];
+
+    /// Its usual headers, best first, as [`simplified`] leaves them. The first is its name in flags.
+    fn headers(self) -> impl Iterator<Item = &'static str> {
+        let names = match self {
+            Role::Source => "src source from startid node1 vertex1 id1 origin sender",
+            Role::Target => "dst target to endid node2 vertex2 id2 dest destination tgt receiver recipient",
+            Role::Weight => "weight wt cost distance dist length capacity value",
+            Role::Time => "time timestamp ts datetime date unixtime epoch createdat",
+            Role::Operation => "op operation",
+        };
+        names.split(' ')
+    }
+
+    pub fn name(self) -> &'static str {
+        self.headers().next().unwrap_or_default()
+    }
+
+    /// How good a header for this role `cell` is; lower is better.
+    pub fn rank(self, cell: &str) -> Option<usize> {
+        let header = simplified(cell);
+        let suffixes = match self {
+            Role::Source | Role::Target => &["", "id", "node", "nodeid", "vertex", "vertexid", "name"][..],
+            _ => &[""],
+        };
+        let fits = |name| header.strip_prefix(name).is_some_and(|suffix| suffixes.contains(&suffix));
+        self.headers().position(fits)
+    }
+}
+
+/// A header's letters and digits in lower case, without a unit or a type: `Cost (km)`, `cost:float`
+/// and `~cost` are all `cost`.
+pub(super) fn simplified(cell: &str) -> String {
+    let name = cell.split(['(', '[']).next().unwrap_or_default();
+    let name = match name.split_once(':') {
+        Some((_, kind)) if kind.ends_with("_ID") || kind == "ID" => kind,
+        Some((name, _)) if !name.is_empty() => name,
+        _ => name,
+    };
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The operation that a word stands for. Words that could be names or weights need a `declared` column.
+pub(super) fn operation(word: &str, declared: bool) -> Option<Op> {
+    let mut lower = [0; 6];
+    let lower = lower.get_mut(..word.len())?;
+    lower.copy_from_slice(word.as_bytes());
+    lower.make_ascii_lowercase();
+    match &*lower {
+        b"a" | b"add" | b"insert" | b"+" => Some(Op::Add),
+        b"d" | b"del" | b"delete" | b"remove" | b"-" => Some(Op::Delete),
+        b"av" => Some(Op::AddVertex),
+        b"dv" => Some(Op::RemoveVertex),
+        b"1" | b"+1" | b"up" if declared => Some(Op::Add),
+        b"0" | b"-1" | b"down" if declared => Some(Op::Delete),
+        _ => None,
+    }
+}
+
+/// The column, if any, of each role.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Places([Option<usize>; 5]);
+
+impl Places {
+    pub fn in_order(roles: &[Role]) -> Places {
+        Places(Role::ALL.map(|role| roles.iter().position(|&each| each == role)))
+    }
+
+    pub fn role_at(&self, column: usize) -> Option<Role> {
+        Role::ALL.into_iter().find(|&role| self[role] == Some(column))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.iter().flatten().count()
+    }
+
+    /// The number of columns up to the last that has a role.
+    pub fn width(&self) -> usize {
+        self.0.iter().flatten().max().map_or(0, |last| last + 1)
+    }
+
+    pub fn has_ends(&self) -> bool {
+        self[Role::Source].is_some() && self[Role::Target].is_some()
+    }
+}
+
+impl Index<Role> for Places {
+    type Output = Option<usize>;
+
+    fn index(&self, role: Role) -> &Option<usize> {
+        &self.0[role as usize]
+    }
+}
+
+impl IndexMut<Role> for Places {
+    fn index_mut(&mut self, role: Role) -> &mut Option<usize> {
+        &mut self.0[role as usize]
+    }
+}
+
+/// Which column holds what: by position, as in `time,_,src,dst,op`, or by header, as in `src=payer`.
+#[derive(Clone, Debug)]
+pub struct Columns(pub(super) Choice);
+
+#[derive(Clone, Debug)]
+pub(super) enum Choice {
+    /// With the number of columns listed.
+    Positions(Places, usize),
+    Headers(Vec<(Role, String)>),
+}
+
+impl FromStr for Columns {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let by_header = text.contains('=');
+        let (mut places, mut headers) = (Places::default(), Vec::new());
+        for (at, item) in text.split(',').map(str::trim).enumerate() {
+            let (name, header) = item.split_once('=').unwrap_or((item, ""));
+            if by_header && header.trim().is_empty() {
+                return Err(
+                    "give every column by position (src,dst) or every one by header (src=payer)".into()
+                );
+            } else if item == "_" {
+                continue;
+            }
+            let role = Role::ALL.into_iter().find(|role| role.rank(name).is_some()).ok_or_else(|| {
+                format!("`{}` is none of src, dst, weight, time, op and _ (not read)", shown(name))
+            })?;
+            if places[role].replace(at).is_some() {
+                return Err(format!("{} is given twice", role.name()));
+            }
+            headers.push((role, header.trim().to_string()));
+        }
+        match by_header {
+            true => Ok(Columns(Choice::Headers(headers))),
+            false if places.has_ends() => Ok(Columns(Choice::Positions(places, text.split(',').count()))),
+            false => Err("both src and dst are needed, as in src,dst,time".into()),
+        }
+    }
+}

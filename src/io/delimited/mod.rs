@@ -1,0 +1,17 @@
+//! Rows of cells: edge lists, update streams, and lists of vertices or seeds.
+
+mod cells;
+mod columns;
+mod header;
+mod layout;
+mod list;
+mod records;
+mod rows;
+mod survey;
+
+pub use columns::Columns;
+pub(super) use header::{enough_for_a_stream, opens_with_an_update};
+pub(super) use layout::Purpose;
+pub(super) use list::List;
+pub use list::read_seeds;
+pub(super) use rows::{Rows, name_code};

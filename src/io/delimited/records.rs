@@ -1,0 +1,81 @@
+//! Steps from row to row: over blanks, comments and repeated headers, and through quoted line breaks.
+
+use super::cells::{Cells, Separator};
+use crate::Result;
+use crate::io::text::{Fault, Lines, MAX_ROW, Peek, is_comment};
+
+/// How many lines a quoted cell may span before its quote counts as left open.
+const MAX_QUOTED_LINES: u64 = 100;
+
+#[derive(PartialEq)]
+pub(super) enum Step {
+    Row,
+    /// A line that holds no row was passed.
+    Nothing,
+    Pending,
+    End,
+}
+
+/// The latest row.
+#[derive(Default)]
+pub(super) struct Record {
+    pub line: u64,
+    pub text: String,
+    pub cells: Cells,
+}
+
+impl Record {
+    pub fn next(
+        &mut self,
+        input: &mut Lines,
+        separator: Separator,
+        header: Option<&Cells>,
+        wait: bool,
+    ) -> Result<Step> {
+        let first_end = match input.peek(0, wait)? {
+            Peek::Line(end) => end,
+            Peek::TooLong => return input.reject_long_line().map(|()| Step::Nothing),
+            Peek::Pending => return Ok(Step::Pending),
+            Peek::End => return Ok(Step::End),
+        };
+        self.line = input.number;
+        let (mut end, mut count) = (first_end, 1);
+        input.text(0..end, self.line, &mut self.text);
+        if is_comment(&self.text) {
+            input.advance(end + 1, 1);
+            return Ok(Step::Nothing);
+        }
+        while !self.cells.split(&self.text, separator) {
+            match input.peek(end + 1, wait)? {
+                Peek::Line(next) if next <= MAX_ROW && count < MAX_QUOTED_LINES => {
+                    (end, count) = (next, count + 1)
+                }
+                Peek::Pending => return Ok(Step::Pending),
+                _ => {
+                    input.text(0..first_end, self.line, &mut self.text);
+                    input.advance(first_end + 1, 1);
+                    let cure = "close it, and write a quote inside a quoted name twice";
+                    self.reject(input, Fault::new("a quote is never closed", cure))?;
+                    return Ok(Step::Nothing);
+                }
+            }
+            input.text(0..end, self.line, &mut self.text);
+        }
+        input.advance(end + 1, count);
+        if self.text.contains('\0') {
+            self.reject(input, Fault::new("the row holds a NUL byte", "check that the file is text"))?;
+            return Ok(Step::Nothing);
+        }
+        // Joining files repeats their header, and DOS ends a file with Ctrl-Z.
+        let is_header = header.is_some_and(|header| header.iter().eq(self.cells.iter()));
+        Ok(if self.cells.width() == 0 || is_header || self.text == "\x1a" {
+            Step::Nothing
+        } else {
+            Step::Row
+        })
+    }
+
+    pub fn reject(&self, input: &mut Lines, fault: Fault) -> Result<()> {
+        input.report.reject(self.line, &self.text, fault)
+    }
+}

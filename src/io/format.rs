@@ -1,0 +1,86 @@
+//! The graph formats, and their names.
+
+use super::text::Compression;
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+/// A graph format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// An edge list: read with any separator, and written with spaces.
+    Edges,
+    /// An edge list separated by commas or semicolons.
+    Csv,
+    /// An edge list separated by tabs.
+    Tsv,
+    /// An edge list under a KONECT comment, with times in the fourth column.
+    Konect,
+    /// `AdjacencyGraph` and `WeightedAdjacencyGraph`.
+    Adjacency,
+    /// Rows of a vertex and its neighbours, as in Graphalytics.
+    AdjacencyRows,
+    /// Matrix Market coordinates.
+    MatrixMarket,
+    /// DIMACS shortest paths, `.gr`.
+    Dimacs,
+    /// DIMACS colouring, `.col`.
+    DimacsColouring,
+    /// METIS.
+    Metis,
+}
+
+impl Format {
+    /// What `--format` takes, in the order of the variants.
+    pub const NAMES: [&str; 10] =
+        ["edges", "csv", "tsv", "konect", "adjacency", "adjacency-rows", "mtx", "gr", "col", "metis"];
+
+    /// The format that a file's name suggests.
+    pub fn from_path(path: &Path) -> Option<Format> {
+        let konect = path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("out."));
+        Some(match extension(path).as_str() {
+            "txt" | "el" | "wel" | "e" | "edges" | "edgelist" | "snap" => Format::Edges,
+            "csv" => Format::Csv,
+            "tsv" | "tab" => Format::Tsv,
+            "konect" => Format::Konect,
+            "adj" => Format::Adjacency,
+            "mtx" | "mm" => Format::MatrixMarket,
+            "gr" => Format::Dimacs,
+            "col" | "clq" => Format::DimacsColouring,
+            "graph" | "metis" => Format::Metis,
+            _ => return konect.then_some(Format::Konect),
+        })
+    }
+}
+
+/// The extension in lower case, under that of any compression.
+pub(super) fn extension(path: &Path) -> String {
+    let stem = path.file_stem().filter(|_| Compression::from_path(path).is_some());
+    stem.map_or(path, Path::new).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Ok(match name.to_ascii_lowercase().as_str() {
+            "edges" | "edgelist" | "snap" | "el" | "wel" => Format::Edges,
+            "csv" => Format::Csv,
+            "tsv" => Format::Tsv,
+            "konect" => Format::Konect,
+            "adjacency" | "adj" => Format::Adjacency,
+            "adjacency-rows" => Format::AdjacencyRows,
+            "mtx" | "matrix-market" => Format::MatrixMarket,
+            "gr" | "dimacs" => Format::Dimacs,
+            "col" => Format::DimacsColouring,
+            "metis" => Format::Metis,
+            _ => return Err(format!("the formats are {}", Format::NAMES.join(", "))),
+        })
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Format::NAMES[*self as usize])
+    }
+}

@@ -1,0 +1,204 @@
+//! A buffer of input in which every line, the last included, ends in LF.
+
+use super::compression::{Bytes, decompress};
+use super::encoding::{decode, transcode};
+use super::report::Reporter;
+use super::{Fault, MAX_NAME, MAX_ROW, Source};
+use crate::io::ReadOptions;
+use crate::{Error, Result};
+use memchr::{memchr, memchr_iter};
+use std::io::Read;
+use std::ops::Range;
+
+/// The least room that a read is given.
+const READ_SIZE: usize = 1 << 17;
+
+/// What lies at a place in the input.
+pub(in crate::io) enum Peek {
+    /// A line, whose LF is at this offset from the cursor.
+    Line(usize),
+    /// A line past the limit of a row.
+    TooLong,
+    /// No whole line has arrived yet.
+    Pending,
+    End,
+}
+
+#[derive(PartialEq)]
+pub(in crate::io) enum Token {
+    Word,
+    LineEnd,
+    End,
+}
+
+pub(in crate::io) struct Lines {
+    input: Bytes,
+    buffer: Vec<u8>,
+    unread: Range<usize>,
+    /// The last byte read, which tells whether an LF completes a CRLF and whether a line is open.
+    last: u8,
+    /// How the input ended, once it has. A failure waits here until the lines before it are used.
+    ending: Option<std::result::Result<(), String>>,
+    /// The number of the line at the cursor.
+    pub number: u64,
+    pub report: Reporter,
+}
+
+impl Lines {
+    pub fn open(source: &Source, options: &ReadOptions) -> Result<Lines> {
+        let input = source.open().map_err(|error| Error::Input(format!("{}: {error}", source.name)))?;
+        Lines::new(input, &source.name, options)
+    }
+
+    pub fn new(input: impl Read + Send + 'static, name: &str, options: &ReadOptions) -> Result<Lines> {
+        let report = Reporter::new(name, options);
+        let input = decompress(Box::new(input)).and_then(transcode);
+        let input = input.map_err(|error| report.failure(1, &error.to_string()))?;
+        Ok(Lines { input, buffer: Vec::new(), unread: 0..0, last: b'\n', ending: None, number: 1, report })
+    }
+
+    /// What has arrived, from the cursor on.
+    pub fn unread(&self) -> &[u8] {
+        &self.buffer[self.unread.clone()]
+    }
+
+    /// Moves the cursor over `bytes`, which hold `lines` line ends.
+    pub fn advance(&mut self, bytes: usize, lines: u64) {
+        self.unread.start += bytes;
+        self.number += lines;
+    }
+
+    /// Looks for the line that starts `offset` bytes past the cursor.
+    pub fn peek(&mut self, offset: usize, wait: bool) -> Result<Peek> {
+        let mut searched = offset;
+        loop {
+            let end = memchr(b'\n', &self.unread()[searched..]).map(|at| searched + at);
+            searched = self.unread.len();
+            match end {
+                _ if end.unwrap_or(searched) - offset > MAX_ROW => return Ok(Peek::TooLong),
+                Some(end) => return Ok(Peek::Line(end)),
+                None if !wait => return Ok(Peek::Pending),
+                None if !self.fill()? => return Ok(Peek::End),
+                None => {}
+            }
+        }
+    }
+
+    /// Decodes a range of what is unread. `line` is its number.
+    pub fn text(&mut self, range: Range<usize>, line: u64, text: &mut String) {
+        if !decode(&self.unread()[range], text) {
+            self.report.note("encoding", line, || {
+                "not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8".into()
+            });
+        }
+    }
+
+    /// Takes the next line into `text`, and returns its number.
+    pub fn next(&mut self, text: &mut String) -> Result<Option<u64>> {
+        loop {
+            match self.peek(0, true)? {
+                Peek::Line(end) => {
+                    self.text(0..end, self.number, text);
+                    self.advance(end + 1, 1);
+                    return Ok(Some(self.number - 1));
+                }
+                Peek::TooLong => self.reject_long_line()?,
+                Peek::Pending | Peek::End => return Ok(None),
+            }
+        }
+    }
+
+    pub fn reject_long_line(&mut self) -> Result<()> {
+        let start = String::from_utf8_lossy(&self.unread()[..128]).into_owned();
+        let fault = Fault::new("the row is longer than the limit of 1 MiB", "write one edge to a line");
+        self.report.reject(self.number, &start, fault)?;
+        self.skip_line()
+    }
+
+    /// Passes the rest of the line, however long.
+    pub fn skip_line(&mut self) -> Result<()> {
+        loop {
+            if let Some(end) = memchr(b'\n', self.unread()) {
+                self.advance(end + 1, 1);
+                return Ok(());
+            }
+            self.unread.start = self.unread.end;
+            if !self.fill()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes the next word or line end, for formats whose lines have no limit.
+    pub fn token(&mut self, word: &mut String) -> Result<Token> {
+        let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t');
+        loop {
+            self.unread.start += self.unread().iter().take_while(|byte| is_blank(byte)).count();
+            let length = self.unread().iter().position(|byte| is_blank(byte) || *byte == b'\n');
+            match length {
+                Some(0) => {
+                    self.advance(1, 1);
+                    return Ok(Token::LineEnd);
+                }
+                _ if length.unwrap_or(self.unread.len()) > MAX_NAME => {
+                    let start = String::from_utf8_lossy(&self.unread()[..128]);
+                    return Err(self.report.error(self.number, &start, Fault::long_name()));
+                }
+                Some(length) => {
+                    self.text(0..length, self.number, word);
+                    self.advance(length, 0);
+                    return Ok(Token::Word);
+                }
+                None if !self.fill()? => return Ok(Token::End),
+                None => {}
+            }
+        }
+    }
+
+    /// Waits for more input, and says whether there may be any.
+    fn fill(&mut self) -> Result<bool> {
+        match &self.ending {
+            Some(Ok(())) => return Ok(false),
+            Some(Err(cause)) => {
+                let line = self.number + memchr_iter(b'\n', self.unread()).count() as u64;
+                return Err(self.report.failure(line, cause));
+            }
+            None => {}
+        }
+        if self.unread.start > 0 {
+            self.buffer.copy_within(self.unread.clone(), 0);
+            self.unread = 0..self.unread.len();
+        }
+        let end = self.unread.end;
+        self.buffer.resize(self.buffer.len().max(end + READ_SIZE), 0);
+        match self.input.read(&mut self.buffer[end..]) {
+            Ok(0) => {
+                self.buffer[end] = b'\n';
+                self.unread.end += usize::from(!matches!(self.last, b'\n' | b'\r'));
+                self.ending = Some(Ok(()));
+            }
+            Ok(count) => {
+                self.unread.end += unify_line_ends(&mut self.buffer[end..end + count], &mut self.last)
+            }
+            Err(error) => self.ending = Some(Err(error.to_string())),
+        }
+        Ok(true)
+    }
+}
+
+/// Turns CRLF and CR into LF in place, and returns the new length. `last` is the byte before.
+fn unify_line_ends(bytes: &mut [u8], last: &mut u8) -> usize {
+    if *last != b'\r' && memchr(b'\r', bytes).is_none() {
+        *last = bytes[bytes.len() - 1];
+        return bytes.len();
+    }
+    let (mut kept, mut before) = (0, *last);
+    for at in 0..bytes.len() {
+        let byte = bytes[at];
+        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
+        kept += usize::from((byte != b'\n') | (before != b'\r'));
+        before = byte;
+    }
+    *last = before;
+    kept
+}

@@ -1,0 +1,88 @@
+//! Numbers as people and spreadsheets write them.
+
+use super::{Fault, shown};
+use crate::io::Weights;
+
+/// What a comma in a number is known to mean in one file.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::io) enum Comma {
+    Unknown,
+    /// Semicolons separate the cells, as they do where the comma is decimal.
+    LikelyDecimal,
+    /// Some number has a comma that can only be decimal.
+    Decimal,
+}
+
+pub(in crate::io) fn is_integer(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a cell is a number or a date, in any notation, and so no column's name.
+pub(in crate::io) fn looks_numeric(text: &str) -> bool {
+    text.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,:/eETZ".contains(c))
+}
+
+/// Whether a cell is one of the usual stand-ins for a number.
+pub(in crate::io) fn is_placeholder(text: &str) -> bool {
+    let known = ["na", "n/a", "null", "none", "\\n", "?"];
+    text.starts_with('#') || text.parse::<f64>().is_ok() || known.iter().any(|k| text.eq_ignore_ascii_case(k))
+}
+
+pub(in crate::io) fn has_decimal_comma(text: &str) -> bool {
+    text.rfind(',') > text.rfind('.') && looks_numeric(text) && !is_grouped(text, ',')
+}
+
+/// Whether `mark` could be setting off thousands in a whole number.
+fn is_grouped(text: &str, mark: char) -> bool {
+    let Some((lead, rest)) = text.trim_start_matches(['+', '-']).split_once(mark) else { return false };
+    let full_groups = rest.split(mark).all(|group| group.len() == 3 && is_integer(group));
+    is_integer(lead) && lead.len() <= 3 && !lead.starts_with('0') && full_groups
+}
+
+/// Reads a number with either decimal mark, and with thousands marks where they are beyond doubt.
+fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
+    let doubt = |mark: &str| {
+        let problem = format!("the {mark} in the weight `{}` may mark decimals or thousands", shown(text));
+        Fault::new(problem, "write weights with a decimal point and no thousands marks")
+    };
+    let (commas, points) = (text.matches(',').count(), text.matches('.').count());
+    let parsed = match (commas, points) {
+        (0, 1) if comma == Comma::Decimal && is_grouped(text, '.') => return Err(doubt("point")),
+        (1, 0) if comma == Comma::Unknown && is_grouped(text, ',') => return Err(doubt("comma")),
+        (0, 0 | 1) => text.parse().ok(),
+        (1, 0) => text.replace(',', ".").parse().ok(),
+        _ => [(',', '.'), ('.', ',')].into_iter().find_map(|(thousands, decimal)| {
+            let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
+            let plain = format!("{}.{fraction}", whole.replace(thousands, ""));
+            plain.parse().ok().filter(|_| is_grouped(whole, thousands))
+        }),
+    };
+    parsed.ok_or_else(|| {
+        let cure = "write a plain number such as 1234.5, or pass --on-error skip";
+        Fault::new(format!("the weight `{}` is not a number", shown(text)), cure)
+    })
+}
+
+/// A cell's weight, or NaN for none.
+pub(in crate::io) fn weight(text: &str, weights: Weights, comma: Comma) -> Result<f64, Fault> {
+    let refuse = |what| {
+        let cure = "this algorithm needs finite weights of zero or more: mend it, or pass --on-error skip";
+        Err(Fault::new(format!("the weight is {what}"), cure))
+    };
+    match weights {
+        Weights::Ignore => Ok(f64::NAN),
+        Weights::Keep => match parse(text, comma) {
+            Ok(weight) if weight.is_finite() => Ok(weight),
+            Err(doubt) if is_grouped(text, ',') || is_grouped(text, '.') => Err(doubt),
+            _ => Ok(f64::NAN),
+        },
+        Weights::Check if text.is_empty() => refuse("empty"),
+        Weights::Check => match parse(text, comma)? {
+            weight if weight.is_nan() => refuse("NaN"),
+            weight if weight < 0.0 => refuse("negative"),
+            weight if weight.is_infinite() => refuse("infinite"),
+            weight => Ok(weight.abs()),
+        },
+    }
+}

@@ -1,0 +1,77 @@
+//! Errors and notes about one input.
+
+use super::Fault;
+use crate::io::{Notes, ReadOptions};
+use crate::{Error, Result};
+use std::path::Path;
+
+/// How many skipped rows get a note of their own.
+const SKIPS_SHOWN: u64 = 5;
+
+/// `text` fit for a message: control characters escaped, and cut short if it is long.
+pub fn shown(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((cut, _)) => escaped(&text[..cut]) + "...",
+        None => escaped(text),
+    }
+}
+
+pub(in crate::io) fn shown_path(path: &Path) -> String {
+    escaped(&path.to_string_lossy())
+}
+
+fn escaped(text: &str) -> String {
+    let mut out = String::new();
+    for c in text.chars() {
+        let invisible =
+            matches!(c, '\u{a0}' | '\u{2028}'..='\u{202f}' | '\u{2066}'..='\u{2069}' | '\u{feff}');
+        if c.is_control() || invisible { out.extend(c.escape_default()) } else { out.push(c) }
+    }
+    out
+}
+
+pub(in crate::io) struct Reporter {
+    name: String,
+    notes: Option<Notes>,
+    noted: Vec<&'static str>,
+    skip_errors: bool,
+    pub skipped: u64,
+}
+
+impl Reporter {
+    pub fn new(name: &str, options: &ReadOptions) -> Self {
+        let (notes, skip_errors) = (options.notes.clone(), options.skip_errors);
+        Reporter { name: name.into(), notes, noted: Vec::new(), skip_errors, skipped: 0 }
+    }
+
+    /// Makes a remark, unless one of this kind has been made.
+    pub fn note(&mut self, kind: &'static str, line: u64, remark: impl FnOnce() -> String) {
+        if let Some(notes) = self.notes.as_ref().filter(|_| !self.noted.contains(&kind)) {
+            self.noted.push(kind);
+            notes(&format!("{}:{line}: {}", self.name, remark()));
+        }
+    }
+
+    /// An error that ends the reading, whatever `--on-error` says.
+    pub fn error(&self, line: u64, text: &str, Fault { problem, cure }: Fault) -> Error {
+        let quote = if text.is_empty() { String::new() } else { format!(": `{}`", shown(text)) };
+        Error::Input(format!("{}:{line}: {problem}{quote}; {cure}", self.name))
+    }
+
+    pub fn failure(&self, line: u64, cause: &str) -> Error {
+        Error::Input(format!("{}:{line}: {cause}", self.name))
+    }
+
+    /// Refuses one row: an error, unless bad rows are skipped.
+    pub fn reject(&mut self, line: u64, text: &str, fault: Fault) -> Result<()> {
+        if !self.skip_errors {
+            return Err(self.error(line, text, fault));
+        }
+        self.skipped += 1;
+        if let Some(notes) = self.notes.as_ref().filter(|_| self.skipped <= SKIPS_SHOWN) {
+            let more = if self.skipped == SKIPS_SHOWN { " (further ones are only counted)" } else { "" };
+            notes(&format!("skipped {}{more}", self.error(line, text, fault)));
+        }
+        Ok(())
+    }
+}

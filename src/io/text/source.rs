@@ -1,0 +1,122 @@
+//! Files, FIFOs and standard input, with a count of the bytes read.
+
+use super::report::shown_path;
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// How much of an input has been read. Clones follow the same input.
+#[derive(Clone, Default)]
+pub struct Progress {
+    bytes: Arc<AtomicU64>,
+    waited_nanos: Arc<AtomicU64>,
+    total: Option<u64>,
+}
+
+impl Progress {
+    /// The bytes read so far, before any decompression.
+    pub fn bytes(&self) -> u64 {
+        self.bytes.load(Relaxed)
+    }
+
+    /// The bytes in all, unless the input is a pipe.
+    pub fn total(&self) -> Option<u64> {
+        self.total
+    }
+
+    /// The time spent waiting on a pipe, which is no part of parsing.
+    pub(in crate::io) fn waited(&self) -> Duration {
+        Duration::from_nanos(self.waited_nanos.load(Relaxed))
+    }
+}
+
+/// An input that is known to exist.
+pub(in crate::io) struct Source {
+    pub path: PathBuf,
+    /// As it appears in messages.
+    pub name: String,
+    pub progress: Progress,
+    /// Not yet open for a FIFO, as that waits for a writer.
+    file: Option<File>,
+    /// Redirected standard input need not be at its beginning.
+    start: u64,
+}
+
+impl Source {
+    /// Never blocks.
+    pub fn find(path: &Path) -> Result<Source> {
+        let name = if path == Path::new("-") { "stdin".into() } else { shown_path(path) };
+        Self::inspect(path, name.clone()).map_err(|error| Error::Input(format!("{name}: {error}")))
+    }
+
+    fn inspect(path: &Path, name: String) -> io::Result<Source> {
+        let mut file = match path == Path::new("-") {
+            true => Some(standard_input()?),
+            false if path.is_dir() => return Err(io::Error::other("is a directory; name a file")),
+            false => path.metadata()?.is_file().then(|| File::open(path)).transpose()?,
+        };
+        let (mut start, mut progress) = (0, Progress::default());
+        if let Some(file) = &mut file
+            && let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file())
+        {
+            start = file.stream_position()?;
+            progress.total = Some(metadata.len().saturating_sub(start));
+        }
+        Ok(Source { path: path.into(), name, progress, file, start })
+    }
+
+    /// Whether input arrives over time, and can be read only once.
+    pub fn is_live(&self) -> bool {
+        self.progress.total.is_none()
+    }
+
+    /// Reads from the beginning.
+    pub fn open(&self) -> io::Result<impl Read + Send + use<>> {
+        let mut file = self.file.as_ref().map_or_else(|| File::open(&self.path), File::try_clone)?;
+        if !self.is_live() {
+            file.seek(SeekFrom::Start(self.start))?;
+        }
+        self.progress.bytes.store(0, Relaxed);
+        Ok(Counted { file, progress: self.progress.clone() })
+    }
+}
+
+#[cfg(not(windows))]
+fn standard_input() -> io::Result<File> {
+    std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from)
+}
+
+#[cfg(windows)]
+fn standard_input() -> io::Result<File> {
+    std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned().map(File::from)
+}
+
+struct Counted {
+    file: File,
+    progress: Progress,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let began = Instant::now();
+        let count = loop {
+            match self.file.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                // Some parent processes leave standard input non-blocking.
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+                result => break result?,
+            }
+        };
+        self.progress.bytes.fetch_add(count as u64, Relaxed);
+        if self.progress.total.is_none() {
+            self.progress.waited_nanos.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
+        }
+        Ok(count)
+    }
+}

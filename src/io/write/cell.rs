@@ -1,0 +1,82 @@
+//! Numbers and names as text that reads back the same.
+
+use crate::name::{Repr, TEXT};
+use crate::{Batch, Name, Value};
+use std::io::Write;
+
+pub(super) fn integer(out: &mut Vec<u8>, number: impl itoa::Integer) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// The shortest digits that read back exactly, with an exponent only for the extremes.
+pub(super) fn real(out: &mut Vec<u8>, number: f64) {
+    // Writing to a vector cannot fail.
+    let _ = match number.abs() {
+        size if size < 1e15 && number.fract() == 0.0 => return integer(out, number as i64),
+        size if (1e-12..1e21).contains(&size) => write!(out, "{number}"),
+        _ => write!(out, "{number:e}"),
+    };
+}
+
+/// Microseconds as epoch seconds.
+pub(super) fn time(out: &mut Vec<u8>, micros: i64) {
+    let (seconds, fraction) = (micros.unsigned_abs() / 1_000_000, micros.unsigned_abs() % 1_000_000);
+    out.extend((micros < 0).then_some(b'-'));
+    integer(out, seconds);
+    if fraction > 0 {
+        out.extend_from_slice(format!(".{fraction:06}").trim_end_matches('0').as_bytes());
+    }
+}
+
+/// A text, in CSV quotes if `needs_quotes` or if it would be trimmed.
+pub(super) fn text(out: &mut Vec<u8>, text: &str, needs_quotes: bool) {
+    if needs_quotes || text.contains(['\n', '\r']) || text.trim().len() < text.len() {
+        out.push(b'"');
+        out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+        out.push(b'"');
+    } else {
+        out.extend_from_slice(text.as_bytes());
+    }
+}
+
+/// A name in an edge list or a stream, quoted if any reading could split it or take it for a comment.
+pub(super) fn name(out: &mut Vec<u8>, batch: &Batch, code: u64) {
+    if code < TEXT {
+        return integer(out, code);
+    }
+    let name = batch.text(code);
+    text(out, name, name.starts_with(['#', '%', '\u{feff}']) || name.contains([' ', '\t', ',', ';', '"']));
+}
+
+fn json_text(out: &mut Vec<u8>, text: &str) {
+    // Writing to a vector cannot fail.
+    let _ = serde_json::to_writer(out, text);
+}
+
+/// Appends a name as a JSON number or string.
+pub fn write_json_name(out: &mut Vec<u8>, name: &Name) {
+    match &name.0 {
+        Repr::Integer(number) => integer(out, *number),
+        Repr::Text(text) => json_text(out, text),
+    }
+}
+
+/// Appends a value as JSON, which has no infinity: that is the string `"inf"`.
+pub fn write_json(out: &mut Vec<u8>, value: &Value) {
+    match value {
+        Value::Empty => out.extend_from_slice(b"null"),
+        Value::Count(count) => integer(out, *count),
+        Value::Real(number) if number.is_finite() => real(out, *number),
+        Value::Real(number) => json_text(out, &number.to_string()),
+        Value::Vertex(name) => write_json_name(out, name),
+        Value::Text(text) => json_text(out, text),
+        Value::Vertices(names) => {
+            out.push(b'[');
+            for (at, name) in names.iter().enumerate() {
+                out.extend((at > 0).then_some(b','));
+                write_json_name(out, name);
+            }
+            out.push(b']');
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Results and changes as TSV, CSV or JSON Lines.
+
+use super::cell;
+use crate::io::format::extension;
+use crate::name::Repr;
+use crate::{Name, Value};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// How a table is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableFormat {
+    /// Tab-separated, under a header.
+    Tsv,
+    /// Comma-separated, under a header.
+    Csv,
+    /// One JSON object to a line.
+    JsonLines,
+}
+
+impl TableFormat {
+    /// By extension, and TSV for any other.
+    pub fn from_path(path: &Path) -> Self {
+        match extension(path).as_str() {
+            "csv" => TableFormat::Csv,
+            "jsonl" | "ndjson" | "json" => TableFormat::JsonLines,
+            _ => TableFormat::Tsv,
+        }
+    }
+}
+
+/// A table's variations.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TableOptions {
+    /// Whether the first column is `batch`.
+    pub batch_column: bool,
+    /// Whether CSV leaves names that look like formulas as they are.
+    pub raw_names: bool,
+    /// Whether to leave out the header, as when appending.
+    pub no_header: bool,
+}
+
+/// A table with one vertex to a row.
+pub struct Table<W: Write> {
+    out: W,
+    format: TableFormat,
+    options: TableOptions,
+    /// What comes before each of the result's columns: a separator, and in JSON its key.
+    prefixes: Vec<Vec<u8>>,
+    line: Vec<u8>,
+}
+
+impl<W: Write> Table<W> {
+    /// Starts a table with these columns after `vertex`.
+    pub fn new(out: W, format: TableFormat, columns: &[String], options: TableOptions) -> io::Result<Self> {
+        let prefix = |column: &String| match format {
+            TableFormat::Tsv => b"\t".into(),
+            TableFormat::Csv => b",".into(),
+            TableFormat::JsonLines => format!(",{}:", serde_json::Value::from(column.as_str())).into_bytes(),
+        };
+        let mut table =
+            Table { out, format, options, prefixes: columns.iter().map(prefix).collect(), line: Vec::new() };
+        if format != TableFormat::JsonLines && !options.no_header {
+            let names: Vec<_> = columns.iter().map(|column| Value::Text(column.as_str().into())).collect();
+            table.write(
+                options.batch_column.then(|| Value::Text("batch".into())),
+                &"vertex".into(),
+                &names,
+            )?;
+        }
+        Ok(table)
+    }
+
+    /// Writes a vertex's result.
+    pub fn row(&mut self, vertex: &Name, values: &[Value]) -> io::Result<()> {
+        self.write(None, vertex, values)
+    }
+
+    /// Writes a vertex's result after a batch. A removed vertex has no values.
+    pub fn change(&mut self, batch: u64, vertex: &Name, values: Option<&[Value]>) -> io::Result<()> {
+        self.write(
+            self.options.batch_column.then_some(Value::Count(batch)),
+            vertex,
+            values.unwrap_or_default(),
+        )
+    }
+
+    /// Passes on all that has been written.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    /// The writer underneath.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.out
+    }
+
+    /// Gives the writer back.
+    pub fn into_inner(self) -> W {
+        self.out
+    }
+
+    fn write(&mut self, batch: Option<Value>, vertex: &Name, values: &[Value]) -> io::Result<()> {
+        let json = self.format == TableFormat::JsonLines;
+        self.line.clear();
+        self.line.extend(json.then_some(b'{'));
+        if let Some(batch) = batch {
+            self.line.extend_from_slice(if json { b"\"batch\":" } else { b"" });
+            self.value(&batch);
+            self.line.push(if self.format == TableFormat::Tsv { b'\t' } else { b',' });
+        }
+        if json {
+            self.line.extend_from_slice(b"\"vertex\":");
+            cell::write_json_name(&mut self.line, vertex);
+        } else {
+            self.name(vertex);
+        }
+        for at in 0..self.prefixes.len() {
+            self.line.extend_from_slice(&self.prefixes[at]);
+            self.value(values.get(at).unwrap_or(&Value::Empty));
+        }
+        self.line.extend_from_slice(if json { b"}\n" } else { b"\n" });
+        self.out.write_all(&self.line)
+    }
+
+    fn value(&mut self, value: &Value) {
+        match value {
+            _ if self.format == TableFormat::JsonLines => cell::write_json(&mut self.line, value),
+            Value::Empty => {}
+            Value::Count(count) => cell::integer(&mut self.line, *count),
+            Value::Real(number) => cell::real(&mut self.line, *number),
+            Value::Vertex(name) => self.name(name),
+            Value::Text(text) => self.text(text),
+            Value::Vertices(_) => self.text(&value.to_string()),
+        }
+    }
+
+    fn name(&mut self, name: &Name) {
+        match &name.0 {
+            Repr::Integer(number) => cell::integer(&mut self.line, *number),
+            Repr::Text(text) => self.text(text),
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        if self.format == TableFormat::Tsv {
+            return cell::text(&mut self.line, text, text.contains('\t') || text.starts_with('"'));
+        }
+        // Where spreadsheets separate by semicolons, an unquoted one could start a formula's cell.
+        let needs_quotes = text.contains([',', ';', '\t', '"']);
+        if is_formula(text) && !self.options.raw_names {
+            cell::text(&mut self.line, &format!("'{text}"), needs_quotes);
+        } else {
+            cell::text(&mut self.line, text, needs_quotes);
+        }
+    }
+}
+
+fn is_formula(text: &str) -> bool {
+    let is_negative_number = text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
+    (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
+        && !is_negative_number
+}
