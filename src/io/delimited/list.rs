@@ -49,7 +49,12 @@ impl List {
             let is_title = |at: usize| rows[at].filled() > 2 && !looks_numeric(rows[at].get(0));
             let is_header =
                 |&at: &usize| header::stands_out(&rows[at], &rows[at + 1..]) && (0..at).all(is_title);
-            (separator, (0..rows.len().min(3)).find(|at| is_header(at) && rows.len() > at + 2))
+            // One word over a column of numbers may as well be one more vertex.
+            let is_sure = |&at: &usize| {
+                let word = simplified(rows[at].get(0));
+                rows[at].len() > 1 && rows.len() > at + 2 || word.ends_with("id") || word.starts_with("seed")
+            };
+            (separator, (0..rows.len().min(3)).find(|at| is_header(at) && is_sure(at)))
         });
         let above = header_at.map_or(0, |at| at + 1);
         sample.skip(above, input);
@@ -61,6 +66,15 @@ impl List {
             input
                 .report
                 .note("header", line.number, || format!("`{}` is taken as a header", shown(&line.text)));
+        }
+        if let [first, second, ..] = &sample.lines[..]
+            && header.is_none()
+            && !first.text.contains(|c: char| c.is_ascii_digit())
+            && is_integer(&second.text)
+        {
+            input.report.note("header", first.number, || {
+                format!("`{}` is read as a vertex; if it is a header, rename it `vertex`", shown(&first.text))
+            });
         }
         let one_column = match &header {
             Some(header) => header.len() == 1,
@@ -143,8 +157,9 @@ fn find_header(lines: &[SampleLine]) -> Option<(Separator, Option<usize>)> {
         let cells = Cells::of(&lines[at].text, separator);
         let set_apart = at > 0 && lines[at].number > lines[at - 1].number + 1;
         let is_unlike = |line: &SampleLine| Cells::of(&line.text, separator).filled() != cells.filled();
-        let is_prose =
-            separator == Separator::Blanks && cells.len() > 2 && position(&cells, &VERTEX_HEADERS) != Some(0);
+        let is_prose = separator == Separator::Blanks
+            && position(&cells, &VERTEX_HEADERS) != Some(0)
+            && position(&cells, &LABEL_HEADERS).is_none();
         let is_named = position(&cells, &VERTEX_HEADERS).is_some() && !cells.iter().any(looks_numeric);
         // A later row may simply have the label `name`.
         let is_sure = at == 0 || cells.len() == 1 || position(&cells, &LABEL_HEADERS).is_some() || set_apart;

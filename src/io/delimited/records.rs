@@ -2,6 +2,7 @@
 
 use super::cells::{Cells, Separator};
 use crate::Result;
+use crate::io::text::number::looks_numeric;
 use crate::io::text::{Fault, Lines, MAX_ROW, Peek, is_comment};
 
 /// How many lines a quoted cell may span before its quote counts as left open.
@@ -67,7 +68,9 @@ impl Record {
             return Ok(Step::Nothing);
         }
         // Joining files repeats their header, and DOS ends a file with Ctrl-Z.
-        let is_header = header.is_some_and(|header| header.iter().eq(self.cells.iter()));
+        let is_header = header.is_some_and(|header| {
+            header.iter().eq(self.cells.iter()) && !header.iter().take(2).all(looks_numeric)
+        });
         Ok(if self.cells.width() == 0 || is_header || self.text == "\x1a" {
             Step::Nothing
         } else {

@@ -59,6 +59,13 @@ impl Adjacency {
         let vertices = next_number(input, &mut word, "vertex count")?;
         declared::check(vertices).map_err(|fault| input.report.error(input.number, &word, fault))?;
         let edges = next_number(input, &mut word, "edge count")?;
+        if vertices == 0 && edges > 0 {
+            return Err(input.report.error(
+                input.number,
+                &word,
+                Fault::new("there are edges and no vertices", "mend the counts"),
+            ));
+        }
         let (offsets, targets, cursor, weights) =
             (Vec::new(), Vec::new(), Cursor::default(), options.weights);
         let mut body = Adjacency { vertices, edges, weighted, weights, offsets, targets, cursor, word };
@@ -76,9 +83,11 @@ impl Adjacency {
                 self.offsets.extend(taken.then_some(next));
                 taken
             });
-            // The edge count closes the offsets, and must fit like any of them.
-            let closing = self.offsets.len() == count;
-            let next = if closing { edges } else { next_number(input, &mut self.word, "offsets")? };
+            if self.offsets.len() == count {
+                self.offsets.push(edges);
+                return Ok(());
+            }
+            let next = next_number(input, &mut self.word, "offsets")?;
             if !fits(&self.offsets, next) {
                 let cure = format!("offsets rise from 0 to at most the edge count, {edges}");
                 return Err(input.report.error(
@@ -88,9 +97,6 @@ impl Adjacency {
                 ));
             }
             self.offsets.push(next);
-            if closing {
-                return Ok(());
-            }
         }
     }
 

@@ -1,0 +1,82 @@
+//! Damaged samples: no panic, every error has a place, and the fast path agrees with the general one.
+
+use super::saved_elsewhere::Trickle;
+use super::*;
+use graphfly::io::{Format, StreamOptions, read_seeds};
+
+const SPLINTERS: [&[u8]; 20] = [
+    b"\n",
+    b"\r",
+    b" ",
+    b"\t",
+    b",",
+    b";",
+    b"\"",
+    b"#",
+    b"%",
+    b"-",
+    b".",
+    b"0",
+    b"7",
+    b"d ",
+    b"\xe9",
+    b"\xef\xbb\xbf",
+    b"1e9",
+    b"00000000",
+    b"9999999999999999",
+    b"18446744073709551615",
+];
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
+    let at = random.usize(..=bytes.len());
+    let span = at..(at + random.usize(..12)).min(bytes.len());
+    match random.u8(..5) {
+        0 => drop(bytes.drain(span)),
+        1 => drop(bytes.splice(at..at, bytes[span].to_vec())),
+        2 => bytes.insert(at, random.u8(1..)),
+        _ => drop(bytes.splice(at..at, SPLINTERS[random.usize(..SPLINTERS.len())].to_vec())),
+    }
+}
+
+fn any_options(random: &mut fastrand::Rng) -> ReadOptions {
+    let columns = ["src,dst,time", "op,src,dst,weight,time", "dst,src", "weight=cost"];
+    ReadOptions {
+        format: Format::NAMES.get(random.usize(..40)).map(|name| name.parse().unwrap()),
+        columns: columns.get(random.usize(..20)).map(|columns| columns.parse().unwrap()),
+        header: [true, false].get(random.usize(..10)).copied(),
+        weights: [Weights::Ignore, Weights::Check, Weights::Keep][random.usize(..3)],
+        times: random.u8(..4) == 0,
+        skip_errors: random.bool(),
+        ..ReadOptions::default()
+    }
+}
+
+#[test]
+fn damaged_samples_are_read_or_refused() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut names: Vec<_> = samples().read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    names.sort();
+    for round in 0..2500 {
+        let name = names[round % names.len()].to_str().unwrap();
+        // Past the lines that detection looks at, a trickle leaves every row to the general path.
+        let padding =
+            format!("\n{}", sample(name).trim_end().lines().last().unwrap()).repeat(110 * (round % 2));
+        let mut bytes = sample(name).into_bytes();
+        let mut tail = bytes.clone();
+        for _ in 0..random.usize(1..4) {
+            mutate(if padding.is_empty() { &mut bytes } else { &mut tail }, &mut random);
+        }
+        if !padding.is_empty() {
+            bytes.extend([padding.as_bytes(), b"\n", &tail].concat());
+        }
+        let (options, shown) = (any_options(&mut random), bytes.escape_ascii());
+        let outcome = read_as(name, &bytes, &options);
+        assert!(outcome.error.is_empty() || outcome.error.starts_with(&format!("{name}:")), "{shown}");
+        assert!(!outcome.error.contains(char::is_control), "{shown}");
+        assert_eq!(outcome, read_from(Trickle(Cursor::new(bytes.clone())), name, &options), "{shown}");
+        let stream = streams::batches(&bytes, &options, &StreamOptions::default());
+        assert!(!stream.error.contains("the reader failed"), "{shown}");
+        let seeds = read_seeds(file_with(&bytes).path(), &options).unwrap_or_default();
+        assert!(seeds.iter().all(|(_, label)| !label.is_empty()), "{shown}");
+    }
+}
