@@ -1,20 +1,53 @@
 //! Keeps graph results exact while edges stream in and out.
+//!
+//! An [`Engine`] holds one graph and any number of [algorithms](algorithm) on it. Each [`Batch`] of
+//! updates costs about what it changes, and leaves every result exact.
+//!
+//! ```
+//! use graphfly::algorithm::Sssp;
+//! use graphfly::{Batch, Engine, Options, Value};
+//!
+//! let mut engine = Engine::new(Options::new())?;
+//! let distance = engine.attach(Sssp::new(["depot"]))?;
+//!
+//! let mut roads = Batch::new();
+//! roads.add_weighted("depot", "bridge", 2.0).add_weighted("bridge", "shop", 1.0);
+//! roads.add_weighted("depot", "shop", 7.0);
+//! engine.apply(&roads)?;
+//! assert_eq!(engine.value(distance, "shop"), Some(Value::Real(3.0)));
+//!
+//! engine.apply(Batch::new().delete("bridge", "shop"))?;
+//! assert_eq!(engine.value(distance, "shop"), Some(Value::Real(7.0)));
+//! # Ok::<(), graphfly::Error>(())
+//! ```
 
 #![warn(missing_docs)]
 
+pub mod algorithm;
+mod batch;
+mod engine;
 mod error;
+pub mod event;
 mod name;
+mod node;
+mod parallel;
+mod query;
+mod store;
+mod tuning;
 mod update;
 mod value;
-#[allow(dead_code)] // Until the engine calls it.
 mod window;
 
+#[doc(hidden)]
+pub mod internal;
 #[doc(hidden)]
 pub mod io;
 #[doc(hidden)]
 pub mod verify;
 
+pub use engine::{Algorithm, Change, Engine, Options, Query, Report};
 pub use error::{Error, Result};
 pub use name::Name;
+pub use node::{Alert, Trigger};
 pub use update::{Batch, Op, Update};
 pub use value::Value;

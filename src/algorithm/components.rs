@@ -1,0 +1,27 @@
+//! Weakly connected components.
+
+use super::{Prefer, Selective, Vertex, VertexId};
+
+/// Column `component`: the first vertex, in vertex order, of the weakly connected component.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Components;
+
+impl Selective for Components {
+    type Value = VertexId;
+    const PREFER: Prefer = Prefer::Least;
+    const WEIGHTED: bool = false;
+    const BOTH_WAYS: bool = true;
+
+    fn column(&self) -> &str {
+        "component"
+    }
+
+    fn start(&self, vertex: Vertex) -> Option<VertexId> {
+        Some(vertex.id())
+    }
+
+    #[inline]
+    fn extend(&self, first: VertexId, _: f64) -> VertexId {
+        first
+    }
+}

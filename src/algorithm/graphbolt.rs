@@ -1,0 +1,118 @@
+//! PageRank and label propagation under GraphBolt's definitions, for its command lines.
+
+use super::{Accumulative, Inflow, Stop, Vertex, names};
+use crate::{Name, Value};
+
+/// Column `rank`: rounds of `0.15 + 0.85 * sum(rank / out_degree)`, from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct GraphBoltPageRank {
+    rounds: usize,
+}
+
+impl GraphBoltPageRank {
+    /// Runs this many rounds.
+    pub fn new(rounds: usize) -> Self {
+        GraphBoltPageRank { rounds }
+    }
+}
+
+impl Accumulative for GraphBoltPageRank {
+    fn columns(&self) -> Vec<String> {
+        vec!["rank".into()]
+    }
+
+    fn stop(&self) -> Stop {
+        Stop::rounds(self.rounds)
+    }
+
+    fn start(&self, _: Vertex, _: usize, rank: &mut [f64]) {
+        rank[0] = 1.0;
+    }
+
+    #[inline]
+    fn contribution(&self, rank: f64, out_degree: usize) -> f64 {
+        rank / out_degree as f64
+    }
+
+    #[inline]
+    fn apply(&self, _: Vertex, inflow: Inflow, rank: &mut [f64]) {
+        rank[0] = 0.15 + 0.85 * inflow.sum()[0];
+    }
+}
+
+/// Columns `seed`, `feature0` and `feature1`.
+#[derive(Clone, Debug)]
+pub struct GraphBoltLabels {
+    seeds: Vec<Name>,
+    rounds: usize,
+    modulus: f64,
+}
+
+impl GraphBoltLabels {
+    /// Runs this many rounds, from features that follow from each vertex's id and `modulus`.
+    pub fn new(seeds: impl IntoIterator<Item = impl Into<Name>>, rounds: usize, modulus: f64) -> Self {
+        GraphBoltLabels { seeds: names(seeds), rounds, modulus }
+    }
+}
+
+/// `value % modulus` for a positive value. Scaling by a power of two is exact, and far quicker.
+#[inline]
+pub(crate) fn remainder(value: f64, modulus: f64) -> f64 {
+    let quotient = value / modulus;
+    if modulus.to_bits() << 12 == 0 && (0.0..1e15).contains(&quotient) {
+        return value - (quotient as i64) as f64 * modulus;
+    }
+    value % modulus
+}
+
+impl Accumulative for GraphBoltLabels {
+    const WEIGHTED: bool = true;
+
+    fn columns(&self) -> Vec<String> {
+        ["seed", "feature0", "feature1"].map(String::from).into()
+    }
+
+    #[inline]
+    fn lanes(&self) -> usize {
+        2
+    }
+
+    fn sources(&self) -> &[Name] {
+        &self.seeds
+    }
+
+    fn stop(&self) -> Stop {
+        Stop::rounds(self.rounds)
+    }
+
+    fn start(&self, vertex: Vertex, _: usize, features: &mut [f64]) {
+        let id = vertex.id().as_integer().unwrap_or(0);
+        let raw = [3, 4].map(|offset| remainder((id + offset) as f64 * 1.23456, self.modulus));
+        features.copy_from_slice(&raw.map(|feature| feature / (raw[0] + raw[1])));
+    }
+
+    #[inline]
+    fn contribution(&self, feature: f64, _: usize) -> f64 {
+        feature
+    }
+
+    #[inline]
+    fn apply(&self, vertex: Vertex, inflow: Inflow, features: &mut [f64]) {
+        let (own, sum) = (inflow.own(), inflow.sum());
+        let total = sum[0] + sum[1];
+        if total == 0.0 || vertex.is_source() {
+            return features.copy_from_slice(own);
+        }
+        for lane in 0..2 {
+            features[lane] = 0.15 * own[lane] + 0.85 * (sum[lane] / total);
+        }
+    }
+
+    fn show(&self, vertex: Vertex, features: &[f64], _: f64, row: &mut Vec<Value>) {
+        row.extend([
+            Value::Count(vertex.is_source().into()),
+            Value::Real(features[0]),
+            Value::Real(features[1]),
+        ]);
+    }
+}

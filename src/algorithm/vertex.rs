@@ -1,0 +1,65 @@
+//! What an algorithm may know of a vertex.
+
+use super::VertexId;
+use crate::Name;
+use hashbrown::HashMap;
+
+/// The vertex whose value is being worked out.
+#[derive(Clone, Copy)]
+pub struct Vertex<'a> {
+    order: u64,
+    sources: &'a Sources,
+}
+
+impl Vertex<'_> {
+    /// The vertex as a value.
+    #[inline]
+    pub fn id(self) -> VertexId {
+        VertexId(self.order)
+    }
+
+    /// Whether the algorithm lists it among its sources.
+    #[inline]
+    pub fn is_source(self) -> bool {
+        self.source_index().is_some()
+    }
+
+    /// Its position among the algorithm's sources.
+    #[inline]
+    pub fn source_index(self) -> Option<usize> {
+        self.sources.by_order.get(&self.order).map(|&index| index as usize)
+    }
+}
+
+/// An algorithm's sources, and the vertices that they have turned out to be.
+#[derive(Clone, Default)]
+pub(crate) struct Sources {
+    pub names: Vec<Name>,
+    /// Each source's latest place in vertex order, once it has appeared.
+    places: Vec<Option<u64>>,
+    by_order: HashMap<u64, u32>,
+}
+
+impl Sources {
+    pub fn new(names: &[Name]) -> Self {
+        Sources { names: names.to_vec(), ..Sources::default() }
+    }
+
+    #[inline]
+    pub fn vertex(&self, order: u64) -> Vertex<'_> {
+        Vertex { order, sources: self }
+    }
+
+    /// Records that source `index` has appeared at this place in vertex order.
+    pub fn place(&mut self, index: usize, order: u64) {
+        self.places.resize(self.places.len().max(index + 1), None);
+        if let Some(before) = self.places[index].replace(order) {
+            self.by_order.remove(&before);
+        }
+        self.by_order.insert(order, index as u32);
+    }
+
+    pub fn has_appeared(&self, index: usize) -> bool {
+        self.places.get(index).is_some_and(Option::is_some)
+    }
+}

@@ -1,0 +1,124 @@
+//! Colouring from scratch, after Jones and Plassmann: a vertex chooses once every neighbour of higher
+//! priority has, so all that are ready can choose at the same time.
+
+use super::boundary::{Boundary, share};
+use super::sweep;
+use crate::algorithm::{Palette, Priority, scramble};
+use crate::query::{Context, State};
+use crate::store::{Slot, Store, Table};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// The state of a colouring.
+#[derive(Clone, Copy)]
+pub(crate) struct Colours<'a> {
+    /// The colour, and above it how often it has changed, by which other ranks tell the latest.
+    pub cells: &'a Table,
+    /// The degree when last coloured from scratch, under [`Priority::Degree`].
+    degrees: Option<&'a Table>,
+    order: &'a Table,
+}
+
+impl<'a> Colours<'a> {
+    pub fn tables(priority: Priority) -> Vec<Table> {
+        vec![Table::new(1, 0); if priority == Priority::Degree { 2 } else { 1 }]
+    }
+
+    #[inline]
+    pub fn of(store: &'a Store, state: &'a State) -> Self {
+        Colours { cells: &state.tables[0], degrees: state.tables.get(1), order: &store.order }
+    }
+
+    #[inline]
+    pub fn colour(self, vertex: Slot) -> u32 {
+        self.cells.get(vertex) as u32
+    }
+
+    /// The greater chooses first.
+    #[inline]
+    pub fn priority(self, vertex: Slot) -> (u64, u64) {
+        (self.degrees.map_or(0, |degrees| degrees.get(vertex)), scramble(self.order.get(vertex)))
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct JonesPlassmann {
+    boundary: Boundary,
+}
+
+impl JonesPlassmann {
+    pub fn colour(&mut self, cx: Context, state: &mut State) {
+        state.tables.iter_mut().for_each(Table::reset_all);
+        let (store, colours) = (cx.store, Colours::of(cx.store, state));
+        let sides = store.shape.downstream(true);
+        let neighbours =
+            move |vertex| sides.iter().flat_map(move |&side| store.row(side, vertex).neighbours());
+        if let Some(degrees) = colours.degrees {
+            store
+                .local_vertices()
+                .for_each(|vertex| degrees.set(vertex, store.degree_over(sides, vertex) as u64));
+            share_with_all(cx, degrees);
+        }
+
+        let waiting: Vec<AtomicU32> = (0..store.slots()).map(|_| AtomicU32::new(0)).collect();
+        let count_waits = |&vertex: &Slot| {
+            let own = colours.priority(vertex);
+            let higher = neighbours(vertex).filter(|&other| colours.priority(other) > own).count();
+            waiting[vertex as usize].store(higher as u32, Relaxed);
+            higher == 0
+        };
+        let flows: Vec<usize> = store.local_flows().collect();
+        let mut ready =
+            sweep(cx, &flows, |flow| store.vertices_of(flow).filter(count_waits).collect::<Vec<_>>())
+                .concat();
+
+        let release = |vertex: Slot| waiting[vertex as usize].fetch_sub(1, Relaxed) == 1;
+        // Returns the neighbours that have become ready, and those on other ranks that may have.
+        let choose = |vertices: &[Slot]| {
+            let mut next = Vec::new();
+            for &vertex in vertices {
+                let (own, mut palette) = (colours.priority(vertex), Palette::default());
+                for other in neighbours(vertex).filter(|&other| other != vertex) {
+                    if colours.priority(other) > own {
+                        palette.rule_out(colours.colour(other));
+                    } else if !store.is_local(other) || release(other) {
+                        next.push(other);
+                    }
+                }
+                colours.cells.set(vertex, palette.least_free().into());
+            }
+            next
+        };
+        while cx.ranks.sum(ready.len() as u64) > 0 {
+            let mut next: Vec<Slot> = match cx.is_worth_threads(ready.len() as u64 * 256) {
+                true => cx.crew.install(|| ready.par_chunks(32).flat_map_iter(choose).collect()),
+                false => choose(&ready),
+            };
+            if cx.ranks.is_cluster() {
+                share(cx, colours.cells, &ready, true);
+                let mut abroad = vec![Vec::new(); cx.ranks.count()];
+                next.extract_if(.., |&mut other| !store.is_local(other))
+                    .for_each(|other| abroad[store.owner(other)].push(other));
+                next.extend(cx.ranks.exchange_items(&abroad).into_iter().filter(|&vertex| release(vertex)));
+            }
+            ready = next;
+        }
+    }
+
+    /// Gives every rank the priorities and colours that it reads, after flows have moved.
+    pub fn share(&mut self, cx: Context, state: &State) {
+        self.boundary.share_all(cx, &state.tables[0], true);
+        state.tables.iter().skip(1).for_each(|degrees| share_with_all(cx, degrees));
+    }
+}
+
+/// Any vertex may gain a neighbour on any rank, and must then know its priority at once.
+fn share_with_all(cx: Context, degrees: &Table) {
+    if cx.ranks.is_cluster() {
+        let own: Vec<[u64; 2]> =
+            cx.store.local_vertices().map(|vertex| [vertex.into(), degrees.get(vertex)]).collect();
+        for [vertex, degree] in cx.ranks.exchange_items(&vec![own; cx.ranks.count()]) {
+            degrees.set(vertex as Slot, degree);
+        }
+    }
+}

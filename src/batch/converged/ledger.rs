@@ -1,0 +1,196 @@
+//! One vertex's accounts: its value, what it has sent, and what it has received.
+
+use super::{Totals, VERTEX_COST};
+use crate::algorithm::{Accumulative, Inflow, Sources};
+use crate::batch::gather::{gather, load, save};
+use crate::query::State;
+use crate::store::{Side, Slot, Store, Table};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A vertex's residual and urgency, and whether they are out of date, in one word.
+#[derive(Clone, Copy)]
+pub(super) struct Standing(u64);
+
+impl Standing {
+    const TOUCHED: u64 = 1 << 63;
+
+    #[inline]
+    pub fn residual(self) -> f64 {
+        f32::from_bits(self.0 as u32).into()
+    }
+
+    /// The bits of a positive `f32`, which compare as it does.
+    #[inline]
+    pub fn urgency(self) -> u32 {
+        ((self.0 & !Self::TOUCHED) >> 32) as u32
+    }
+}
+
+pub(super) struct Ledger<'a, A> {
+    pub algorithm: &'a A,
+    pub store: &'a Store,
+    sources: &'a Sources,
+    values: &'a Table,
+    pub sent: &'a Table,
+    /// The sums, then the standing, then if weighted the in-weight and the most that it has been.
+    /// They are together so that a push touches one cache line.
+    received: &'a Table,
+    relative: bool,
+}
+
+/// Room for one vertex's sum and value.
+pub(super) struct Scratch(Vec<f64>);
+
+impl Scratch {
+    pub fn new(lanes: usize) -> Self {
+        Scratch(vec![0.0; lanes * 2])
+    }
+}
+
+impl<'a, A: Accumulative> Ledger<'a, A> {
+    const EXTRA: usize = if A::WEIGHTED { 3 } else { 1 };
+
+    pub fn tables(lanes: usize) -> Vec<Table> {
+        [lanes, lanes, lanes + Self::EXTRA].map(|width| Table::new(width, 0)).into()
+    }
+
+    pub fn new(algorithm: &'a A, store: &'a Store, state: &'a State, relative: bool) -> Self {
+        let [values, sent, received] = [0, 1, 2].map(|table| &state.tables[table]);
+        Ledger { algorithm, store, sources: &state.sources, values, sent, received, relative }
+    }
+
+    // The widths are spelled out, rather than read from the tables, so that they can be constants.
+    #[inline(always)]
+    fn lanes_of(&self, table: &'a Table, vertex: Slot) -> &'a [AtomicU64] {
+        &table.cells()[vertex as usize * self.algorithm.lanes()..][..self.algorithm.lanes()]
+    }
+
+    #[inline(always)]
+    fn account(&self, vertex: Slot) -> (&'a [AtomicU64], &'a [AtomicU64]) {
+        let width = self.algorithm.lanes() + Self::EXTRA;
+        self.received.cells()[vertex as usize * width..][..width].split_at(self.algorithm.lanes())
+    }
+
+    #[inline]
+    pub fn prefetch(&self, vertex: Slot) {
+        self.received.prefetch(vertex);
+    }
+
+    #[inline]
+    pub fn standing(&self, vertex: Slot) -> Standing {
+        Standing(self.account(vertex).1[0].load(Relaxed))
+    }
+
+    /// Marks the standing as out of date, and says whether it was up to date.
+    #[inline]
+    pub fn touch(&self, vertex: Slot) -> bool {
+        let cell = &self.account(vertex).1[0];
+        let before = cell.load(Relaxed);
+        cell.store(before | Standing::TOUCHED, Relaxed);
+        before & Standing::TOUCHED == 0
+    }
+
+    /// Adds to one lane of the sum. The lane after the last is the in-weight.
+    #[inline]
+    pub fn credit(&self, vertex: Slot, lane: usize, amount: f64) {
+        let (sums, extra) = self.account(vertex);
+        if let Some(sum) = sums.get(lane) {
+            save(sum, load(sum) + amount);
+        } else {
+            save(&extra[1], load(&extra[1]) + amount);
+            save(&extra[2], load(&extra[2]).max(load(&extra[1])));
+        }
+    }
+
+    /// Whether the in-weight has fallen below `share` of what it was, so that rounding left by
+    /// heavier edges may outweigh those that remain.
+    #[inline]
+    pub fn is_imprecise(&self, vertex: Slot, share: f64) -> bool {
+        let (sums, extra) = self.account(vertex);
+        if self.store.degree(self.store.shape.incoming(), vertex) == 0 {
+            sums.iter().chain(&extra[1..]).for_each(|cell| save(cell, 0.0));
+        }
+        A::WEIGHTED && load(&extra[1]) < load(&extra[2]) * share
+    }
+
+    /// Adds up the sum afresh.
+    #[inline(always)]
+    pub fn gather(&self, vertex: Slot, scratch: &mut Scratch) {
+        let sum = &mut scratch.0[..self.algorithm.lanes()];
+        let weight = gather::<A>(self.store, self.sent, vertex, sum);
+        let (sums, extra) = self.account(vertex);
+        sums.iter().zip(sum).for_each(|(cell, sum)| save(cell, *sum));
+        extra[1..].iter().for_each(|cell| save(cell, weight));
+    }
+
+    /// The value that the sum calls for, and how far that is from the value.
+    #[inline(always)]
+    fn target<'s>(&self, vertex: Slot, scratch: &'s mut Scratch) -> (&'s [f64], f64) {
+        let lanes = self.algorithm.lanes();
+        let (sum, target) = scratch.0[..lanes * 2].split_at_mut(lanes);
+        let (sums, extra) = self.account(vertex);
+        sum.iter_mut().zip(sums).for_each(|(sum, cell)| *sum = load(cell));
+        if self.store.is_vertex(vertex) {
+            let in_degree = || self.store.degree(self.store.shape.incoming(), vertex) as f64;
+            let weight = if A::WEIGHTED { load(&extra[1]) } else { in_degree() };
+            let inflow = Inflow { sum, weight, own: &[], pool: &[], vertices: 0 };
+            self.algorithm.apply(self.sources.vertex(self.store.order.get(vertex)), inflow, target);
+        } else {
+            target.fill(0.0);
+        }
+        let gaps =
+            target.iter().zip(self.lanes_of(self.values, vertex)).map(|(new, old)| (new - load(old)).abs());
+        // `max` drops a NaN, which would otherwise never be within the bound.
+        let gap = if self.relative { gaps.sum::<f64>().max(0.0) } else { gaps.fold(0.0, f64::max) };
+        (target, gap)
+    }
+
+    /// Measures the residual, and records it with its urgency: the residual that a push clears for
+    /// each unit of work, or where every residual is bounded the residual itself.
+    #[inline(always)]
+    pub fn assess(&self, vertex: Slot, scratch: &mut Scratch) -> Standing {
+        let residual = self.target(vertex, scratch).1.min(1e30) as f32;
+        let cost =
+            if self.relative { VERTEX_COST as usize + self.store.degree(Side::Out, vertex) } else { 1 };
+        let standing = u64::from((residual / cost as f32).to_bits()) << 32 | u64::from(residual.to_bits());
+        self.account(vertex).1[0].store(standing, Relaxed);
+        Standing(standing)
+    }
+
+    #[inline(always)]
+    pub fn mass(&self, vertex: Slot) -> f64 {
+        self.lanes_of(self.values, vertex).iter().map(|cell| load(cell).abs()).sum()
+    }
+
+    /// Moves the value to where the sum puts it, and returns the move and the new mass.
+    #[inline(always)]
+    pub fn advance(&self, vertex: Slot, scratch: &mut Scratch) -> Totals {
+        let (target, gap) = self.target(vertex, scratch);
+        self.lanes_of(self.values, vertex).iter().zip(target).for_each(|(cell, &lane)| save(cell, lane));
+        Totals { residual: gap, mass: self.mass(vertex), worst: gap }
+    }
+
+    pub fn start(&self, vertex: Slot, scratch: &mut Scratch) {
+        let value = &mut scratch.0[..self.algorithm.lanes()];
+        value.fill(0.0);
+        self.algorithm.start(
+            self.sources.vertex(self.store.order.get(vertex)),
+            self.store.vertices as usize,
+            value,
+        );
+        self.values.write(vertex, value.iter().map(|lane| lane.to_bits()));
+    }
+
+    /// Works out the contribution again, and reports each lane's difference from what was sent.
+    #[inline(always)]
+    pub fn contribute(&self, vertex: Slot, mut differs: impl FnMut(usize, f64)) {
+        let out_degree = self.store.degree(Side::Out, vertex).max(1);
+        for (lane, (sent, value)) in
+            self.lanes_of(self.sent, vertex).iter().zip(self.lanes_of(self.values, vertex)).enumerate()
+        {
+            let contribution = self.algorithm.contribution(load(value), out_degree);
+            differs(lane, contribution - load(sent));
+            save(sent, contribution);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! What a Worker starts from: a batch's changes, or nothing.
+
+use super::queue::Queue;
+use super::worker::{Directions, Worker};
+use super::{Job, UPDATE_COST};
+use crate::algorithm::{Keyed, Selective, UNREACHED};
+use crate::query::Link;
+use crate::store::{Change, Delta};
+
+/// How many changes ahead the keys are prefetched.
+const AHEAD: usize = 24;
+
+impl Worker {
+    /// Queues the vertices that a batch improves, and those whose key edges it cuts.
+    pub fn seed<A: Selective>(&mut self, job: &Job<A>, delta: &Delta) {
+        let (store, lane) = (job.cx.store, self.lane);
+        for &vertex in &delta.born {
+            if self.owns(job, vertex) {
+                let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
+                if start < job.paths.key(vertex) {
+                    self.accept(job, vertex, start, Link::ROOT);
+                }
+            }
+        }
+        let is_mine = |flow| job.solo || store.lane(store.shape.slots(flow).start) == lane;
+        delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
+        if job.cx.ranks.is_cluster() {
+            delta.for_each_run(A::downstream(job), is_mine, |changes| self.send_abroad(job, changes));
+        }
+    }
+
+    #[inline]
+    fn take_in<A: Selective>(&mut self, job: &Job<A>, changes: &[Change]) {
+        let (paths, sides) = (job.paths, A::upstream(job));
+        let prefetch = |change: &Change| {
+            paths.keys.prefetch(change.other);
+            (if change.effect.loses() { paths.links } else { paths.keys }).prefetch(change.at);
+        };
+        changes.iter().take(AHEAD).for_each(prefetch);
+        for (index, change) in changes.iter().enumerate() {
+            if let Some(next) = changes.get(index + AHEAD) {
+                prefetch(next);
+            }
+            let &Change { at, other, weight, side, effect, .. } = change;
+            if !sides.contains(&side) || !self.owns(job, at) || !job.cx.store.is_local(other) {
+                continue;
+            }
+            self.work += UPDATE_COST;
+            if effect.loses() && (A::WEIGHTED || !effect.gains()) {
+                self.cut(job, at, other);
+            }
+            let key = paths.key(other);
+            let offer = job.algorithm.offer(key, weight);
+            if (offer < paths.key(at)) & effect.gains() {
+                self.accept(job, at, offer, paths.link_below(other, key, offer));
+            }
+        }
+    }
+
+    /// Across ranks, the end that knows the value speaks for the edge.
+    fn send_abroad<A: Selective>(&mut self, job: &Job<A>, changes: &[Change]) {
+        for &Change { at, other, weight, side, effect, .. } in changes {
+            if !A::downstream(job).contains(&side) || !self.owns(job, at) || job.cx.store.is_local(other) {
+                continue;
+            }
+            let key = job.paths.key(at);
+            if effect.loses() && key != UNREACHED {
+                self.send_lost(job, other, at, 0);
+            }
+            let offer = job.algorithm.offer(key, weight);
+            if effect.gains() && offer != UNREACHED {
+                self.send_offer(job, other, offer, job.paths.link_below(at, key, offer));
+            }
+        }
+    }
+
+    /// Drops all pending work, and gives every vertex from key `from` on its starting value.
+    pub fn forget<A: Selective>(&mut self, job: &Job<A>, from: u64) {
+        let store = job.cx.store;
+        (self.suspects, self.pulls, self.pushes) = (Queue::default(), Queue::default(), Queue::default());
+        self.post.clear();
+        let mut roots = Vec::new();
+        for vertex in self.flows_owned(job).flat_map(|flow| store.shape.slots(flow)) {
+            if job.paths.key(vertex) >= from {
+                let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
+                job.paths.set(vertex, start, Link::ROOT);
+                if start != UNREACHED && store.degree_over(A::downstream(job), vertex) > 0 {
+                    roots.push((start, vertex));
+                }
+            }
+        }
+        self.pushes.fill(roots);
+    }
+
+    /// Has the vertices that kept their keys, those below `from`, make their offers again.
+    pub fn offer_again<A: Selective>(&mut self, job: &Job<A>, from: u64) {
+        for vertex in self.flows_owned(job).flat_map(|flow| job.cx.store.shape.slots(flow)) {
+            let key = job.paths.key(vertex);
+            if key < from {
+                self.push(job, vertex, key);
+            }
+        }
+    }
+
+    fn flows_owned<'a, A>(&self, job: &Job<'a, A>) -> impl Iterator<Item = usize> + use<'a, A> {
+        let (store, solo, lane) = (job.cx.store, job.solo, self.lane);
+        store.local_flows().filter(move |&flow| solo || store.lane(store.shape.slots(flow).start) == lane)
+    }
+}

@@ -1,0 +1,351 @@
+//! One thread's part of a repair.
+
+use super::queue::{NOTHING, Queue};
+use super::{Job, VERTEX_COST};
+use crate::algorithm::{Keyed, Selective, UNREACHED};
+use crate::parallel::{Addressed, Post};
+use crate::query::{Context, FlowCount, Link};
+use crate::store::{NIL, Side, Slot};
+use bytemuck::{Pod, Zeroable};
+
+/// What crosses from one owner's flows to another's.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Message {
+    to: Slot,
+    from: Slot,
+    /// The key of an offer, or the weight of the edge in a question.
+    word: u64,
+    level: u32,
+    kind: u32,
+}
+
+const OFFER: u32 = 0;
+/// The sender has lost its value, or its edge to the receiver.
+const LOST: u32 = 1;
+/// The sender wants an offer. Only other ranks are asked: within one, values are read.
+const ASK: u32 = 2;
+
+impl Addressed for Message {
+    fn to(&self) -> Slot {
+        self.to
+    }
+}
+
+/// How far a Worker may go in one round.
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    /// The least key of any suspect when the round began.
+    pub horizon: u64,
+    pub refine_to: u64,
+    pub recompute_to: u64,
+    pub budget: u64,
+}
+
+// Aligned so that neighbouring Workers share no cache line.
+#[repr(align(128))]
+pub(super) struct Worker {
+    pub lane: usize,
+    /// Vertices whose key edge is cut, by their key.
+    pub suspects: Queue,
+    /// Vertices that lost their value, by a lower bound on what their in-neighbours offer.
+    pub pulls: Queue,
+    /// Vertices whose new key their out-neighbours are yet to see.
+    pub pushes: Queue,
+    pub post: Post<Message>,
+    /// The least keys that the messages of this round can make a suspect of, and can offer.
+    pub least_lost: u64,
+    pub least_offered: u64,
+    /// The key at which the budget ran out in this round.
+    pub stopped_at: u64,
+    pub work: u64,
+    pub changed: Vec<Slot>,
+    /// Other ranks' vertices whose keys hold the best offer sent to them.
+    pub offered_abroad: Vec<Slot>,
+    pub flows: FlowCount,
+    bucket: Vec<Slot>,
+}
+
+impl Worker {
+    pub fn new(lane: usize, cx: Context) -> Self {
+        Worker {
+            lane,
+            suspects: Queue::default(),
+            pulls: Queue::default(),
+            pushes: Queue::default(),
+            post: Post::new(cx.crew.threads(), cx.ranks.count()),
+            least_lost: NOTHING,
+            least_offered: NOTHING,
+            stopped_at: NOTHING,
+            work: 0,
+            changed: Vec::new(),
+            offered_abroad: Vec::new(),
+            flows: FlowCount::default(),
+            bucket: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn owns<A>(&self, job: &Job<A>, vertex: Slot) -> bool {
+        job.solo || job.cx.store.lane(vertex) == self.lane
+    }
+
+    /// Reads the mail, then refines and recomputes in key order as far as the round allows.
+    pub fn run<A: Selective>(&mut self, job: &Job<A>, round: Round) {
+        (self.least_lost, self.least_offered, self.stopped_at) = (NOTHING, NOTHING, NOTHING);
+        if !job.solo {
+            self.receive(job);
+        }
+        let exhausted = self.work + round.budget;
+        let mut bucket = std::mem::take(&mut self.bucket);
+        loop {
+            let (suspect, pull, push) = (self.suspects.peek(), self.pulls.peek(), self.pushes.peek());
+            let waits_for_all = !job.cx.tuning.fused && suspect != NOTHING;
+            let horizon = if waits_for_all { 0 } else { round.horizon.min(suspect) };
+            let recomputes = pull.min(push) < horizon && pull.min(push) <= round.recompute_to;
+            let key = if recomputes { pull.min(push) } else { suspect };
+            if !recomputes && (suspect == NOTHING || suspect > round.refine_to) {
+                break;
+            }
+            if self.work >= exhausted {
+                self.stopped_at = key;
+                break;
+            }
+            if !recomputes {
+                self.suspects.pop(&mut bucket);
+                self.prepare(job, &mut bucket, A::upstream(job)[0], |v| {
+                    job.paths.link(v).parent == Link::ORPHAN
+                });
+                bucket.iter().for_each(|&vertex| self.refine(job, vertex, round.horizon.min(key)));
+            } else if pull <= push {
+                self.pulls.pop(&mut bucket);
+                self.prepare(job, &mut bucket, A::upstream(job)[0], |vertex| job.paths.key(vertex) > key);
+                bucket.iter().for_each(|&vertex| self.pull(job, vertex, key, horizon));
+            } else {
+                self.pushes.pop(&mut bucket);
+                self.prepare(job, &mut bucket, Side::Out, |vertex| job.paths.key(vertex) == key);
+                if job.cx.tracking {
+                    self.changed.extend_from_slice(&bucket);
+                }
+                bucket.iter().for_each(|&vertex| self.push(job, vertex, key));
+            }
+        }
+        self.bucket = bucket;
+    }
+
+    /// Drops the entries that have been overtaken, and starts loading the rows of the others.
+    #[inline(always)]
+    fn prepare<A>(
+        &mut self,
+        job: &Job<A>,
+        bucket: &mut Vec<Slot>,
+        side: Side,
+        is_current: impl Fn(Slot) -> bool,
+    ) {
+        let store = job.cx.store;
+        let mut kept = 0;
+        for at in 0..bucket.len() {
+            let vertex = bucket[at];
+            store.block(side, vertex).prefetch_header(store.shape.offset(vertex));
+            bucket[kept] = vertex;
+            kept += usize::from(is_current(vertex));
+        }
+        bucket.truncate(kept);
+        for &vertex in bucket.iter() {
+            store.block(side, vertex).prefetch_row(store.shape.offset(vertex));
+            self.flows.visit(store.shape, vertex);
+        }
+        self.work += kept as u64 * VERTEX_COST;
+    }
+
+    fn receive<A: Selective>(&mut self, job: &Job<A>) {
+        for sender in 0..self.post.incoming.len() {
+            let mut mail = std::mem::take(&mut self.post.incoming[sender]);
+            for (at, &Message { to, from, word, level, kind }) in mail.iter().enumerate() {
+                if let Some(next) = mail.get(at + 16) {
+                    job.paths.keys.prefetch(next.to);
+                    job.paths.links.prefetch(next.to);
+                }
+                match kind {
+                    OFFER if word < job.paths.key(to) => {
+                        self.accept(job, to, word, Link { parent: from, level })
+                    }
+                    LOST => self.cut(job, to, from),
+                    ASK => self.relax(job, to, job.paths.key(to), from, f64::from_bits(word)),
+                    _ => {}
+                }
+            }
+            mail.clear();
+            self.post.incoming[sender] = mail;
+        }
+    }
+
+    /// Gives one of this Worker's vertices a new key.
+    #[inline(always)]
+    pub fn accept<A>(&mut self, job: &Job<A>, vertex: Slot, key: u64, link: Link) {
+        job.paths.set(vertex, key, link);
+        self.pushes.push(key, vertex);
+    }
+
+    /// Makes a suspect of one of this Worker's vertices, if its key edge comes from `parent`.
+    #[inline]
+    pub fn cut<A>(&mut self, job: &Job<A>, vertex: Slot, parent: Slot) {
+        if job.paths.cut(vertex, parent) {
+            self.suspects.push(job.paths.key(vertex), vertex);
+        }
+    }
+
+    /// Tells another owner that `to`, whose key is at least `key`, can no longer rest on `from`.
+    pub fn send_lost<A>(&mut self, job: &Job<A>, to: Slot, from: Slot, key: u64) {
+        self.least_lost = self.least_lost.min(key);
+        self.post.send(job.cx.store, Message { to, from, word: 0, level: 0, kind: LOST });
+    }
+
+    #[inline]
+    pub fn send_offer<A>(&mut self, job: &Job<A>, to: Slot, offer: u64, link: Link) {
+        self.least_offered = self.least_offered.min(offer);
+        self.post.send(
+            job.cx.store,
+            Message { to, from: link.parent, word: offer, level: link.level, kind: OFFER },
+        );
+    }
+
+    #[inline(always)]
+    pub fn push<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, key: u64) {
+        for &side in A::downstream(job) {
+            let row = job.cx.store.row(side, vertex);
+            self.work += row.padded().len() as u64;
+            if A::WEIGHTED {
+                row.for_each_padded(|to, weight| self.relax(job, vertex, key, to, weight));
+            } else {
+                row.padded().iter().for_each(|&to| self.relax(job, vertex, key, to, 1.0));
+            }
+        }
+    }
+
+    /// The key of `NIL` is 0 while Workers run, so the gaps in a row accept nothing.
+    #[inline(always)]
+    fn relax<A: Selective>(&mut self, job: &Job<A>, from: Slot, key: u64, to: Slot, weight: f64) {
+        let offer = job.algorithm.offer(key, weight);
+        if offer >= job.paths.key(to) {
+            return;
+        }
+        let link = job.paths.link_below(from, key, offer);
+        if self.owns(job, to) {
+            return self.accept(job, to, offer, link);
+        }
+        if !job.cx.store.is_local(to) {
+            job.paths.keys.set(to, offer);
+            self.offered_abroad.push(to);
+        }
+        self.send_offer(job, to, offer, link);
+    }
+
+    /// Finds a suspect another key edge, or takes its value away. Keys below `sound` rest on no suspect.
+    fn refine<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, sound: u64) {
+        let (store, paths) = (job.cx.store, job.paths);
+        let (key, link) = (paths.key(vertex), paths.link(vertex));
+        if link.parent != Link::ORPHAN {
+            return;
+        }
+        let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
+        if start == key {
+            return paths.set_link(vertex, Link::ROOT);
+        }
+        let (mut best, mut best_from, mut best_from_key) = (start, NIL, 0);
+        let mut sees_other_owners = false;
+        for &side in A::upstream(job) {
+            let row = store.row(side, vertex);
+            for (at, &from) in row.padded().iter().enumerate().filter(|&(_, &from)| from != NIL) {
+                self.work += 1;
+                sees_other_owners |= !self.owns(job, from);
+                if !store.is_local(from) {
+                    continue;
+                }
+                let from_key = paths.key(from);
+                let offer = job.algorithm.offer(from_key, row.weight(at));
+                // Only what comes earlier in (key, level) order is sure not to rest on this vertex.
+                if offer < key {
+                    return self.accept(job, vertex, offer, paths.link_below(from, from_key, offer));
+                } else if offer == key && (from_key < key || paths.link(from).level < link.level) {
+                    return paths.set_link(vertex, Link { parent: from, ..link });
+                } else if offer < best {
+                    (best, best_from, best_from_key) = (offer, from, from_key);
+                }
+            }
+        }
+
+        if best < start && best_from_key < sound && !sees_other_owners {
+            self.accept(job, vertex, best, paths.link_below(best_from, best_from_key, best));
+        } else {
+            paths.set(vertex, start, Link::ROOT);
+            if start != UNREACHED {
+                self.pushes.push(start, vertex);
+            }
+            // Another owner may just have held back an offer that was no match for the old key.
+            if sees_other_owners || best < start {
+                self.pulls.push(if sees_other_owners { key } else { best }, vertex);
+            }
+        }
+        if job.cx.tracking {
+            self.changed.push(vertex);
+        }
+        for &side in A::downstream(job) {
+            let row = store.row(side, vertex);
+            self.work += row.padded().len() as u64 + VERTEX_COST / 2;
+            for child in row.neighbours() {
+                if self.owns(job, child) {
+                    self.cut(job, child, vertex);
+                } else {
+                    self.send_lost(job, child, vertex, key);
+                }
+            }
+        }
+    }
+
+    /// Takes the best offer from below the horizon, and comes back for any better one from above it.
+    fn pull<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, bound: u64, horizon: u64) {
+        let (store, paths) = (job.cx.store, job.paths);
+        let (mut best, mut best_link, mut best_unsound) = (paths.key(vertex), None, NOTHING);
+        for &side in A::upstream(job) {
+            let row = store.row(side, vertex);
+            self.work += row.padded().len() as u64;
+            row.for_each(|from, weight| {
+                if !store.is_local(from) {
+                    self.least_offered = self.least_offered.min(bound);
+                    let question =
+                        Message { to: from, from: vertex, word: weight.to_bits(), level: 0, kind: ASK };
+                    return self.post.send(store, question);
+                }
+                let from_key = paths.key(from);
+                let offer = job.algorithm.offer(from_key, weight);
+                if from_key >= horizon {
+                    best_unsound = best_unsound.min(offer);
+                } else if offer < best {
+                    (best, best_link) = (offer, Some(paths.link_below(from, from_key, offer)));
+                }
+            });
+        }
+        if let Some(link) = best_link {
+            self.accept(job, vertex, best, link);
+        }
+        if best_unsound < best {
+            self.pulls.push(best_unsound, vertex);
+        }
+    }
+}
+
+/// The rows that an algorithm's values travel along.
+pub(super) trait Directions: Selective + Sized {
+    #[inline(always)]
+    fn upstream(job: &Job<Self>) -> &'static [Side] {
+        job.cx.store.shape.upstream(Self::BOTH_WAYS)
+    }
+
+    #[inline(always)]
+    fn downstream(job: &Job<Self>) -> &'static [Side] {
+        job.cx.store.shape.downstream(Self::BOTH_WAYS)
+    }
+}
+
+impl<A: Selective> Directions for A {}

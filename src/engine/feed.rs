@@ -1,0 +1,123 @@
+//! The change feed: which results differ from what was last published.
+
+use super::intake::Intake;
+use crate::node::{Node, Results};
+use crate::store::{Renumbering, Slot};
+use crate::{Name, Value};
+
+/// A vertex whose result has changed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The vertex.
+    pub vertex: Name,
+    /// Its new results, one for each column. None if it has been removed.
+    pub values: Option<Vec<Value>>,
+}
+
+pub(crate) struct Feed {
+    /// The relative change below which an approximate real is not published again.
+    threshold: f64,
+    /// For each column, whether it is approximate.
+    approximate: Vec<bool>,
+    /// A row for each slot, which counts only where `is_published` says so.
+    pub published: Vec<Value>,
+    pub is_published: Vec<bool>,
+    /// Published vertices that have left, with their place in vertex order and their last row.
+    departed: Vec<(u64, Name, Vec<Value>)>,
+}
+
+impl Feed {
+    pub fn new(threshold: f64) -> Self {
+        Feed { threshold, approximate: vec![], published: vec![], is_published: vec![], departed: vec![] }
+    }
+
+    /// Makes room for every slot. New columns make every row new.
+    pub fn fit(&mut self, node: &Node) {
+        let columns = node.queries.iter().flat_map(|query| query.columns.iter().map(|_| query.approximate));
+        if columns.clone().count() != self.approximate.len() {
+            self.approximate = columns.collect();
+            self.published.clear();
+        }
+        self.is_published.resize(node.store.slots(), false);
+        // No result is NaN on purpose, and NaN equals nothing.
+        self.published.resize(node.store.slots() * self.approximate.len(), Value::Real(f64::NAN));
+    }
+
+    pub fn row_mut(&mut self, slot: Slot) -> &mut [Value] {
+        let width = self.approximate.len();
+        &mut self.published[slot as usize * width..][..width]
+    }
+
+    /// Takes note of removed vertices, before their slots are used again.
+    pub fn see_off(&mut self, node: &Node, intake: &Intake) {
+        self.fit(node);
+        for departure in &intake.departures {
+            if std::mem::take(&mut self.is_published[departure.slot as usize]) {
+                let row = self.row_mut(departure.slot).iter_mut().map(std::mem::take).collect();
+                self.departed.push((departure.order, departure.name.clone(), row));
+            }
+        }
+    }
+
+    /// Compares `vertices` with what was published, and returns the differences in vertex order.
+    pub fn publish(&mut self, node: &Node, intake: &Intake, vertices: &[Slot]) -> Vec<Change> {
+        self.fit(node);
+        let mut changes = Vec::new();
+        for (order, vertex, row) in std::mem::take(&mut self.departed) {
+            match intake.names.slot(&vertex) {
+                // A name that is back has, to the feed's reader, never left.
+                Some(slot) if !self.is_published[slot as usize] && row.len() == self.approximate.len() => {
+                    self.row_mut(slot).clone_from_slice(&row);
+                    self.is_published[slot as usize] = true;
+                }
+                Some(_) => {}
+                None => changes.push((order, Change { vertex, values: None })),
+            }
+        }
+        let (results, mut row) = (node.results(), Vec::new());
+        // In event mode a removed vertex keeps its slot for a while.
+        let is_leaving =
+            |slot| !intake.departures.is_empty() && intake.names.slot(&results.name(slot)) != Some(slot);
+        for &slot in vertices.iter().filter(|&&slot| node.store.is_vertex(slot) && !is_leaving(slot)) {
+            if self.refresh(results, slot, &mut row) {
+                let change = Change { vertex: results.name(slot), values: Some(row.clone()) };
+                changes.push((results.order.get(slot), change));
+            }
+        }
+        changes.sort_unstable_by_key(|&(order, _)| order);
+        changes.into_iter().map(|(_, change)| change).collect()
+    }
+
+    /// Publishes a vertex's row if it has changed enough, and says whether it has.
+    fn refresh(&mut self, results: Results, slot: Slot, row: &mut Vec<Value>) -> bool {
+        results.fill(slot, row);
+        let old = &self.published[slot as usize * row.len()..][..row.len()];
+        let is_same = |((old, new), &approximate): ((&Value, &Value), &bool)| match (old, new) {
+            (Value::Real(old), Value::Real(new)) if approximate => {
+                old == new || (old - new).abs() <= self.threshold * old.abs().min(new.abs())
+            }
+            _ => old == new,
+        };
+        if self.is_published[slot as usize] && old.iter().zip(row.iter()).zip(&self.approximate).all(is_same)
+        {
+            return false;
+        }
+        self.row_mut(slot).clone_from_slice(row);
+        self.is_published[slot as usize] = true;
+        true
+    }
+
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        let width = self.approximate.len();
+        let mut published = vec![Value::Empty; renumbering.slots() * width];
+        let mut is_published = vec![false; renumbering.slots()];
+        for (old, new) in renumbering.moves() {
+            if self.is_published.get(old as usize) == Some(&true) {
+                published[new as usize * width..][..width].swap_with_slice(self.row_mut(old));
+                is_published[new as usize] = true;
+            }
+        }
+        (self.published, self.is_published) = (published, is_published);
+    }
+}

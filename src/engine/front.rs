@@ -1,0 +1,260 @@
+//! The Manager's side of an engine in any mode: names, queries, the change feed and the layout.
+
+use super::catalogue::{Parts, reachable};
+use super::feed::{Change, Feed};
+use super::intake::{Intake, is_usable};
+use super::{Options, Query};
+use crate::batch::{Census, Planner};
+use crate::node::{Node, QueryPlan, Reading, Step};
+use crate::query::{Dependence, Member, Paths, State};
+use crate::store::{NIL, Renumbering, Shape, Slot};
+use crate::{Error, Name, Result};
+use std::sync::Arc;
+
+/// How far a query's scale may drift before its triggers are looked at again, without a feed to set that.
+const DEFAULT_MIN_CHANGE: f64 = 1e-3;
+
+pub(crate) struct Front {
+    pub intake: Intake,
+    pub planner: Planner,
+    pub feed: Option<Feed>,
+    min_change: f64,
+    /// Each member's scale when every vertex was last looked at.
+    pub scales: Vec<f64>,
+    /// The stream updates taken in.
+    pub position: u64,
+    /// The number of the last batch.
+    pub batch: u64,
+}
+
+impl Front {
+    pub fn new(options: &Options, shape: Shape) -> Self {
+        Front {
+            intake: Intake::new(options, shape),
+            planner: Planner::default(),
+            feed: None,
+            min_change: DEFAULT_MIN_CHANGE,
+            scales: Vec::new(),
+            position: 0,
+            batch: 0,
+        }
+    }
+
+    pub fn attach(&mut self, node: &mut Node, parts: Parts) -> Result<Query> {
+        Self::refuse_under_way(node)?;
+        if !self.intake.checks_weights && parts.members.iter().any(|(member, _)| member.reads_weights) {
+            let mut bad = None;
+            if node.store.edges > 0 {
+                node.for_each_edge(|from, to, weight| {
+                    bad = bad.or((!is_usable(weight)).then_some((from, to, weight)))
+                });
+            }
+            if let Some((from, to, weight)) = bad {
+                return Err(Error::Weight {
+                    from: node.results().name(from),
+                    to: node.results().name(to),
+                    weight,
+                });
+            }
+            self.intake.checks_weights = true;
+        }
+        let Parts { columns, members, reading, approximate } = parts;
+        let members = members.into_iter().map(|member| self.enrol(node, member)).collect();
+        node.queries.push(QueryPlan { columns, members, reading, approximate });
+        node.outcome.all_changed = true;
+        Ok(Query(node.queries.len() - 1))
+    }
+
+    fn refuse_under_way(node: &Node) -> Result<()> {
+        if node.ranks.is_cluster() && node.store.flows() > 1 {
+            return Err(Error::Options(
+                "across ranks, queries and sources must be attached before any update".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    fn enrol(&mut self, node: &mut Node, (member, mut state): (Member, State)) -> usize {
+        let index = node.members.len();
+        state.tables.iter_mut().for_each(|table| table.resize(node.store.slots()));
+        state
+            .sources
+            .names
+            .iter()
+            .enumerate()
+            .for_each(|(source, name)| self.intake.expect(name, index, source));
+        node.members.push(member);
+        node.states.push(state);
+        self.place_late_sources(node);
+        index
+    }
+
+    fn place_late_sources(&mut self, node: &mut Node) {
+        node.make_room(&Step { marks: std::mem::take(&mut self.intake.late_marks), ..Step::default() });
+    }
+
+    pub fn add_source(&mut self, node: &mut Node, query: Query, source: Name) -> Result<()> {
+        Self::refuse_under_way(node)?;
+        let plan = node
+            .queries
+            .get(query.0)
+            .ok_or_else(|| Error::Options("the query is another engine's".into()))?;
+        if plan.members.iter().any(|&member| node.states[member].sources.names.contains(&source)) {
+            return Ok(());
+        }
+        if matches!(plan.reading, Reading::Sources) {
+            let member = self.enrol(node, reachable(source));
+            node.queries[query.0].members.push(member);
+            return Ok(());
+        }
+        let member = plan.members[0];
+        if node.members[member].dependence != Dependence::KeyEdges {
+            return Err(Error::Options(format!("{} takes no further sources", plan.columns.join(", "))));
+        }
+        let sources = Arc::make_mut(&mut node.states[member].sources);
+        self.intake.expect(&source, member, sources.names.len());
+        sources.names.push(source);
+        self.place_late_sources(node);
+        node.members[member].fresh = true;
+        Ok(())
+    }
+
+    pub fn track_changes(&mut self, node: &mut Node, min_change: f64) {
+        self.min_change = min_change.max(0.0);
+        // The other half is left for the drift of the scale.
+        self.feed = Some(Feed::new(self.min_change / 2.0));
+        Self::start_tracking(node);
+    }
+
+    pub fn start_tracking(node: &mut Node) {
+        node.mirror();
+        (node.tracking, node.outcome.all_changed) = (true, true);
+    }
+
+    /// The vertices whose results may have changed since this was last called.
+    pub fn take_changed(&mut self, node: &mut Node) -> Vec<Slot> {
+        let mut changed = std::mem::take(&mut node.outcome.changed);
+        self.scales.resize(node.states.len(), 1.0);
+        let has_drifted =
+            |(state, scale): (&State, &f64)| (state.total - scale).abs() > self.min_change / 5.0 * scale;
+        if std::mem::take(&mut node.outcome.all_changed)
+            | node.states.iter().zip(&self.scales).any(has_drifted)
+        {
+            self.scales = node.states.iter().map(|state| state.total).collect();
+            return (0..node.store.slots() as Slot).filter(|&slot| node.store.is_vertex(slot)).collect();
+        }
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
+    /// Frees the slots of removed vertices, whose edges and state are gone.
+    #[inline]
+    pub fn release_departed(&mut self, node: &Node) {
+        if self.intake.departures.is_empty() {
+            return;
+        }
+        if let Some(feed) = &mut self.feed {
+            feed.see_off(node, &self.intake);
+        }
+        self.intake.release_departed();
+    }
+
+    /// Fires the triggers and fills the feed, for the computation that has just ended.
+    #[inline]
+    pub fn publish(&mut self, node: &mut Node) -> Vec<Change> {
+        if !node.tracking {
+            return Vec::new();
+        }
+        let mut changed = self.take_changed(node);
+        if !node.triggers.is_empty() {
+            changed.sort_unstable_by_key(|&slot| node.store.order.get(slot));
+            node.check_triggers(changed.iter().copied(), Some(self.position));
+        }
+        self.feed.as_mut().map_or_else(Vec::new, |feed| feed.publish(node, &self.intake, &changed))
+    }
+
+    /// Lays the store out for the algorithm that has most to gain, if that is due, and says whether it was.
+    #[inline]
+    pub fn tend_layout(&mut self, node: &mut Node, is_first: bool) -> bool {
+        let is_large = node.store.vertices > node.store.shape.flow_size() as u64;
+        if node.tuning.layout && ((is_first && is_large) || self.planner.is_due(&node.store)) {
+            self.lay_out(node);
+        } else if Planner::is_hollow(&node.store) {
+            let renumbering = self.planner.compact(&node.store);
+            let workers = node.ranks.count().max(2) - 1;
+            let owners =
+                (0..renumbering.slots() >> node.store.shape.shift).map(|flow| (1 + flow % workers) as u16);
+            self.renumber(node, &renumbering, owners.collect());
+        } else {
+            return false;
+        }
+        true
+    }
+
+    pub fn lay_out(&mut self, node: &mut Node) {
+        let find = |dependence| {
+            node.members.iter().position(|member| member.dependence == dependence && !member.fresh)
+        };
+        let (by_all_edges, by_key_edges) = (find(Dependence::AllEdges), find(Dependence::KeyEdges));
+        // Whole rounds cost far more than repairs, so an algorithm that needs them decides.
+        let lead = by_key_edges.filter(|_| by_all_edges.is_none());
+        let mut census = if node.ranks.is_cluster() {
+            node.mirror();
+            let mut census = Census::new(&node.store, lead.is_none());
+            node.for_each_edge(|from, to, _| census.count(from, to, node.store.shape.undirected));
+            census
+        } else {
+            Census::of(&node.store)
+        };
+        let renumbering =
+            self.planner.plan(&node.store, lead.map(|lead| Paths::of(&node.states[lead])), &mut census);
+        let owners = if node.ranks.is_cluster() {
+            census.deal(&node.store, &renumbering, node.ranks.count() - 1)
+        } else {
+            vec![]
+        };
+        drop(census);
+        self.renumber(node, &renumbering, owners);
+        if by_all_edges.is_some() && !node.ranks.is_cluster() {
+            self.planner.keep_trees(&node.store);
+        }
+    }
+
+    fn renumber(&mut self, node: &mut Node, renumbering: &Renumbering, owners: Vec<u16>) {
+        node.renumber(renumbering, owners);
+        node.outcome.changed.iter_mut().for_each(|slot| *slot = renumbering.new_slot(*slot));
+        self.intake.names.renumber(renumbering);
+        self.feed.iter_mut().for_each(|feed| feed.renumber(renumbering));
+    }
+
+    /// The vertices along the key edges to `vertex`, from the one where its value began.
+    pub fn path(&self, node: &Node, query: Query, vertex: &Name) -> Option<Vec<Name>> {
+        let mut slot = self.intake.names.slot(vertex)?;
+        let members = node.queries.get(query.0)?.members.iter();
+        let selective = members.filter(|&&member| node.members[member].dependence == Dependence::KeyEdges);
+        let paths =
+            selective.map(|&member| Paths::of(&node.states[member])).find(|paths| paths.is_reached(slot))?;
+        let mut path = Vec::new();
+        while slot != NIL {
+            // Between `load` and `compute`, key edges may lead anywhere.
+            if !node.store.is_vertex(slot) || path.len() as u64 >= node.store.vertices {
+                return None;
+            }
+            path.push(node.results().name(slot));
+            slot = paths.link(slot).parent;
+        }
+        path.reverse();
+        Some(path)
+    }
+}
+
+/// The sources that have never been vertices.
+pub(super) fn missing_sources(node: &Node) -> Vec<Name> {
+    let mut seen = hashbrown::HashSet::new();
+    let missing = node.states.iter().flat_map(|state| {
+        let names = state.sources.names.iter().enumerate();
+        names.filter(|&(index, _)| !state.sources.has_appeared(index)).map(|(_, name)| name)
+    });
+    missing.filter(|&name| seen.insert(name)).cloned().collect()
+}

@@ -1,0 +1,180 @@
+//! The library's facade.
+
+mod catalogue;
+mod feed;
+mod front;
+mod intake;
+mod options;
+mod ranks;
+mod report;
+mod results;
+
+pub use catalogue::Algorithm;
+pub use feed::Change;
+pub use options::Options;
+pub use report::Report;
+
+use crate::node::{Alert, Node, Trigger};
+use crate::parallel::{Crew, Ranks};
+use crate::store::{Shape, Store};
+use crate::{Batch, Name, Result};
+use front::Front;
+use std::time::Instant;
+
+/// An algorithm that has been attached to an engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Query(pub(crate) usize);
+
+/// A graph, and results on it that are exact after every batch of updates.
+///
+/// See the [crate's documentation](crate) for an example.
+pub struct Engine {
+    pub(crate) options: Options,
+    pub(crate) front: Front,
+    pub(crate) node: Node,
+    /// What has been done since the last report.
+    pending: Report,
+    changes: Vec<Change>,
+}
+
+impl Engine {
+    /// An empty graph without algorithms.
+    pub fn new(options: Options) -> Result<Engine> {
+        Engine::among(options, Ranks::default())
+    }
+
+    pub(crate) fn among(options: Options, ranks: Ranks) -> Result<Engine> {
+        options.check()?;
+        let Options { undirected, multi, tuning, .. } = options;
+        let shape = Shape { undirected, multi, shift: tuning.flow_size.ilog2() };
+        let threads =
+            options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let front = Front::new(&options, shape);
+        let store = Store::new(shape, threads, ranks.rank, ranks.count());
+        let node = Node::new(store, Crew::new(threads)?, ranks, tuning, front.intake.names.spelling.clone());
+        Ok(Engine { options, front, node, pending: Report::default(), changes: Vec::new() })
+    }
+
+    /// Adds an algorithm. Its results are there after the next [`apply`](Self::apply) or
+    /// [`compute`](Self::compute).
+    ///
+    /// Fails if its settings are out of range, or if it reads weights and an edge's is unusable.
+    pub fn attach<Kind>(&mut self, algorithm: impl Algorithm<Kind>) -> Result<Query> {
+        self.front.attach(&mut self.node, algorithm.assemble()?)
+    }
+
+    /// Gives a selective query, or `reach`, one more source from the next computation on.
+    pub fn add_source(&mut self, query: Query, source: impl Into<Name>) -> Result<()> {
+        self.front.add_source(&mut self.node, query, source.into())
+    }
+
+    /// Takes in a part of the initial graph, without computing anything. Parts of about 100,000
+    /// updates load fastest. Results mean nothing until [`compute`](Self::compute).
+    pub fn load(&mut self, batch: &Batch) -> Result<()> {
+        let started = Instant::now();
+        self.change_graph(batch)?;
+        self.front.planner.lose_track(self.node.delta.tally.changed());
+        self.node.put_off();
+        self.front.release_departed(&self.node);
+        self.pending.update_time += started.elapsed();
+        Ok(())
+    }
+
+    /// Computes the results for what has been loaded or attached, and lays the graph out to suit them.
+    pub fn compute(&mut self) -> Result<Report> {
+        let started = Instant::now();
+        self.node.solve();
+        Ok(self.conclude(started, self.front.batch == 0))
+    }
+
+    /// Applies a batch of updates in order, and brings every result up to date.
+    ///
+    /// A batch costs about what it changes, and never much more than computing from scratch. If it is
+    /// refused, for a weight that an attached algorithm cannot use, none of it is applied.
+    pub fn apply(&mut self, batch: &Batch) -> Result<Report> {
+        let started = Instant::now();
+        // Entering the pool once keeps its threads awake from one phase to the next.
+        let updated = if self.is_for_threads(batch) && !self.node.ranks.is_cluster() {
+            self.node.crew.clone().install(|| self.update_and_solve(batch))
+        } else {
+            self.update_and_solve(batch)
+        }?;
+        self.pending.update_time += updated - started;
+        self.front.batch += 1;
+        self.front.position += batch.len() as u64;
+        Ok(self.conclude(updated, false))
+    }
+
+    fn is_for_threads(&self, batch: &Batch) -> bool {
+        batch.len() >= self.node.tuning.parallel_from
+    }
+
+    /// Returns when the graph was changed and solving began.
+    fn update_and_solve(&mut self, batch: &Batch) -> Result<Instant> {
+        self.change_graph(batch)?;
+        self.pending.layout_time += self.front.planner.observe(&self.node.delta);
+        let updated = Instant::now();
+        self.node.solve();
+        Ok(updated)
+    }
+
+    fn change_graph(&mut self, batch: &Batch) -> Result<()> {
+        let crew = self.is_for_threads(batch).then_some(&*self.node.crew);
+        self.front.intake.resolve(batch, crew)?;
+        self.node.apply(&self.front.intake.step);
+        self.pending.count(self.node.delta.tally);
+        Ok(())
+    }
+
+    fn conclude(&mut self, solving_since: Instant, is_first: bool) -> Report {
+        let Engine { front, node, .. } = self;
+        front.release_departed(node);
+        self.changes = front.publish(node);
+        let solved = Instant::now();
+        let laying_out =
+            if front.tend_layout(node, is_first) { solved.elapsed() } else { Default::default() };
+        let pending = std::mem::take(&mut self.pending);
+        Report {
+            batch: front.batch,
+            ignored: pending.ignored + std::mem::take(&mut front.intake.ignored),
+            vertices: node.store.vertices,
+            edges: node.store.edges,
+            flows_run: std::mem::take(&mut node.outcome.flows_run),
+            restarted: std::mem::take(&mut node.outcome.restarted),
+            update_time: pending.update_time + laying_out,
+            compute_time: solved - solving_since,
+            layout_time: pending.layout_time + laying_out,
+            ..pending
+        }
+    }
+
+    /// Keeps a feed of [`changes`](Self::changes), whose first instalment lists every vertex.
+    ///
+    /// Replaying the feed gives the present results: exactly, or for the reals of accumulative
+    /// algorithms to within the relative `min_change`.
+    pub fn track_changes(&mut self, min_change: f64) {
+        self.front.track_changes(&mut self.node, min_change);
+    }
+
+    /// The vertices whose results the last batch changed, in vertex order.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// After each batch, calls `callback` for every vertex that has come to meet the trigger's
+    /// condition. One that meets it already is reported after the next.
+    pub fn alert(&mut self, trigger: Trigger, callback: impl FnMut(&Alert) + Send + 'static) -> Result<()> {
+        self.node.arm(trigger, Box::new(callback))?;
+        Front::start_tracking(&mut self.node);
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (f.debug_struct("Engine").field("options", &self.options).field("columns", &self.columns()))
+            .field("vertices", &self.vertex_count())
+            .field("edges", &self.edge_count())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,110 @@
+//! How an engine treats its graph.
+
+use crate::algorithm::graphbolt::remainder;
+use crate::name::TEXT;
+use crate::tuning::Tuning;
+use crate::{Error, Result};
+use std::time::Duration;
+
+/// More than any machine has cores, and few enough that each pair of threads can have a mailbox.
+const MOST_THREADS: usize = 1024;
+
+/// The settings of an [`Engine`](crate::Engine). By default the graph is directed, has one edge for
+/// each pair, and is worked on by as many threads as there are cores.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) undirected: bool,
+    pub(crate) multi: bool,
+    pub(crate) threads: Option<usize>,
+    pub(crate) default_weight: DefaultWeight,
+    pub(crate) window: Option<Duration>,
+    pub(crate) tuning: Tuning,
+}
+
+/// The weight of an edge between integer names that is added without one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum DefaultWeight {
+    #[default]
+    One,
+    Capped(u64),
+    GraphBolt(f64),
+}
+
+impl DefaultWeight {
+    /// `from` and `to` are name codes.
+    #[inline(always)]
+    pub fn of(self, from: u64, to: u64) -> f64 {
+        match self {
+            DefaultWeight::Capped(cap) if (from | to) < TEXT => ((from + to) % cap + 1) as f64,
+            DefaultWeight::GraphBolt(modulus) if (from | to) < TEXT => {
+                remainder((from + to) as f64 * 1.7777777777, modulus)
+            }
+            _ => 1.0,
+        }
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether each edge leads both ways.
+    pub fn undirected(self, undirected: bool) -> Self {
+        Options { undirected, ..self }
+    }
+
+    /// Whether adding a pair again makes a parallel edge, rather than replacing the weight.
+    pub fn multi(self, multi: bool) -> Self {
+        Options { multi, ..self }
+    }
+
+    /// How many threads do the work.
+    pub fn threads(self, threads: usize) -> Self {
+        Options { threads: Some(threads), ..self }
+    }
+
+    /// Gives an edge between integer names `u` and `v` that is added without a weight the weight
+    /// `(u + v) % cap + 1`.
+    pub fn weight_cap(self, cap: u64) -> Self {
+        Options { default_weight: DefaultWeight::Capped(cap), ..self }
+    }
+
+    /// Keeps an edge only while its latest addition is later than the newest time seen minus `span`.
+    /// A vertex then leaves with its last edge.
+    pub fn window(self, span: Duration) -> Self {
+        Options { window: Some(span), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn graphbolt_weights(self, modulus: f64) -> Self {
+        Options { default_weight: DefaultWeight::GraphBolt(modulus), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn tuning(self, tuning: Tuning) -> Self {
+        Options { tuning, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let fault = if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            format!("the number of threads must be from 1 to {MOST_THREADS}")
+        } else if self.default_weight == DefaultWeight::Capped(0) {
+            "the weight cap must be at least 1".into()
+        } else if matches!(self.default_weight, DefaultWeight::GraphBolt(modulus) if !(modulus > 0.0 && modulus.is_finite()))
+        {
+            "the modulus of the weights must be above 0".into()
+        } else if self.window.is_some_and(|span| span.as_micros() == 0) {
+            "the window must be at least a microsecond long".into()
+        } else if !(self.tuning.flow_size.is_power_of_two() && (2..=1 << 20).contains(&self.tuning.flow_size))
+        {
+            "the flow size must be a power of two from 2 to 2^20".into()
+        } else if self.tuning.pack_size == 0 {
+            "the pack size must be at least 1".into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(fault))
+    }
+}

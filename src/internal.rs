@@ -1,0 +1,6 @@
+//! What GraphFly's own binaries, tests and benchmarks need. Like everything hidden from the
+//! documentation, it is not public API and may change in any release.
+
+pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
+pub use crate::parallel::{Traffic, Transport};
+pub use crate::tuning::Tuning;

@@ -1,0 +1,104 @@
+//! The Manager's announcements, and the Workers' loop that follows them.
+
+use super::{Node, Step};
+use crate::parallel::{MANAGER, Unpacker, pack};
+use crate::store::Renumbering;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Command {
+    Apply,
+    Solve,
+    PutOff,
+    Repair,
+    Resume,
+    Mirror,
+    SendEdges,
+    Migrate,
+    Renumber,
+    RunEvents,
+    Stop,
+}
+
+const COMMANDS: [Command; 11] = {
+    use Command::*;
+    [Apply, Solve, PutOff, Repair, Resume, Mirror, SendEdges, Migrate, Renumber, RunEvents, Stop]
+};
+
+/// Why a Worker has stopped following commands.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Served {
+    RunEvents,
+    Stop,
+}
+
+impl Node {
+    /// On the Manager of a cluster, tells each Worker of a call. `body` packs its arguments for one rank.
+    #[inline]
+    pub fn announce(&self, command: Command, mut body: impl FnMut(usize, &mut Vec<u8>)) {
+        if !self.manages() {
+            return;
+        }
+        for rank in self.ranks.workers() {
+            let mut message = Vec::new();
+            pack(&mut message, &[[command as u8, self.tracking.into()]]);
+            body(rank, &mut message);
+            self.ranks.send(rank, message);
+        }
+    }
+
+    #[inline]
+    pub(super) fn announce_step(&self, step: &Step) {
+        if !self.manages() {
+            return;
+        }
+        let mut routed = None;
+        self.announce(Command::Apply, |rank, message| {
+            step.pack_vertices(message);
+            pack(message, &routed.get_or_insert_with(|| self.route(&step.edits))[rank]);
+        });
+    }
+
+    /// On a Worker, makes each call that the Manager announces.
+    pub fn serve(&mut self) -> Served {
+        loop {
+            let message = self.ranks.receive(MANAGER);
+            let mut message = Unpacker(&message);
+            let [command, tracking]: [u8; 2] = message.one();
+            self.tracking = tracking != 0;
+            match COMMANDS[usize::from(command)] {
+                Command::Apply => {
+                    let vertices = Step::unpack_vertices(&mut message);
+                    self.apply(&Step { edits: message.array(), ..vertices });
+                }
+                Command::Solve => self.solve(),
+                Command::PutOff => self.put_off(),
+                Command::Repair => self.repair(),
+                Command::Resume => self.resume(),
+                Command::Mirror => self.mirror(),
+                Command::SendEdges => self.for_each_edge(|_, _, _| {}),
+                Command::Migrate => self.migrate(message.array()),
+                Command::Renumber => {
+                    self.renumber(&Renumbering::new(message.array(), self.store.slots()), message.array());
+                }
+                Command::RunEvents => return Served::RunEvents,
+                Command::Stop => return Served::Stop,
+            }
+        }
+    }
+}
+
+impl Step {
+    /// Packs all but the edits, which is what every rank needs.
+    pub fn pack_vertices(&self, message: &mut Vec<u8>) {
+        pack(message, &[[self.flows as u64, self.vertices]]);
+        pack(message, &self.births);
+        pack(message, &self.marks);
+        pack(message, &self.deaths);
+    }
+
+    pub fn unpack_vertices(message: &mut Unpacker) -> Step {
+        let [flows, vertices]: [u64; 2] = message.one();
+        let (births, marks, deaths) = (message.array(), message.array(), message.array());
+        Step { flows: flows as usize, vertices, births, marks, deaths, edits: Vec::new() }
+    }
+}

@@ -1,0 +1,246 @@
+//! What every rank holds and runs: a store, the algorithms on it, and its threads.
+//!
+//! One process is a cluster of one. With more, the Manager announces each call before it makes it,
+//! and the Workers make the same call in [`Node::serve`].
+
+mod commands;
+mod mirror;
+mod results;
+mod shipping;
+mod triggers;
+
+pub(crate) use commands::{Command, Served};
+pub(crate) use mirror::{kept_tables, pack_rows, unpack_rows};
+pub(crate) use results::{QueryPlan, Reading, Results};
+pub(crate) use triggers::Armed;
+pub use triggers::{Alert, Trigger};
+
+use crate::parallel::{Crew, MANAGER, Ranks, Traffic};
+use crate::query::{Context, Member, Outcome, State};
+use crate::store::{Birth, Delta, Edit, Slot, Spelling, Store, Table, Tally, VACANT};
+use crate::tuning::Tuning;
+use bytemuck::{Pod, Zeroable};
+use std::sync::Arc;
+
+/// Says that a source of a member has appeared.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Mark {
+    pub order: u64,
+    pub member: u32,
+    pub source: u32,
+}
+
+/// A batch whose names have been looked up.
+#[derive(Default)]
+pub(crate) struct Step {
+    /// How many flows and vertices there are after it.
+    pub flows: usize,
+    pub vertices: u64,
+    pub births: Vec<Birth>,
+    pub marks: Vec<Mark>,
+    pub edits: Vec<Edit>,
+    /// No later edit mentions a vertex that has died, so their edges can all go at the end.
+    pub deaths: Vec<Slot>,
+}
+
+pub(crate) struct Node {
+    pub store: Store,
+    pub crew: Arc<Crew>,
+    pub ranks: Ranks,
+    pub tuning: Tuning,
+    pub members: Vec<Member>,
+    /// One for each member.
+    pub states: Vec<State>,
+    pub queries: Vec<QueryPlan>,
+    pub triggers: Vec<Armed>,
+    pub spelling: Arc<Spelling>,
+    pub delta: Delta,
+    pub outcome: Outcome,
+    /// Whether the vertices that change are wanted after every batch.
+    pub tracking: bool,
+    /// Vertices that event mode has left without a key edge, by member.
+    pub orphans: Vec<(usize, Slot)>,
+    /// What all ranks have sent, as of the last computation.
+    pub traffic: Traffic,
+    /// Whether the Manager's copy of the results is up to date.
+    mirrored: bool,
+}
+
+impl Node {
+    pub fn new(store: Store, crew: Crew, ranks: Ranks, tuning: Tuning, spelling: Arc<Spelling>) -> Self {
+        Node {
+            store,
+            crew: Arc::new(crew),
+            ranks,
+            tuning,
+            members: Vec::new(),
+            states: Vec::new(),
+            queries: Vec::new(),
+            triggers: Vec::new(),
+            spelling,
+            delta: Delta::default(),
+            outcome: Outcome::default(),
+            tracking: false,
+            orphans: Vec::new(),
+            traffic: Traffic::default(),
+            mirrored: false,
+        }
+    }
+
+    /// Whether this is the Manager of several ranks.
+    #[inline]
+    pub fn manages(&self) -> bool {
+        self.ranks.is_cluster() && self.ranks.rank == MANAGER
+    }
+
+    pub fn tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
+        let states = self.states.iter_mut().flat_map(|state| &mut state.tables);
+        states.chain(self.triggers.iter_mut().map(|trigger| &mut trigger.met))
+    }
+
+    /// Whether [`Node::make_room`] has anything to do.
+    #[inline]
+    pub fn needs_room(&self, step: &Step) -> bool {
+        step.flows > self.store.flows() || !step.marks.is_empty()
+    }
+
+    /// Adds the flows that a step needs, and tells the members of their sources.
+    pub fn make_room(&mut self, step: &Step) {
+        self.store.grow(step.flows);
+        let slots = self.store.slots();
+        self.tables_mut().for_each(|table| table.resize(slots));
+        for mark in &step.marks {
+            Arc::make_mut(&mut self.states[mark.member as usize].sources)
+                .place(mark.source as usize, mark.order);
+        }
+    }
+
+    /// Applies a step to the store, and leaves in `delta` what it did.
+    pub fn apply(&mut self, step: &Step) {
+        if self.needs_room(step) {
+            self.make_room(step);
+        }
+        self.announce_step(step);
+        self.delta.clear();
+        self.store.vertices = step.vertices;
+        for birth in &step.births {
+            self.store.order.set(birth.slot, birth.order);
+            self.delta.born.push(birth.slot);
+        }
+        if !self.manages() {
+            self.edit(&step.edits);
+        }
+        if !step.deaths.is_empty() {
+            let edits = self.store.edges_of_dying(&step.deaths);
+            let edits =
+                if self.ranks.is_cluster() { self.ranks.exchange_items(&self.route(&edits)) } else { edits };
+            self.edit(&edits);
+            step.deaths.iter().for_each(|&slot| self.store.order.set(slot, VACANT));
+            self.delta.died.extend_from_slice(&step.deaths);
+        }
+        self.delta.tally = self.count_edges(self.delta.tally);
+    }
+
+    /// Adds up what every rank has done to its edges.
+    pub fn count_edges(&mut self, local: Tally) -> Tally {
+        let tally = self.ranks.gather(local).into_iter().fold(Tally::default(), |sum, rank| sum + rank);
+        self.store.edges = self.store.edges + tally.added - tally.removed;
+        self.store.version += 1;
+        tally
+    }
+
+    fn edit(&mut self, edits: &[Edit]) {
+        // Grouping walks over all the flows, so it has to be shared among enough edits.
+        let enough =
+            self.tuning.parallel_from.max(self.store.flows() * usize::from(self.tuning.parallel_from > 0));
+        if edits.len() < enough {
+            self.store.apply_serial(edits, &mut self.delta);
+        } else {
+            self.crew.install(|| self.store.apply_parallel(edits, &mut self.delta));
+        }
+    }
+
+    /// For each rank, the edits with an end in its flows.
+    fn route(&self, edits: &[Edit]) -> Vec<Vec<Edit>> {
+        let mut by_rank = vec![Vec::new(); self.ranks.count()];
+        for edit in edits.iter().filter(|edit| edit.from != crate::store::NIL) {
+            let (first, second) = (self.store.owner(edit.from), self.store.owner(edit.to));
+            by_rank[first].push(*edit);
+            if second != first {
+                by_rank[second].push(*edit);
+            }
+        }
+        by_rank
+    }
+
+    /// Calls `work` for each member, with its index.
+    fn each_member(
+        &mut self,
+        mut work: impl FnMut(usize, &mut Member, &mut State, Context, &Delta, &mut Outcome),
+    ) {
+        let Node { store, crew, ranks, tuning, tracking, .. } = self;
+        let cx = Context { store, crew, ranks, tuning, tracking: *tracking };
+        for (index, (member, state)) in self.members.iter_mut().zip(&mut self.states).enumerate() {
+            work(index, member, state, cx, &self.delta, &mut self.outcome);
+        }
+    }
+
+    /// Brings every member up to date with the last step.
+    pub fn solve(&mut self) {
+        self.announce(Command::Solve, |_, _| {});
+        self.each_member(|_, member, state, cx, delta, outcome| {
+            if std::mem::take(&mut member.fresh) || cx.tuning.always_restart {
+                member.solver.start(cx, state, outcome);
+            } else {
+                member.solver.update(cx, state, delta, outcome);
+            }
+        });
+        if self.tracking {
+            self.outcome.changed.extend_from_slice(&self.delta.born);
+        }
+        self.forget_step();
+        self.conclude();
+    }
+
+    /// Leaves the last step unsolved, so that the next computation starts from scratch.
+    pub fn put_off(&mut self) {
+        self.announce(Command::PutOff, |_, _| {});
+        self.members.iter_mut().for_each(|member| member.fresh = true);
+        self.forget_step();
+    }
+
+    fn forget_step(&mut self) {
+        if !self.delta.died.is_empty() {
+            let died = std::mem::take(&mut self.delta.died);
+            self.tables_mut().for_each(|table| died.iter().for_each(|&slot| table.reset(slot)));
+        }
+        self.delta.clear();
+    }
+
+    /// Finds new key edges for the orphans of event mode.
+    pub fn repair(&mut self) {
+        self.announce(Command::Repair, |_, _| {});
+        let orphans = std::mem::take(&mut self.orphans);
+        self.each_member(|index, member, state, cx, _, outcome| {
+            let own: Vec<Slot> =
+                orphans.iter().filter(|orphan| orphan.0 == index).map(|orphan| orphan.1).collect();
+            if cx.ranks.sum(own.len() as u64) > 0 {
+                member.solver.repair(cx, state, &own, outcome);
+            }
+        });
+        self.conclude();
+    }
+
+    /// Has the members carry on from results that were put into their tables.
+    pub fn resume(&mut self) {
+        self.announce(Command::Resume, |_, _| {});
+        self.scatter();
+        self.each_member(|_, member, state, cx, _, outcome| {
+            member.fresh = false;
+            member.solver.resume(cx, state, outcome);
+        });
+        self.outcome.all_changed = true;
+        self.conclude();
+    }
+}

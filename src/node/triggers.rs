@@ -1,0 +1,100 @@
+//! Calling back when a vertex comes to meet a condition.
+
+use super::Node;
+use crate::store::{Slot, Table};
+use crate::{Error, Name, Result, Value};
+use hashbrown::HashSet;
+use parking_lot::Mutex;
+
+/// A condition on one result column.
+///
+/// ```
+/// use graphfly::{Trigger, Value};
+///
+/// let near = Trigger::new("distance", |value: &Value| value.as_f64() < Some(10.0)).watch(["depot"]);
+/// ```
+pub struct Trigger {
+    column: String,
+    condition: Box<dyn Fn(&Value) -> bool + Send + Sync>,
+    watched: Option<HashSet<Name>>,
+}
+
+impl Trigger {
+    /// Holds for any vertex whose value in `column` meets `condition`.
+    pub fn new(
+        column: impl Into<String>,
+        condition: impl Fn(&Value) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Trigger { column: column.into(), condition: Box::new(condition), watched: None }
+    }
+
+    /// Narrows it to these vertices, which need not have appeared yet.
+    pub fn watch(mut self, vertices: impl IntoIterator<Item = impl Into<Name>>) -> Self {
+        self.watched.get_or_insert_default().extend(vertices.into_iter().map(Into::into));
+        self
+    }
+}
+
+/// A vertex has come to meet a [`Trigger`]'s condition.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Alert {
+    /// The vertex.
+    pub vertex: Name,
+    /// The trigger's column.
+    pub column: String,
+    /// The vertex's value in it.
+    pub value: Value,
+    /// The number of updates by which it had happened.
+    pub position: u64,
+}
+
+type Callback = Box<dyn FnMut(&Alert) + Send>;
+
+pub(crate) struct Armed {
+    trigger: Trigger,
+    query: usize,
+    column: usize,
+    /// 1 for each vertex that met the condition when it was last looked at.
+    pub met: Table,
+    callback: Mutex<Callback>,
+}
+
+impl Node {
+    pub fn arm(&mut self, trigger: Trigger, callback: Callback) -> Result<()> {
+        let mut columns = self.queries.iter().enumerate().filter_map(|(query, plan)| {
+            Some((query, plan.columns.iter().position(|column| *column == trigger.column)?))
+        });
+        let Some((query, column)) = columns.next() else {
+            let known = self.results().columns().join(", ");
+            return Err(Error::Options(format!(
+                "there is no column {:?}: the columns are {known}",
+                trigger.column
+            )));
+        };
+        let mut met = Table::new(1, 0);
+        met.resize(self.store.slots());
+        self.triggers.push(Armed { trigger, query, column, met, callback: Mutex::new(callback) });
+        Ok(())
+    }
+
+    /// Looks at some vertices, of which the caller has charge. Without a position it only takes note.
+    pub fn check_triggers(&self, vertices: impl Iterator<Item = Slot>, position: Option<u64>) {
+        let (results, mut row) = (self.results(), Vec::new());
+        for slot in vertices.filter(|&slot| self.store.is_vertex(slot)) {
+            for Armed { trigger, query, column, met, callback } in &self.triggers {
+                if trigger.watched.as_ref().is_some_and(|watched| !watched.contains(&results.name(slot))) {
+                    continue;
+                }
+                row.clear();
+                results.append(&self.queries[*query], slot, &mut row);
+                let (meets, did_meet) = ((trigger.condition)(&row[*column]), met.get(slot) != 0);
+                met.set(slot, meets.into());
+                if let Some(position) = position.filter(|_| meets && !did_meet) {
+                    let (vertex, value) = (results.name(slot), row.swap_remove(*column));
+                    callback.lock()(&Alert { vertex, column: trigger.column.clone(), value, position });
+                }
+            }
+        }
+    }
+}

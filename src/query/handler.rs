@@ -1,0 +1,109 @@
+//! An algorithm's event mode: reactions to what happens at one vertex.
+
+use super::{Event, Note, State};
+use crate::store::{Block, Change, Effect, Side, Slot, Store};
+use hashbrown::HashMap;
+
+/// Called by the owner of a vertex, which may change that vertex's state alone.
+pub(crate) trait Handler: Send + Sync {
+    /// A new vertex, before anything else happens to it.
+    fn init(&self, visit: Visit, at: Slot, sink: &mut Sink);
+
+    /// Whether it is told of changes to out-rows, and to in-rows.
+    fn sides(&self) -> [bool; 2] {
+        [true, true]
+    }
+
+    /// A change that has just been made to a row.
+    fn change(&self, visit: Visit, change: &Change, sink: &mut Sink);
+
+    /// The removal of an entry's old weight, just before the change that gave it a new one.
+    fn replaced(&self, _: Visit, _: &Change, _: &mut Sink) {}
+
+    /// What another vertex has sent.
+    fn note(&self, _: Visit, _: Note, _: &mut Sink) {}
+
+    /// Starts loading what an event between these vertices will read.
+    fn prefetch(&self, state: &State, at: Slot, _other: Slot) {
+        state.tables[0].prefetch(at);
+    }
+}
+
+/// Where a handler puts what comes of an event.
+#[derive(Default)]
+pub(crate) struct Sink {
+    /// The member being run.
+    pub member: usize,
+    pub events: Vec<Event>,
+    pub changed: Vec<Slot>,
+    /// Vertices whose key edge was cut, by member.
+    pub orphans: Vec<(usize, Slot)>,
+}
+
+impl Sink {
+    #[inline]
+    pub fn send(&mut self, note: Note) {
+        self.events.push(Event::note(self.member, note));
+    }
+}
+
+/// The changes that rows have had since a snapshot's position, oldest first.
+#[derive(Default)]
+pub(crate) struct Undo(HashMap<(Slot, usize), Vec<Change>>);
+
+impl Undo {
+    pub fn record(&mut self, change: &Change, old_weight: f64) {
+        let row = self.0.entry((change.at, change.side as usize)).or_default();
+        if change.effect.loses() {
+            row.push(Change { weight: old_weight, effect: Effect::Removed, ..*change });
+        }
+        if change.effect.gains() {
+            row.push(Change { effect: Effect::Added, ..*change });
+        }
+    }
+}
+
+/// The rows of the vertices that one thread owns, as they are or as they were at a snapshot's position.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub blocks: &'a [Block],
+    pub undo: Option<&'a Undo>,
+}
+
+/// What a handler may read.
+#[derive(Clone, Copy)]
+pub(crate) struct Visit<'a> {
+    /// For its shape, owners and vertex order. Its blocks may be out on loan: use `rows`.
+    pub store: &'a Store,
+    pub rows: Rows<'a>,
+    pub state: &'a State,
+}
+
+impl Visit<'_> {
+    #[inline(always)]
+    pub fn for_each_edge(self, sides: &[Side], at: Slot, mut visit: impl FnMut(Slot, f64)) {
+        let shape = self.store.shape;
+        for &side in sides {
+            let row = self.rows.blocks[shape.block(side, at)].row(shape.offset(at));
+            match self.rows.undo.and_then(|undo| undo.0.get(&(at, side as usize))) {
+                None => row.for_each(&mut visit),
+                Some(since) => edges_before(row, since, &mut visit),
+            }
+        }
+    }
+}
+
+fn edges_before(row: crate::store::Edges, since: &[Change], visit: &mut dyn FnMut(Slot, f64)) {
+    let mut surplus = HashMap::<(Slot, u64), i64>::new();
+    for change in since {
+        *surplus.entry((change.other, change.weight.to_bits())).or_default() +=
+            if change.effect == Effect::Added { 1 } else { -1 };
+    }
+    row.for_each(|other, weight| match surplus.get_mut(&(other, weight.to_bits())) {
+        Some(added) if *added > 0 => *added -= 1,
+        _ => visit(other, weight),
+    });
+    for ((other, weight), count) in surplus {
+        (count..0).for_each(|_| visit(other, f64::from_bits(weight)));
+    }
+}

@@ -1,0 +1,173 @@
+//! What a batch asks of the store, and the record of what it did.
+
+use super::{Side, Slot};
+use bytemuck::{Pod, Zeroable};
+
+/// An edge update whose names have been looked up.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Edit {
+    /// `NIL` if there is nothing to do.
+    pub from: Slot,
+    pub to: Slot,
+    /// NaN in a deletion that names none.
+    pub weight: f64,
+    /// 1 to delete, 0 to add.
+    pub delete: u64,
+}
+
+/// What becomes of one end of an edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Effect {
+    /// Asked to be removed, and absent.
+    #[default]
+    Ignored,
+    /// Asked to be added, and already there with that weight.
+    Repeated,
+    Added,
+    Reweighted,
+    Removed,
+}
+
+impl Effect {
+    /// Whether the edge as it was is gone.
+    #[inline]
+    pub fn loses(self) -> bool {
+        matches!(self, Effect::Removed | Effect::Reweighted)
+    }
+
+    /// Whether there is an edge that was not there.
+    #[inline]
+    pub fn gains(self) -> bool {
+        matches!(self, Effect::Added | Effect::Reweighted)
+    }
+}
+
+/// One end of an edit, in the row of `at`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change {
+    pub at: Slot,
+    pub other: Slot,
+    /// The weight added or removed.
+    pub weight: f64,
+    pub side: Side,
+    /// `Added` or `Removed` as a request, and then what came of it.
+    pub effect: Effect,
+    /// Set at one of an edge's two ends, so that it is counted once.
+    pub primary: bool,
+}
+
+impl Change {
+    pub const BLANK: Change =
+        Change { at: 0, other: 0, weight: 0.0, side: Side::Out, effect: Effect::Ignored, primary: false };
+}
+
+/// How many edges met each fate.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tally {
+    pub added: u64,
+    pub repeated: u64,
+    pub reweighted: u64,
+    pub removed: u64,
+    pub ignored: u64,
+}
+
+impl Tally {
+    #[inline]
+    pub fn count(&mut self, effect: Effect, primary: bool) {
+        let [added, repeated, reweighted, removed, ignored] =
+            [Effect::Added, Effect::Repeated, Effect::Reweighted, Effect::Removed, Effect::Ignored]
+                .map(|kind| u64::from(primary & (effect == kind)));
+        *self = *self + Tally { added, repeated, reweighted, removed, ignored };
+    }
+
+    /// The edges that are not as they were.
+    pub fn changed(&self) -> u64 {
+        self.added + self.reweighted + self.removed
+    }
+}
+
+impl std::ops::Add for Tally {
+    type Output = Tally;
+
+    #[inline]
+    fn add(self, other: Tally) -> Tally {
+        Tally {
+            added: self.added + other.added,
+            repeated: self.repeated + other.repeated,
+            reweighted: self.reweighted + other.reweighted,
+            removed: self.removed + other.removed,
+            ignored: self.ignored + other.ignored,
+        }
+    }
+}
+
+/// The changes that come of one stretch of a batch.
+#[derive(Default)]
+pub(super) struct Chunk {
+    /// Only the first `len` are this batch's, which saves clearing them.
+    pub changes: Vec<Change>,
+    pub len: usize,
+    /// Where each block's changes end. Empty if they are still in stream order.
+    pub ends: Vec<usize>,
+}
+
+/// Everything that one batch did to this rank's flows. Changes to one row are in stream order.
+#[derive(Default)]
+pub(crate) struct Delta {
+    pub born: Vec<Slot>,
+    pub died: Vec<Slot>,
+    /// For each reweighted entry, a removal of its old weight.
+    pub replaced: Vec<Change>,
+    /// Over all ranks.
+    pub tally: Tally,
+    pub(super) chunks: Vec<Chunk>,
+    pub(super) used: usize,
+}
+
+impl Delta {
+    pub fn clear(&mut self) {
+        self.born.clear();
+        self.died.clear();
+        self.replaced.clear();
+        self.tally = Tally::default();
+        self.used = 0;
+    }
+
+    /// Takes `count` chunks for the changes that come next.
+    pub(super) fn open(&mut self, count: usize) -> &mut [Chunk] {
+        self.used += count;
+        if self.chunks.len() < self.used {
+            self.chunks.resize_with(self.used, Chunk::default);
+        }
+        &mut self.chunks[self.used - count..self.used]
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.chunks[..self.used].iter().flat_map(|chunk| &chunk.changes[..chunk.len])
+    }
+
+    /// Visits runs of changes that include all those in the `wanted` flows and `sides`. Runs of a
+    /// small batch hold others too.
+    #[inline]
+    pub fn for_each_run(
+        &self,
+        sides: &[Side],
+        wanted: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(&[Change]),
+    ) {
+        for chunk in &self.chunks[..self.used] {
+            if chunk.ends.is_empty() {
+                visit(&chunk.changes[..chunk.len]);
+            }
+            let mut start = 0;
+            for (block, &end) in chunk.ends.iter().enumerate() {
+                if start < end && sides.iter().any(|&side| side as usize == block % 2) && wanted(block / 2) {
+                    visit(&chunk.changes[start..end]);
+                }
+                start = end;
+            }
+        }
+    }
+}

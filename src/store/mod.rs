@@ -1,0 +1,261 @@
+//! The graph, cut into flows. Every mode works on this one store.
+//!
+//! A vertex is addressed by its [`Slot`]: its flow in the high bits and its offset in the low ones.
+//! Each flow has a [`Block`] of edges for each direction, and one owner at a time.
+
+mod block;
+mod delta;
+mod edges;
+mod mutate;
+mod names;
+mod renumber;
+mod table;
+mod vacancies;
+mod weights;
+
+pub(crate) use block::{Applied, Block};
+pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
+pub(crate) use edges::{Edges, prefetch};
+pub(crate) use names::{Birth, Names, Spelling};
+pub(crate) use renumber::Renumbering;
+pub(crate) use table::Table;
+
+use std::ops::Range;
+
+/// A vertex's address: `flow << shift | offset`.
+pub(crate) type Slot = u32;
+
+/// No vertex. Flow 0 stays empty, so that the gaps in a hashed row can be read like neighbours
+/// whose value changes nothing, without a branch.
+pub(crate) const NIL: Slot = 0;
+
+/// The place in vertex order of a slot that holds no vertex.
+pub(crate) const VACANT: u64 = u64::MAX;
+
+/// Which end of its edges a row belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Out = 0,
+    In = 1,
+}
+
+/// What is fixed for the life of a store.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub undirected: bool,
+    pub multi: bool,
+    /// A flow has `1 << shift` slots.
+    pub shift: u32,
+}
+
+impl Shape {
+    #[inline]
+    pub fn flow(self, slot: Slot) -> usize {
+        (slot >> self.shift) as usize
+    }
+
+    #[inline]
+    pub fn offset(self, slot: Slot) -> usize {
+        (slot & ((1 << self.shift) - 1)) as usize
+    }
+
+    pub fn flow_size(self) -> usize {
+        1 << self.shift
+    }
+
+    pub fn slots(self, flow: usize) -> Range<Slot> {
+        (flow << self.shift) as Slot..((flow + 1) << self.shift) as Slot
+    }
+
+    /// Where the far end of an edge is kept. An undirected graph has out-rows alone.
+    #[inline]
+    pub fn incoming(self) -> Side {
+        if self.undirected { Side::Out } else { Side::In }
+    }
+
+    /// The index of the block that holds this side of `slot`.
+    #[inline]
+    pub fn block(self, side: Side, slot: Slot) -> usize {
+        self.flow(slot) * 2 + side as usize
+    }
+
+    /// The rows that list the vertices to which a value travels.
+    #[inline]
+    pub fn downstream(self, both_ways: bool) -> &'static [Side] {
+        if both_ways && !self.undirected { &[Side::Out, Side::In] } else { &[Side::Out] }
+    }
+
+    /// The rows that list the vertices from which a value comes.
+    #[inline]
+    pub fn upstream(self, both_ways: bool) -> &'static [Side] {
+        if both_ways || self.undirected { self.downstream(both_ways) } else { &[Side::In] }
+    }
+}
+
+/// The edges of the flows that this rank owns, and the owner and vertex order of all.
+pub(crate) struct Store {
+    pub shape: Shape,
+    /// Two for each flow: out, then in.
+    pub blocks: Vec<Block>,
+    /// Each slot's place in vertex order: an integer name itself, or `TEXT` plus a serial number.
+    pub order: Table,
+    /// Vertices and edges of the whole graph, on every rank.
+    pub vertices: u64,
+    pub edges: u64,
+    /// Grows with every change of edges or owners, so that what is derived from them can be cached.
+    pub version: u64,
+    rank: usize,
+    ranks: usize,
+    threads: usize,
+    owners: Vec<u16>,
+    lanes: Vec<u32>,
+}
+
+/// Neighbouring flows come from one tree, so a thread takes a few in a row.
+const FLOWS_PER_STRIPE: usize = 2;
+
+impl Store {
+    pub fn new(shape: Shape, threads: usize, rank: usize, ranks: usize) -> Self {
+        let mut store = Store {
+            shape,
+            blocks: Vec::new(),
+            order: Table::new(1, VACANT),
+            vertices: 0,
+            edges: 0,
+            version: 0,
+            rank,
+            ranks,
+            threads,
+            owners: Vec::new(),
+            lanes: Vec::new(),
+        };
+        store.grow(1);
+        store
+    }
+
+    pub fn flows(&self) -> usize {
+        self.owners.len()
+    }
+
+    pub fn slots(&self) -> usize {
+        self.flows() << self.shape.shift
+    }
+
+    /// The edges as algorithms see them: an undirected edge is two arcs.
+    pub fn arcs(&self) -> u64 {
+        self.edges << u32::from(self.shape.undirected)
+    }
+
+    /// Adds empty flows, dealt in turn to the Workers, until there are `flows`.
+    pub fn grow(&mut self, flows: usize) {
+        if flows <= self.flows() {
+            return;
+        }
+        for flow in self.flows()..flows {
+            let owner = if self.ranks == 1 { 0 } else { 1 + flow % (self.ranks - 1) };
+            self.owners.push(owner as u16);
+            self.lanes.push(self.choose_lane(flow));
+        }
+        self.blocks.resize_with(flows * 2, Block::default);
+        self.order.resize(self.slots());
+    }
+
+    pub fn owners(&self) -> &[u16] {
+        &self.owners
+    }
+
+    pub fn set_owners(&mut self, owners: Vec<u16>) {
+        self.owners = owners;
+        self.lanes = (0..self.flows()).map(|flow| self.choose_lane(flow)).collect();
+        self.version += 1;
+    }
+
+    fn choose_lane(&self, flow: usize) -> u32 {
+        let owner = usize::from(self.owners[flow]);
+        if owner != self.rank {
+            return (self.threads + owner) as u32;
+        }
+        // Flows are dealt to ranks in turn, so a rank's own may all share a remainder.
+        let stripe = flow / (FLOWS_PER_STRIPE * (self.ranks - 1).max(1));
+        (stripe % self.threads) as u32
+    }
+
+    /// Who works on a vertex: a thread of this rank, or `threads` plus the number of another rank.
+    #[inline]
+    pub fn lane(&self, slot: Slot) -> usize {
+        self.lanes[self.shape.flow(slot)] as usize
+    }
+
+    #[inline]
+    pub fn owner(&self, slot: Slot) -> usize {
+        usize::from(self.owners[self.shape.flow(slot)])
+    }
+
+    #[inline]
+    pub fn is_local(&self, slot: Slot) -> bool {
+        self.ranks == 1 || self.owner(slot) == self.rank
+    }
+
+    /// The flows that this rank owns.
+    pub fn local_flows(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.flows()).filter(|&flow| usize::from(self.owners[flow]) == self.rank)
+    }
+
+    /// The flows that one thread owns.
+    pub fn lane_flows(&self, lane: usize) -> impl Iterator<Item = usize> + '_ {
+        (1..self.flows()).filter(move |&flow| self.lanes[flow] as usize == lane)
+    }
+
+    #[inline]
+    pub fn is_vertex(&self, slot: Slot) -> bool {
+        self.order.get(slot) != VACANT
+    }
+
+    pub fn vertices_of(&self, flow: usize) -> impl Iterator<Item = Slot> + '_ {
+        self.shape.slots(flow).filter(|&slot| self.is_vertex(slot))
+    }
+
+    pub fn local_vertices(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.local_flows().flat_map(|flow| self.vertices_of(flow))
+    }
+
+    #[inline]
+    pub fn block(&self, side: Side, slot: Slot) -> &Block {
+        &self.blocks[self.shape.block(side, slot)]
+    }
+
+    #[inline]
+    pub fn row(&self, side: Side, slot: Slot) -> Edges<'_> {
+        self.block(side, slot).row(self.shape.offset(slot))
+    }
+
+    #[inline]
+    pub fn degree(&self, side: Side, slot: Slot) -> usize {
+        self.block(side, slot).degree(self.shape.offset(slot))
+    }
+
+    /// The total length of some of a vertex's rows.
+    #[inline]
+    pub fn degree_over(&self, sides: &[Side], slot: Slot) -> usize {
+        sides.iter().map(|&side| self.degree(side, slot)).sum()
+    }
+
+    /// Visits the edges kept by one flow, so that over all flows each edge is visited once.
+    pub fn for_each_edge_of(&self, flow: usize, mut visit: impl FnMut(Slot, Slot, f64)) {
+        for from in self.shape.slots(flow) {
+            self.row(Side::Out, from).for_each(|to, weight| {
+                if !self.shape.undirected || from <= to {
+                    visit(from, to, weight);
+                }
+            });
+        }
+    }
+}
+
+/// The vertices of an order table, in vertex order.
+pub(crate) fn in_vertex_order(order: &Table) -> Vec<Slot> {
+    let places = (0..order.slots() as Slot).map(|slot| (order.get(slot), slot));
+    let mut places: Vec<_> = places.filter(|&(place, _)| place != VACANT).collect();
+    places.sort_unstable();
+    places.iter().map(|&(_, slot)| slot).collect()
+}

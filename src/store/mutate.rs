@@ -1,0 +1,182 @@
+//! Applying edits: grouped by flow and in parallel for a large batch, in place for a small one.
+
+use super::delta::Chunk;
+use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally};
+use rayon::prelude::*;
+
+/// How many changes ahead a row's header, and then its entries, are prefetched.
+const HEADER_AHEAD: usize = 24;
+const ENTRY_AHEAD: usize = 12;
+
+impl Store {
+    /// Applies edits in order on this thread.
+    pub fn apply_serial(&mut self, edits: &[Edit], delta: &mut Delta) {
+        let chunk = &mut delta.open(1)[0];
+        chunk.ends.clear();
+        chunk.changes.clear();
+        for edit in edits {
+            self.for_each_end(edit, |change| chunk.changes.push(change));
+        }
+        chunk.len = chunk.changes.len();
+        let Delta { chunks, used, replaced, tally, .. } = delta;
+        let shape = self.shape;
+        let locate = |change: &Change| shape.block(change.side, change.at);
+        *tally =
+            *tally + apply_run(shape, &mut self.blocks, locate, &mut chunks[*used - 1].changes, replaced);
+        self.version += 1;
+    }
+
+    /// Groups edits by block and applies the blocks in parallel, on the current rayon pool.
+    pub fn apply_parallel(&mut self, edits: &[Edit], delta: &mut Delta) {
+        let stretch = edits.len().div_ceil(self.threads).max(1);
+        let chunks = delta.open(edits.len().div_ceil(stretch));
+        chunks
+            .par_iter_mut()
+            .zip(edits.par_chunks(stretch))
+            .for_each(|(chunk, edits)| self.group(edits, chunk));
+
+        let stretches = chunks.len().max(1);
+        let mut rests: Vec<_> =
+            chunks.iter_mut().map(|chunk| (&mut chunk.changes[..], &chunk.ends, 0)).collect();
+        let mut runs = Vec::with_capacity(self.blocks.len() * stretches);
+        for block in 0..self.blocks.len() {
+            for (rest, ends, start) in &mut rests {
+                runs.push(rest.split_off_mut(..ends[block] - *start).expect("the ends lie within the chunk"));
+                *start = ends[block];
+            }
+        }
+        let shape = self.shape;
+        let (tally, replaced) = (self.blocks.par_iter_mut().zip(runs.par_chunks_mut(stretches)))
+            .with_max_len(8)
+            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (block, runs)| {
+                for run in runs {
+                    tally = tally + apply_run(shape, std::slice::from_mut(block), |_| 0, run, &mut replaced);
+                }
+                (tally, replaced)
+            })
+            .reduce(Default::default, |(a, mut first), (b, second)| {
+                first.extend(second);
+                (a + b, first)
+            });
+        delta.tally = delta.tally + tally;
+        delta.replaced.extend(replaced);
+        self.version += 1;
+    }
+
+    /// A counting sort by block, which keeps stream order within each.
+    fn group(&self, edits: &[Edit], chunk: &mut Chunk) {
+        let (shape, ends) = (self.shape, &mut chunk.ends);
+        ends.clear();
+        ends.resize(self.blocks.len(), 0);
+        for edit in edits {
+            self.for_each_end(edit, |change| ends[shape.block(change.side, change.at)] += 1);
+        }
+        chunk.len = 0;
+        for end in ends.iter_mut() {
+            chunk.len += std::mem::replace(end, chunk.len);
+        }
+        if chunk.changes.len() < chunk.len {
+            chunk.changes.resize(chunk.len, Change::BLANK);
+        }
+        for edit in edits {
+            self.for_each_end(edit, |change| {
+                let end = &mut ends[shape.block(change.side, change.at)];
+                chunk.changes[*end] = change;
+                *end += 1;
+            });
+        }
+    }
+
+    /// Visits those of an edit's two ends that this rank keeps.
+    #[inline(always)]
+    fn for_each_end(&self, edit: &Edit, mut visit: impl FnMut(Change)) {
+        let &Edit { from, to, weight, delete } = edit;
+        if from == NIL {
+            return;
+        }
+        let effect = if delete == 0 { Effect::Added } else { Effect::Removed };
+        if self.is_local(from) {
+            visit(Change { at: from, other: to, weight, side: Side::Out, effect, primary: true });
+        }
+        if self.is_local(to) && !(self.shape.undirected && from == to) {
+            visit(Change {
+                at: to,
+                other: from,
+                weight,
+                side: self.shape.incoming(),
+                effect,
+                primary: false,
+            });
+        }
+    }
+
+    /// Deletions for every edge of those `dying` vertices that this rank keeps, each edge once over all ranks.
+    pub fn edges_of_dying(&self, dying: &[Slot]) -> Vec<Edit> {
+        let is_dying: hashbrown::HashSet<Slot> = dying.iter().copied().collect();
+        let mut edits = Vec::new();
+        for &vertex in dying.iter().filter(|&&vertex| self.is_local(vertex)) {
+            self.row(Side::Out, vertex).for_each(|to, weight| {
+                if !(self.shape.undirected && to < vertex && is_dying.contains(&to)) {
+                    edits.push(Edit { from: vertex, to, weight, delete: 1 });
+                }
+            });
+            self.row(Side::In, vertex).for_each(|from, weight| {
+                if !is_dying.contains(&from) {
+                    edits.push(Edit { from, to: vertex, weight, delete: 1 });
+                }
+            });
+        }
+        edits
+    }
+}
+
+impl Block {
+    /// Carries out a request and records in it what happened.
+    #[inline(always)]
+    pub fn apply(&mut self, shape: Shape, change: &mut Change) -> Applied {
+        let offset = shape.offset(change.at);
+        let applied = if change.effect == Effect::Added {
+            self.add(shape, offset, change.other, change.weight)
+        } else {
+            let applied = self.remove(shape, offset, change.other, change.weight);
+            change.weight = applied.old_weight;
+            applied
+        };
+        change.effect = applied.effect;
+        applied
+    }
+}
+
+/// Applies changes in order, with the cache misses of later ones already under way.
+#[inline(always)]
+fn apply_run(
+    shape: Shape,
+    blocks: &mut [Block],
+    locate: impl Fn(&Change) -> usize,
+    changes: &mut [Change],
+    replaced: &mut Vec<Change>,
+) -> Tally {
+    let header =
+        |blocks: &[Block], next: &Change| blocks[locate(next)].prefetch_header(shape.offset(next.at));
+    let entry = |blocks: &[Block], next: &Change| {
+        blocks[locate(next)].prefetch_entry(shape.offset(next.at), next.other)
+    };
+    changes.iter().take(HEADER_AHEAD).for_each(|next| header(blocks, next));
+    changes.iter().take(ENTRY_AHEAD).for_each(|next| entry(blocks, next));
+    let mut tally = Tally::default();
+    for at in 0..changes.len() {
+        if let Some(next) = changes.get(at + HEADER_AHEAD) {
+            header(blocks, next);
+        }
+        if let Some(next) = changes.get(at + ENTRY_AHEAD) {
+            entry(blocks, next);
+        }
+        let change = &mut changes[at];
+        let applied = blocks[locate(change)].apply(shape, change);
+        tally.count(applied.effect, change.primary);
+        if applied.effect == Effect::Reweighted {
+            replaced.push(Change { weight: applied.old_weight, effect: Effect::Removed, ..*change });
+        }
+    }
+    tally
+}

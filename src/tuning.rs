@@ -1,0 +1,39 @@
+//! Switches for tests and benchmarks. None of them changes a result.
+
+/// How the engines go about their work.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The slots in a flow: a power of two, at least 2. The default keeps a flow's values and, at
+    /// usual degrees, its edges within the L2 cache.
+    pub flow_size: usize,
+    /// Whether vertices are laid out by their D-trees, or stay in order of arrival.
+    pub layout: bool,
+    /// Whether recomputing follows refining at once, or waits until all refining is done.
+    pub fused: bool,
+    /// Compute every batch from scratch.
+    pub always_restart: bool,
+    /// Repair every batch, whatever that costs.
+    pub never_restart: bool,
+    /// The batch size from which waking the other threads pays.
+    pub parallel_from: usize,
+    /// The most events that travel together in event mode.
+    pub pack_size: usize,
+    /// Runs event mode's threads as one, delivering across mailboxes in an order drawn from this seed.
+    pub scheduler_seed: Option<u64>,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Tuning {
+            flow_size: 4096,
+            layout: true,
+            fused: true,
+            always_restart: false,
+            never_restart: false,
+            parallel_from: 3000,
+            pack_size: 4096,
+            scheduler_seed: None,
+        }
+    }
+}
