@@ -1,1 +1,44 @@
-//! The GraphFly command line.
+//! The harness behind the `graphfly` binaries. It is no library: depend on the `graphfly` crate.
+//!
+//! A command line is parsed (`cli`), checked as a whole (`plan`), and only then run (`run`).
+
+mod algorithm;
+mod chunks;
+mod cli;
+mod condition;
+mod console;
+mod failure;
+mod graphbolt;
+mod interrupt;
+mod paths;
+mod plan;
+mod ranks;
+mod run;
+mod tools;
+mod tuning;
+
+#[doc(hidden)]
+pub use algorithm::Algorithm;
+
+use cli::Invocation;
+use failure::Result;
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Runs the process's command line. A per-algorithm binary passes its algorithm.
+#[doc(hidden)]
+pub fn main(algorithm: Option<Algorithm>) -> ExitCode {
+    dispatch(algorithm).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+fn dispatch(algorithm: Option<Algorithm>) -> Result {
+    let invocation = cli::parse(algorithm, std::env::args_os().collect())?;
+    ranks::refuse_several()?;
+    match invocation {
+        Invocation::Tool(tool) => tool.run(),
+        Invocation::Run(request) => run::batches(&plan::Plan::new(*request)?),
+        Invocation::GraphBolt(request, flags) => graphbolt::run(*request, &flags),
+    }
+}

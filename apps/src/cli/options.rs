@@ -1,0 +1,185 @@
+//! The options of a run, in the groups that `--help` shows. `plan` checks how they fit together.
+
+use super::values;
+use clap::{Args, ValueEnum};
+use graphfly::io::{Columns, Format, Notes, ReadOptions, Weights, parse_duration};
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(Args)]
+pub struct RunOptions {
+    /// The initial graph, or - for standard input. Without one the run starts empty
+    pub graph: Option<PathBuf>,
+    #[command(flatten)]
+    pub algorithm: AlgorithmOptions,
+    #[command(flatten)]
+    pub shape: GraphOptions,
+    #[command(flatten)]
+    pub updates: UpdateOptions,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub outputs: OutputOptions,
+    #[command(flatten)]
+    pub running: RunningOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Algorithm")]
+pub struct AlgorithmOptions {
+    /// Where paths start; repeat it for several. It may first appear in the stream
+    #[arg(long, value_name = "VERTEX", allow_negative_numbers = true)]
+    pub source: Vec<String>,
+    /// Rows `vertex label`: the vertices whose labels lp spreads
+    #[arg(long, value_name = "FILE")]
+    pub seeds: Option<PathBuf>,
+    /// Share of a rank or score that follows edges
+    #[arg(long, value_name = "D", default_value = "0.85", value_parser = values::damping)]
+    pub damping: f64,
+    /// Bound on the error of all ranks together, or of each score, after any number of batches
+    #[arg(long, value_name = "T", default_value = "1e-6", value_parser = values::positive)]
+    pub tolerance: f64,
+    /// Exactly K synchronous rounds [default: pagerank converges, communities runs 10]
+    #[arg(long, value_name = "K")]
+    pub iterations: Option<usize>,
+    /// Which of two neighbours picks its colour first
+    #[arg(long, value_enum, default_value_t = Priority::Hash)]
+    pub priority: Priority,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Priority {
+    Hash,
+    Degree,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Graph")]
+pub struct GraphOptions {
+    /// Every edge goes both ways
+    #[arg(long)]
+    pub undirected: bool,
+    /// Adding a pair again makes a parallel edge, instead of replacing its weight
+    #[arg(long)]
+    pub multi: bool,
+    /// An unweighted edge between integers u and v weighs (u + v) % N + 1, not 1
+    #[arg(long, value_name = "N", value_parser = values::at_least_one)]
+    pub weight_cap: Option<usize>,
+    /// More vertices, one a line, that may have no edges
+    #[arg(long, value_name = "FILE")]
+    pub vertices: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Stream")]
+pub struct UpdateOptions {
+    /// Updates from a file, a FIFO or -: `a U V [W]`, `d U V`, `av V`, `dv V`, or plain edges
+    #[arg(long, value_name = "FILE")]
+    pub stream: Option<PathBuf>,
+    /// The stream's columns, written like --columns, as in time,_,src,dst,op
+    #[arg(long, value_name = "LIST")]
+    pub stream_columns: Option<Columns>,
+    /// Updates per batch [default: 10000, or no limit with --batch-time]
+    #[arg(long, value_name = "N", value_parser = values::at_least_one)]
+    pub batch: Option<usize>,
+    /// Stop after N batches
+    #[arg(long, value_name = "N")]
+    pub batches: Option<u64>,
+    /// On a pipe, close a short batch after this long
+    #[arg(long, value_name = "TIME", default_value = "100ms", value_parser = parse_duration)]
+    pub max_wait: Duration,
+    /// Cut batches by the stream's time column, as in 15m or 1h
+    #[arg(long, value_name = "TIME", value_parser = values::period)]
+    pub batch_time: Option<Duration>,
+    /// Edges expire this long after their latest addition, as in 7d
+    #[arg(long, value_name = "TIME", value_parser = values::period)]
+    pub window: Option<Duration>,
+}
+
+/// How to read a graph file, for runs and tools alike.
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// The graph's format [default: found from its content and name]
+    #[arg(long, value_parser = values::format())]
+    pub format: Option<Format>,
+    /// The graph's columns, by position (src,dst,_,weight) or header (src=payer,dst=payee)
+    #[arg(long, value_name = "LIST")]
+    pub columns: Option<Columns>,
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header")]
+    pub header: bool,
+    /// The first row is data
+    #[arg(long)]
+    pub no_header: bool,
+    /// At a bad row: stop and keep what came before, or skip and count it
+    #[arg(long, value_name = "ACTION", value_enum, default_value_t = OnError::Stop)]
+    pub on_error: OnError,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum OnError {
+    Stop,
+    Skip,
+}
+
+impl Reading {
+    /// Keeps whatever weights there are, without judging them.
+    pub fn read_options(&self, notes: Notes) -> ReadOptions {
+        ReadOptions {
+            format: self.format,
+            columns: self.columns.clone(),
+            header: (self.header || self.no_header).then_some(self.header),
+            weights: Weights::Keep,
+            skip_errors: self.on_error == OnError::Skip,
+            notes: Some(notes),
+            ..ReadOptions::default()
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputOptions {
+    /// The final result: TSV, or CSV or JSON Lines by extension [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Keep only the K rows highest in the first numeric column, highest first
+    #[arg(long, value_name = "K", value_parser = values::at_least_one)]
+    pub top: Option<usize>,
+    /// After each batch, the rows that changed. With - they replace the final result
+    #[arg(long, value_name = "FILE")]
+    pub changes: Option<PathBuf>,
+    /// The relative move of a rank or score that counts as a change
+    #[arg(long, value_name = "SHARE", default_value = "0.001", value_parser = values::not_negative)]
+    pub min_change: f64,
+    /// Alert when a vertex comes to meet this: 'distance<10', 'label=spam', 'sources has S'
+    #[arg(long, value_name = "CONDITION")]
+    pub when: Vec<String>,
+    /// Alert only on this vertex; repeat it for several
+    #[arg(long, value_name = "VERTEX", allow_negative_numbers = true)]
+    pub watch: Vec<String>,
+    /// Where alerts go, as JSON Lines [default: standard error]
+    #[arg(long, value_name = "FILE")]
+    pub alerts: Option<PathBuf>,
+    /// Counts and times of each batch, as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    pub stats: Option<PathBuf>,
+    /// In CSV, do not guard names that a spreadsheet would run as formulas
+    #[arg(long)]
+    pub raw_names: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Running")]
+pub struct RunningOptions {
+    /// Threads that update and compute [default: all cores]
+    #[arg(long, value_name = "N", value_parser = values::threads)]
+    pub threads: Option<usize>,
+    /// Check each batch against a serial computation from scratch (slow)
+    #[arg(long)]
+    pub verify: bool,
+    /// No progress bar, notes or summary
+    #[arg(long, short)]
+    pub quiet: bool,
+}

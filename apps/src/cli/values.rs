@@ -1,0 +1,47 @@
+//! Parsers for option values.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use graphfly::io::{Format, parse_duration};
+use std::time::Duration;
+
+pub fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>())
+}
+
+pub fn period(text: &str) -> Result<Duration, String> {
+    Some(parse_duration(text)?)
+        .filter(|period| period.as_micros() > 0)
+        .ok_or("it must be longer than 0".into())
+}
+
+pub fn at_least_one(text: &str) -> Result<usize, String> {
+    text.parse().ok().filter(|&count| count > 0).ok_or("expected a whole number from 1".into())
+}
+
+pub fn threads(text: &str) -> Result<usize, String> {
+    at_least_one(text)
+        .ok()
+        .filter(|&count| count <= 1024)
+        .ok_or("expected a whole number from 1 to 1024".into())
+}
+
+pub fn positive(text: &str) -> Result<f64, String> {
+    real(text, |number| number > 0.0, "above 0")
+}
+
+pub fn not_negative(text: &str) -> Result<f64, String> {
+    real(text, |number| number >= 0.0, "from 0")
+}
+
+pub fn damping(text: &str) -> Result<f64, String> {
+    real(text, |number| (0.0..1.0).contains(&number), "from 0 and below 1")
+}
+
+pub fn share(text: &str) -> Result<f64, String> {
+    real(text, |number| (0.0..=1.0).contains(&number), "from 0 to 1")
+}
+
+fn real(text: &str, allowed: fn(f64) -> bool, range: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|&number: &f64| number.is_finite() && allowed(number));
+    number.ok_or_else(|| format!("expected a number {range}"))
+}

@@ -1,0 +1,131 @@
+//! The conditions of `--when`: `distance<10`, `label=fraud`, `sources has depot`.
+
+use crate::algorithm::Kind;
+use crate::failure::shown;
+use graphfly::{Name, Value};
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
+/// Each sign, longest first, with the outcomes of a comparison that meet it.
+const SIGNS: &[(&str, &[Ordering])] = &[
+    ("<=", &[Less, Equal]),
+    (">=", &[Greater, Equal]),
+    ("!=", &[Less, Greater]),
+    ("==", &[Equal]),
+    ("<", &[Less]),
+    (">", &[Greater]),
+    ("=", &[Equal]),
+];
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub column: &'static str,
+    test: Test,
+}
+
+#[derive(Clone, Debug)]
+enum Test {
+    Number(&'static [Ordering], f64),
+    Is { text: String, name: Name, wanted: bool },
+    Has(Name),
+}
+
+impl Condition {
+    /// Reads a condition on one of `columns`.
+    pub fn parse(text: &str, columns: &[(&'static str, Kind)]) -> Result<Self, String> {
+        let text = text.trim();
+        let end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+        let typed = if &text[..end] == "color" { "colour" } else { &text[..end] };
+        let Some(&(column, kind)) = columns.iter().find(|(column, _)| *column == typed) else {
+            let columns: Vec<_> = columns.iter().map(|(column, _)| *column).collect();
+            return Err(format!("it must start with a column of this run: {}", columns.join(", ")));
+        };
+        let rest = text[end..].trim_start();
+        let signed = SIGNS.iter().find_map(|&(sign, meets)| Some((meets, rest.strip_prefix(sign)?.trim())));
+        let test = match (kind, signed) {
+            (Kind::Number, Some((meets, operand))) => match operand.parse::<f64>() {
+                Ok(number) if !number.is_nan() => Test::Number(meets, number),
+                _ => return Err(format!("`{}` is not a number", shown(operand))),
+            },
+            (Kind::Number, None) => {
+                return Err(format!("compare with <, <=, >, >=, = or !=, as in '{column}<10'"));
+            }
+            (Kind::Name, Some((meets @ ([Equal] | [Less, Greater]), operand))) => {
+                Test::Is { text: operand.into(), name: operand.into(), wanted: meets == [Equal] }
+            }
+            (Kind::Name, _) => return Err(format!("`{column}` holds names: compare it with = or !=")),
+            (Kind::Names, _) => match rest.strip_prefix("has ") {
+                Some(source) => Test::Has(source.trim().into()),
+                None => return Err(format!("write '{column} has VERTEX'")),
+            },
+        };
+        Ok(Condition { column, test })
+    }
+
+    /// The source that a `has` asks for.
+    pub fn source(&self) -> Option<&Name> {
+        match &self.test {
+            Test::Has(source) => Some(source),
+            _ => None,
+        }
+    }
+
+    pub fn holds(&self, value: &Value) -> bool {
+        match (&self.test, value) {
+            (Test::Number(meets, operand), _) => value
+                .as_f64()
+                .and_then(|number| number.partial_cmp(operand))
+                .is_some_and(|is| meets.contains(&is)),
+            (Test::Is { name, wanted, .. }, Value::Vertex(vertex)) => (vertex == name) == *wanted,
+            (Test::Is { text, wanted, .. }, Value::Text(label)) => (**label == **text) == *wanted,
+            (Test::Is { text, wanted, .. }, _) => text.is_empty() == *wanted,
+            (Test::Has(source), Value::Vertices(sources)) => sources.contains(source),
+            (Test::Has(_), _) => false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const COLUMNS: &[(&str, Kind)] =
+        &[("level", Kind::Number), ("label", Kind::Name), ("sources", Kind::Names)];
+
+    fn holds(text: &str, value: Value) -> bool {
+        Condition::parse(text, COLUMNS).unwrap().holds(&value)
+    }
+
+    #[test]
+    fn every_sign_compares_numbers() {
+        let signs = [
+            ("<", "100"),
+            ("<=", "110"),
+            ("=", "010"),
+            ("==", "010"),
+            ("!=", "101"),
+            (">=", "011"),
+            (">", "001"),
+        ];
+        for (sign, want) in signs {
+            let met = |level| if holds(&format!("level {sign} 2"), Value::Count(level)) { '1' } else { '0' };
+            assert_eq!((1..=3).map(met).collect::<String>(), want, "{sign}");
+        }
+        assert!(holds("level=inf", Value::Real(f64::INFINITY)));
+    }
+
+    #[test]
+    fn names_are_compared_as_typed() {
+        assert!(holds("label = a<b", Value::Text("a<b".into())));
+        assert!(holds("label!=7", Value::Vertex("007".into())));
+        assert!(holds("label=", Value::Empty));
+        assert!(holds("sources has North Bay", Value::Vertices(["North Bay".into()].into())));
+        assert!(!holds("sources has 1", Value::Vertices([11.into()].into())));
+    }
+
+    #[test]
+    fn nonsense_is_refused() {
+        for text in ["", "rank>1", "level", "level<x", "level<nan", "label<3", "sources=1", "sources has"] {
+            assert!(Condition::parse(text, COLUMNS).is_err(), "{text}");
+        }
+    }
+}

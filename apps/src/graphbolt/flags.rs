@@ -1,0 +1,101 @@
+//! GraphBolt's single-dash flags, which no common parser reads.
+
+use crate::cli::values;
+use crate::failure::{Failure, Result, shown};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+/// Each flag, and whether a value follows it.
+const FLAGS: &[(&str, bool)] = &[
+    ("-source", true),
+    ("-streamPath", true),
+    ("-nEdges", true),
+    ("-numberOfUpdateBatches", true),
+    ("-outputFile", true),
+    ("-seedsFile", true),
+    ("-s", false),
+    ("-simple", false),
+    ("-fixedBatchSize", false),
+    ("-enforceEdgeValidity", false),
+    ("-debug", false),
+    ("-nWorkers", true),
+    ("-maxIters", true),
+    ("-epsilon", true),
+    ("-weight_cap", true),
+    ("-modVal", true),
+];
+
+pub fn flag_names() -> String {
+    FLAGS.iter().map(|(flag, _)| *flag).collect::<Vec<_>>().join(" ")
+}
+
+/// The flags as typed. Scripts give every program the same ones, so none is refused for not applying.
+#[derive(Default)]
+pub struct Flags {
+    pub source: Option<u64>,
+    pub stream: Option<PathBuf>,
+    pub batch: Option<usize>,
+    pub batches: Option<u64>,
+    pub output: Option<OsString>,
+    pub seeds: Option<PathBuf>,
+    pub symmetric: bool,
+    pub simple: bool,
+    pub fixed_batch_size: bool,
+    pub enforce_validity: bool,
+    pub debug: bool,
+    pub workers: Option<usize>,
+    pub rounds: Option<usize>,
+    pub weight_cap: Option<usize>,
+    pub mod_val: Option<f64>,
+}
+
+impl Flags {
+    /// Takes GraphBolt's flags out of `words`, if there are any.
+    pub fn extract(words: &mut Vec<OsString>) -> Result<Option<Self>> {
+        let mut flags: Option<Flags> = None;
+        let mut at = 1;
+        while words.get(at).is_some_and(|word| word != "--") {
+            let Some(&(flag, has_value)) = FLAGS.iter().find(|(flag, _)| words[at] == *flag) else {
+                at += 1;
+                continue;
+            };
+            words.remove(at);
+            if has_value && at == words.len() {
+                return Failure::usage(format!("{flag} needs a value"));
+            }
+            let value = if has_value { words.remove(at) } else { OsString::new() };
+            let set = flags.get_or_insert_default().set(flag, &value);
+            set.map_err(|why| Failure::Usage(format!("{flag} {}: {why}", shown(value.display()))))?;
+        }
+        Ok(flags)
+    }
+
+    fn set(&mut self, flag: &str, value: &OsString) -> std::result::Result<(), String> {
+        let text = &*value.to_string_lossy();
+        match flag {
+            "-source" => self.source = Some(whole(text)?),
+            "-streamPath" => self.stream = Some(value.into()),
+            "-nEdges" => self.batch = Some(values::at_least_one(text)?),
+            "-numberOfUpdateBatches" => self.batches = Some(whole(text)?),
+            "-outputFile" => self.output = Some(value.clone()),
+            "-seedsFile" => self.seeds = Some(value.into()),
+            "-s" => self.symmetric = true,
+            "-simple" => self.simple = true,
+            "-fixedBatchSize" => self.fixed_batch_size = true,
+            "-enforceEdgeValidity" => self.enforce_validity = true,
+            "-debug" => self.debug = true,
+            "-nWorkers" => self.workers = Some(values::threads(text)?),
+            "-maxIters" => self.rounds = Some(whole(text)?),
+            "-weight_cap" => self.weight_cap = Some(values::at_least_one(text)?),
+            "-modVal" => self.mod_val = Some(values::positive(text)?),
+            // -epsilon allows small changes to be dropped, and we drop none.
+            _ => _ = values::not_negative(text)?,
+        }
+        Ok(())
+    }
+}
+
+fn whole<T: FromStr>(text: &str) -> std::result::Result<T, String> {
+    text.parse().map_err(|_| "expected a whole number".into())
+}

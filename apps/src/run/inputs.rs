@@ -1,0 +1,44 @@
+//! The files of a run, opened before anything is written so that a mistyped path costs nothing.
+
+use crate::failure::{Failure, Result, shown};
+use crate::plan::Plan;
+use graphfly::Name;
+use graphfly::io::{GraphReader, Notes, ReadOptions, Stream, read_seeds};
+use std::path::Path;
+
+pub struct Inputs {
+    /// The `--vertices` file and the graph: together, the initial graph.
+    pub initial: Vec<GraphReader>,
+    pub seeds: Vec<(Name, String)>,
+    pub stream: Option<Stream>,
+}
+
+impl Inputs {
+    pub fn open(plan: &Plan, notes: &Notes) -> Result<Self> {
+        let options = &plan.options;
+        let reading = plan.graph_reading(notes.clone());
+        let seeds = options.algorithm.seeds.as_deref().map(|path| seeds(path, &reading)).transpose()?;
+        let vertices = options.shape.vertices.iter().map(|path| GraphReader::open_vertices(path, &reading));
+        let graph = options.graph.iter().map(|path| GraphReader::open(path, &reading));
+        let initial = graph.chain(vertices).collect::<graphfly::Result<_>>()?;
+        let open_stream = |path| Stream::open(path, &plan.stream_reading(notes.clone()), &plan.batching());
+        let stream = options.updates.stream.as_deref().map(open_stream).transpose()?;
+        Ok(Inputs { initial, seeds: seeds.unwrap_or_default(), stream })
+    }
+
+    /// Whether the graph's format says that its edges go both ways.
+    pub fn symmetric(&self) -> bool {
+        self.initial.iter().any(GraphReader::symmetric)
+    }
+}
+
+pub fn seeds(path: &Path, reading: &ReadOptions) -> Result<Vec<(Name, String)>> {
+    let seeds = read_seeds(path, reading)?;
+    if seeds.is_empty() {
+        return Err(Failure::Input(format!(
+            "{}: no seeds: write a row `vertex label` for each",
+            shown(path.display())
+        )));
+    }
+    Ok(seeds)
+}

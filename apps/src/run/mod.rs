@@ -1,0 +1,82 @@
+//! A run in batch mode: load, compute, then apply the stream batch by batch.
+
+pub mod inputs;
+mod result;
+mod session;
+mod setup;
+mod sinks;
+mod totals;
+
+pub use session::Session;
+pub use setup::{Setup, Task};
+
+use crate::console::{Console, counted};
+use crate::failure::{Failure, Result, shown};
+use crate::plan::Plan;
+use crate::{interrupt, paths};
+use graphfly::{Batch, Name};
+use inputs::Inputs;
+
+pub fn batches(plan: &Plan) -> Result {
+    let console = Console::new(plan.options.running.quiet, !plan.prints_live());
+    let mut inputs = Inputs::open(plan, &console.notes())?;
+    plan.result.as_deref().map_or(Ok(()), paths::check_writable)?;
+    let setup = Setup::new(plan, inputs.symmetric(), &inputs.seeds);
+    let live = inputs.stream.as_ref().is_some_and(|stream| stream.is_live());
+    interrupt::catch(&console, "finishing this batch and writing the result");
+    let mut session = Session::start(plan, &setup, console, live)?;
+
+    let outcome = feed(plan, &mut session, &mut inputs);
+    let closed = session.close_sinks();
+    match &outcome {
+        // What came before a bad row is still written. With nothing before it, an older result is spared.
+        Err(Failure::Input(_)) if session.engine.vertex_count() > 0 => {}
+        Ok(()) => {}
+        Err(_) => return outcome,
+    }
+    let outcome =
+        outcome.and_then(|()| if interrupt::requested() { Ok(()) } else { session.check_sources(plan) });
+    let written = if is_void(plan, &session) { Ok(()) } else { result::write(plan, &session.engine) };
+    if outcome.is_ok() && written.is_ok() && closed.is_ok() {
+        note_absent(&session, "seed", inputs.seeds.iter().map(|(seed, _)| seed.clone()));
+        note_absent(&session, "--watch vertex", plan.options.outputs.watch.iter().map(Name::from));
+        session.summarise(inputs.stream.as_ref());
+    }
+    outcome.and(written).and(closed)
+}
+
+fn feed(plan: &Plan, session: &mut Session, inputs: &mut Inputs) -> Result {
+    let loaded = inputs.initial.drain(..).try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+    let report = session.compute()?;
+    if report.reweighted > 0 && !plan.options.shape.multi {
+        session.console.note(&format!(
+            "{} a pair with another weight, and the last weight stands; --multi keeps them as parallel edges",
+            counted(report.reweighted, "row of the graph repeats", "rows of the graph repeat"),
+        ));
+    }
+    loaded?;
+    let Some(stream) = &mut inputs.stream else { return Ok(()) };
+    session.console.follow("streaming", stream.progress());
+    let mut batch = Batch::new();
+    while let Some(read_time) = stream.next(&mut batch)? {
+        session.apply(&batch, read_time)?;
+    }
+    Ok(())
+}
+
+/// Whether the result says nothing but that no source exists, which should not replace an older one.
+fn is_void(plan: &Plan, session: &Session) -> bool {
+    plan.algorithms.iter().all(|algorithm| algorithm.takes("source"))
+        && session.missing_sources(plan).count() == plan.sources.len()
+}
+
+fn note_absent(session: &Session, role: &str, names: impl Iterator<Item = Name>) {
+    let mut absent = names.filter(|name| !session.engine.contains(name));
+    if let Some(first) = absent.next() {
+        let others = match absent.count() {
+            0 => String::new(),
+            more => format!(", and {more} more like it"),
+        };
+        session.console.note(&format!("the final graph lacks the {role} {}{others}", shown(first)));
+    }
+}

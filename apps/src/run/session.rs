@@ -1,0 +1,99 @@
+//! An engine with everything that watches it: the sinks, the totals and the console.
+
+use super::setup::Setup;
+use super::sinks::{self, Sink, Step};
+use super::totals::Totals;
+use crate::chunks::{self, Parsed};
+use crate::console::{Console, counted, graph_size};
+use crate::failure::{Failure, Result, shown};
+use crate::plan::Plan;
+use graphfly::io::{GraphReader, Stream};
+use graphfly::{Batch, Engine, Report};
+use std::time::Duration;
+
+pub struct Session {
+    pub engine: Engine,
+    pub console: Console,
+    totals: Totals,
+    sinks: Vec<Box<dyn Sink>>,
+    parsed: Parsed,
+}
+
+impl Session {
+    /// `live` says that updates come from a pipe, so that no output may wait for the next batch.
+    pub fn start(plan: &Plan, setup: &Setup, console: Console, live: bool) -> Result<Self> {
+        let mut engine = setup.engine(plan)?;
+        let sinks = sinks::open(plan, setup, &mut engine, live)?;
+        let totals = Totals::new(plan.options.running.verify);
+        Ok(Session { engine, console, totals, sinks, parsed: Parsed::default() })
+    }
+
+    /// Adds a file to the initial graph. `keep` may rewrite each chunk into the spare batch it is given.
+    pub fn load(
+        &mut self,
+        reader: GraphReader,
+        mut keep: impl for<'a> FnMut(&'a Batch, &'a mut Batch) -> &'a Batch,
+    ) -> Result {
+        self.console.follow("loading", reader.progress());
+        let mut spare = Batch::new();
+        let mut rows = 0;
+        chunks::for_each(reader, &mut self.parsed, |chunk| {
+            let chunk = keep(chunk, &mut spare);
+            self.engine.load(chunk)?;
+            self.sinks.iter_mut().for_each(|sink| sink.applied(chunk));
+            rows += chunk.len();
+            self.console.advance(|| counted(rows, "row", "rows"));
+            Ok(())
+        })
+    }
+
+    /// Ends loading, and computes batch 0.
+    pub fn compute(&mut self) -> Result<Report> {
+        let report = self.engine.compute()?;
+        self.totals.initial(&report, self.parsed.skipped);
+        self.publish(report, self.parsed.time)
+    }
+
+    pub fn apply(&mut self, batch: &Batch, read_time: Duration) -> Result<Report> {
+        let report = self.engine.apply(batch)?;
+        self.sinks.iter_mut().for_each(|sink| sink.applied(batch));
+        self.totals.add(&report, batch.len());
+        self.console
+            .advance(|| format!("batch {}: {}", report.batch, graph_size(report.vertices, report.edges)));
+        self.publish(report, read_time)
+    }
+
+    fn publish(&mut self, report: Report, read_time: Duration) -> Result<Report> {
+        let step = Step { engine: &self.engine, report: &report, read_time };
+        self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))?;
+        Ok(report)
+    }
+
+    /// Completes every sink's file, even if one of them fails.
+    pub fn close_sinks(&mut self) -> Result {
+        self.console.clear();
+        let outcomes: Vec<_> = self.sinks.drain(..).map(Sink::finish).collect();
+        outcomes.into_iter().collect()
+    }
+
+    pub fn summarise(&self, stream: Option<&Stream>) {
+        self.console.summary(&self.totals.summary(stream));
+    }
+
+    pub fn check_sources(&self, plan: &Plan) -> Result {
+        let missing: Vec<_> = self.missing_sources(plan).map(shown).collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let verb = if missing.len() == 1 { "appears" } else { "appear" };
+        Err(Failure::Input(format!(
+            "--source {} never {verb} in the input: names must match as typed",
+            missing.join(", ")
+        )))
+    }
+
+    pub fn missing_sources<'a>(&self, plan: &'a Plan) -> impl Iterator<Item = &'a graphfly::Name> + use<'a> {
+        let missing = self.engine.missing_sources();
+        plan.sources.iter().filter(move |source| missing.contains(source))
+    }
+}

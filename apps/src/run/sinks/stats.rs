@@ -1,0 +1,63 @@
+//! `--stats`: a JSON line of counts and times for each batch.
+
+use super::{Sink, Step};
+use crate::failure::Result;
+use graphfly::io::Output;
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// A write costs more than a tiny batch, so while a file is read lines wait up to this long.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+pub struct Stats {
+    output: Output,
+    live: bool,
+    flushed: Instant,
+}
+
+impl Stats {
+    pub fn open(path: &Path, live: bool) -> Result<Self> {
+        Ok(Stats { output: Output::live(path)?, live, flushed: Instant::now() })
+    }
+}
+
+impl Sink for Stats {
+    fn batch(&mut self, step: &Step) -> Result {
+        let report = step.report;
+        writeln!(
+            self.output,
+            "{{\"batch\":{},\"added\":{},\"deleted\":{},\"ignored\":{},\"vertices\":{},\"edges\":{},\
+             \"read_ms\":{},\"update_ms\":{},\"compute_ms\":{},\"flows_run\":{}}}",
+            report.batch,
+            report.added,
+            report.deleted,
+            report.ignored,
+            report.vertices,
+            report.edges,
+            Millis(step.read_time),
+            Millis(report.update_time),
+            Millis(report.compute_time),
+            report.flows_run,
+        )?;
+        if self.live || self.flushed.elapsed() >= PATIENCE {
+            self.output.flush()?;
+            self.flushed = Instant::now();
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result {
+        Ok(self.output.finish()?)
+    }
+}
+
+/// Milliseconds, exact to the nanosecond.
+struct Millis(Duration);
+
+impl fmt::Display for Millis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{:06}", self.0.as_millis() as u64, self.0.subsec_nanos() % 1_000_000)
+    }
+}

@@ -1,0 +1,56 @@
+//! `--verify`: a second, plain copy of the graph, solved from scratch after each batch.
+
+use super::{Sink, Step};
+use crate::failure::{Failure, Result, shown};
+use crate::run::{Setup, Task};
+use graphfly::Batch;
+use graphfly::verify::Graph;
+
+pub struct Verifier {
+    graph: Graph,
+    tasks: Vec<Task>,
+}
+
+impl Verifier {
+    pub fn new(setup: &Setup) -> Self {
+        Verifier { graph: Graph::new(setup.rules.clone()), tasks: setup.tasks.clone() }
+    }
+}
+
+impl Sink for Verifier {
+    fn applied(&mut self, updates: &Batch) {
+        self.graph.apply(updates);
+    }
+
+    fn batch(&mut self, step: &Step) -> Result {
+        let fail =
+            |why: String| Failure::Verify(format!("--verify failed at batch {}: {why}", step.report.batch));
+        let (edges, expected) = (step.report.edges, self.graph.edge_count() as u64);
+        if edges != expected {
+            return Err(fail(format!("the graph has {edges} edges, but from scratch it has {expected}")));
+        }
+        self.graph.check(&self.tasks, step.engine.rows()).map_err(|mismatch| fail(shown(mismatch)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use graphfly::algorithm::Bfs;
+    use graphfly::{Engine, Options};
+
+    #[test]
+    fn a_wrong_result_fails_and_names_the_vertex() {
+        let mut engine = Engine::new(Options::new()).unwrap();
+        engine.attach(Bfs::new([1])).unwrap();
+        engine.load(Batch::new().add(1, 2).add(2, 77)).unwrap();
+        let report = engine.compute().unwrap();
+
+        let mut verifier =
+            Verifier::new(&Setup { rules: Default::default(), tasks: vec![Task::Bfs(vec![1.into()])] });
+        verifier.applied(Batch::new().add(1, 2).add(1, 77));
+        let outcome =
+            verifier.batch(&Step { engine: &engine, report: &report, read_time: Default::default() });
+        assert!(matches!(&outcome, Err(Failure::Verify(message)) if message.contains("77")), "{outcome:?}");
+    }
+}

@@ -1,0 +1,53 @@
+//! The commands that run no algorithm.
+
+mod convert;
+mod edge_set;
+mod flows;
+mod generate;
+mod graph_out;
+mod permutation;
+mod split;
+
+use crate::cli;
+use crate::failure::Result;
+use clap::Subcommand;
+use clap_complete::Shell;
+use std::io::{self, Write};
+
+#[derive(Subcommand)]
+pub enum Tool {
+    /// Write a seeded R-MAT, Erdős-Rényi, grid or cube graph
+    #[command(after_help = generate::EXAMPLES)]
+    Generate(generate::Generate),
+    /// Cut a graph into an initial graph and a stream of updates
+    #[command(after_help = split::EXAMPLES)]
+    Split(split::Split),
+    /// Rewrite a graph in another format
+    #[command(after_help = convert::EXAMPLES)]
+    Convert(convert::Convert),
+    /// Show how a graph falls into D-trees and flows
+    #[command(after_help = flows::EXAMPLES)]
+    Flows(flows::ShowFlows),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  graphfly completions bash > ~/.local/share/bash-completion/completions/graphfly"
+    )]
+    Completions { shell: Shell },
+}
+
+impl Tool {
+    pub fn run(self) -> Result {
+        match self {
+            Tool::Generate(generate) => generate.run(),
+            Tool::Split(split) => split.run(),
+            Tool::Convert(convert) => convert.run(),
+            Tool::Flows(flows) => flows.run(),
+            Tool::Completions { shell } => {
+                // The generator panics on a closed pipe, so it writes to memory.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut cli::main_command(), "graphfly", &mut script);
+                Ok(io::stdout().write_all(&script)?)
+            }
+        }
+    }
+}

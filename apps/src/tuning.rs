@@ -1,0 +1,33 @@
+//! `GRAPHFLY_TUNING=flow_size=4,layout=0`: engine switches for our tests and benchmarks. Not public API.
+
+use crate::failure::{Failure, Result, shown};
+use graphfly::internal::Tuning;
+
+const VARIABLE: &str = "GRAPHFLY_TUNING";
+
+pub fn from_environment() -> Result<Tuning> {
+    let mut tuning = Tuning::default();
+    for setting in std::env::var(VARIABLE).unwrap_or_default().split(',').filter(|text| !text.is_empty()) {
+        if set(&mut tuning, setting).is_none() {
+            return Failure::usage(format!("{VARIABLE}: `{}` is no known NAME=NUMBER", shown(setting)));
+        }
+    }
+    Ok(tuning)
+}
+
+fn set(tuning: &mut Tuning, setting: &str) -> Option<()> {
+    let (name, number) = setting.split_once('=')?;
+    let number: usize = number.parse().ok()?;
+    match name {
+        "flow_size" if number.is_power_of_two() => tuning.flow_size = number,
+        "parallel_from" => tuning.parallel_from = number,
+        "pack_size" => tuning.pack_size = number,
+        "scheduler_seed" => tuning.scheduler_seed = Some(number as u64),
+        "layout" => tuning.layout = number != 0,
+        "fused" => tuning.fused = number != 0,
+        "always_restart" => tuning.always_restart = number != 0,
+        "never_restart" => tuning.never_restart = number != 0,
+        _ => return None,
+    }
+    Some(())
+}

@@ -1,0 +1,18 @@
+//! The binaries, driven as a user drives them. One test binary, since each would cost a link.
+
+mod algorithms;
+mod cases;
+mod datasets;
+mod docs;
+mod errors;
+mod graphbolt;
+#[cfg(unix)]
+mod live;
+#[cfg(target_os = "linux")]
+mod memory;
+mod outputs;
+mod reading;
+mod support;
+mod time;
+mod tools;
+mod usage;

@@ -1,0 +1,92 @@
+//! Help, and the command lines that are refused.
+
+use crate::support::{Dir, Ran};
+
+#[test]
+fn options_that_do_not_apply_are_refused() {
+    let refused = [
+        ("cc graph --source 1", "--source applies to bfs, sssp, sswp, reach, not to cc"),
+        ("cc graph --seeds graph", "--seeds"),
+        ("cc,degree graph --damping 0.85", "--damping"),
+        ("communities graph --tolerance 0.1", "--tolerance"),
+        ("pagerank graph --tolerance 0.1 --iterations 3", "--tolerance"),
+        ("lp graph --seeds graph --iterations 3", "--iterations"),
+        ("cc graph --priority hash", "--priority"),
+        ("cc graph --changes - --min-change 0.1", "--min-change"),
+        ("pagerank graph --min-change 0.1", "--changes"),
+        ("cc graph --batch 5", "--stream"),
+        ("cc graph --batches 5", "--stream"),
+        ("cc graph --max-wait 1s", "--stream"),
+        ("cc graph --window 1d", "--stream"),
+        ("cc graph --batch-time 1d", "--stream"),
+        ("cc graph --stream-columns src,dst", "--stream"),
+        ("cc --stream graph --columns src,dst", "--stream-columns"),
+        ("cc --stream graph --format csv", "--format"),
+        ("cc graph --watch 1", "--when"),
+        ("cc graph --alerts log", "--when"),
+        ("cc graph --top 3", "numeric"),
+        ("degree graph --top 3 --changes -", "--output"),
+        ("cc graph --raw-names", "csv"),
+        ("cc graph --header --no-header", "--no-header"),
+        ("bfs graph", "bfs needs --source"),
+        ("lp graph", "lp needs --seeds"),
+        ("cc", "nothing to read"),
+        ("cc,cc graph", "twice"),
+        ("sspp graph", "sssp"),
+        ("cc - --stream -", "standard input"),
+        ("cc graph --output - --changes -", "standard output"),
+        ("cc graph --when 'rank>1'", "component"),
+        ("reach graph --source 1 --when 'sources has 2'", "not a --source"),
+        ("pagerank graph --damping 1", "below 1"),
+        ("pagerank graph --tolerance 0", "above 0"),
+        ("pagerank graph --tolerance nan", "above 0"),
+        ("cc graph --threads 0", "--threads"),
+        ("cc --stream graph --batch 0", "--batch"),
+        ("cc --stream graph --window 0s", "--window"),
+        ("cc --stream graph --window soon", "--window"),
+        ("sssp graph --source 1 --weight-cap 0", "--weight-cap"),
+        ("graphfly-cc graph --source 1", "--source"),
+    ];
+    let dir = Dir::new(&[("graph", "1 2\n")]);
+    for (line, cause) in refused {
+        assert_eq!(dir.run(line).ended(2, cause).out, "");
+    }
+    assert_eq!(dir.names(), ["graph"]);
+}
+
+#[test]
+fn help_fits_the_algorithm() {
+    let dir = Dir::new(&[]);
+    let all = dir.ok("--help").out;
+    assert!(
+        ["Examples:", "communities", "--damping", "--source", "split"].iter().all(|text| all.contains(text))
+    );
+    for line in ["sssp --help", "graphfly-sssp --help"] {
+        let help = dir.ok(line).out;
+        assert!(
+            help.contains("graphfly sssp roads.gr")
+                && help.contains("-streamPath")
+                && !help.contains("--damping")
+        );
+    }
+    for tool in ["generate", "split", "convert", "flows", "completions"] {
+        assert!(dir.ok(&format!("{tool} --help")).out.contains(&format!("  graphfly {tool} ")));
+    }
+    dir.run("").ended(2, "Usage:");
+    assert_eq!(dir.ok("--version").out, concat!("graphfly ", env!("CARGO_PKG_VERSION"), "\n"));
+}
+
+#[test]
+fn a_graph_may_be_named_like_a_command() {
+    assert_eq!(Dir::new(&[("flows", "1 2\n")]).ok("cc flows").brief(), "1:1 2:1");
+}
+
+#[test]
+fn one_of_several_ranks_refuses_to_start() {
+    let dir = Dir::new(&[("graph", "1 2\n")]);
+    for (ranks, status, text) in [("3", 2, "--features mpi"), ("1", 0, "")] {
+        let mut command = dir.command("cc graph");
+        command.env("OMPI_COMM_WORLD_SIZE", ranks);
+        Ran::of(command, "").ended(status, text);
+    }
+}
