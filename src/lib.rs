@@ -45,7 +45,7 @@ pub mod io;
 #[doc(hidden)]
 pub mod verify;
 
-pub use engine::{Algorithm, Change, Engine, Options, Query, Report};
+pub use engine::{Algorithm, Change, Engine, Live, Options, Query, Report};
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};

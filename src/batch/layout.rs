@@ -52,7 +52,7 @@ impl Census {
             self.trees.iter_mut().for_each(|trees| trees.add_edge(from, to));
         }
         self.counted += 1;
-        if self.counted % self.stride == 0 {
+        if self.counted.is_multiple_of(self.stride) {
             self.sample.push((from, to));
         }
     }

@@ -123,6 +123,7 @@ impl Front {
         self.min_change = min_change.max(0.0);
         // The other half is left for the drift of the scale.
         self.feed = Some(Feed::new(self.min_change / 2.0));
+        node.feeds = true;
         Self::start_tracking(node);
     }
 
@@ -180,15 +181,22 @@ impl Front {
         let is_large = node.store.vertices > node.store.shape.flow_size() as u64;
         if node.tuning.layout && ((is_first && is_large) || self.planner.is_due(&node.store)) {
             self.lay_out(node);
-        } else if Planner::is_hollow(&node.store) {
-            let renumbering = self.planner.compact(&node.store);
-            let workers = node.ranks.count().max(2) - 1;
-            let owners =
-                (0..renumbering.slots() >> node.store.shape.shift).map(|flow| (1 + flow % workers) as u16);
-            self.renumber(node, &renumbering, owners.collect());
-        } else {
+            return true;
+        }
+        self.close_gaps(node)
+    }
+
+    /// Gives back the slots of removed vertices, if they are most of all, and says whether they were.
+    #[inline]
+    pub fn close_gaps(&mut self, node: &mut Node) -> bool {
+        if !Planner::is_hollow(&node.store) {
             return false;
         }
+        let renumbering = self.planner.compact(&node.store);
+        let workers = node.ranks.count().max(2) - 1;
+        let owners =
+            (0..renumbering.slots() >> node.store.shape.shift).map(|flow| (1 + flow % workers) as u16);
+        self.renumber(node, &renumbering, owners.collect());
         true
     }
 

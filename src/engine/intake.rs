@@ -31,6 +31,8 @@ pub(crate) struct Intake {
     pub ignored: u64,
     /// Whether any algorithm reads weights.
     pub checks_weights: bool,
+    /// Whether any update has named a weight, so that adding an edge again may change it.
+    pub has_seen_weights: bool,
     default_weight: DefaultWeight,
     /// For each source, the members that list it, and where.
     sources: HashMap<Name, Vec<(u32, u32)>>,
@@ -45,6 +47,7 @@ struct Survey {
     /// The rows that name a vertex which is not there yet.
     unknown: Vec<usize>,
     removes_vertices: bool,
+    names_weights: bool,
     bad_weight: Option<usize>,
 }
 
@@ -58,6 +61,7 @@ impl Intake {
             departures: Vec::new(),
             ignored: 0,
             checks_weights: false,
+            has_seen_weights: false,
             default_weight: options.default_weight,
             sources: HashMap::new(),
             late_marks: Vec::new(),
@@ -118,6 +122,7 @@ impl Intake {
         if let Some(at) = survey.bad_weight {
             return Err(bad_weight(batch, at));
         }
+        self.has_seen_weights |= survey.names_weights;
         self.step.births.clear();
         self.step.deaths.clear();
         self.step.marks.clear();
@@ -141,6 +146,7 @@ impl Intake {
         surveys.reduce(Survey::default, |mut first, second| {
             first.unknown.extend(second.unknown);
             first.removes_vertices |= second.removes_vertices;
+            first.names_weights |= second.names_weights;
             first.bad_weight = first.bad_weight.or(second.bad_weight);
             first
         })
@@ -164,6 +170,7 @@ impl Intake {
                 survey.unknown.push(first + at);
                 survey.removes_vertices |= row.op == Op::RemoveVertex;
             }
+            survey.names_weights |= !row.weight.is_nan();
             if self.checks_weights && has_bad_weight(row) {
                 survey.bad_weight.get_or_insert(first + at);
             }

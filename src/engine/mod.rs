@@ -4,6 +4,7 @@ mod catalogue;
 mod feed;
 mod front;
 mod intake;
+mod live;
 mod options;
 mod ranks;
 mod report;
@@ -11,6 +12,7 @@ mod results;
 
 pub use catalogue::Algorithm;
 pub use feed::Change;
+pub use live::Live;
 pub use options::Options;
 pub use report::Report;
 
@@ -52,7 +54,11 @@ impl Engine {
         let front = Front::new(&options, shape);
         let store = Store::new(shape, threads, ranks.rank, ranks.count());
         let node = Node::new(store, Crew::new(threads)?, ranks, tuning, front.intake.names.spelling.clone());
-        Ok(Engine { options, front, node, pending: Report::default(), changes: Vec::new() })
+        Ok(Engine::from_parts(options, front, node))
+    }
+
+    fn from_parts(options: Options, front: Front, node: Node) -> Engine {
+        Engine { options, front, node, pending: Report::default(), changes: Vec::new() }
     }
 
     /// Adds an algorithm. Its results are there after the next [`apply`](Self::apply) or

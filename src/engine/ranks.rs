@@ -15,8 +15,8 @@ impl Engine {
     }
 
     /// On a Worker, works for the Manager until it is dismissed.
-    pub fn serve(mut self) {
-        self.node.serve();
+    pub fn serve(self) -> Result<()> {
+        crate::event::serve(self.node)
     }
 
     /// On the Manager, lets the Workers go. Results that have been gathered can still be read.

@@ -59,6 +59,8 @@ pub(crate) struct Node {
     pub outcome: Outcome,
     /// Whether the vertices that change are wanted after every batch.
     pub tracking: bool,
+    /// Whether they are wanted for a change feed, and not only for triggers.
+    pub feeds: bool,
     /// Vertices that event mode has left without a key edge, by member.
     pub orphans: Vec<(usize, Slot)>,
     /// What all ranks have sent, as of the last computation.
@@ -82,6 +84,7 @@ impl Node {
             delta: Delta::default(),
             outcome: Outcome::default(),
             tracking: false,
+            feeds: false,
             orphans: Vec::new(),
             traffic: Traffic::default(),
             mirrored: false,

@@ -103,6 +103,15 @@ impl std::ops::Add for Tally {
     }
 }
 
+impl std::ops::Sub for Tally {
+    type Output = Tally;
+
+    fn sub(self, other: Tally) -> Tally {
+        let [mine, theirs]: [[u64; 5]; 2] = bytemuck::cast([self, other]);
+        bytemuck::cast::<[u64; 5], _>(std::array::from_fn(|fate| mine[fate] - theirs[fate]))
+    }
+}
+
 /// The changes that come of one stretch of a batch.
 #[derive(Default)]
 pub(super) struct Chunk {

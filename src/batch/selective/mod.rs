@@ -88,7 +88,7 @@ impl<A: Selective> Solver for Repair<A> {
         let size = delta.tally.changed() + delta.born.len() as u64;
         // A batch like one that was hopeless is tried only now and then, in case things have changed.
         let like_hopeless =
-            self.hopeless.is_some_and(|before| size >= before * 3 / 4) && self.batches % 16 != 0;
+            self.hopeless.is_some_and(|before| size >= before * 3 / 4) && !self.batches.is_multiple_of(16);
         let mut schedule = self.schedule(cx, state);
         if !cx.tuning.never_restart && (like_hopeless || schedule.is_too_much(size * UPDATE_COST)) {
             return self.start(cx, state, outcome);
