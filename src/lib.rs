@@ -30,6 +30,7 @@ mod error;
 pub mod event;
 mod name;
 mod node;
+pub mod nonstop;
 mod parallel;
 mod query;
 mod store;
@@ -45,9 +46,9 @@ pub mod io;
 #[doc(hidden)]
 pub mod verify;
 
-pub use engine::{Algorithm, Change, Engine, Live, Options, Query, Report};
+pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Report};
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};
 pub use update::{Batch, Op, Update};
-pub use value::Value;
+pub use value::{Change, Value};

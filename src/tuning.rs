@@ -21,6 +21,8 @@ pub struct Tuning {
     pub pack_size: usize,
     /// Runs event mode's threads as one, delivering across mailboxes in an order drawn from this seed.
     pub scheduler_seed: Option<u64>,
+    /// The most changes that wait for an analysis in non-stop mode, before it must start afresh.
+    pub log_limit: usize,
 }
 
 impl Default for Tuning {
@@ -34,6 +36,7 @@ impl Default for Tuning {
             parallel_from: 3000,
             pack_size: 4096,
             scheduler_seed: None,
+            log_limit: 1 << 20,
         }
     }
 }

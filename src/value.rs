@@ -1,4 +1,4 @@
-//! One cell of a result.
+//! One cell of a result, and one row of the change feed.
 
 use crate::Name;
 use std::fmt;
@@ -32,6 +32,24 @@ impl Value {
             _ => None,
         }
     }
+
+    /// Whether two values are equal, or reals that differ by at most the share `relative` of either.
+    pub(crate) fn is_within(&self, relative: f64, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Real(a), Value::Real(b)) => a == b || (a - b).abs() <= relative * a.abs().min(b.abs()),
+            _ => self == other,
+        }
+    }
+}
+
+/// A vertex whose result has changed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The vertex.
+    pub vertex: Name,
+    /// Its new results, one for each column. None if it has been removed.
+    pub values: Option<Vec<Value>>,
 }
 
 impl fmt::Display for Value {

@@ -59,7 +59,9 @@ impl Sources {
         self.by_order.insert(order, index as u32);
     }
 
-    pub fn has_appeared(&self, index: usize) -> bool {
-        self.places.get(index).is_some_and(Option::is_some)
+    /// The sources that have never appeared.
+    pub fn missing(&self) -> impl Iterator<Item = &Name> {
+        let has_appeared = |index: usize| self.places.get(index).is_some_and(Option::is_some);
+        self.names.iter().enumerate().filter(move |&(index, _)| !has_appeared(index)).map(|(_, name)| name)
     }
 }

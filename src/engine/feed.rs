@@ -3,17 +3,7 @@
 use super::intake::Intake;
 use crate::node::{Node, Results};
 use crate::store::{Renumbering, Slot};
-use crate::{Name, Value};
-
-/// A vertex whose result has changed.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Change {
-    /// The vertex.
-    pub vertex: Name,
-    /// Its new results, one for each column. None if it has been removed.
-    pub values: Option<Vec<Value>>,
-}
+use crate::{Change, Name, Value};
 
 pub(crate) struct Feed {
     /// The relative change below which an approximate real is not published again.
@@ -93,11 +83,8 @@ impl Feed {
     fn refresh(&mut self, results: Results, slot: Slot, row: &mut Vec<Value>) -> bool {
         results.fill(slot, row);
         let old = &self.published[slot as usize * row.len()..][..row.len()];
-        let is_same = |((old, new), &approximate): ((&Value, &Value), &bool)| match (old, new) {
-            (Value::Real(old), Value::Real(new)) if approximate => {
-                old == new || (old - new).abs() <= self.threshold * old.abs().min(new.abs())
-            }
-            _ => old == new,
+        let is_same = |((old, new), &approximate): ((&Value, &Value), &bool)| {
+            old.is_within(if approximate { self.threshold } else { 0.0 }, new)
         };
         if self.is_published[slot as usize] && old.iter().zip(row.iter()).zip(&self.approximate).all(is_same)
         {

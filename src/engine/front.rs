@@ -1,14 +1,14 @@
 //! The Manager's side of an engine in any mode: names, queries, the change feed and the layout.
 
 use super::catalogue::{Parts, reachable};
-use super::feed::{Change, Feed};
+use super::feed::Feed;
 use super::intake::{Intake, is_usable};
 use super::{Options, Query};
 use crate::batch::{Census, Planner};
 use crate::node::{Node, QueryPlan, Reading, Step};
 use crate::query::{Dependence, Member, Paths, State};
 use crate::store::{NIL, Renumbering, Shape, Slot};
-use crate::{Error, Name, Result};
+use crate::{Change, Error, Name, Result};
 use std::sync::Arc;
 
 /// How far a query's scale may drift before its triggers are looked at again, without a feed to set that.
@@ -42,27 +42,35 @@ impl Front {
 
     pub fn attach(&mut self, node: &mut Node, parts: Parts) -> Result<Query> {
         Self::refuse_under_way(node)?;
-        if !self.intake.checks_weights && parts.members.iter().any(|(member, _)| member.reads_weights) {
-            let mut bad = None;
-            if node.store.edges > 0 {
-                node.for_each_edge(|from, to, weight| {
-                    bad = bad.or((!is_usable(weight)).then_some((from, to, weight)))
-                });
-            }
-            if let Some((from, to, weight)) = bad {
-                return Err(Error::Weight {
-                    from: node.results().name(from),
-                    to: node.results().name(to),
-                    weight,
-                });
-            }
-            self.intake.checks_weights = true;
+        if parts.members.iter().any(|(member, _)| member.reads_weights) {
+            self.require_usable_weights(node, |visit| node.for_each_edge(visit))?;
         }
         let Parts { columns, members, reading, approximate } = parts;
         let members = members.into_iter().map(|member| self.enrol(node, member)).collect();
         node.queries.push(QueryPlan { columns, members, reading, approximate });
         node.outcome.all_changed = true;
         Ok(Query(node.queries.len() - 1))
+    }
+
+    /// Checks the weights of the graph, which `edges` visits, and from then on those of all updates.
+    pub fn require_usable_weights(
+        &mut self,
+        node: &Node,
+        edges: impl FnOnce(&mut dyn FnMut(Slot, Slot, f64)),
+    ) -> Result<()> {
+        let mut bad = None;
+        if !self.intake.checks_weights && self.intake.has_seen_weights {
+            edges(&mut |from, to, weight| bad = bad.or((!is_usable(weight)).then_some((from, to, weight))));
+        }
+        if let Some((from, to, weight)) = bad {
+            return Err(Error::Weight {
+                from: node.results().name(from),
+                to: node.results().name(to),
+                weight,
+            });
+        }
+        self.intake.checks_weights = true;
+        Ok(())
     }
 
     fn refuse_under_way(node: &Node) -> Result<()> {
@@ -260,9 +268,6 @@ impl Front {
 /// The sources that have never been vertices.
 pub(super) fn missing_sources(node: &Node) -> Vec<Name> {
     let mut seen = hashbrown::HashSet::new();
-    let missing = node.states.iter().flat_map(|state| {
-        let names = state.sources.names.iter().enumerate();
-        names.filter(|&(index, _)| !state.sources.has_appeared(index)).map(|(_, name)| name)
-    });
+    let missing = node.states.iter().flat_map(|state| state.sources.missing());
     missing.filter(|&name| seen.insert(name)).cloned().collect()
 }

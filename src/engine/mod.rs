@@ -5,21 +5,22 @@ mod feed;
 mod front;
 mod intake;
 mod live;
+mod nonstop;
 mod options;
 mod ranks;
 mod report;
 mod results;
 
 pub use catalogue::Algorithm;
-pub use feed::Change;
 pub use live::Live;
+pub use nonstop::NonStop;
 pub use options::Options;
 pub use report::Report;
 
 use crate::node::{Alert, Node, Trigger};
 use crate::parallel::{Crew, Ranks};
 use crate::store::{Shape, Store};
-use crate::{Batch, Name, Result};
+use crate::{Batch, Change, Name, Result};
 use front::Front;
 use std::time::Instant;
 

@@ -135,7 +135,7 @@ impl Node {
             self.edit(&step.edits);
         }
         if !step.deaths.is_empty() {
-            let edits = self.store.edges_of_dying(&step.deaths);
+            let edits = self.store.edges_of_dying(&step.deaths, |block| &self.store.blocks[block]);
             let edits =
                 if self.ranks.is_cluster() { self.ranks.exchange_items(&self.route(&edits)) } else { edits };
             self.edit(&edits);

@@ -4,12 +4,14 @@ mod event;
 mod flow_count;
 mod handler;
 mod links;
+mod queue;
 mod readers;
 
 pub(crate) use event::{Event, Kind, Note, Version};
 pub(crate) use flow_count::FlowCount;
 pub(crate) use handler::{Handler, Rows, Sink, Undo, Visit};
 pub(crate) use links::{Link, Paths};
+pub(crate) use queue::{NOTHING, Queue};
 pub(crate) use readers::{CountReader, LaneReader, Reader, ScalarReader, SelectiveReader};
 
 use crate::algorithm::Sources;

@@ -129,6 +129,17 @@ impl Block {
         Edges { targets: &self.targets[span.clone()], weights: self.weights.row(span) }
     }
 
+    /// Visits the edges of `flow`, whose out-rows these are: an undirected one at its lesser end alone.
+    pub fn for_each_edge(&self, shape: Shape, flow: usize, mut visit: impl FnMut(Slot, Slot, f64)) {
+        for from in shape.slots(flow) {
+            self.row(shape.offset(from)).for_each(|to, weight| {
+                if !shape.undirected || from <= to {
+                    visit(from, to, weight);
+                }
+            });
+        }
+    }
+
     #[inline]
     pub fn prefetch_header(&self, offset: usize) {
         prefetch(&self.rows, offset);

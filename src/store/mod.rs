@@ -241,14 +241,8 @@ impl Store {
     }
 
     /// Visits the edges kept by one flow, so that over all flows each edge is visited once.
-    pub fn for_each_edge_of(&self, flow: usize, mut visit: impl FnMut(Slot, Slot, f64)) {
-        for from in self.shape.slots(flow) {
-            self.row(Side::Out, from).for_each(|to, weight| {
-                if !self.shape.undirected || from <= to {
-                    visit(from, to, weight);
-                }
-            });
-        }
+    pub fn for_each_edge_of(&self, flow: usize, visit: impl FnMut(Slot, Slot, f64)) {
+        self.blocks[flow * 2].for_each_edge(self.shape, flow, visit);
     }
 }
 

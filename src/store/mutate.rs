@@ -3,6 +3,7 @@
 use super::delta::Chunk;
 use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally};
 use rayon::prelude::*;
+use std::ops::Deref;
 
 /// How many changes ahead a row's header, and then its entries, are prefetched.
 const HEADER_AHEAD: usize = 24;
@@ -11,13 +12,7 @@ const ENTRY_AHEAD: usize = 12;
 impl Store {
     /// Applies edits in order on this thread.
     pub fn apply_serial(&mut self, edits: &[Edit], delta: &mut Delta) {
-        let chunk = &mut delta.open(1)[0];
-        chunk.ends.clear();
-        chunk.changes.clear();
-        for edit in edits {
-            self.for_each_end(edit, |change| chunk.changes.push(change));
-        }
-        chunk.len = chunk.changes.len();
+        self.list(edits, &mut delta.open(1)[0]);
         let Delta { chunks, used, replaced, tally, .. } = delta;
         let shape = self.shape;
         let locate = |change: &Change| shape.block(change.side, change.at);
@@ -50,7 +45,7 @@ impl Store {
             .with_max_len(8)
             .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (block, runs)| {
                 for run in runs {
-                    tally = tally + apply_run(shape, std::slice::from_mut(block), |_| 0, run, &mut replaced);
+                    tally = tally + block.apply_all(shape, run, &mut replaced);
                 }
                 (tally, replaced)
             })
@@ -110,17 +105,52 @@ impl Store {
         }
     }
 
-    /// Deletions for every edge of those `dying` vertices that this rank keeps, each edge once over all ranks.
-    pub fn edges_of_dying(&self, dying: &[Slot]) -> Vec<Edit> {
-        let is_dying: hashbrown::HashSet<Slot> = dying.iter().copied().collect();
+    /// Groups edits by block without applying them, for a caller that has the blocks on loan.
+    pub fn runs<'a>(
+        &self,
+        edits: &[Edit],
+        delta: &'a mut Delta,
+    ) -> impl Iterator<Item = (usize, &'a mut [Change])> + use<'a> {
+        let (chunk, shape) = (&mut delta.open(1)[0], self.shape);
+        let block = move |change: &Change| shape.block(change.side, change.at);
+        if edits.len() > self.flows() {
+            self.group(edits, chunk);
+        } else {
+            self.list(edits, chunk);
+            chunk.changes.sort_by_key(block);
+        }
+        chunk.changes[..chunk.len]
+            .chunk_by_mut(move |a, b| block(a) == block(b))
+            .map(move |run| (block(&run[0]), run))
+    }
+
+    /// Lists the ends of the edits in stream order.
+    #[inline]
+    fn list(&self, edits: &[Edit], chunk: &mut Chunk) {
+        chunk.ends.clear();
+        chunk.changes.clear();
+        for edit in edits {
+            self.for_each_end(edit, |change| chunk.changes.push(change));
+        }
+        chunk.len = chunk.changes.len();
+    }
+
+    /// Deletions for every edge of those `dying` vertices that this rank keeps, each edge once over all
+    /// ranks. `block` gives the block of an index, wherever it is.
+    pub fn edges_of_dying<B: Deref<Target = Block>>(
+        &self,
+        dying: &[Slot],
+        block: impl Fn(usize) -> B,
+    ) -> Vec<Edit> {
+        let (shape, is_dying) = (self.shape, dying.iter().copied().collect::<hashbrown::HashSet<Slot>>());
         let mut edits = Vec::new();
         for &vertex in dying.iter().filter(|&&vertex| self.is_local(vertex)) {
-            self.row(Side::Out, vertex).for_each(|to, weight| {
-                if !(self.shape.undirected && to < vertex && is_dying.contains(&to)) {
+            block(shape.block(Side::Out, vertex)).row(shape.offset(vertex)).for_each(|to, weight| {
+                if !(shape.undirected && to < vertex && is_dying.contains(&to)) {
                     edits.push(Edit { from: vertex, to, weight, delete: 1 });
                 }
             });
-            self.row(Side::In, vertex).for_each(|from, weight| {
+            block(shape.block(Side::In, vertex)).row(shape.offset(vertex)).for_each(|from, weight| {
                 if !is_dying.contains(&from) {
                     edits.push(Edit { from, to: vertex, weight, delete: 1 });
                 }
@@ -131,6 +161,12 @@ impl Store {
 }
 
 impl Block {
+    /// Carries out requests that are all for this block, and lists the old weights that they replace.
+    #[inline]
+    pub fn apply_all(&mut self, shape: Shape, changes: &mut [Change], replaced: &mut Vec<Change>) -> Tally {
+        apply_run(shape, std::slice::from_mut(self), |_| 0, changes, replaced)
+    }
+
     /// Carries out a request and records in it what happened.
     #[inline(always)]
     pub fn apply(&mut self, shape: Shape, change: &mut Change) -> Applied {

@@ -10,15 +10,14 @@
 //! The flows of real graphs lie on cycles, so they are scheduled by value. Each round lets every
 //! Worker run its flows through a window of keys, after which the messages between flows are delivered.
 
-mod queue;
 mod schedule;
 mod seed;
 mod worker;
 
 use crate::algorithm::{Selective, Sources};
+use crate::query::NOTHING;
 use crate::query::{Context, Outcome, Paths, Solver, State};
 use crate::store::{Delta, Slot};
-use queue::NOTHING;
 use schedule::Schedule;
 use std::sync::Arc;
 use worker::Worker;

@@ -1,11 +1,10 @@
 //! The Manager's part of a repair: which keys each round covers, and when to start again.
 
-use super::queue::NOTHING;
 use super::worker::{Directions, Round, Worker};
 use super::{Job, UPDATE_COST, VERTEX_COST};
 use crate::algorithm::{Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
-use crate::query::Outcome;
+use crate::query::{Link, NOTHING, Outcome, Queue};
 use crate::store::{Delta, NIL, Slot};
 use bytemuck::{Pod, Zeroable};
 
@@ -113,7 +112,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
     pub fn suspect(&mut self, orphans: &[Slot]) {
         for &orphan in orphans {
             let lane = if self.job.solo { 0 } else { self.job.cx.store.lane(orphan) };
-            self.workers[lane].cut(&self.job, orphan, crate::query::Link::ORPHAN);
+            self.workers[lane].cut(&self.job, orphan, Link::ORPHAN);
         }
     }
 
@@ -170,7 +169,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
     fn share_out(&mut self) {
         self.job.solo = false;
         let store = self.job.cx.store;
-        let queues: [fn(&mut Worker) -> &mut super::queue::Queue; 3] =
+        let queues: [fn(&mut Worker) -> &mut Queue; 3] =
             [|worker| &mut worker.suspects, |worker| &mut worker.pulls, |worker| &mut worker.pushes];
         for queue in queues {
             std::mem::take(queue(&mut self.workers[0]))

@@ -1,10 +1,10 @@
 //! What a Worker starts from: a batch's changes, or nothing.
 
-use super::queue::Queue;
 use super::worker::{Directions, Worker};
 use super::{Job, UPDATE_COST};
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::query::Link;
+use crate::query::Queue;
 use crate::store::{Change, Delta};
 
 /// How many changes ahead the keys are prefetched.

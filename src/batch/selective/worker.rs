@@ -1,10 +1,10 @@
 //! One thread's part of a repair.
 
-use super::queue::{NOTHING, Queue};
 use super::{Job, VERTEX_COST};
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::parallel::{Addressed, Post};
 use crate::query::{Context, FlowCount, Link};
+use crate::query::{NOTHING, Queue};
 use crate::store::{NIL, Side, Slot};
 use bytemuck::{Pod, Zeroable};
 

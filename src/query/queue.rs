@@ -6,13 +6,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// The key of an empty queue.
-pub(super) const NOTHING: u64 = u64::MAX;
+pub(crate) const NOTHING: u64 = u64::MAX;
 
 /// Enough for prefetching to pay, and few enough to stop between buckets in good time.
 const BUCKET_SIZE: usize = 128;
 const OPEN_BUCKETS: usize = 128;
 
-pub(super) struct Queue {
+pub(crate) struct Queue {
     /// Key, then age and bucket. Equal keys leave in order of arrival, which keeps key-edge trees shallow.
     heap: BinaryHeap<Reverse<(u64, u32, u32)>>,
     buckets: Vec<SmallVec<[Slot; 4]>>,

@@ -1,0 +1,162 @@
+//! The changes that an analysis has yet to catch up with.
+
+use super::Id;
+use crate::store::Slot;
+use parking_lot::{Condvar, Mutex};
+use std::sync::Arc;
+
+/// A change to the graph. A new weight is a removal and an addition; an undirected edge is listed once.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Logged {
+    /// A vertex has appeared.
+    Born(Id),
+    /// A vertex has been removed, after its edges.
+    Died(Id),
+    /// An edge has been added: its source, target and weight.
+    Added(Id, Id, f64),
+    /// An edge has been removed: its source and target.
+    Removed(Id, Id),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub change: Logged,
+    /// For a birth, the place in vertex order. For an edge, the version of its source's block that
+    /// first showed the change.
+    pub detail: u64,
+}
+
+impl Entry {
+    pub fn born(slot: Slot, order: u64) -> Entry {
+        Entry { change: Logged::Born(Id(slot)), detail: order }
+    }
+
+    pub fn died(slot: Slot) -> Entry {
+        Entry { change: Logged::Died(Id(slot)), detail: 0 }
+    }
+
+    /// Appends what a change did to an edge.
+    #[inline]
+    pub fn list(change: &crate::store::Change, version: u64, entries: &mut Vec<Entry>) {
+        let (from, to) = (Id(change.at), Id(change.other));
+        if change.effect.loses() {
+            entries.push(Entry { change: Logged::Removed(from, to), detail: version });
+        }
+        if change.effect.gains() {
+            entries.push(Entry { change: Logged::Added(from, to, change.weight), detail: version });
+        }
+    }
+}
+
+pub(super) type Batches = Vec<Arc<Vec<Entry>>>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    No,
+    /// Once a round that began at this position or later is exact.
+    WhenExact(u64),
+    Now,
+}
+
+struct Inner {
+    /// None once they have passed the limit, and before the first round.
+    batches: Option<Batches>,
+    entries: usize,
+    /// The stream position up to which the log is complete.
+    position: u64,
+    /// The position at which the last published round began.
+    taken: u64,
+    /// Whether the last round's result needs no further round until something changes.
+    is_settled: bool,
+    ending: Ending,
+    has_ended: bool,
+}
+
+/// One analysis's log. Ingest only ever holds its lock for an append.
+pub(crate) struct Log {
+    inner: Mutex<Inner>,
+    moved: Condvar,
+    limit: usize,
+}
+
+impl Log {
+    pub fn new(position: u64, limit: usize) -> Log {
+        let inner = Inner {
+            batches: None,
+            entries: 0,
+            position,
+            taken: position,
+            is_settled: false,
+            ending: Ending::No,
+            has_ended: false,
+        };
+        Log { inner: Mutex::new(inner), moved: Condvar::new(), limit }
+    }
+
+    /// Adds a batch's changes. Returns the position of the oldest vertices that the analysis may still
+    /// name, or None if it has ended.
+    pub fn append(&self, entries: &Arc<Vec<Entry>>, position: u64) -> Option<u64> {
+        let mut inner = self.inner.lock();
+        inner.position = position;
+        inner.entries += entries.len();
+        if inner.entries > self.limit {
+            inner.batches = None;
+        } else if let Some(batches) = inner.batches.as_mut().filter(|_| !entries.is_empty()) {
+            batches.push(entries.clone());
+        }
+        self.moved.notify_all();
+        (!inner.has_ended).then_some(inner.taken)
+    }
+
+    /// Waits until a round is called for, and gives its starting position and what it must catch up
+    /// with.
+    pub(super) fn next_round(&self, is_first: bool) -> Option<(u64, Option<Batches>)> {
+        let mut inner = self.inner.lock();
+        loop {
+            let is_done = match inner.ending {
+                Ending::No => false,
+                Ending::WhenExact(position) => inner.is_settled && inner.taken >= position,
+                Ending::Now => true,
+            };
+            if is_done && !is_first {
+                return None;
+            }
+            if !inner.is_settled || inner.position > inner.taken {
+                break;
+            }
+            self.moved.wait(&mut inner);
+        }
+        inner.entries = 0;
+        Some((inner.position, inner.batches.replace(Vec::new())))
+    }
+
+    /// Says that the round which began at `position` has been published.
+    pub(super) fn end_round(&self, position: u64, is_exact: bool) {
+        let mut inner = self.inner.lock();
+        (inner.taken, inner.is_settled) = (position, is_exact);
+    }
+
+    /// Has the analysis end after its present round, or if `when_exact` once it has caught up.
+    pub fn close(&self, when_exact: bool) {
+        let mut inner = self.inner.lock();
+        inner.ending = if when_exact && inner.ending != Ending::Now {
+            Ending::WhenExact(inner.position)
+        } else {
+            Ending::Now
+        };
+        self.moved.notify_all();
+    }
+
+    pub(super) fn mark_ended(&self) {
+        self.inner.lock().has_ended = true;
+        self.moved.notify_all();
+    }
+
+    pub fn wait_until_ended(&self) {
+        let mut inner = self.inner.lock();
+        while !inner.has_ended {
+            self.moved.wait(&mut inner);
+        }
+    }
+}

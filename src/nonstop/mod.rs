@@ -1,0 +1,24 @@
+//! Non-stop mode: analyses that read the live graph while ingest runs on. Start it with
+//! [`Engine::into_nonstop`](crate::Engine::into_nonstop).
+//!
+//! An analysis works in rounds, on a thread of its own. A round's result is *valid*: it is the exact
+//! result for the graph at the round's start plus some of the updates that arrived while it ran. That
+//! graph need never have existed. Each round catches up with what the one before missed, so once the
+//! stream is quiet a round is exact.
+
+mod analysis;
+mod degree;
+mod forest;
+mod log;
+mod pagerank;
+mod paths;
+mod round;
+mod shelves;
+mod view;
+
+pub use analysis::{Analysis, IntoAnalysis, Together};
+pub use log::Logged;
+pub(crate) use log::{Entry, Log};
+pub use round::{Attached, Round};
+pub(crate) use shelves::{SharedFlow, Shelf, Shelves};
+pub use view::{Id, View};

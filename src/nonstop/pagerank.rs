@@ -1,0 +1,101 @@
+//! PageRank, one Jacobi step a round.
+//!
+//! A vertex's out-degree is counted in the same walk that spreads its rank, so every round is a step on
+//! one definite graph and the ranks keep summing to 1. With stored degrees they would not.
+
+use super::{Analysis, Id, View};
+use crate::Value;
+use crate::store::Side;
+
+pub(super) struct Jacobi {
+    damping: f64,
+    tolerance: f64,
+    /// 0 where there is no vertex.
+    ranks: Vec<f64>,
+    sums: Vec<f64>,
+    /// A bit for each vertex of the round: small enough to stay in the cache during the walk.
+    present: Vec<u64>,
+    residual: f64,
+}
+
+impl Jacobi {
+    pub fn new(damping: f64, tolerance: f64) -> Self {
+        Jacobi { damping, tolerance, ranks: vec![], sums: vec![], present: vec![], residual: 0.0 }
+    }
+
+    /// Fits the last vector to this round's vertices. New ones start at the mean.
+    fn restart(&mut self, view: &View) {
+        self.ranks.resize(view.bound(), 0.0);
+        self.present = vec![0; view.bound().div_ceil(64)];
+        let mean = 1.0 / view.vertex_count() as f64;
+        for (slot, rank) in self.ranks.iter_mut().enumerate() {
+            let is_present = view.contains(Id(slot as u32));
+            self.present[slot / 64] |= u64::from(is_present) << (slot % 64);
+            *rank = if !is_present {
+                0.0
+            } else if *rank > 0.0 {
+                *rank
+            } else {
+                mean
+            };
+        }
+        let total: f64 = self.ranks.iter().sum();
+        self.ranks.iter_mut().filter(|rank| **rank > 0.0).for_each(|rank| *rank /= total);
+    }
+
+    /// Spreads the ranks of one flow, and returns the rank of its sinks.
+    fn spread(&mut self, view: &View, flow: usize) -> f64 {
+        let (shape, present) = (view.shape(), &self.present);
+        let is_present =
+            |slot: u32| present.get(slot as usize / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1);
+        view.read(Side::Out, flow, |shelf| {
+            let mut sinks = 0.0;
+            for from in shape.slots(flow).filter(|&from| is_present(from)) {
+                let (targets, rank) =
+                    (shelf.block.row(shape.offset(from)).padded(), self.ranks[from as usize]);
+                match targets.iter().filter(|&&to| is_present(to)).count() {
+                    0 => sinks += rank,
+                    // What goes to a gap or to a later vertex is never read.
+                    out_degree => targets.iter().for_each(|&to| {
+                        self.sums
+                            .get_mut(to as usize)
+                            .into_iter()
+                            .for_each(|sum| *sum += rank / out_degree as f64);
+                    }),
+                }
+            }
+            sinks
+        })
+    }
+}
+
+impl Analysis for Jacobi {
+    fn columns(&self) -> Vec<String> {
+        vec!["rank".into()]
+    }
+
+    fn round(&mut self, view: &View) {
+        self.restart(view);
+        self.sums.clear();
+        self.sums.resize(view.bound(), 0.0);
+        let sinks: f64 = (1..view.flows()).map(|flow| self.spread(view, flow)).sum();
+        let jump = (1.0 - self.damping + self.damping * sinks) / view.vertex_count() as f64;
+        self.residual = 0.0;
+        for vertex in view.vertices() {
+            let rank = jump + self.damping * self.sums[vertex.index()];
+            self.residual += (rank - std::mem::replace(&mut self.ranks[vertex.index()], rank)).abs();
+        }
+    }
+
+    fn read(&self, _: &View, vertex: Id, row: &mut Vec<Value>) {
+        row.push(Value::Real(self.ranks[vertex.index()]));
+    }
+
+    fn has_converged(&self) -> bool {
+        self.residual * self.damping <= 0.98 * self.tolerance * (1.0 - self.damping)
+    }
+
+    fn residual(&self) -> Option<f64> {
+        Some(self.residual)
+    }
+}
