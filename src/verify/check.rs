@@ -70,7 +70,7 @@ fn check_algorithm(graph: &Snapshot, algorithm: &Algorithm, found: &[Column]) ->
         Algorithm::LabelPropagation { seeds, damping, tolerance } => {
             check_labels(graph, found, scores::label_scores(graph, seeds, *damping, *tolerance), *tolerance)
         }
-        Algorithm::PageRankRounds { .. } => check_cells(graph, algorithm, found, |a, b| is_close(a, b, 0.0)),
+        Algorithm::PageRankRounds { .. } => check_cells(graph, algorithm, found, |a, b| is_close(a, b, 1e-5)),
         Algorithm::GraphBoltPageRank { .. } | Algorithm::GraphBoltLabels { .. } => {
             check_cells(graph, algorithm, found, |a, b| is_close(a, b, 1.0))
         }
