@@ -53,8 +53,6 @@ pub use node::{Alert, Trigger};
 pub use update::{Batch, Op, Update};
 pub use value::{Change, Value};
 
-pub use value::Value;
-
 #[cfg(doctest)]
 #[doc = include_str!("../docs/algorithms.md")]
 struct AlgorithmsPage;
