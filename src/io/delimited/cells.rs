@@ -68,7 +68,7 @@ fn is_word_or_decimal(cell: &str) -> bool {
 }
 
 /// The cells of one row, trimmed and unquoted.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct Cells {
     text: String,
     ends: Vec<usize>,

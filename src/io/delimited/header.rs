@@ -150,7 +150,7 @@ fn named_header(line: &str, allowed: &[Separator], options: &ReadOptions) -> Opt
 /// Whether a supposed header's names come up again below it, as those of vertices would.
 pub(super) fn recurs(header: &Cells, rows: &[Cells]) -> bool {
     let names: hashbrown::HashSet<_> = header.iter().filter(|name| !name.is_empty()).collect();
-    let mut others = rows.iter().filter(|row| !row.iter().eq(header.iter()));
+    let mut others = rows.iter().filter(|row| *row != header);
     // Among many rows with numbers, one vertex called `source` proves nothing.
     let is_wordy =
         |row: &Cells| !row.iter().any(looks_numeric) || header.iter().all(|c| simplified(c).len() < 3);
@@ -172,7 +172,7 @@ pub(super) fn stands_out(first: &Cells, rows: &[Cells]) -> bool {
     let fits_over_rows = next.width() <= first.width() && first.filled() <= next.len() + 1;
     let is_a_row = first.iter().any(is_value)
         || is_update(first) && is_update(next)
-        || rows.iter().any(|row| name_recurs(row) && !row.iter().eq(first.iter()));
+        || rows.iter().any(|row| name_recurs(row) && row != first);
     fits_over_rows && !is_a_row && (0..first.len()).any(over_numbers)
 }
 

@@ -69,7 +69,7 @@ impl Record {
         }
         // Joining files repeats their header, and DOS ends a file with Ctrl-Z.
         let is_header = header.is_some_and(|header| {
-            header.iter().eq(self.cells.iter()) && !header.iter().take(2).all(looks_numeric)
+            *header == self.cells && !header.iter().take(2).all(looks_numeric)
         });
         Ok(if self.cells.width() == 0 || is_header || self.text == "\x1a" {
             Step::Nothing

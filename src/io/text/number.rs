@@ -46,7 +46,7 @@ fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
         let problem = format!("the {mark} in the weight `{}` may mark decimals or thousands", shown(text));
         Fault::new(problem, "write weights with a decimal point and no thousands marks")
     };
-    let (commas, points) = (text.matches(',').count(), text.matches('.').count());
+    let [commas, points] = [b',', b'.'].map(|mark| text.bytes().filter(|&byte| byte == mark).count());
     let parsed = match (commas, points) {
         (0, 1) if comma == Comma::Decimal && is_grouped(text, '.') => return Err(doubt("point")),
         (1, 0) if comma == Comma::Unknown && is_grouped(text, ',') => return Err(doubt("comma")),
