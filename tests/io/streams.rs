@@ -87,6 +87,10 @@ fn batches_are_cut_by_count() {
     assert_eq!(batches(text, &weighted(), &StreamOptions { skip: 5, ..sized(2) }).all(), "");
     batches(text, &weighted(), &StreamOptions { skip: 6, ..sized(2) }).fails_with(&["has 5 updates"]);
 
+    let one = StreamOptions { batches: Some(1), ..sized(2) };
+    batches("a 1 2\noops\n", &weighted(), &one).fails_with(&[":2: "]);
+    assert_eq!(batches("a 1 2\na 2 3\noops\n", &weighted(), &one).all(), "1>2 2>3");
+
     let long: String = (0..50_000).map(|row| format!("a {row} 1\n")).collect();
     let outcome = batches(long + "oops\n", &weighted(), &sized(20_000));
     let sizes: Vec<_> = outcome.rows.iter().map(|batch| batch.split(' ').count()).collect();

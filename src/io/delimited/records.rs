@@ -68,9 +68,8 @@ impl Record {
             return Ok(Step::Nothing);
         }
         // Joining files repeats their header, and DOS ends a file with Ctrl-Z.
-        let is_header = header.is_some_and(|header| {
-            *header == self.cells && !header.iter().take(2).all(looks_numeric)
-        });
+        let is_header =
+            header.is_some_and(|header| *header == self.cells && !header.iter().take(2).all(looks_numeric));
         Ok(if self.cells.width() == 0 || is_header || self.text == "\x1a" {
             Step::Nothing
         } else {

@@ -102,7 +102,8 @@ impl Stream {
     pub fn next(&mut self, batch: &mut Batch) -> Result<Option<Duration>> {
         batch.clear();
         if self.options.batches.is_some_and(|most| self.batches >= most) || self.is_stopped() {
-            return Ok(None);
+            // The last batch may have been cut short by an error.
+            return self.error.take().map_or(Ok(None), Err);
         }
         let (mut parse_nanos, mut deadline) = (0.0, None);
         while batch.len() < self.options.batch {
