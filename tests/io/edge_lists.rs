@@ -88,6 +88,9 @@ fn headers_and_titles_are_told_from_edges() {
         ("source target\ntarget sink\n", "source>target|target>sink"),
         ("a b\nfrom to\nb c\n", "a>b|from>to|b>c"),
     ]);
+    for text in ["payer,payee,amount\nann,bo,$3\n", "payer,payee,amount\n\"a\nnn\",bo,3\n"] {
+        assert_eq!(read_as("g", text, &ReadOptions::default()).all().replace('\n', ""), "ann>bo");
+    }
     let header = |given| ReadOptions { header: Some(given), ..weighted() };
     assert_eq!(read_as("g", "payer,payee\nann,bo\n", &header(true)).all(), "ann>bo");
     assert_eq!(read_as("g", "0,1\n5,6\n", &header(true)).all(), "5>6");
@@ -100,6 +103,12 @@ fn every_guess_gets_a_note_that_names_the_flag() {
         ("u v\n1 2\n", "src=u,dst=v; if that is wrong, pass --columns or --no-header"),
         ("payer,payee\nann,bo\nbo,cy\n", "--header"),
         ("source,target,km\n1,2,3\n", "--columns weight=km"),
+        ("from,to,time\n1,2,3\n", "--columns weight=time"),
+        ("1.0,2.0\n", "`1.0` is read as a name"),
+        ("a,North\u{a0}Bay\n", "`North\\u{a0}Bay` has an invisible character"),
+        ("a,Zoe\u{308}\n", "separate accent"),
+        ("1 2 1706711400\n", "src,dst,time"),
+        ("from,to\n-,-\n1,2\n2,3\n", "g:2: `-` is read as a name"),
         ("1 2 3 4\n", "--columns"),
         ("a 1 2\nd 1 2\n", "--stream"),
         ("1 2\nTotal 2\n", "g:2: `Total` is read as a name"),
@@ -164,6 +173,7 @@ fn weights_matter_only_where_they_are_read() {
     assert_reads(&[
         ("1;2;1.234,5\n1;3;1,234\n", "1>2=1234.5|1>3=1.234"),
         ("1\t2\t1,234.5\n1\t3\t1,234,567\n", "1>2=1234.5|1>3=1234567"),
+        ("1;2;1\u{a0}234,5\n1;3;2 000\n", "1>2=1234.5|1>3=2000"),
         ("1 2 .5\n1 3 2E3\n1 4 -0\n", "1>2=0.5|1>3=2000|1>4=0"),
     ]);
     read("1;2;0,5\n1;3;1.234\n").fails_with(&["g:2: ", "decimals or thousands"]);

@@ -81,6 +81,7 @@ fn counts_are_checked_and_never_trusted() {
         (format!("{matrix}5000000000 5000000000 1\n1 2\n"), ["g:2: ", "4294967294"]),
         (format!("{matrix}2 2 18446744073709551615\n1 2\n"), ["g:3: ", "truncated"]),
         ("%%MatrixMarket matrix array real general\n1 1\n5\n".into(), ["g:1: ", "dense"]),
+        ("Roads\np sp 2 1\na 1 2 3\n".into(), ["g:1: ", "DIMACS"]),
         ("p sp 2 1\na 1 2\n".into(), ["g:2: ", "empty"]),
         ("AdjacencyGraph\n2\n18446744073709551615\n0\n0\n1\n".into(), ["g:6: ", "truncated"]),
         ("AdjacencyGraph\n3\n2\n0\n2\n1\n0\n0\n".into(), ["g:6: ", "out of order"]),

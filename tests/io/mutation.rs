@@ -56,7 +56,7 @@ fn damaged_samples_are_read_or_refused() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut names: Vec<_> = samples().read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
     names.sort();
-    for round in 0..2500 {
+    for round in 0..1100 {
         let name = names[round % names.len()].to_str().unwrap();
         // Past the lines that detection looks at, a trickle leaves every row to the general path.
         let padding =

@@ -163,13 +163,20 @@ pub(super) fn stands_out(first: &Cells, rows: &[Cells]) -> bool {
     let is_value = |cell| looks_numeric(cell) || is_placeholder(cell);
     let over_numbers = |at: usize| {
         let column = || rows.iter().map(|row| row.get(at)).filter(|cell| !cell.is_empty());
-        !first.get(at).is_empty() && column().any(looks_numeric) && column().all(is_value)
+        // Past the names, `$3` and `12 km` are numbers enough.
+        let has_digit = |cell: &str| cell.contains(char::is_numeric);
+        let is_number =
+            |cell: &str| looks_numeric(cell) || at > 1 && has_digit(cell) && !has_digit(first.get(at));
+        !first.get(at).is_empty()
+            && column().any(is_number)
+            && column().all(|cell| is_number(cell) || is_placeholder(cell))
     };
 
     let name_recurs =
         |row: &Cells| row.iter().any(|cell| !cell.is_empty() && first.iter().take(2).any(|n| n == cell));
     let Some(next) = rows.first() else { return false };
-    let fits_over_rows = next.width() <= first.width() && first.filled() <= next.len() + 1;
+    let fits_over_rows =
+        next.width() <= first.width() && rows.iter().any(|row| first.filled() <= row.len() + 1);
     let is_a_row = first.iter().any(is_value)
         || is_update(first) && is_update(next)
         || rows.iter().any(|row| name_recurs(row) && row != first);

@@ -33,7 +33,7 @@ pub(super) struct Layout {
     pub width: usize,
     /// Whether the first row has a weight.
     pub weighted: bool,
-    /// Whether the first row's names are integers.
+    /// Whether the names of the first row, or of most of the first rows, are integers.
     pub integers: bool,
     /// Whether every row ends in a separator, which then opens no empty weight.
     pub trailing_separator: bool,
@@ -72,6 +72,11 @@ impl Layout {
         let first = rows.first();
         let cell = |role: Role| first.zip(places[role]).map_or("", |(row, at)| row.get(at));
         let decimal_comma = |at| rows.iter().any(|row| has_decimal_comma(row.get(at)));
+        let has_integers = |row: &Cells| {
+            [Role::Source, Role::Target]
+                .iter()
+                .all(|&end| places[end].is_some_and(|at| is_integer(row.get(at))))
+        };
         let declared = listed.is_some();
         let first_width = first.filter(|_| header.is_none()).map_or(0, Cells::width);
         Ok(Layout {
@@ -80,7 +85,8 @@ impl Layout {
             declared,
             width: places.width().max(listed.unwrap_or(0)).max(first_width),
             weighted: !cell(Role::Weight).is_empty() || header.is_some() && places[Role::Weight].is_some(),
-            integers: is_integer(cell(Role::Source)) && is_integer(cell(Role::Target)),
+            integers: first.is_some_and(has_integers)
+                || 2 * rows.iter().filter(|row| has_integers(row)).count() > rows.len(),
             trailing_separator: !declared && rows.iter().all(|row| row.width() < row.len()),
             comma: match separator {
                 _ if places[Role::Weight].is_some_and(decimal_comma) => Comma::Decimal,

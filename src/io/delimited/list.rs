@@ -3,8 +3,8 @@
 use super::cells::{Cells, Separator};
 use super::columns::simplified;
 use super::header;
+use super::names::{name_code, question_name};
 use super::records::{Record, Step};
-use super::rows::name_code;
 use crate::io::text::number::{is_integer, looks_numeric};
 use crate::io::text::{Fault, Lines, MAX_NAME, Sample, SampleLine, Source, shown};
 use crate::io::{Format, ReadOptions};
@@ -110,7 +110,15 @@ impl List {
         loop {
             match self.record.next(input, self.separator, self.header.as_ref(), true)? {
                 Step::Row => match self.check() {
-                    Ok(()) => return Ok(true),
+                    Ok(()) => {
+                        question_name(
+                            self.record.cells.get(self.vertex_at),
+                            false,
+                            self.record.line,
+                            &mut input.report,
+                        );
+                        return Ok(true);
+                    }
                     Err(fault) => self.record.reject(input, fault)?,
                 },
                 Step::Nothing => {}
@@ -162,7 +170,10 @@ fn find_header(lines: &[SampleLine]) -> Option<(Separator, Option<usize>)> {
             && position(&cells, &LABEL_HEADERS).is_none();
         let is_named = position(&cells, &VERTEX_HEADERS).is_some() && !cells.iter().any(looks_numeric);
         // A later row may simply have the label `name`.
-        let is_sure = at == 0 || cells.len() == 1 || position(&cells, &LABEL_HEADERS).is_some() || set_apart;
+        let is_sure = at == 0
+            || position(&cells, &VERTEX_HEADERS) == Some(0)
+            || position(&cells, &LABEL_HEADERS).is_some()
+            || set_apart;
         (is_named && is_sure && !is_prose && (set_apart || lines[..at].iter().all(is_unlike)))
             .then_some((separator, Some(at)))
     })

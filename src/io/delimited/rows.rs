@@ -4,11 +4,12 @@ use super::cells::Separator;
 use super::columns::{Role, operation};
 use super::header::is_update;
 use super::layout::{Layout, Purpose};
+use super::names::{name_code, question_name};
 use super::records::{Record, Step};
 use crate::io::graph::Konect;
 use crate::io::text::number::{self, is_placeholder};
 use crate::io::text::plain::Shape;
-use crate::io::text::{Fault, Lines, MAX_NAME, Reporter, Sample, shown, time};
+use crate::io::text::{Fault, Lines, Reporter, Sample, shown, time};
 use crate::io::{ReadOptions, Weights};
 use crate::name::TEXT;
 use crate::update::Row;
@@ -96,10 +97,8 @@ impl Rows {
         };
         let mut code = |name: &str| {
             let code = name_code(name, &self.options, batch)?;
-            if code >= TEXT && self.layout.integers && !self.bipartite {
-                report.note("text", self.record.line, || {
-                    format!("`{}` is read as a name, not as a number", shown(name))
-                });
+            if code >= TEXT && !self.bipartite {
+                question_name(name, self.layout.integers, self.record.line, report);
             }
             Ok(code)
         };
@@ -144,6 +143,7 @@ impl Rows {
                 Err(Fault::new("a graph file cannot delete", "pass this file with --stream"))
             }
             Some(op) => Ok(op),
+            None if word.is_empty() => Err(Fault::new("the operation is missing", "write a, d, av or dv")),
             None => Err(Fault::new(
                 format!("`{}` is not an operation", shown(word)),
                 "use a, d, av or dv; if the stream has no such column, pass --stream-columns src,dst,weight",
@@ -210,17 +210,4 @@ impl Rows {
         }
         number::weight(cell, weights, layout.comma)
     }
-}
-
-/// A name's code in `batch`, if the name is within the limits.
-pub(in crate::io) fn name_code(name: &str, options: &ReadOptions, batch: &mut Batch) -> Result<u64, Fault> {
-    if name.len() > MAX_NAME {
-        return Err(Fault::long_name());
-    }
-    let code = batch.code(name);
-    if options.graphbolt && code >= TEXT {
-        let problem = format!("`{}` is not a vertex number", shown(name));
-        return Err(Fault::new(problem, "GraphBolt's flags need integer ids; use GraphFly's own for names"));
-    }
-    Ok(code)
 }

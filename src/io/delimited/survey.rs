@@ -98,7 +98,8 @@ impl Survey<'_> {
             });
         } else if self.options.weights == Weights::Check
             && places[Role::Weight].is_none()
-            && let Some(at) = free(places).find(numeric)
+            && let Some(at) =
+                free(places).chain(places[Role::Time].filter(|_| !self.options.times)).find(numeric)
         {
             self.report.note("weight", self.line, || {
                 format!(
@@ -131,6 +132,8 @@ impl Survey<'_> {
                 "`{}` is not read; if it is part of a name, quote the name, or else pass {flag}",
                 shown(third)
             )
+        } else if self.looks_timed(places.width() - 1) {
+            format!("the weights look like times; if they are, say so with {flag}, as in src,dst,time")
         } else if first.width() > places.width() {
             format!(
                 "only the first {} of {} columns are read; {flag} chooses others",
@@ -152,6 +155,12 @@ impl Survey<'_> {
         let updates = self.rows.iter().filter(|row| is_update(row)).count();
         let others_do = 2 * updates > self.rows.len() || self.rows.iter().any(is_numeric_update);
         is_update(first) || others_do && !is_integer(first.get(0))
+    }
+
+    /// Whether a column holds epoch seconds of recent decades, in a run where that matters.
+    fn looks_timed(&self, at: usize) -> bool {
+        let is_time = |row: &Cells| row.get(at).parse().is_ok_and(|time: f64| (8e8..2.2e9).contains(&time));
+        (self.options.times || self.options.weights != Weights::Ignore) && self.rows.iter().all(is_time)
     }
 
     /// Warns of dates that pass for epoch seconds.

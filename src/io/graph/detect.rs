@@ -7,9 +7,7 @@ use crate::io::text::Sample;
 
 pub(in crate::io) fn detect(sample: &Sample, by_name: Option<Format>) -> Format {
     let first_word = sample.lines.first().and_then(|line| line.text.split_whitespace().next());
-    let is_remark = |text: &&str| text.split_whitespace().next() == Some("c");
-    let after_remarks = sample.lines.iter().map(|line| line.text.as_str()).find(|text| !is_remark(text));
-    match (after_remarks.and_then(DimacsProblem::parse), by_name) {
+    match (sample.lines.iter().find_map(|line| DimacsProblem::parse(&line.text)), by_name) {
         _ if matrix_banner(sample).is_some() => Format::MatrixMarket,
         _ if matches!(first_word, Some("AdjacencyGraph" | "WeightedAdjacencyGraph")) => Format::Adjacency,
         _ if Konect::of(sample).is_some() => Format::Konect,

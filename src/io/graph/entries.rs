@@ -60,7 +60,7 @@ impl Entries {
         };
         let banner = matrix_banner(sample).unwrap_or_default();
         let (field, symmetry) = match banner.split_whitespace().collect::<Vec<_>>()[..] {
-            ["matrix", "coordinate", field, symmetry] => (field, symmetry),
+            ["matrix", "coordinate", field, symmetry, ..] => (field, symmetry),
             ["matrix", "array", ..] => return refuse("the matrix is dense", "save it in coordinate form"),
             _ => {
                 let cure =

@@ -13,7 +13,7 @@ pub(super) mod time;
 pub(super) use compression::Compression;
 pub(super) use lines::{Lines, Peek, Token};
 pub use report::shown;
-pub(super) use report::{Reporter, shown_path};
+pub(super) use report::{Reporter, is_invisible, shown_path};
 pub(super) use sample::{Sample, SampleLine, is_comment};
 pub use source::Progress;
 pub(super) use source::Source;

@@ -50,8 +50,8 @@ fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
     let parsed = match (commas, points) {
         (0, 1) if comma == Comma::Decimal && is_grouped(text, '.') => return Err(doubt("point")),
         (1, 0) if comma == Comma::Unknown && is_grouped(text, ',') => return Err(doubt("comma")),
-        (0, 0 | 1) => text.parse().ok(),
-        (1, 0) => text.replace(',', ".").parse().ok(),
+        (0, 0 | 1) => text.parse().ok().or_else(|| spaced(text)),
+        (1, 0) => text.replace(',', ".").parse().ok().or_else(|| spaced(text)),
         _ => [(',', '.'), ('.', ',')].into_iter().find_map(|(thousands, decimal)| {
             let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
             let plain = format!("{}.{fraction}", whole.replace(thousands, ""));
@@ -62,6 +62,15 @@ fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
         let cure = "write a plain number such as 1234.5, or pass --on-error skip";
         Fault::new(format!("the weight `{}` is not a number", shown(text)), cure)
     })
+}
+
+/// A number such as `1 234,5`, with a space of any kind between thousands.
+fn spaced(text: &str) -> Option<f64> {
+    let text = text.replace(['\u{a0}', '\u{202f}'], " ").replace(',', ".");
+    text.replace(' ', "")
+        .parse()
+        .ok()
+        .filter(|_| text.split('.').next().is_some_and(|whole| is_grouped(whole, ' ')))
 }
 
 /// A cell's weight, or NaN for none.

@@ -20,12 +20,15 @@ pub(in crate::io) fn shown_path(path: &Path) -> String {
     escaped(&path.to_string_lossy())
 }
 
+/// Spaces that look like the plain one or like nothing, and marks that turn the text around.
+pub(in crate::io) fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{a0}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202f}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
 fn escaped(text: &str) -> String {
     let mut out = String::new();
     for c in text.chars() {
-        let invisible =
-            matches!(c, '\u{a0}' | '\u{2028}'..='\u{202f}' | '\u{2066}'..='\u{2069}' | '\u{feff}');
-        if c.is_control() || invisible { out.extend(c.escape_default()) } else { out.push(c) }
+        if c.is_control() || is_invisible(c) { out.extend(c.escape_default()) } else { out.push(c) }
     }
     out
 }
