@@ -93,7 +93,7 @@ fn counts_are_checked_and_never_trusted() {
     }
     read_as("g", "3 1\n2\n\n1\n", &as_format(Format::Metis)).fails_with(&["only one of its ends"]);
     if cfg!(target_os = "linux") {
-        read("p sp 4294967294 0\n").fails_with(&["g:1: ", "429496 MB of memory"]);
+        read("p sp 4294967294 0\n").fails_with(&["g:1: ", "549755 MB of memory"]);
     }
 }
 

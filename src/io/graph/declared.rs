@@ -6,7 +6,7 @@ use std::path::Path;
 
 const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 /// About what a vertex without edges takes: its name, its lists and one result.
-const BYTES_PER_VERTEX: u64 = 100;
+const BYTES_PER_VERTEX: u64 = 128;
 /// A count that fits anywhere.
 const SMALL: u64 = 100_000;
 
@@ -24,8 +24,9 @@ pub(super) fn check(vertices: u64) -> Result<(), Fault> {
     match (vertices > SMALL).then(memory_limit).flatten() {
         Some(limit) if needed > limit => {
             let (needed, limit) = (needed / 1_000_000, limit / 1_000_000);
-            let problem =
-                format!("{vertices} vertices need about {needed} MB of memory, and the limit is {limit} MB");
+            let problem = format!(
+                "{vertices} vertices need about {needed} MB of memory, and only {limit} MB can be used"
+            );
             Err(Fault::new(problem, "check the count, or use an edge list, whose unused ids cost nothing"))
         }
         _ => Ok(()),
@@ -38,7 +39,9 @@ fn memory_limit() -> Option<u64> {
         .map(|file| read_to_string(file).unwrap_or_default());
     let memory = number_after(&machine, "MemTotal:")
         .map(|kib| 1024 * (kib + number_after(&machine, "SwapTotal:").unwrap_or(0)));
-    let process = ["Max address space", "Max data size"].map(|name| number_after(&limits, name));
+    // These count what is reserved, and a growing vector reserves up to twice what it uses.
+    let process =
+        ["Max address space", "Max data size"].map(|name| number_after(&limits, name).map(|bytes| bytes / 2));
     process.into_iter().chain([memory, groups.lines().filter_map(group_limit).min()]).flatten().min()
 }
 
