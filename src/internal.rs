@@ -2,5 +2,7 @@
 //! documentation, it is not public API and may change in any release.
 
 pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
+pub use crate::engine::{Redelivery, Replayed};
 pub use crate::parallel::{Traffic, Transport};
+pub use crate::state::{Consumed, Marks, Settings};
 pub use crate::tuning::Tuning;

@@ -33,6 +33,7 @@ mod node;
 pub mod nonstop;
 mod parallel;
 mod query;
+mod state;
 mod store;
 mod tuning;
 mod update;
@@ -50,6 +51,7 @@ pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Report};
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};
+pub use state::StateDir;
 pub use update::{Batch, Op, Update};
 pub use value::{Change, Value};
 

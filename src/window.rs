@@ -20,7 +20,7 @@ const FOR_EVER: i64 = i64::MAX;
 type DefaultWeight<'a> = &'a dyn Fn(Option<u64>, Option<u64>) -> f64;
 
 pub(crate) struct Window {
-    span: i64,
+    pub span: i64,
     /// The newest time seen.
     clock: Option<i64>,
     live: Mirror,

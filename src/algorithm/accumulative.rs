@@ -48,6 +48,12 @@ pub trait Accumulative: Send + Sync + 'static {
         &[]
     }
 
+    /// What tells this algorithm from others in a [saved state](crate::Engine::keep_state): by default,
+    /// its type's name. Add any parameters that change its results.
+    fn identity(&self) -> String {
+        super::type_name::<Self>()
+    }
+
     /// When the result is reached.
     fn stop(&self) -> Stop;
 

@@ -81,6 +81,10 @@ impl Accumulative for GraphBoltLabels {
         &self.seeds
     }
 
+    fn identity(&self) -> String {
+        format!("GraphBoltLabels with modulus {}", self.modulus)
+    }
+
     fn stop(&self) -> Stop {
         Stop::rounds(self.rounds)
     }

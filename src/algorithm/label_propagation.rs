@@ -69,6 +69,11 @@ impl Accumulative for LabelPropagation {
         &self.seeds
     }
 
+    fn identity(&self) -> String {
+        let labels = serde_json::Value::from_iter(self.labels.iter().map(|label| &**label));
+        format!("LabelPropagation of {labels} as {}", serde_json::Value::from(&self.lanes[..]))
+    }
+
     fn stop(&self) -> Stop {
         // The other half of the tolerance is spent on rounding to "no label".
         Stop::absolute(self.tolerance / 2.0, self.damping)

@@ -50,3 +50,12 @@ fn names(sources: impl IntoIterator<Item = impl Into<Name>>) -> Vec<Name> {
     let mut seen = hashbrown::HashSet::new();
     sources.into_iter().map(Into::into).filter(|name: &Name| seen.insert(name.clone())).collect()
 }
+
+/// A type's name without its module paths, which change when code is moved.
+pub(crate) fn type_name<T: ?Sized>() -> String {
+    let mut pieces: Vec<&str> = std::any::type_name::<T>().split("::").collect();
+    let last = pieces.pop().unwrap_or_default();
+    let without_module =
+        |piece: &'static str| piece.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+    pieces.into_iter().map(without_module).chain([last]).collect()
+}

@@ -47,6 +47,10 @@ impl Accumulative for PageRank {
         vec!["rank".into()]
     }
 
+    fn identity(&self) -> String {
+        self.iterations.map_or("PageRank".into(), |_| format!("PageRank with damping {}", self.damping))
+    }
+
     fn stop(&self) -> Stop {
         // Scaling to sum 1 can double the error.
         self.iterations.map_or(Stop::relative(self.tolerance / 2.0, self.damping), Stop::pooled_rounds)

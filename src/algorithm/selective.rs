@@ -63,6 +63,12 @@ pub trait Selective: Send + Sync + 'static {
         &[]
     }
 
+    /// What tells this algorithm from others in a [saved state](crate::Engine::keep_state): by default,
+    /// its type's name. Add any parameters that change its results.
+    fn identity(&self) -> String {
+        super::type_name::<Self>()
+    }
+
     /// A vertex's value before any edge is followed, if it has one.
     fn start(&self, vertex: Vertex) -> Option<Self::Value>;
 

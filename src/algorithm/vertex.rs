@@ -59,6 +59,11 @@ impl Sources {
         self.by_order.insert(order, index as u32);
     }
 
+    /// The latest place in vertex order of source `index`.
+    pub fn place_of(&self, index: usize) -> Option<u64> {
+        self.places.get(index).copied().flatten()
+    }
+
     /// The sources that have never appeared.
     pub fn missing(&self) -> impl Iterator<Item = &Name> {
         let has_appeared = |index: usize| self.places.get(index).is_some_and(Option::is_some);

@@ -1,14 +1,14 @@
 //! Putting each kind of algorithm together from its parts for each mode.
 
 use crate::algorithm::{
-    Accumulative, Colour, Communities, Degree, Goal, Reach, Reachable, Selective, Sources, VertexId,
+    Accumulative, Colour, Communities, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexId,
 };
 use crate::batch::{Colours, Converged, Repair, Rounds, SumKernel, VoteKernel};
 use crate::event::{Colouring, Counting, Custom, EventAlgorithm, Monotone, Recolouring, Replay};
 use crate::node::Reading;
 use crate::query::{
-    CountReader, Dependence, Handler, LaneReader, Member, Paths, Reader, ScalarReader, SelectiveReader,
-    Solver, State,
+    CountReader, Dependence, Handler, LaneReader, Meaning, Member, Paths, Reader, Recipe, ScalarKind,
+    ScalarReader, SelectiveReader, Solver, State,
 };
 use crate::store::Table;
 use crate::{Error, Name, Result};
@@ -32,6 +32,7 @@ pub struct Parts {
     pub(crate) members: Vec<(Member, State)>,
     pub(crate) reading: Reading,
     pub(crate) approximate: bool,
+    pub(crate) recipe: Recipe,
 }
 
 pub enum IsSelective {}
@@ -66,15 +67,26 @@ pub(crate) fn reachable(source: Name) -> (Member, State) {
     selective(&Arc::new(Reachable([source])))
 }
 
-fn single(columns: &[&str], member: (Member, State), reader: impl Reader + 'static) -> Result<Parts> {
+fn single(
+    columns: &[&str],
+    member: (Member, State),
+    reader: impl Reader + 'static,
+    recipe: Recipe,
+) -> Result<Parts> {
     let columns = columns.iter().map(|&column| column.into()).collect();
-    Ok(Parts { columns, members: vec![member], reading: Reading::Own(Arc::new(reader)), approximate: false })
+    Ok(Parts {
+        columns,
+        members: vec![member],
+        reading: Reading::Own(Arc::new(reader)),
+        approximate: false,
+        recipe,
+    })
 }
 
 impl<A: Selective> Assemble<IsSelective> for A {
     fn assemble(self) -> Result<Parts> {
-        let algorithm = Arc::new(self);
-        single(&[algorithm.column()], selective(&algorithm), SelectiveReader(algorithm.clone()))
+        let (recipe, algorithm) = (Recipe::selective(&self), Arc::new(self));
+        single(&[algorithm.column()], selective(&algorithm), SelectiveReader(algorithm.clone()), recipe)
     }
 }
 
@@ -99,6 +111,7 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
         Ok(Parts {
             columns,
             members,
+            recipe: Recipe::accumulative(&*algorithm),
             reading: Reading::Own(Arc::new(LaneReader(algorithm))),
             approximate: true,
         })
@@ -107,38 +120,51 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
 
 impl<A: EventAlgorithm> Assemble<IsEvent> for A {
     fn assemble(self) -> Result<Parts> {
+        let recipe = Recipe::event::<A::Value>(&self.identity());
         let handler = Arc::new(Custom(self));
         let batch = member(Replay::new(handler.clone()), vec![Table::new(1, 0)], handler.0.sources());
         let (member, state) = reacting(handler.clone(), batch);
         let member = (Member { reads_weights: A::WEIGHTED, ..member }, state);
-        single(&[handler.0.column()], member, ScalarReader::<A::Value>(PhantomData))
+        single(&[handler.0.column()], member, ScalarReader::<A::Value>(PhantomData), recipe)
     }
 }
 
 impl Assemble<IsBuiltIn> for Degree {
     fn assemble(self) -> Result<Parts> {
         let batch = member(Replay::new(Arc::new(Counting)), vec![Table::new(2, 0)], &[]);
-        single(&["in_degree", "out_degree"], reacting(Arc::new(Counting), batch), CountReader)
+        let recipe = Recipe::new("Degree", Meaning::Degrees);
+        single(&["in_degree", "out_degree"], reacting(Arc::new(Counting), batch), CountReader, recipe)
     }
 }
 
 impl Assemble<IsBuiltIn> for Colour {
     fn assemble(self) -> Result<Parts> {
         let batch = member(Colouring::new(), Colours::tables(self.priority), &[]);
-        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader)
+        let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
+        let recipe = Recipe::new(identity, Meaning::Colour);
+        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader, recipe)
     }
 }
 
 impl Assemble<IsBuiltIn> for Communities {
     fn assemble(self) -> Result<Parts> {
         let batch = member(Rounds::new(VoteKernel, self.iterations, false), vec![Table::new(1, 0)], &[]);
-        single(&["community"], batch, ScalarReader::<VertexId>(PhantomData))
+        let identity = format!("Communities [{} rounds]", self.iterations);
+        let recipe = Recipe::new(identity, Meaning::Scalar(ScalarKind::Vertex));
+        single(&["community"], batch, ScalarReader::<VertexId>(PhantomData), recipe)
     }
 }
 
 impl Assemble<IsBuiltIn> for Reach {
     fn assemble(self) -> Result<Parts> {
         let members = self.sources.into_iter().map(reachable).collect();
-        Ok(Parts { columns: vec!["sources".into()], members, reading: Reading::Sources, approximate: false })
+        let recipe = Recipe::new("Reach", Meaning::paths::<Reachable>());
+        Ok(Parts {
+            columns: vec!["sources".into()],
+            members,
+            reading: Reading::Sources,
+            approximate: false,
+            recipe,
+        })
     }
 }

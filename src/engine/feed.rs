@@ -39,6 +39,41 @@ impl Feed {
         &mut self.published[slot as usize * width..][..width]
     }
 
+    /// What was last published for a vertex.
+    pub fn row(&self, slot: Slot) -> Option<&[Value]> {
+        let width = self.approximate.len();
+        (self.is_published.get(slot as usize) == Some(&true))
+            .then(|| &self.published[slot as usize * width..][..width])
+    }
+
+    /// The vertices whose removal is still to be published, with their last rows.
+    pub fn departed(&self) -> impl Iterator<Item = (&Name, &[Value])> {
+        self.departed.iter().map(|(_, vertex, row)| (vertex, &row[..]))
+    }
+
+    /// Takes `changes` to have been published by an earlier run. Unless they are known to have been
+    /// delivered, their vertices will be published again.
+    pub fn recall(&mut self, node: &Node, intake: &Intake, changes: Vec<Change>, is_delivered: bool) {
+        self.fit(node);
+        if !self.departed.is_empty() {
+            let named = changes.iter().filter(|change| is_delivered || change.values.is_some());
+            let named: hashbrown::HashSet<&Name> = named.map(|change| &change.vertex).collect();
+            self.departed.retain(|(_, vertex, _)| !named.contains(vertex));
+        }
+        for Change { vertex, values } in changes {
+            let Some(mut row) = values else { continue };
+            if !is_delivered || row.len() != self.approximate.len() {
+                row = vec![Value::Real(f64::NAN); self.approximate.len()];
+            }
+            if let Some(slot) = intake.names.slot(&vertex) {
+                self.row_mut(slot).swap_with_slice(&mut row);
+                self.is_published[slot as usize] = true;
+            } else {
+                self.departed.push((vertex.as_integer().unwrap_or(u64::MAX), vertex, row));
+            }
+        }
+    }
+
     /// Takes note of removed vertices, before their slots are used again.
     pub fn see_off(&mut self, node: &Node, intake: &Intake) {
         self.fit(node);
@@ -50,21 +85,26 @@ impl Feed {
         }
     }
 
-    /// Compares `vertices` with what was published, and returns the differences in vertex order.
-    pub fn publish(&mut self, node: &Node, intake: &Intake, vertices: &[Slot]) -> Vec<Change> {
+    /// A name that is back before its removal was published has, to the feed's reader, never left.
+    pub fn welcome_back(&mut self, node: &Node, intake: &Intake) {
         self.fit(node);
-        let mut changes = Vec::new();
         for (order, vertex, row) in std::mem::take(&mut self.departed) {
             match intake.names.slot(&vertex) {
-                // A name that is back has, to the feed's reader, never left.
                 Some(slot) if !self.is_published[slot as usize] && row.len() == self.approximate.len() => {
                     self.row_mut(slot).clone_from_slice(&row);
                     self.is_published[slot as usize] = true;
                 }
                 Some(_) => {}
-                None => changes.push((order, Change { vertex, values: None })),
+                None => self.departed.push((order, vertex, row)),
             }
         }
+    }
+
+    /// Compares `vertices` with what was published, and returns the differences in vertex order.
+    pub fn publish(&mut self, node: &Node, intake: &Intake, vertices: &[Slot]) -> Vec<Change> {
+        self.welcome_back(node, intake);
+        let removal = |(order, vertex, _)| (order, Change { vertex, values: None });
+        let mut changes: Vec<_> = std::mem::take(&mut self.departed).into_iter().map(removal).collect();
         let (results, mut row) = (node.results(), Vec::new());
         // In event mode a removed vertex keeps its slot for a while.
         let is_leaving =

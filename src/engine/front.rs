@@ -7,6 +7,7 @@ use super::{Options, Query};
 use crate::batch::{Census, Planner};
 use crate::node::{Node, QueryPlan, Reading, Step};
 use crate::query::{Dependence, Member, Paths, State};
+use crate::state::Journal;
 use crate::store::{NIL, Renumbering, Shape, Slot};
 use crate::{Change, Error, Name, Result};
 use std::sync::Arc;
@@ -25,6 +26,8 @@ pub(crate) struct Front {
     pub position: u64,
     /// The number of the last batch.
     pub batch: u64,
+    /// Where the engine keeps its state, if it does.
+    pub journal: Option<Box<Journal>>,
 }
 
 impl Front {
@@ -37,6 +40,7 @@ impl Front {
             scales: Vec::new(),
             position: 0,
             batch: 0,
+            journal: None,
         }
     }
 
@@ -45,9 +49,10 @@ impl Front {
         if parts.members.iter().any(|(member, _)| member.reads_weights) {
             self.require_usable_weights(node, |visit| node.for_each_edge(visit))?;
         }
-        let Parts { columns, members, reading, approximate } = parts;
+        self.outrun_state();
+        let Parts { columns, members, reading, approximate, recipe } = parts;
         let members = members.into_iter().map(|member| self.enrol(node, member)).collect();
-        node.queries.push(QueryPlan { columns, members, reading, approximate });
+        node.queries.push(QueryPlan { columns, members, reading, approximate, recipe });
         node.outcome.all_changed = true;
         Ok(Query(node.queries.len() - 1))
     }
@@ -113,6 +118,7 @@ impl Front {
         if matches!(plan.reading, Reading::Sources) {
             let member = self.enrol(node, reachable(source));
             node.queries[query.0].members.push(member);
+            self.outrun_state();
             return Ok(());
         }
         let member = plan.members[0];
@@ -124,6 +130,7 @@ impl Front {
         sources.names.push(source);
         self.place_late_sources(node);
         node.members[member].fresh = true;
+        self.outrun_state();
         Ok(())
     }
 

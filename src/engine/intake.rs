@@ -33,7 +33,7 @@ pub(crate) struct Intake {
     pub checks_weights: bool,
     /// Whether any update has named a weight, so that adding an edge again may change it.
     pub has_seen_weights: bool,
-    default_weight: DefaultWeight,
+    pub default_weight: DefaultWeight,
     /// For each source, the members that list it, and where.
     sources: HashMap<Name, Vec<(u32, u32)>>,
     /// Marks for sources that were there before they were asked for.

@@ -1,6 +1,7 @@
 //! The library's facade.
 
 mod catalogue;
+mod durable;
 mod feed;
 mod front;
 mod intake;
@@ -12,6 +13,7 @@ mod report;
 mod results;
 
 pub use catalogue::Algorithm;
+pub use durable::{Redelivery, Replayed};
 pub use live::Live;
 pub use nonstop::NonStop;
 pub use options::Options;
@@ -82,6 +84,7 @@ impl Engine {
         self.change_graph(batch)?;
         self.front.planner.lose_track(self.node.delta.tally.changed());
         self.node.put_off();
+        self.front.outrun_state();
         self.front.release_departed(&self.node);
         self.pending.update_time += started.elapsed();
         Ok(())
@@ -89,9 +92,13 @@ impl Engine {
 
     /// Computes the results for what has been loaded or attached, and lays the graph out to suit them.
     pub fn compute(&mut self) -> Result<Report> {
+        let is_done = self.catch_up_state()?;
         let started = Instant::now();
-        self.node.solve();
-        Ok(self.conclude(started, self.front.batch == 0))
+        if !is_done {
+            self.node.solve();
+        }
+        let report = self.conclude(started, self.front.batch == 0 && !is_done);
+        self.log_changes(report)
     }
 
     /// Applies a batch of updates in order, and brings every result up to date.
@@ -99,6 +106,16 @@ impl Engine {
     /// A batch costs about what it changes, and never much more than computing from scratch. If it is
     /// refused, for a weight that an attached algorithm cannot use, none of it is applied.
     pub fn apply(&mut self, batch: &Batch) -> Result<Report> {
+        if self.front.journal.is_some() {
+            return self.apply_durably(batch);
+        }
+        let updated = self.advance(batch)?;
+        Ok(self.conclude(updated, false))
+    }
+
+    /// Applies a batch and solves, but reports nothing. Returns when solving began.
+    #[inline]
+    fn advance(&mut self, batch: &Batch) -> Result<Instant> {
         let started = Instant::now();
         // Entering the pool once keeps its threads awake from one phase to the next.
         let updated = if self.is_for_threads(batch) && !self.node.ranks.is_cluster() {
@@ -109,7 +126,7 @@ impl Engine {
         self.pending.update_time += updated - started;
         self.front.batch += 1;
         self.front.position += batch.len() as u64;
-        Ok(self.conclude(updated, false))
+        Ok(updated)
     }
 
     fn is_for_threads(&self, batch: &Batch) -> bool {
@@ -149,7 +166,7 @@ impl Engine {
             flows_run: std::mem::take(&mut node.outcome.flows_run),
             restarted: std::mem::take(&mut node.outcome.restarted),
             update_time: pending.update_time + laying_out,
-            compute_time: solved - solving_since,
+            compute_time: pending.compute_time + (solved - solving_since),
             layout_time: pending.layout_time + laying_out,
             ..pending
         }

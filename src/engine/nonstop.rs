@@ -49,6 +49,9 @@ impl Engine {
                 "non-stop mode runs in one process: use batch or event mode across ranks".into(),
             ));
         }
+        if self.front.journal.is_some() {
+            return Err(Error::Options("non-stop mode keeps no state: use batch or event mode".into()));
+        }
         self.node.put_off();
         let shelves = Shelves::borrow(&mut self.node.store, self.node.spelling.clone(), self.front.position);
         let mut flows = Vec::new();

@@ -55,6 +55,12 @@ pub trait EventAlgorithm: Send + Sync + 'static {
         &[]
     }
 
+    /// What tells this algorithm from others in a [saved state](crate::Engine::keep_state): by default,
+    /// its type's name. Add any parameters that change its results.
+    fn identity(&self) -> String {
+        crate::algorithm::type_name::<Self>()
+    }
+
     /// The value of a new vertex.
     fn init(&self, vertex: Vertex) -> Self::Value;
 

@@ -17,6 +17,7 @@ pub use format::Format;
 pub use graph::{GraphReader, check_vertex_count};
 pub use options::{Notes, ReadOptions, Weights};
 pub use stream::{Stream, StreamOptions};
+pub(crate) use text::shown_path;
 pub use text::{Progress, parse_duration, shown};
 pub use write::{
     GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions, same_file, write_json,

@@ -2,7 +2,7 @@
 
 use super::Node;
 use crate::algorithm::UNREACHED;
-use crate::query::{Reader, State};
+use crate::query::{Reader, Recipe, State};
 use crate::store::{Slot, Spelling, Table, in_vertex_order};
 use crate::{Name, Value};
 use std::sync::Arc;
@@ -15,6 +15,7 @@ pub(crate) struct QueryPlan {
     pub reading: Reading,
     /// Whether its reals move a little with almost any update.
     pub approximate: bool,
+    pub recipe: Recipe,
 }
 
 #[derive(Clone)]

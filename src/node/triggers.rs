@@ -60,6 +60,12 @@ pub(crate) struct Armed {
     callback: Mutex<Callback>,
 }
 
+impl Armed {
+    pub fn column(&self) -> &str {
+        &self.trigger.column
+    }
+}
+
 impl Node {
     pub fn arm(&mut self, trigger: Trigger, callback: Callback) -> Result<()> {
         let mut columns = self.queries.iter().enumerate().filter_map(|(query, plan)| {

@@ -6,6 +6,7 @@ mod handler;
 mod links;
 mod queue;
 mod readers;
+mod recipe;
 
 pub(crate) use event::{Event, Kind, Note, Version};
 pub(crate) use flow_count::FlowCount;
@@ -13,6 +14,7 @@ pub(crate) use handler::{Handler, Rows, Sink, Undo, Visit};
 pub(crate) use links::{Link, Paths};
 pub(crate) use queue::{NOTHING, Queue};
 pub(crate) use readers::{CountReader, LaneReader, Reader, ScalarReader, SelectiveReader};
+pub(crate) use recipe::{Meaning, Recipe, ScalarKind};
 
 use crate::algorithm::Sources;
 use crate::parallel::{Crew, Ranks};

@@ -27,14 +27,6 @@ impl Table {
         Table { holds_slots: true, ..Table::new(1, u64::from(NIL)) }
     }
 
-    pub fn width(&self) -> usize {
-        self.width
-    }
-
-    pub fn holds_slots(&self) -> bool {
-        self.holds_slots
-    }
-
     pub fn slots(&self) -> usize {
         self.cells.len().checked_div(self.width).unwrap_or(0)
     }

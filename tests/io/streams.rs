@@ -83,9 +83,6 @@ fn batches_are_cut_by_count() {
     let text = "a 1 2\na 2 3\na x 4\nd 1 2\na 4 5\n";
     assert_eq!(batches(text, &weighted(), &sized(2)).all(), "1>2 2>3|x>4 -1>2|4>5");
     assert_eq!(batches(text, &weighted(), &StreamOptions { batches: Some(1), ..sized(2) }).all(), "1>2 2>3");
-    assert_eq!(batches(text, &weighted(), &StreamOptions { skip: 2, ..sized(2) }).all(), "x>4 -1>2|4>5");
-    assert_eq!(batches(text, &weighted(), &StreamOptions { skip: 5, ..sized(2) }).all(), "");
-    batches(text, &weighted(), &StreamOptions { skip: 6, ..sized(2) }).fails_with(&["has 5 updates"]);
 
     let one = StreamOptions { batches: Some(1), ..sized(2) };
     batches("a 1 2\noops\n", &weighted(), &one).fails_with(&[":2: "]);

@@ -15,7 +15,7 @@ pub(super) struct Desk {
     pub may_need_repair: bool,
     unpublished: Vec<Slot>,
     /// What the next report will say, apart from what the threads have counted since the last pause.
-    pending: Report,
+    pub pending: Report,
     /// The part of that count which has been reported.
     reported: Tally,
     slice: Batch,

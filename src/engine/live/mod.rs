@@ -1,6 +1,7 @@
 //! The facade of event mode.
 
 mod desk;
+mod durable;
 
 use super::front::{Front, missing_sources};
 use super::{Algorithm, Change, Engine, Options, Query, Report};
@@ -75,11 +76,15 @@ impl Engine {
     /// Switches to event mode, on the same store and with the same queries, triggers and feed.
     ///
     /// Fails, and drops the engine, unless it [`can_go_live`](Self::can_go_live).
-    pub fn into_live(self) -> Result<Live> {
-        let Engine { options, mut front, mut node, .. } = self;
-        for query in &node.queries {
-            refuse_unless_live(query.members.iter().map(|&member| &node.members[member]), &query.columns)?;
+    pub fn into_live(mut self) -> Result<Live> {
+        for query in &self.node.queries {
+            refuse_unless_live(
+                query.members.iter().map(|&member| &self.node.members[member]),
+                &query.columns,
+            )?;
         }
+        self.catch_up_state()?;
+        let Engine { options, mut front, mut node, .. } = self;
         if node.members.iter().any(|member| member.fresh) {
             node.solve();
             front.tend_layout(&mut node, front.batch == 0);
@@ -121,7 +126,7 @@ impl Live {
     ///
     /// If the batch is refused, for a weight that an attached algorithm cannot use, none of it is sent.
     pub fn submit(&self, batch: &Batch) -> Result<()> {
-        self.desk.lock().submit(&self.hub, batch)
+        self.submit_from(0, batch)
     }
 
     /// Waits until every result is exact for all that has been submitted.
@@ -145,12 +150,16 @@ impl Live {
     pub fn attach<Kind>(&self, algorithm: impl Algorithm<Kind>) -> Result<Query> {
         let parts = algorithm.assemble()?;
         refuse_unless_live(parts.members.iter().map(|(member, _)| member), &parts.columns)?;
-        self.desk.lock().pause(&self.hub, false, |front, node| front.attach(node, parts))
+        let mut desk = self.desk.lock();
+        let query = desk.pause(&self.hub, false, |front, node| front.attach(node, parts))?;
+        desk.checkpoint(&self.hub).map(|()| query)
     }
 
     /// Gives a selective query, or `reach`, one more source in mid-stream.
     pub fn add_source(&self, query: Query, source: impl Into<Name>) -> Result<()> {
-        self.desk.lock().pause(&self.hub, false, |front, node| front.add_source(node, query, source.into()))
+        let mut desk = self.desk.lock();
+        desk.pause(&self.hub, false, |front, node| front.add_source(node, query, source.into()))?;
+        desk.checkpoint(&self.hub)
     }
 
     /// Calls `callback` as soon as a vertex comes to meet the trigger's condition, and now for those that do.
@@ -174,7 +183,10 @@ impl Live {
     /// The vertices whose values differ from when this was last called, as they are now, in vertex order.
     /// It does not wait: replaying the feed gives exact results when it was last read after settling.
     pub fn changes(&self) -> Vec<Change> {
-        self.desk.lock().changes(&self.hub)
+        let mut desk = self.desk.lock();
+        let changes = desk.changes(&self.hub);
+        // What a state has failed to record is withheld. The next update is refused, and says why.
+        desk.front.log_changes(&changes).map_or(Vec::new(), |()| changes)
     }
 
     /// What has been done since this was last called, which is numbered as a batch. It does not wait.

@@ -2,6 +2,7 @@
 
 use crate::Op;
 use crate::io::text::shown;
+use std::fmt;
 use std::ops::{Index, IndexMut};
 use std::str::FromStr;
 
@@ -124,6 +125,23 @@ pub(super) enum Choice {
     /// With the number of columns listed.
     Positions(Places, usize),
     Headers(Vec<(Role, String)>),
+}
+
+/// In one spelling for all that mean the same.
+impl fmt::Display for Columns {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let items: Vec<String> = match &self.0 {
+            Choice::Positions(places, count) => {
+                (0..*count).map(|column| places.role_at(column).map_or("_", Role::name).into()).collect()
+            }
+            Choice::Headers(headers) => {
+                let header = |role| headers.iter().find(|given| given.0 == role);
+                let given = Role::ALL.into_iter().filter_map(header);
+                given.map(|(role, header)| format!("{}={header}", role.name())).collect()
+            }
+        };
+        f.write_str(&items.join(","))
+    }
 }
 
 impl FromStr for Columns {

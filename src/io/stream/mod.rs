@@ -30,8 +30,6 @@ pub struct StreamOptions {
     pub max_wait: Option<Duration>,
     /// Ends a batch where the updates' time passes a multiple of this.
     pub batch_time: Option<Duration>,
-    /// How many updates to pass over first.
-    pub skip: u64,
     /// Ends the stream once it is set.
     pub stop: Arc<AtomicBool>,
 }
@@ -39,14 +37,7 @@ pub struct StreamOptions {
 impl Default for StreamOptions {
     fn default() -> Self {
         let max_wait = Some(Duration::from_millis(100));
-        StreamOptions {
-            batch: 10_000,
-            batches: None,
-            max_wait,
-            batch_time: None,
-            skip: 0,
-            stop: Arc::default(),
-        }
+        StreamOptions { batch: 10_000, batches: None, max_wait, batch_time: None, stop: Arc::default() }
     }
 }
 
@@ -80,7 +71,7 @@ impl Stream {
         let (queue, parsed) = bounded(options.batch.div_ceil(CHUNK_ROWS).clamp(2, 64) + 2);
         let (used, spare) = bounded(4);
         let reading = ReadOptions { times: reading.times || options.batch_time.is_some(), ..reading.clone() };
-        let parser = Parser { source, options: reading, skip: options.skip, queue, spare };
+        let parser = Parser { source, options: reading, queue, spare };
         std::thread::Builder::new().name("stream".into()).spawn(move || parser.run())?;
         let (options, chunk) = (options.clone(), Chunk::default());
         Ok(Stream {
@@ -129,6 +120,23 @@ impl Stream {
         }
         self.batches += 1;
         Ok(Some(Duration::from_nanos(parse_nanos as u64)))
+    }
+
+    /// Goes on after `batches` batches of `updates` updates in all. These are shown to `visit`, as far as
+    /// the stream has them.
+    pub fn pass_over(&mut self, mut updates: u64, batches: u64, mut visit: impl FnMut(&Batch)) -> Result<()> {
+        let (options, mut batch) = (self.options.clone(), Batch::new());
+        (self.options.batches, self.options.batch_time) = (None, None);
+        while updates > 0 {
+            self.options.batch = updates.min(CHUNK_ROWS as u64) as usize;
+            if self.next(&mut batch)?.is_none() {
+                break;
+            }
+            visit(&batch);
+            updates -= batch.len() as u64;
+        }
+        (self.options, self.batches) = (options, batches);
+        Ok(())
     }
 
     /// Whether updates arrive over time: from a pipe, a FIFO or a terminal.

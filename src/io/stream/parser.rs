@@ -25,14 +25,12 @@ pub(super) struct Chunk {
 pub(super) struct Parser {
     pub source: Source,
     pub options: ReadOptions,
-    /// The updates still to be passed over.
-    pub skip: u64,
     pub queue: Sender<Result<Chunk>>,
     pub spare: Receiver<Batch>,
 }
 
 impl Parser {
-    pub fn run(mut self) {
+    pub fn run(self) {
         // A closed queue means the end of the stream, and a panic must not pass for that.
         let outcome = catch_unwind(AssertUnwindSafe(|| self.parse()));
         let failed = |_| Err(Error::Input(format!("{}: the reader failed", self.source.name)));
@@ -41,8 +39,8 @@ impl Parser {
         }
     }
 
-    fn parse(&mut self) -> Result<()> {
-        let (wanted, live) = (self.skip, self.source.is_live());
+    fn parse(&self) -> Result<()> {
+        let live = self.source.is_live();
         let mut lap = (Instant::now(), Duration::ZERO);
         let disorder =
             if self.options.times && !live { self.measure_disorder() } else { Disorder::default() };
@@ -65,7 +63,6 @@ impl Parser {
             if let Some(sorter) = &mut sorter {
                 sorter.exchange(&mut batch, more);
             }
-            self.pass_over(&mut batch);
             if !batch.is_empty() || !more {
                 let waited = self.source.progress.waited() - lap.1;
                 let nanos_per_row =
@@ -84,11 +81,6 @@ impl Parser {
             if !outcome? {
                 break;
             }
-        }
-        if self.skip > 0 && !live {
-            let (name, found) = (&self.source.name, wanted - self.skip);
-            let problem = format!("the stream has {found} updates, fewer than the {wanted} already applied");
-            return Err(Error::Input(format!("{name}: {problem}; pass the stream that was read before")));
         }
         Ok(())
     }
@@ -136,14 +128,5 @@ impl Parser {
             }
         }
         disorder
-    }
-
-    fn pass_over(&mut self, batch: &mut Batch) {
-        let count = self.skip.min(batch.len() as u64);
-        if count > 0 {
-            self.skip -= count;
-            let whole = std::mem::take(batch);
-            batch.extend_from(&whole, count as usize..whole.len());
-        }
     }
 }

@@ -16,7 +16,7 @@ pub fn shown(text: &str) -> String {
     }
 }
 
-pub(in crate::io) fn shown_path(path: &Path) -> String {
+pub(crate) fn shown_path(path: &Path) -> String {
     escaped(&path.to_string_lossy())
 }
 

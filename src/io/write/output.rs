@@ -38,14 +38,31 @@ impl Output {
         })
     }
 
+    /// As [`live`](Self::live), for a regular file that `writer` has open.
+    pub fn through(path: &Path, writer: impl Write + Send + 'static) -> crate::Result<Output> {
+        Self::open(path, |_| Ok(Sink::Direct(Box::new(writer))))
+    }
+
+    /// Whether `path` is, or would be made, a regular file of our own.
+    pub fn is_regular(path: &Path) -> bool {
+        // These may lead to a regular file that the shell has opened, and which must stay the same file.
+        let descriptors = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"];
+        path != Path::new("-")
+            && !descriptors.iter().any(|start| path.starts_with(start))
+            && path.metadata().ok().is_none_or(|metadata| metadata.is_file())
+    }
+
+    /// Whether what is written to `path` is compressed.
+    pub fn compresses(path: &Path) -> bool {
+        Compression::from_path(path).is_some()
+    }
+
     fn open(path: &Path, regular: impl FnOnce(&Path) -> io::Result<Sink>) -> crate::Result<Output> {
         let is_stdout = path == Path::new("-") || path == Path::new("/dev/stdout");
         let name = if is_stdout { "standard output".into() } else { shown_path(path) };
-        // These may lead to a regular file that the shell has opened, and which must stay the same file.
-        let is_descriptor = ["/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
         let sink = if is_stdout {
             Ok(Sink::Direct(Box::new(io::stdout())))
-        } else if is_descriptor || path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        } else if !Self::is_regular(path) {
             OpenOptions::new().append(true).open(path).map(|file| Sink::Direct(Box::new(file)))
         } else {
             regular(path)

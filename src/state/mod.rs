@@ -1,0 +1,28 @@
+//! A state directory: checkpoints, and the log of what came after each. docs/state.md has the format.
+//!
+//! This module knows files, names, updates and values. What goes into them is the engine's business.
+
+mod changes;
+mod codec;
+mod directory;
+mod disk;
+mod edges;
+mod frames;
+mod head;
+mod journal;
+mod log;
+mod survey;
+mod updates;
+
+pub(crate) use changes::{RowWriter, read_rows};
+pub(crate) use codec::{Cursor, Put, ensure};
+pub use directory::StateDir;
+pub(crate) use edges::{EdgeWriter, read_edges};
+pub(crate) use frames::{FrameFile, FrameWriter, Kind};
+pub(crate) use head::{Head, MemberHead};
+pub use head::{Marks, Settings};
+pub(crate) use journal::Journal;
+pub(crate) use log::Stamp;
+pub(crate) use survey::Saved;
+pub use updates::Consumed;
+pub(crate) use updates::{read_updates, write_updates};
