@@ -31,3 +31,8 @@ pub fn requested() -> bool {
 pub fn check() -> Result {
     if requested() { Err(Failure::Interrupted) } else { Ok(()) }
 }
+
+/// Stops the streams as Ctrl-C would, for a thread that has failed while the main one may be waiting on a pipe.
+pub fn end_streams() {
+    REQUESTED.store(true, Ordering::Relaxed);
+}

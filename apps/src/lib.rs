@@ -10,6 +10,7 @@ mod console;
 mod failure;
 mod graphbolt;
 mod interrupt;
+mod mode;
 mod paths;
 mod plan;
 mod ranks;
@@ -38,7 +39,7 @@ fn dispatch(algorithm: Option<Algorithm>) -> Result {
     ranks::refuse_several()?;
     match invocation {
         Invocation::Tool(tool) => tool.run(),
-        Invocation::Run(request) => run::batches(&plan::Plan::new(*request)?),
+        Invocation::Run(request) => run::run(&plan::Plan::new(*request)?),
         Invocation::GraphBolt(request, flags) => graphbolt::run(*request, &flags),
     }
 }

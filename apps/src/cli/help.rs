@@ -19,9 +19,11 @@ Exit status: 0 done, 1 bad input or I/O, 2 bad usage, 3 failed --verify.";
 const EXAMPLES: &[(&str, &[Algorithm], &str)] = &[
     ("Follow distances as roads close", &[Sssp], "roads.gr --source 1 --stream closures.txt --changes -"),
     ("Be told when a host is cut off", &[Bfs], "links.txt --source gw --stream - --when 'level=inf'"),
+    ("Be told the moment one comes near", &[Bfs], "--mode event --source gw --stream - --when 'level<3'"),
     ("The best bandwidth to each site", &[Sswp], "links.csv --source hq --columns src=a,dst=b,weight=mbit"),
     ("Groups in the last week of calls", &[Cc], "--stream calls.csv.gz --window 7d --batch-time 1h"),
     ("The ten highest ranks", &[Pagerank], "web.txt --stream updates.txt --top 10"),
+    ("Rank without holding the stream up", &[Pagerank], "web.txt --mode nonstop --stream - --changes -"),
     ("Spread known labels", &[Lp], "payments.csv --seeds known.txt --stream - --when 'label=fraud'"),
     ("Find communities", &[Communities], "friends.txt --undirected --iterations 20"),
     ("Which feeds reach each job", &[Reach], "jobs.tsv --source orders --source prices"),

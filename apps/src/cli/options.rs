@@ -1,6 +1,7 @@
 //! The options of a run, in the groups that `--help` shows. `plan` checks how they fit together.
 
 use super::values;
+use crate::mode::Mode;
 use clap::{Args, ValueEnum};
 use graphfly::io::{Columns, Format, Notes, ReadOptions, Weights, parse_duration};
 use std::path::PathBuf;
@@ -73,9 +74,10 @@ pub struct GraphOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Stream")]
 pub struct UpdateOptions {
-    /// Updates from a file, a FIFO or -: `a U V [W]`, `d U V`, `av V`, `dv V`, or plain edges
+    /// Updates from a file, a FIFO or -: `a U V [W]`, `d U V`, `av V`, `dv V`, or plain edges.
+    /// In event mode, repeat it for several at once
     #[arg(long, value_name = "FILE")]
-    pub stream: Option<PathBuf>,
+    pub stream: Vec<PathBuf>,
     /// The stream's columns, written like --columns, as in time,_,src,dst,op
     #[arg(long, value_name = "LIST")]
     pub stream_columns: Option<Columns>,
@@ -165,6 +167,12 @@ pub struct OutputOptions {
     /// Counts and times of each batch, as JSON Lines
     #[arg(long, value_name = "FILE")]
     pub stats: Option<PathBuf>,
+    /// In event mode, write the exact result after every N updates, while the stream runs on
+    #[arg(long, value_name = "N", value_parser = values::at_least_one)]
+    pub snapshot_every: Option<usize>,
+    /// Where snapshots go, as POSITION.tsv
+    #[arg(long, value_name = "DIR")]
+    pub snapshots: Option<PathBuf>,
     /// In CSV, do not guard names that a spreadsheet would run as formulas
     #[arg(long)]
     pub raw_names: bool,
@@ -173,6 +181,10 @@ pub struct OutputOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
 pub struct RunningOptions {
+    /// batch: exact after each batch. event: each update takes effect as it arrives. nonstop: the
+    /// stream never waits for the analysis, and only the last result is sure to be exact
+    #[arg(long, value_enum, default_value_t = Mode::Batch, hide_possible_values = true)]
+    pub mode: Mode,
     /// Threads that update and compute [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::threads)]
     pub threads: Option<usize>,

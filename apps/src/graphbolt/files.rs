@@ -19,7 +19,7 @@ pub fn path(prefix: &OsStr, batch: u64, plan: &Plan) -> Result<PathBuf> {
     let options = &plan.options;
     let others = [
         ("GRAPH", options.graph.as_deref()),
-        ("-streamPath", options.updates.stream.as_deref()),
+        ("-streamPath", options.updates.stream.first().map(AsRef::as_ref)),
         ("-seedsFile", options.algorithm.seeds.as_deref()),
     ];
     paths::check_distinct(

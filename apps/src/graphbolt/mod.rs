@@ -32,12 +32,8 @@ pub fn run(request: Request, flags: &Flags) -> Result {
     let seeds = options.algorithm.seeds.as_deref().map(|path| inputs::seeds(path, &reading)).transpose()?;
     let seeds = seeds.into_iter().flatten().map(|(seed, _)| seed).collect();
     let graph = GraphReader::open(options.graph.as_deref().expect("the plan has a graph"), &reading)?;
-    let stream = options
-        .updates
-        .stream
-        .as_deref()
-        .map(|path| open_stream(path, &plan, flags, &console))
-        .transpose()?;
+    let stream =
+        options.updates.stream.first().map(|path| open_stream(path, &plan, flags, &console)).transpose()?;
 
     let setup = translate::setup(&plan, flags, graph.symmetric(), seeds);
     interrupt::catch(&console, "finishing this batch");

@@ -54,7 +54,7 @@ pub fn plan(mut request: Request, flags: &Flags) -> Result<Plan> {
     }
     options.shape.undirected = flags.symmetric;
     options.shape.multi = !flags.simple;
-    options.updates.stream = flags.stream.clone().filter(|_| flags.batches != Some(0));
+    options.updates.stream = flags.stream.iter().filter(|_| flags.batches != Some(0)).cloned().collect();
     options.updates.batch = flags.batch;
     options.running.threads = options.running.threads.or(flags.workers);
     Plan::new(request)

@@ -1,5 +1,6 @@
 //! A command line checked as a whole and turned into what a run needs. No file is opened here.
 
+mod modes;
 mod refusals;
 
 use crate::algorithm::{Algorithm, Kind, listed};
@@ -7,12 +8,14 @@ use crate::cli::{Request, RunOptions};
 use crate::condition::Condition;
 use crate::failure::{Failure, Result, shown};
 use crate::interrupt;
+use crate::mode::Mode;
 use crate::paths::is_standard;
 use graphfly::Name;
 use graphfly::io::{Notes, ReadOptions, StreamOptions, Weights};
 use graphfly::verify::Rules;
 use hashbrown::HashSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 pub struct Plan {
     pub algorithms: Vec<Algorithm>,
@@ -51,6 +54,16 @@ impl Plan {
         let replaced = outputs.changes.as_deref().is_some_and(is_standard);
         let result = outputs.output.clone().or_else(|| (!replaced).then(|| "-".into()));
         Ok(Plan { algorithms, options, sources, conditions, result, top })
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.options.running.mode
+    }
+
+    /// The names of the result columns.
+    pub fn columns(&self) -> Vec<String> {
+        let columns = self.algorithms.iter().flat_map(|algorithm| algorithm.columns());
+        columns.map(|(name, _)| name.to_string()).collect()
     }
 
     /// How updates change the graph. `symmetric` is what the graph file says of itself.
@@ -101,6 +114,18 @@ impl Plan {
             batch_time: updates.batch_time,
             stop: interrupt::flag(),
             ..usual
+        }
+    }
+
+    /// How a stream hands its rows over. Event mode takes whatever has arrived, and counts batches itself.
+    pub fn delivery(&self) -> StreamOptions {
+        match self.mode() {
+            Mode::Event => StreamOptions {
+                max_wait: Some(Duration::ZERO),
+                stop: interrupt::flag(),
+                ..Default::default()
+            },
+            Mode::Batch | Mode::Nonstop => self.batching(),
         }
     }
 

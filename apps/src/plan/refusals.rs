@@ -17,6 +17,9 @@ const NEEDS: &[(&str, &str)] = &[
     ("min-change", "changes"),
     ("watch", "when"),
     ("alerts", "when"),
+    ("snapshot-every", "snapshots"),
+    ("snapshots", "snapshot-every"),
+    ("snapshots", "stream"),
 ];
 
 /// Options that their algorithms cannot do without, with an example.
@@ -24,6 +27,7 @@ const REQUIRED: &[(&str, &str)] = &[("source", "VERTEX"), ("seeds", "FILE")];
 
 pub fn check(request: &Request) -> Result {
     algorithms(request)?;
+    super::modes::check(request)?;
     if let Some((option, other)) =
         NEEDS.iter().find(|(option, other)| request.has(option) && !request.has(other))
     {
@@ -93,17 +97,18 @@ fn outputs(request: &Request) -> Result {
 
 fn files(request: &Request) -> Result {
     let options = &request.options;
-    let inputs = [
+    let mut inputs = vec![
         ("GRAPH", options.graph.as_deref()),
-        ("--stream", options.updates.stream.as_deref()),
         ("--vertices", options.shape.vertices.as_deref()),
         ("--seeds", options.algorithm.seeds.as_deref()),
     ];
+    inputs.splice(1..1, options.updates.stream.iter().map(|path| ("--stream", Some(path.as_path()))));
     let outputs = [
         ("--output", options.outputs.output.as_deref()),
         ("--changes", options.outputs.changes.as_deref()),
         ("--alerts", options.outputs.alerts.as_deref()),
         ("--stats", options.outputs.stats.as_deref()),
     ];
+    super::modes::spare_from_snapshots(request, inputs.iter().chain(&outputs))?;
     paths::check_distinct(&inputs, &outputs)
 }

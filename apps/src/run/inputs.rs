@@ -4,13 +4,14 @@ use crate::failure::{Failure, Result, shown};
 use crate::plan::Plan;
 use graphfly::Name;
 use graphfly::io::{GraphReader, Notes, ReadOptions, Stream, read_seeds};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub struct Inputs {
     /// The `--vertices` file and the graph: together, the initial graph.
     pub initial: Vec<GraphReader>,
     pub seeds: Vec<(Name, String)>,
-    pub stream: Option<Stream>,
+    /// At most one, except in event mode.
+    pub streams: Vec<Stream>,
 }
 
 impl Inputs {
@@ -21,9 +22,10 @@ impl Inputs {
         let vertices = options.shape.vertices.iter().map(|path| GraphReader::open_vertices(path, &reading));
         let graph = options.graph.iter().map(|path| GraphReader::open(path, &reading));
         let initial = graph.chain(vertices).collect::<graphfly::Result<_>>()?;
-        let open_stream = |path| Stream::open(path, &plan.stream_reading(notes.clone()), &plan.batching());
-        let stream = options.updates.stream.as_deref().map(open_stream).transpose()?;
-        Ok(Inputs { initial, seeds: seeds.unwrap_or_default(), stream })
+        let open_stream =
+            |path: &PathBuf| Stream::open(path, &plan.stream_reading(notes.clone()), &plan.delivery());
+        let streams = options.updates.stream.iter().map(open_stream).collect::<graphfly::Result<_>>()?;
+        Ok(Inputs { initial, seeds: seeds.unwrap_or_default(), streams })
     }
 
     /// Whether the graph's format says that its edges go both ways.

@@ -1,7 +1,10 @@
-//! A run in batch mode: load, compute, then apply the stream batch by batch.
+//! A run: load the graph, follow the stream in one of the modes, and write the result.
 
+mod event;
 pub mod inputs;
+mod nonstop;
 mod result;
+mod rows;
 mod session;
 mod setup;
 mod sinks;
@@ -12,21 +15,35 @@ pub use setup::{Setup, Task};
 
 use crate::console::{Console, counted};
 use crate::failure::{Failure, Result, shown};
+use crate::mode::Mode;
 use crate::plan::Plan;
 use crate::{interrupt, paths};
-use graphfly::{Batch, Name};
+use graphfly::io::Stream;
+use graphfly::nonstop::Round;
+use graphfly::{Batch, Name, Report};
 use inputs::Inputs;
+use rows::Rows;
 
-pub fn batches(plan: &Plan) -> Result {
+pub fn run(plan: &Plan) -> Result {
     let console = Console::new(plan.options.running.quiet, !plan.prints_live());
     let mut inputs = Inputs::open(plan, &console.notes())?;
     plan.result.as_deref().map_or(Ok(()), paths::check_writable)?;
+    event::prepare(plan)?;
     let setup = Setup::new(plan, inputs.symmetric(), &inputs.seeds);
-    let live = inputs.stream.as_ref().is_some_and(|stream| stream.is_live());
+    let live = inputs.streams.iter().any(Stream::is_live);
     interrupt::catch(&console, "finishing this batch and writing the result");
     let mut session = Session::start(plan, &setup, console, live)?;
 
-    let outcome = feed(plan, &mut session, &mut inputs);
+    let loaded = inputs.initial.drain(..).try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+    if loaded.is_err() {
+        inputs.streams.clear();
+    }
+    let Ended { mut session, outcome, last_round } = match plan.mode() {
+        Mode::Batch => batches(plan, session, inputs.streams.first_mut()),
+        Mode::Event => event::run(plan, session, std::mem::take(&mut inputs.streams))?,
+        Mode::Nonstop => nonstop::run(plan, &setup, session, inputs.streams.first_mut())?,
+    };
+    let outcome = outcome.and(loaded);
     let closed = session.close_sinks();
     match &outcome {
         // What came before a bad row is still written. With nothing before it, an older result is spared.
@@ -36,17 +53,38 @@ pub fn batches(plan: &Plan) -> Result {
     }
     let outcome =
         outcome.and_then(|()| if interrupt::requested() { Ok(()) } else { session.check_sources(plan) });
-    let written = if is_void(plan, &session) { Ok(()) } else { result::write(plan, &session.engine) };
+    let results = last_round.as_ref().map_or(&session.engine as &dyn Rows, |round| round);
+    let written = if is_void(plan, &session) { Ok(()) } else { result::write(plan, results) };
     if outcome.is_ok() && written.is_ok() && closed.is_ok() {
         note_absent(&session, "seed", inputs.seeds.iter().map(|(seed, _)| seed.clone()));
         note_absent(&session, "--watch vertex", plan.options.outputs.watch.iter().map(Name::from));
-        session.summarise(inputs.stream.as_ref());
+        session.summarise(inputs.streams.first());
     }
     outcome.and(written).and(closed)
 }
 
-fn feed(plan: &Plan, session: &mut Session, inputs: &mut Inputs) -> Result {
-    let loaded = inputs.initial.drain(..).try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+/// A session whose stream is over, back in batch mode.
+struct Ended {
+    session: Session,
+    outcome: Result,
+    /// In non-stop mode, the round that has the final result.
+    last_round: Option<Round>,
+}
+
+fn batches(plan: &Plan, mut session: Session, stream: Option<&mut Stream>) -> Ended {
+    let outcome = first_batch(plan, &mut session).and_then(|_| {
+        let Some(stream) = stream else { return Ok(()) };
+        session.console.follow("streaming", stream.progress());
+        let mut batch = Batch::new();
+        while let Some(read_time) = stream.next(&mut batch)? {
+            session.apply(&batch, read_time)?;
+        }
+        Ok(())
+    });
+    Ended { session, outcome, last_round: None }
+}
+
+fn first_batch(plan: &Plan, session: &mut Session) -> Result<Report> {
     let report = session.compute()?;
     if report.reweighted > 0 && !plan.options.shape.multi {
         session.console.note(&format!(
@@ -54,14 +92,7 @@ fn feed(plan: &Plan, session: &mut Session, inputs: &mut Inputs) -> Result {
             counted(report.reweighted, "row of the graph repeats", "rows of the graph repeat"),
         ));
     }
-    loaded?;
-    let Some(stream) = &mut inputs.stream else { return Ok(()) };
-    session.console.follow("streaming", stream.progress());
-    let mut batch = Batch::new();
-    while let Some(read_time) = stream.next(&mut batch)? {
-        session.apply(&batch, read_time)?;
-    }
-    Ok(())
+    Ok(report)
 }
 
 /// Whether the result says nothing but that no source exists, which should not replace an older one.

@@ -11,12 +11,28 @@ use graphfly::io::{GraphReader, Stream};
 use graphfly::{Batch, Engine, Report};
 use std::time::Duration;
 
-pub struct Session {
-    pub engine: Engine,
+/// `E` is the engine in whichever mode it is.
+pub struct Session<E = Engine> {
+    pub engine: E,
     pub console: Console,
-    totals: Totals,
-    sinks: Vec<Box<dyn Sink>>,
-    parsed: Parsed,
+    pub(super) totals: Totals,
+    pub(super) sinks: Vec<Box<dyn Sink>>,
+    pub(super) parsed: Parsed,
+}
+
+impl<E> Session<E> {
+    /// Takes the engine into another mode.
+    pub fn switch<T>(self, change: impl FnOnce(E) -> graphfly::Result<T>) -> Result<Session<T>> {
+        let Session { engine, console, totals, sinks, parsed } = self;
+        Ok(Session { engine: change(engine)?, console, totals, sinks, parsed })
+    }
+
+    /// Counts a batch of this many updates, for the progress bar and the summary.
+    pub fn count(&mut self, report: &Report, updates: usize) {
+        self.totals.add(report, updates);
+        self.console
+            .advance(|| format!("batch {}: {}", report.batch, graph_size(report.vertices, report.edges)));
+    }
 }
 
 impl Session {
@@ -57,14 +73,12 @@ impl Session {
     pub fn apply(&mut self, batch: &Batch, read_time: Duration) -> Result<Report> {
         let report = self.engine.apply(batch)?;
         self.sinks.iter_mut().for_each(|sink| sink.applied(batch));
-        self.totals.add(&report, batch.len());
-        self.console
-            .advance(|| format!("batch {}: {}", report.batch, graph_size(report.vertices, report.edges)));
+        self.count(&report, batch.len());
         self.publish(report, read_time)
     }
 
     fn publish(&mut self, report: Report, read_time: Duration) -> Result<Report> {
-        let step = Step { engine: &self.engine, report: &report, read_time };
+        let step = Step::of(&self.engine, &report, read_time);
         self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))?;
         Ok(report)
     }
@@ -76,8 +90,9 @@ impl Session {
         outcomes.into_iter().collect()
     }
 
-    pub fn summarise(&self, stream: Option<&Stream>) {
-        self.console.summary(&self.totals.summary(stream));
+    pub fn summarise(&mut self, stream: Option<&Stream>) {
+        self.totals.irregular(stream.map_or(0, Stream::skipped), stream.map_or(0, Stream::late));
+        self.console.summary(&self.totals.summary());
     }
 
     pub fn check_sources(&self, plan: &Plan) -> Result {

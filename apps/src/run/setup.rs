@@ -3,6 +3,7 @@
 use crate::algorithm::Algorithm;
 use crate::cli;
 use crate::failure::Result;
+use crate::mode::Mode;
 use crate::plan::Plan;
 use crate::tuning;
 use graphfly::algorithm::{
@@ -47,9 +48,16 @@ impl Setup {
         Setup { rules: plan.rules(symmetric), tasks: plan.algorithms.iter().map(task).collect() }
     }
 
-    /// An empty graph with every task attached.
+    /// An empty graph with every task attached, unless they are to be analyses in non-stop mode.
     pub fn engine(&self, plan: &Plan) -> Result<Engine> {
         let mut engine = Engine::new(engine_options(&self.rules, plan.options.running.threads)?)?;
+        if plan.mode() == Mode::Nonstop {
+            // Rounds can miss a source that comes and goes between them. A query, though it rests, cannot.
+            if !plan.sources.is_empty() {
+                engine.attach(Bfs::new(plan.sources.clone()))?;
+            }
+            return Ok(engine);
+        }
         let priority = match plan.options.algorithm.priority {
             cli::Priority::Hash => Priority::Hash,
             cli::Priority::Degree => Priority::Degree,

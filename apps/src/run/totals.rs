@@ -2,7 +2,6 @@
 
 use crate::console::{counted, graph_size};
 use graphfly::Report;
-use graphfly::io::Stream;
 use indicatif::HumanCount;
 use std::time::{Duration, Instant};
 
@@ -16,6 +15,7 @@ pub struct Totals {
     deleted: u64,
     ignored: u64,
     skipped: u64,
+    late: u64,
     busy: Duration,
 }
 
@@ -32,6 +32,7 @@ impl Totals {
             deleted: 0,
             ignored: 0,
             skipped: 0,
+            late: 0,
             busy,
         }
     }
@@ -52,7 +53,13 @@ impl Totals {
         self.busy += report.update_time + report.compute_time;
     }
 
-    pub fn summary(&self, stream: Option<&Stream>) -> String {
+    /// Counts a stream's bad rows that were passed over, and its rows that came out of time order.
+    pub fn irregular(&mut self, skipped: u64, late: u64) {
+        self.skipped += skipped;
+        self.late += late;
+    }
+
+    pub fn summary(&self) -> String {
         let mut parts = vec![graph_size(self.size.0, self.size.1)];
         if self.batches > 0 {
             parts.push(format!(
@@ -65,12 +72,11 @@ impl Totals {
                 self.busy.div_f64(self.batches as f64),
             ));
         }
-        let skipped = self.skipped + stream.map_or(0, Stream::skipped);
-        if skipped > 0 {
-            parts.push(format!("{} skipped", counted(skipped, "bad row", "bad rows")));
+        if self.skipped > 0 {
+            parts.push(format!("{} skipped", counted(self.skipped, "bad row", "bad rows")));
         }
-        if let Some(late) = stream.map(Stream::late).filter(|&late| late > 0) {
-            parts.push(counted(late, "late row", "late rows"));
+        if self.late > 0 {
+            parts.push(counted(self.late, "late row", "late rows"));
         }
         if self.verified {
             parts.push("verified".into());

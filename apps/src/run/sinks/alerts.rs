@@ -1,60 +1,90 @@
 //! `--when`: a JSON line whenever a vertex comes to meet a condition.
 
+use super::triggers::RoundTriggers;
 use super::{Sink, Step};
 use crate::failure::Result;
+use crate::mode::Mode;
 use crate::plan::Plan;
 use graphfly::io::{Output, write_json, write_json_name};
-use graphfly::{Alert, Engine, Trigger, Value};
+use graphfly::{Alert, Engine, Name, Trigger, Value};
 use parking_lot::Mutex;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 pub struct Alerts {
-    /// Lines from the engine's callbacks, which cannot fail, waiting for the batch to end.
-    pending: Arc<Mutex<Vec<u8>>>,
+    lines: Arc<Mutex<Lines>>,
+    /// In non-stop mode, where the engine has no triggers of its own.
+    by_round: Option<RoundTriggers>,
+}
+
+struct Lines {
+    pending: Vec<u8>,
+    /// Whether each is written at once, and not when the batch ends.
+    is_urgent: bool,
     /// Standard error if there is none.
     output: Option<Output>,
+    /// The engine's callbacks cannot fail, so an error waits here for the batch to end.
+    error: Option<io::Error>,
 }
 
 impl Alerts {
-    pub fn open(plan: &Plan, engine: &mut Engine) -> Result<Self> {
+    pub fn open(plan: &Plan, engine: &mut Engine, live: bool) -> Result<Self> {
         let outputs = &plan.options.outputs;
-        let pending = Arc::new(Mutex::new(Vec::new()));
+        let output = outputs.alerts.as_deref().map(Output::live).transpose()?;
+        let is_urgent = live && plan.mode() == Mode::Event;
+        let lines = Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, error: None }));
+        if plan.mode() == Mode::Nonstop {
+            return Ok(Alerts { lines, by_round: Some(RoundTriggers::new(plan)) });
+        }
         for condition in plan.conditions.iter().cloned() {
-            let column = condition.column;
-            let mut trigger = Trigger::new(column, move |value: &Value| condition.holds(value));
+            let mut trigger = Trigger::new(condition.column, move |value: &Value| condition.holds(value));
             if !outputs.watch.is_empty() {
                 trigger = trigger.watch(&outputs.watch);
             }
-            let pending = pending.clone();
-            engine.alert(trigger, move |alert: &Alert| append(&mut pending.lock(), column, alert))?;
+            let lines = lines.clone();
+            engine.alert(trigger, move |alert: &Alert| {
+                lines.lock().add(&alert.vertex, &alert.column, &alert.value, alert.position);
+            })?;
         }
-        Ok(Alerts { pending, output: outputs.alerts.as_deref().map(Output::live).transpose()? })
+        Ok(Alerts { lines, by_round: None })
     }
 }
 
-fn append(lines: &mut Vec<u8>, column: &str, alert: &Alert) {
-    lines.extend_from_slice(b"{\"vertex\":");
-    write_json_name(lines, &alert.vertex);
-    let _ = write!(lines, ",\"{column}\":");
-    write_json(lines, &alert.value);
-    let _ = writeln!(lines, ",\"position\":{}}}", alert.position);
+impl Lines {
+    fn add(&mut self, vertex: &Name, column: &str, value: &Value, position: u64) {
+        let line = &mut self.pending;
+        line.extend_from_slice(b"{\"vertex\":");
+        write_json_name(line, vertex);
+        let _ = write!(line, ",\"{column}\":");
+        write_json(line, value);
+        let _ = writeln!(line, ",\"position\":{position}}}");
+        if self.is_urgent {
+            self.error = self.deliver().err();
+        }
+    }
+
+    fn deliver(&mut self) -> io::Result<()> {
+        let outcome = match (self.error.take(), &mut self.output) {
+            (Some(error), _) => Err(error),
+            _ if self.pending.is_empty() => Ok(()),
+            (None, Some(output)) => output.write_all(&self.pending).and_then(|()| output.flush()),
+            (None, None) => io::stderr().write_all(&self.pending),
+        };
+        self.pending.clear();
+        outcome
+    }
 }
 
 impl Sink for Alerts {
-    fn batch(&mut self, _: &Step) -> Result {
-        let mut lines = self.pending.lock();
-        if !lines.is_empty() {
-            match &mut self.output {
-                Some(output) => output.write_all(&lines).and_then(|()| output.flush())?,
-                None => io::stderr().write_all(&lines)?,
-            }
-            lines.clear();
+    fn batch(&mut self, step: &Step) -> Result {
+        let mut lines = self.lines.lock();
+        if let Some((triggers, round)) = self.by_round.as_mut().zip(step.round) {
+            triggers.check(step, |vertex, column, value| lines.add(vertex, column, value, round.end()));
         }
-        Ok(())
+        Ok(lines.deliver()?)
     }
 
     fn finish(self: Box<Self>) -> Result {
-        Ok(self.output.map_or(Ok(()), Output::finish)?)
+        Ok(self.lines.lock().output.take().map_or(Ok(()), Output::finish)?)
     }
 }

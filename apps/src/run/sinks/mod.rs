@@ -3,23 +3,38 @@
 mod alerts;
 mod changes;
 mod stats;
+mod triggers;
 mod verify;
 
+pub use verify::Verifier;
+
 use super::Setup;
+use super::rows::Rows;
 use crate::failure::Result;
 use crate::paths::check_writable;
 use crate::plan::Plan;
-use graphfly::{Batch, Engine, Report};
+use graphfly::nonstop::Round;
+use graphfly::{Batch, Change, Engine, Report};
 use std::time::Duration;
 
 /// A batch that has just been computed.
 pub struct Step<'a> {
-    pub engine: &'a Engine,
+    pub changes: &'a [Change],
+    /// All results, if they are exact and at hand.
+    pub exact: Option<&'a dyn Rows>,
     pub report: &'a Report,
     pub read_time: Duration,
+    /// In non-stop mode, the round that stands in for the batch.
+    pub round: Option<&'a Round>,
 }
 
-pub trait Sink {
+impl<'a> Step<'a> {
+    pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {
+        Step { changes: engine.changes(), exact: Some(engine), report, read_time, round: None }
+    }
+}
+
+pub trait Sink: Send {
     /// Sees all updates that the engine accepts, those of the initial graph included.
     fn applied(&mut self, _updates: &Batch) {}
 
@@ -27,6 +42,10 @@ pub trait Sink {
 
     fn finish(self: Box<Self>) -> Result {
         Ok(())
+    }
+
+    fn as_verifier(&self) -> Option<&Verifier> {
+        None
     }
 }
 
@@ -43,7 +62,7 @@ pub fn open(plan: &Plan, setup: &Setup, engine: &mut Engine, live: bool) -> Resu
         sinks.push(Box::new(verify::Verifier::new(setup)));
     }
     if !plan.conditions.is_empty() {
-        sinks.push(Box::new(alerts::Alerts::open(plan, engine)?));
+        sinks.push(Box::new(alerts::Alerts::open(plan, engine, live)?));
     }
     if let Some(path) = &outputs.changes {
         sinks.push(Box::new(changes::Changes::open(path, plan, engine)?));

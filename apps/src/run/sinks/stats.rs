@@ -26,10 +26,10 @@ impl Stats {
 impl Sink for Stats {
     fn batch(&mut self, step: &Step) -> Result {
         let report = step.report;
-        writeln!(
+        write!(
             self.output,
             "{{\"batch\":{},\"added\":{},\"deleted\":{},\"ignored\":{},\"vertices\":{},\"edges\":{},\
-             \"read_ms\":{},\"update_ms\":{},\"compute_ms\":{},\"flows_run\":{}}}",
+             \"read_ms\":{},\"update_ms\":{},\"compute_ms\":{},\"flows_run\":{}",
             report.batch,
             report.added,
             report.deleted,
@@ -41,6 +41,18 @@ impl Sink for Stats {
             Millis(report.compute_time),
             report.flows_run,
         )?;
+        if let Some(round) = step.round {
+            write!(
+                self.output,
+                ",\"start\":{},\"end\":{},\"exact\":{},\"restarted\":{},\"residual\":{}",
+                round.start(),
+                round.end(),
+                round.is_exact(),
+                round.restarted(),
+                round.residual().map_or("null".into(), |residual| format!("{residual:e}")),
+            )?;
+        }
+        self.output.write_all(b"}\n")?;
         if self.live || self.flushed.elapsed() >= PATIENCE {
             self.output.flush()?;
             self.flushed = Instant::now();

@@ -2,10 +2,12 @@
 
 use super::{Sink, Step};
 use crate::failure::{Failure, Result, shown};
+use crate::run::rows::Rows;
 use crate::run::{Setup, Task};
 use graphfly::Batch;
 use graphfly::verify::Graph;
 
+#[derive(Clone)]
 pub struct Verifier {
     graph: Graph,
     tasks: Vec<Task>,
@@ -15,6 +17,11 @@ impl Verifier {
     pub fn new(setup: &Setup) -> Self {
         Verifier { graph: Graph::new(setup.rules.clone()), tasks: setup.tasks.clone() }
     }
+
+    /// Says how `results` differ from those of the updates seen so far, if they do.
+    pub fn check(&self, results: &dyn Rows) -> std::result::Result<(), String> {
+        self.graph.check(&self.tasks, results.all()).map_err(shown)
+    }
 }
 
 impl Sink for Verifier {
@@ -23,13 +30,18 @@ impl Sink for Verifier {
     }
 
     fn batch(&mut self, step: &Step) -> Result {
+        let Some(results) = step.exact else { return Ok(()) };
         let fail =
             |why: String| Failure::Verify(format!("--verify failed at batch {}: {why}", step.report.batch));
         let (edges, expected) = (step.report.edges, self.graph.edge_count() as u64);
         if edges != expected {
             return Err(fail(format!("the graph has {edges} edges, but from scratch it has {expected}")));
         }
-        self.graph.check(&self.tasks, step.engine.rows()).map_err(|mismatch| fail(shown(mismatch)))
+        self.check(results).map_err(fail)
+    }
+
+    fn as_verifier(&self) -> Option<&Verifier> {
+        Some(self)
     }
 }
 
@@ -49,8 +61,7 @@ mod tests {
         let mut verifier =
             Verifier::new(&Setup { rules: Default::default(), tasks: vec![Task::Bfs(vec![1.into()])] });
         verifier.applied(Batch::new().add(1, 2).add(1, 77));
-        let outcome =
-            verifier.batch(&Step { engine: &engine, report: &report, read_time: Default::default() });
+        let outcome = verifier.batch(&Step::of(&engine, &report, Default::default()));
         assert!(matches!(&outcome, Err(Failure::Verify(message)) if message.contains("77")), "{outcome:?}");
     }
 }

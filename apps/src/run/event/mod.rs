@@ -1,0 +1,158 @@
+//! A run in event mode: rows go to the engine the moment they arrive.
+//!
+//! Every `--batch` updates stand in for a batch, after which the sinks get the results as they are. The
+//! engine settles first only when no row is waiting, so that the last word before a lull is exact.
+
+mod arrivals;
+mod snapshots;
+
+pub use snapshots::prepare;
+
+use super::rows::Rows;
+use super::sinks::Step;
+use super::{Ended, Session, first_batch};
+use crate::failure::Result;
+use crate::plan::Plan;
+use arrivals::{Arrival, Arrivals, Next};
+use graphfly::io::{Stream, StreamOptions};
+use graphfly::{Batch, Engine, Live};
+use snapshots::Snapshots;
+use std::time::{Duration, Instant};
+
+/// How long a pipe must be silent after a full batch to count as being in a lull.
+const LULL: Duration = Duration::from_millis(5);
+
+pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Result<Ended> {
+    let outcome = first_batch(plan, &mut session).map(drop);
+    let Some(longest) = streams.iter().max_by_key(|stream| stream.progress().total().unwrap_or(u64::MAX))
+    else {
+        return Ok(Ended { session, outcome, last_round: None });
+    };
+    outcome?;
+    session.console.follow("streaming", longest.progress());
+    let mut cuts = plan.batching();
+    cuts.max_wait = cuts.max_wait.filter(|_| longest.is_live());
+    let mut run = EventRun {
+        position: session.engine.position(),
+        session: session.switch(Engine::into_live)?,
+        snapshots: Snapshots::start(plan)?,
+        verifies: plan.options.running.verify,
+        cuts,
+        open: OpenBatch::default(),
+        closed: 0,
+    };
+    let mut arrivals = Arrivals::start(streams)?;
+    let outcome = run.follow(&mut arrivals);
+
+    let (skipped, late) = arrivals.irregular();
+    run.session.totals.irregular(skipped, late);
+    let outcome = run.snapshots.map_or(Ok(()), Snapshots::finish).and(outcome);
+    Ok(Ended { session: run.session.switch(|live| Ok(live.into_batch()))?, outcome, last_round: None })
+}
+
+struct EventRun {
+    session: Session<Live>,
+    snapshots: Option<Snapshots>,
+    verifies: bool,
+    /// Where batches end.
+    cuts: StreamOptions,
+    position: u64,
+    open: OpenBatch,
+    /// How many batches have ended.
+    closed: u64,
+}
+
+/// The updates that the engine has been given and the sinks have not yet heard of.
+#[derive(Default)]
+struct OpenBatch {
+    updates: usize,
+    read_time: Duration,
+    /// On a pipe, when it closes however short it is.
+    deadline: Option<Instant>,
+}
+
+impl EventRun {
+    fn follow(&mut self, arrivals: &mut Arrivals) -> Result {
+        while !self.is_done() {
+            let lull = self.is_full().then(|| Instant::now() + LULL);
+            let deadline =
+                self.open.deadline.map(|deadline| lull.map_or(deadline, |lull| lull.min(deadline)));
+            match arrivals.next(deadline) {
+                Next::Rows(arrival) => self.take(&arrival)?,
+                Next::Quiet => self.close(true)?,
+                Next::End(outcome) => return self.close(true).and(outcome),
+            }
+        }
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.cuts.batches.is_some_and(|most| self.closed >= most)
+    }
+
+    fn is_last_batch(&self) -> bool {
+        self.cuts.batches == Some(self.closed + 1)
+    }
+
+    fn is_full(&self) -> bool {
+        self.open.updates == self.cuts.batch
+    }
+
+    /// Submits rows, in parts that end where batches do and where snapshots are due.
+    fn take(&mut self, Arrival { rows, read_time }: &Arrival) -> Result {
+        let (mut taken, mut part) = (0, Batch::new());
+        while taken < rows.len() {
+            if self.is_full() || self.open.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                self.close(self.is_last_batch())?;
+            }
+            if self.is_done() {
+                return Ok(());
+            }
+            let to_snapshot = self.snapshots.as_ref().map_or(u64::MAX, |all| all.distance(self.position));
+            let room = (rows.len() - taken).min(self.cuts.batch - self.open.updates);
+            let count = to_snapshot.min(room as u64) as usize;
+            if count < rows.len() {
+                part.clear();
+                part.extend_from(rows, taken..taken + count);
+            }
+            self.submit(if count < rows.len() { &part } else { rows })?;
+            self.open.read_time += read_time.mul_f64(count as f64 / rows.len() as f64);
+            taken += count;
+            if let Some(snapshots) = self.snapshots.as_ref().filter(|_| count as u64 == to_snapshot) {
+                let verifier = self.session.sinks.iter().find_map(|sink| sink.as_verifier());
+                snapshots.send((self.session.engine.snapshot(), verifier.cloned()));
+            }
+        }
+        Ok(())
+    }
+
+    fn submit(&mut self, updates: &Batch) -> Result {
+        self.session.engine.submit(updates)?;
+        self.session.sinks.iter_mut().for_each(|sink| sink.applied(updates));
+        if self.open.updates == 0 {
+            self.open.deadline = self.cuts.max_wait.and_then(|wait| Instant::now().checked_add(wait));
+        }
+        self.open.updates += updates.len();
+        self.position += updates.len() as u64;
+        Ok(())
+    }
+
+    /// Ends the open batch, if there is one. `settles` makes its results exact, as `--verify` always does.
+    fn close(&mut self, settles: bool) -> Result {
+        let OpenBatch { updates, read_time, .. } = std::mem::take(&mut self.open);
+        if updates == 0 {
+            return Ok(());
+        }
+        let live = &self.session.engine;
+        if settles || self.verifies {
+            live.settle();
+        }
+        let snapshot = self.verifies.then(|| live.snapshot().wait());
+        let (changes, report) = (live.changes(), live.report());
+        self.session.count(&report, updates);
+        self.closed += 1;
+        let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
+        let step = Step { changes: &changes, exact, report: &report, read_time, round: None };
+        self.session.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))
+    }
+}

@@ -1,0 +1,86 @@
+//! `--snapshots`: awaited, checked and written on a thread of their own, while the stream runs on.
+
+use crate::failure::{Failure, Result, shown};
+use crate::interrupt;
+use crate::paths::check_writable;
+use crate::plan::Plan;
+use crate::run::sinks::Verifier;
+use graphfly::event::PendingSnapshot;
+use graphfly::io::{Output, Table, TableFormat, TableOptions};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::{fs, io};
+
+/// A snapshot, and under `--verify` the graph as it was at its position.
+type Job = (PendingSnapshot, Option<Verifier>);
+
+pub struct Snapshots {
+    every: u64,
+    jobs: SyncSender<Job>,
+    writer: JoinHandle<Result>,
+}
+
+/// Makes the directory of `--snapshots`, and fails now if nothing can be written in it.
+pub fn prepare(plan: &Plan) -> Result {
+    let outputs = &plan.options.outputs;
+    let Some((folder, every)) = outputs.snapshots.as_deref().zip(outputs.snapshot_every) else {
+        return Ok(());
+    };
+    fs::create_dir_all(folder).map_err(|error| {
+        io::Error::new(
+            error.kind(),
+            format!("{}: cannot make the directory: {error}", shown(folder.display())),
+        )
+    })?;
+    check_writable(&path_of(folder, every as u64))
+}
+
+impl Snapshots {
+    pub fn start(plan: &Plan) -> Result<Option<Self>> {
+        let outputs = &plan.options.outputs;
+        let Some((folder, every)) = outputs.snapshots.clone().zip(outputs.snapshot_every) else {
+            return Ok(None);
+        };
+        // Each holds a copy of the results, so the stream waits rather than let them pile up.
+        let (jobs, queue) = sync_channel(1);
+        let writer = thread::Builder::new().name("snapshots".into()).spawn(move || {
+            queue
+                .into_iter()
+                .try_for_each(|job| write(&folder, job))
+                .inspect_err(|_| interrupt::end_streams())
+        })?;
+        Ok(Some(Snapshots { every: every as u64, jobs, writer }))
+    }
+
+    /// How many more updates are due before the first snapshot after `position`.
+    pub fn distance(&self, position: u64) -> u64 {
+        self.every - position % self.every
+    }
+
+    pub fn send(&self, job: Job) {
+        // A writer that has failed has ended the streams, and `finish` says why.
+        let _ = self.jobs.send(job);
+    }
+
+    pub fn finish(self) -> Result {
+        drop(self.jobs);
+        self.writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+fn path_of(folder: &Path, position: u64) -> PathBuf {
+    folder.join(format!("{position}.tsv"))
+}
+
+fn write(folder: &Path, (pending, verifier): Job) -> Result {
+    let snapshot = pending.wait();
+    let position = snapshot.position();
+    if let Some(Err(why)) = verifier.map(|verifier| verifier.check(&snapshot)) {
+        return Err(Failure::Verify(format!("--verify failed at snapshot {position}: {why}")));
+    }
+    let output = Output::create(&path_of(folder, position))?;
+    let mut table = Table::new(output, TableFormat::Tsv, &snapshot.columns(), TableOptions::default())?;
+    snapshot.try_for_each_row(|name, values| table.row(name, values))?;
+    Ok(table.into_inner().finish()?)
+}
