@@ -56,7 +56,7 @@ struct Vertex {
 /// A graph kept in the plainest way. An undirected edge is stored once, from its lower slot.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    pub(super) rules: Rules,
+    rules: Rules,
     slot_of: HashMap<Name, usize>,
     slots: Vec<Vertex>,
     free_slots: Vec<usize>,
@@ -109,6 +109,11 @@ impl Graph {
             }
         }
         self.counts
+    }
+
+    /// Whether each edge runs both ways.
+    pub fn is_undirected(&self) -> bool {
+        self.rules.undirected
     }
 
     /// The number of vertices.

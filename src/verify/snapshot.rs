@@ -30,7 +30,7 @@ impl Snapshot {
         for (from, to, weight) in graph.slot_edges() {
             let (from, to) = (number_of_slot[from], number_of_slot[to]);
             arcs.push(Arc { from, to, weight });
-            if graph.rules.undirected && from != to {
+            if graph.is_undirected() && from != to {
                 arcs.push(Arc { from: to, to: from, weight });
             }
         }

@@ -1,26 +1,14 @@
 //! Replaying the change feed gives the results.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream, every_algorithm, exact_algorithms};
+use crate::common::{Checked, Names, Setup, Shape, Stream, Table, every_algorithm, exact_algorithms, replay};
 use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Batch, Name, Value};
-use std::collections::HashMap;
+use graphfly::{Batch, Value};
 use std::time::Duration;
 
-type Table = HashMap<Name, Vec<Value>>;
-
-/// Applies the last batch's changes, each of which must be a real one, and in vertex order.
-fn replay(checked: &Checked, table: &mut Table) {
+fn assert_in_vertex_order(checked: &Checked) {
     let mut order = checked.reference.vertices().into_iter();
-    for change in checked.engine.changes() {
-        let vertex = &change.vertex;
-        let before = match &change.values {
-            Some(values) => {
-                assert!(order.any(|name| name == *vertex), "{vertex} is out of order");
-                table.insert(vertex.clone(), values.clone())
-            }
-            None => table.remove(vertex),
-        };
-        assert_ne!(before, change.values, "{vertex} did not change");
+    for change in checked.engine.changes().iter().filter(|change| change.values.is_some()) {
+        assert!(order.any(|name| name == change.vertex), "{} is out of order", change.vertex);
     }
 }
 
@@ -33,7 +21,8 @@ fn follow(seed: u64, algorithms: &[Algorithm], min_change: f64, agree: impl Fn(&
     checked.load(&stream.graph(30));
     let mut table = Table::new();
     for size in [1, 4, 0, 1, 25, 2].into_iter().cycle().take(90) {
-        replay(&checked, &mut table);
+        assert_in_vertex_order(&checked);
+        assert_eq!(replay(&mut table, checked.engine.changes()), 0, "seed {seed}");
         assert_eq!(table.len(), checked.reference.vertex_count(), "seed {seed}");
         for (name, row) in checked.engine.rows() {
             let replayed = &table[&name];

@@ -4,9 +4,11 @@
 #![allow(dead_code, unused_imports)]
 
 mod checked;
+mod feed;
 mod stream;
 
 pub use checked::{Checked, Setup, attach, every_algorithm, exact_algorithms};
+pub use feed::{Table, replay};
 pub use stream::{Names, Shape, Stream, Weights};
 
 /// The seeds of a property test. `GRAPHFLY_SEEDS=100 cargo test` searches longer.
