@@ -38,6 +38,8 @@ pub(crate) struct Sources {
     /// Each source's latest place in vertex order, once it has appeared.
     places: Vec<Option<u64>>,
     by_order: HashMap<u64, u32>,
+    /// Earlier places of sources that have returned. They count until their edges have been deleted.
+    former: Vec<u64>,
 }
 
 impl Sources {
@@ -53,15 +55,21 @@ impl Sources {
     /// Records that source `index` has appeared at this place in vertex order.
     pub fn place(&mut self, index: usize, order: u64) {
         self.places.resize(self.places.len().max(index + 1), None);
-        if let Some(before) = self.places[index].replace(order) {
-            self.by_order.remove(&before);
-        }
+        self.former.extend(self.places[index].replace(order).filter(|&before| before != order));
         self.by_order.insert(order, index as u32);
     }
 
     /// The latest place in vertex order of source `index`.
     pub fn place_of(&self, index: usize) -> Option<u64> {
         self.places.get(index).copied().flatten()
+    }
+
+    pub fn has_former(&self) -> bool {
+        !self.former.is_empty()
+    }
+
+    pub fn forget_former(&mut self) {
+        self.former.drain(..).for_each(|order| _ = self.by_order.remove(&order));
     }
 
     /// The sources that have never appeared.

@@ -231,6 +231,7 @@ impl Ingest {
             self.departed.push_back((position, departure.slot, departure.order));
             entries.push(Entry::died(departure.slot));
         }
+        node.forget_former_sources();
     }
 
     /// Frees the slots of the vertices that had left by `position`.

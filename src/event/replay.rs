@@ -1,7 +1,7 @@
 //! Running a handler over a batch, on one thread of each rank.
 
 use crate::query::{Context, Event, FlowCount, Handler, Kind, Outcome, Rows, Sink, Solver, State, Visit};
-use crate::store::{Change, Delta, Effect, Side, Slot, Table};
+use crate::store::{Change, Delta, Effect, Side, Slot, Table, VACANT};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -65,6 +65,8 @@ impl Solver for Replay {
 
     fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
         let visit = visit(cx, state);
+        let revived = if self.handler.asks_identity() { &delta.died[..] } else { &[] };
+        revived.iter().zip(&delta.died_orders).for_each(|(&slot, &order)| cx.store.order.set(slot, order));
         for &at in delta.born.iter().filter(|&&at| cx.store.is_local(at)) {
             self.handler.init(visit, at, &mut self.sink);
         }
@@ -80,6 +82,7 @@ impl Solver for Replay {
             self.handler.change(visit, change, &mut self.sink);
         }
         self.drain(cx, state);
+        revived.iter().for_each(|&slot| cx.store.order.set(slot, VACANT));
         self.sink.changed.iter().for_each(|&vertex| self.flows.visit(cx.store.shape, vertex));
         outcome.flows_run += self.flows.take();
         outcome.changed.extend(self.sink.changed.drain(..).filter(|_| cx.tracking));

@@ -139,6 +139,7 @@ impl Node {
             let edits =
                 if self.ranks.is_cluster() { self.ranks.exchange_items(&self.route(&edits)) } else { edits };
             self.edit(&edits);
+            self.delta.died_orders.extend(step.deaths.iter().map(|&slot| self.store.order.get(slot)));
             step.deaths.iter().for_each(|&slot| self.store.order.set(slot, VACANT));
             self.delta.died.extend_from_slice(&step.deaths);
         }
@@ -217,8 +218,16 @@ impl Node {
         if !self.delta.died.is_empty() {
             let died = std::mem::take(&mut self.delta.died);
             self.tables_mut().for_each(|table| died.iter().for_each(|&slot| table.reset(slot)));
+            self.forget_former_sources();
         }
         self.delta.clear();
+    }
+
+    /// To be called once the edges of all removed vertices are gone.
+    pub fn forget_former_sources(&mut self) {
+        for state in self.states.iter_mut().filter(|state| state.sources.has_former()) {
+            Arc::make_mut(&mut state.sources).forget_former();
+        }
     }
 
     /// Finds new key edges for the orphans of event mode.

@@ -5,6 +5,9 @@
 //! result for the graph at the round's start plus some of the updates that arrived while it ran. That
 //! graph need never have existed. Each round catches up with what the one before missed, so once the
 //! stream is quiet a round is exact.
+//!
+//! PageRank reads an undirected edge at both ends, so a round may have seen a concurrent update to it in
+//! one direction alone. The ranks still sum to 1.
 
 mod analysis;
 mod degree;

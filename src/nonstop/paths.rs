@@ -72,6 +72,7 @@ impl<A: Selective> Paths<A> {
             && let Some(&index) = self.source_indices.get(&view.spelling.name(order))
         {
             self.sources.place(index, order);
+            self.sources.forget_former();
         }
     }
 

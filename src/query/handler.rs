@@ -14,6 +14,11 @@ pub(crate) trait Handler: Send + Sync {
         [true, true]
     }
 
+    /// Whether a removed vertex must still know which one it is while it is told of its edges' deletion.
+    fn asks_identity(&self) -> bool {
+        false
+    }
+
     /// A change that has just been made to a row.
     fn change(&self, visit: Visit, change: &Change, sink: &mut Sink);
 

@@ -127,6 +127,8 @@ pub(super) struct Chunk {
 pub(crate) struct Delta {
     pub born: Vec<Slot>,
     pub died: Vec<Slot>,
+    /// The place in vertex order that each of those had.
+    pub died_orders: Vec<u64>,
     /// For each reweighted entry, a removal of its old weight.
     pub replaced: Vec<Change>,
     /// Over all ranks.
@@ -139,6 +141,7 @@ impl Delta {
     pub fn clear(&mut self) {
         self.born.clear();
         self.died.clear();
+        self.died_orders.clear();
         self.replaced.clear();
         self.tally = Tally::default();
         self.used = 0;
