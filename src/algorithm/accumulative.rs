@@ -76,10 +76,11 @@ pub trait Accumulative: Send + Sync + 'static {
 }
 
 /// What has arrived at a vertex.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Inflow<'a> {
     pub(crate) sum: &'a [f64],
-    pub(crate) weight: f64,
+    /// Worked out only if it is asked for.
+    pub(crate) weight: &'a dyn Fn() -> f64,
     pub(crate) own: &'a [f64],
     pub(crate) pool: &'a [f64],
     pub(crate) vertices: usize,
@@ -95,7 +96,7 @@ impl<'a> Inflow<'a> {
     /// The total weight of the in-edges, or their number if weights are not read.
     #[inline]
     pub fn weight(self) -> f64 {
-        self.weight
+        (self.weight)()
     }
 
     /// The vertex's own contribution in the round before. Empty unless the algorithm stops by rounds.

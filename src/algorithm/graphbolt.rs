@@ -40,7 +40,7 @@ impl Accumulative for GraphBoltPageRank {
     }
 }
 
-/// Columns `seed`, `feature0` and `feature1`.
+/// Columns `seed`, `feature0` and `feature1`. The features always sum to 1, so only the first is kept.
 #[derive(Clone, Debug)]
 pub struct GraphBoltLabels {
     seeds: Vec<Name>,
@@ -72,11 +72,6 @@ impl Accumulative for GraphBoltLabels {
         ["seed", "feature0", "feature1"].map(String::from).into()
     }
 
-    #[inline]
-    fn lanes(&self) -> usize {
-        2
-    }
-
     fn sources(&self) -> &[Name] {
         &self.seeds
     }
@@ -89,10 +84,10 @@ impl Accumulative for GraphBoltLabels {
         Stop::rounds(self.rounds)
     }
 
-    fn start(&self, vertex: Vertex, _: usize, features: &mut [f64]) {
+    fn start(&self, vertex: Vertex, _: usize, feature: &mut [f64]) {
         let id = vertex.id().as_integer().unwrap_or(0);
-        let raw = [3, 4].map(|offset| remainder((id + offset) as f64 * 1.23456, self.modulus));
-        features.copy_from_slice(&raw.map(|feature| feature / (raw[0] + raw[1])));
+        let [first, second] = [3, 4].map(|offset| remainder((id + offset) as f64 * 1.23456, self.modulus));
+        feature[0] = first / (first + second);
     }
 
     #[inline]
@@ -101,22 +96,17 @@ impl Accumulative for GraphBoltLabels {
     }
 
     #[inline]
-    fn apply(&self, vertex: Vertex, inflow: Inflow, features: &mut [f64]) {
-        let (own, sum) = (inflow.own(), inflow.sum());
-        let total = sum[0] + sum[1];
-        if total == 0.0 || vertex.is_source() {
-            return features.copy_from_slice(own);
-        }
-        for lane in 0..2 {
-            features[lane] = 0.15 * own[lane] + 0.85 * (sum[lane] / total);
-        }
+    fn apply(&self, vertex: Vertex, inflow: Inflow, feature: &mut [f64]) {
+        let (own, weight) = (inflow.own()[0], inflow.weight());
+        let keeps = weight == 0.0 || vertex.is_source();
+        feature[0] = if keeps { own } else { 0.15 * own + 0.85 * (inflow.sum()[0] / weight) };
     }
 
-    fn show(&self, vertex: Vertex, features: &[f64], _: f64, row: &mut Vec<Value>) {
+    fn show(&self, vertex: Vertex, feature: &[f64], _: f64, row: &mut Vec<Value>) {
         row.extend([
             Value::Count(vertex.is_source().into()),
-            Value::Real(features[0]),
-            Value::Real(features[1]),
+            Value::Real(feature[0]),
+            Value::Real(1.0 - feature[0]),
         ]);
     }
 }

@@ -92,12 +92,13 @@ impl Accumulative for LabelPropagation {
 
     #[inline]
     fn apply(&self, vertex: Vertex, inflow: Inflow, scores: &mut [f64]) {
-        if vertex.is_source() || inflow.weight() <= 0.0 {
+        let weight = inflow.weight();
+        if vertex.is_source() || weight <= 0.0 {
             scores.fill(0.0);
             return self.start(vertex, 0, scores);
         }
         for (score, sum) in scores.iter_mut().zip(inflow.sum()) {
-            *score = self.damping * (sum / inflow.weight());
+            *score = self.damping * (sum / weight);
         }
     }
 

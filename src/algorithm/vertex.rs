@@ -2,20 +2,31 @@
 
 use super::VertexId;
 use crate::Name;
+use crate::store::{Slot, Table};
 use hashbrown::HashMap;
 
 /// The vertex whose value is being worked out.
 #[derive(Clone, Copy)]
 pub struct Vertex<'a> {
-    order: u64,
+    order: Order<'a>,
     sources: &'a Sources,
+}
+
+/// Most algorithms never ask, so where it can be the place in vertex order is looked up only then.
+#[derive(Clone, Copy)]
+enum Order<'a> {
+    Known(u64),
+    At(&'a Table, Slot),
 }
 
 impl Vertex<'_> {
     /// The vertex as a value.
     #[inline]
     pub fn id(self) -> VertexId {
-        VertexId(self.order)
+        VertexId(match self.order {
+            Order::Known(order) => order,
+            Order::At(table, slot) => table.get(slot),
+        })
     }
 
     /// Whether the algorithm lists it among its sources.
@@ -27,7 +38,7 @@ impl Vertex<'_> {
     /// Its position among the algorithm's sources.
     #[inline]
     pub fn source_index(self) -> Option<usize> {
-        self.sources.by_order.get(&self.order).map(|&index| index as usize)
+        self.sources.by_order.get(&self.id().0).map(|&index| index as usize)
     }
 }
 
@@ -49,7 +60,12 @@ impl Sources {
 
     #[inline]
     pub fn vertex(&self, order: u64) -> Vertex<'_> {
-        Vertex { order, sources: self }
+        Vertex { order: Order::Known(order), sources: self }
+    }
+
+    #[inline]
+    pub fn vertex_in<'a>(&'a self, order: &'a Table, slot: Slot) -> Vertex<'a> {
+        Vertex { order: Order::At(order, slot), sources: self }
     }
 
     /// Records that source `index` has appeared at this place in vertex order.

@@ -1,9 +1,10 @@
 //! What one vertex does in one synchronous round.
 
-use super::gather::{gather, load};
+use super::gather::{gather, in_weight, load, save};
+use super::in_edges::InEdges;
 use super::rounds::{Kernel, Step};
 use crate::algorithm::{Accumulative, Communities, Inflow};
-use crate::store::{Side, Slot};
+use crate::store::{Side, Slot, Store, Table, prefetch};
 use std::sync::Arc;
 
 /// An accumulative algorithm. It sends its contributions, and ends with its value.
@@ -19,29 +20,89 @@ impl<A: Accumulative> Kernel for SumKernel<A> {
         self.0.lanes()
     }
 
-    #[inline(always)]
     fn compute(&self, step: &Step, vertex: Slot, scratch: &mut Vec<f64>, words: &mut [u64]) {
-        let (store, lanes) = (step.store, self.0.lanes());
-        let this = step.sources.vertex(store.order.get(vertex));
-        let value: &mut [f64] = bytemuck::cast_slice_mut(&mut words[..lanes]);
+        scratch.resize(self.lanes() * 2, 0.0);
+        let (sum, own) = scratch.split_at_mut(self.lanes());
         if let Some(before) = step.before {
-            let mut few = [0.0; 8];
-            if lanes > 4 {
-                scratch.resize(lanes * 2, 0.0);
+            gather::<A>(step.store.row(step.store.shape.incoming(), vertex), before.cells(), sum);
+        }
+        let weight = &|| in_weight::<A>(step.store, vertex);
+        let arrived = Arrived { sum, weight, out_degree: step.store.degree(Side::Out, vertex) };
+        self.finish(step, vertex, arrived, own, bytemuck::cast_slice_mut(words));
+    }
+
+    fn prepare(&self, store: &Store, flow: usize, edges: &mut InEdges) {
+        edges.pack(store, flow, A::WEIGHTED);
+    }
+
+    /// All the sums come first, so that neither loop waits on the other.
+    fn compute_flow(&self, step: &Step, flow: usize, edges: &InEdges, table: &Table) {
+        let (store, lanes, slots) = (step.store, self.lanes(), step.store.shape.slots(flow));
+        let mut sums = vec![0.0; store.shape.flow_size() * lanes];
+        if let Some(before) = step.before.map(Table::cells) {
+            // Most in-neighbours are in the flow itself, and memory is quickest in order.
+            (slots.start as usize * lanes..slots.end as usize * lanes)
+                .step_by(8)
+                .for_each(|at| prefetch(before, at));
+            edges.for_each(A::WEIGHTED, |offset, row| {
+                gather::<A>(row, before, &mut sums[offset * lanes..][..lanes])
+            });
+        }
+        let (mut few, mut many) = ([0.0; 8], vec![0.0; if lanes > 4 { lanes * 2 } else { 0 }]);
+        let (own, value) = if lanes > 4 { &mut many[..] } else { &mut few[..lanes * 2] }.split_at_mut(lanes);
+        let cells = table.cells()[slots.start as usize * lanes..].chunks_exact(lanes);
+        for (((vertex, &out_degree), sum), cells) in
+            slots.zip(&edges.out_degrees).zip(sums.chunks_exact(lanes)).zip(cells)
+        {
+            if out_degree != InEdges::VACANT {
+                let weight = &|| {
+                    if A::WEIGHTED {
+                        edges.totals[store.shape.offset(vertex)]
+                    } else {
+                        in_weight::<A>(store, vertex)
+                    }
+                };
+                self.finish(
+                    step,
+                    vertex,
+                    Arrived { sum, weight, out_degree: out_degree as usize },
+                    own,
+                    value,
+                );
+                cells.iter().zip(&*value).for_each(|(cell, &lane)| save(cell, lane));
             }
-            let (sum, own) =
-                if lanes > 4 { &mut scratch[..] } else { &mut few[..lanes * 2] }.split_at_mut(lanes);
-            let weight = gather::<A>(store, before, vertex, sum);
+        }
+    }
+}
+
+/// What a vertex's edges come to.
+struct Arrived<'a> {
+    sum: &'a [f64],
+    weight: &'a dyn Fn() -> f64,
+    out_degree: usize,
+}
+
+impl<A: Accumulative> SumKernel<A> {
+    /// From a vertex's sum to what it sends. `own` is scratch space.
+    #[inline(always)]
+    fn finish(&self, step: &Step, vertex: Slot, arrived: Arrived, own: &mut [f64], value: &mut [f64]) {
+        let lanes = self.lanes();
+        let (sum, own, value) = (&arrived.sum[..lanes], &mut own[..lanes], &mut value[..lanes]);
+        let this = step.sources.vertex_in(&step.store.order, vertex);
+        if let Some(before) = step.before {
             let cells = &before.cells()[vertex as usize * lanes..][..lanes];
             own.iter_mut().zip(cells).for_each(|(own, cell)| *own = load(cell));
-            self.0.apply(this, Inflow { sum, weight, own, pool: step.pool, vertices: step.vertices }, value);
+            self.0.apply(
+                this,
+                Inflow { sum, weight: arrived.weight, own, pool: step.pool, vertices: step.vertices },
+                value,
+            );
         } else {
             value.fill(0.0);
-            self.0.start(this, store.vertices as usize, value);
+            self.0.start(this, step.store.vertices as usize, value);
         }
         if !step.is_last {
-            let out_degree = store.degree(Side::Out, vertex).max(1);
-            value.iter_mut().for_each(|lane| *lane = self.0.contribution(*lane, out_degree));
+            value.iter_mut().for_each(|lane| *lane = self.0.contribution(*lane, arrived.out_degree.max(1)));
         }
     }
 }

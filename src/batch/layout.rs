@@ -64,12 +64,12 @@ impl Census {
         for vertex in store.local_vertices() {
             let degrees = [Side::Out, store.shape.incoming()].map(|side| store.degree(side, vertex) as u32);
             census.degrees[vertex as usize] = degrees;
-            let row = store.row(Side::Out, vertex).padded();
-            while let Some(&to) = row.get(skip) {
-                census.sample.extend((to != NIL).then_some((vertex, to)));
+            let row = store.row(Side::Out, vertex);
+            while skip < row.span() {
+                census.sample.extend(Some(row.target(skip)).filter(|&to| to != NIL).map(|to| (vertex, to)));
                 skip += census.stride as usize;
             }
-            skip -= row.len();
+            skip -= row.span();
         }
         census
     }

@@ -4,6 +4,7 @@ mod boundary;
 mod colour;
 mod converged;
 mod gather;
+mod in_edges;
 mod kernels;
 mod layout;
 mod rounds;

@@ -5,12 +5,13 @@
 
 use super::boundary::{Boundary, share};
 use super::gather::load;
+use super::in_edges::InEdges;
 use super::sweep;
 use crate::algorithm::Sources;
 use crate::query::{Context, FlowCount, Outcome, Solver, State};
 use crate::store::{Delta, Effect, Side, Slot, Store, Table};
+use parking_lot::Mutex;
 use rayon::prelude::*;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// Past this many rounds a change has reached everything, and remembering them only costs memory.
 const MOST_REMEMBERED: usize = 32;
@@ -39,6 +40,18 @@ pub(crate) trait Kernel: Send + Sync {
 
     /// Fills `words` with what the vertex sends, or in the last round with its result.
     fn compute(&self, step: &Step, vertex: Slot, scratch: &mut Vec<Self::Scratch>, words: &mut [u64]);
+
+    /// Gets a flow ready for the whole rounds of a batch.
+    fn prepare(&self, _: &Store, _flow: usize, _: &mut InEdges) {}
+
+    /// Does the same as [`Kernel::compute`] for every vertex of a flow, into `table`.
+    fn compute_flow(&self, step: &Step, flow: usize, _: &InEdges, table: &Table) {
+        let (mut scratch, mut words) = (Vec::new(), vec![0; self.lanes()]);
+        for vertex in step.store.vertices_of(flow) {
+            self.compute(step, vertex, &mut scratch, &mut words);
+            table.write(vertex, words.iter().copied());
+        }
+    }
 }
 
 pub(crate) struct Rounds<K> {
@@ -49,6 +62,8 @@ pub(crate) struct Rounds<K> {
     sent: Vec<Table>,
     /// Whether `sent` holds every round, for the present slots.
     remembers: bool,
+    /// By flow. Kept between batches only for their memory.
+    in_edges: Vec<Mutex<InEdges>>,
     boundary: Boundary,
     flows: FlowCount,
 }
@@ -63,6 +78,7 @@ impl<K: Kernel> Rounds<K> {
             pooled,
             sent,
             remembers: false,
+            in_edges: Vec::new(),
             boundary: Boundary::default(),
             flows: FlowCount::default(),
         }
@@ -95,9 +111,10 @@ impl<K: Kernel> Rounds<K> {
         let (store, flows) = (cx.store, cx.store.local_flows().collect::<Vec<_>>());
         let mut boundary = std::mem::take(&mut self.boundary);
         let mut pool = Vec::new();
+        self.in_edges.resize_with(store.flows(), Mutex::default);
         for round in first..=self.count {
             let (step, table) = self.step(store, state, round, &pool);
-            let pools = sweep(cx, &flows, |flow| self.run_flow(&step, flow, table));
+            let pools = sweep(cx, &flows, |flow| self.run_flow(&step, flow, round == first, table));
             if round < self.count {
                 boundary.share_all(cx, table, K::BOTH_WAYS);
                 let lanes = if self.pooled { self.kernel.lanes() } else { 0 };
@@ -110,17 +127,18 @@ impl<K: Kernel> Rounds<K> {
     }
 
     /// Runs one flow's round, and returns its part of the pool.
-    fn run_flow(&self, step: &Step, flow: usize, table: &Table) -> Vec<f64> {
-        let (store, lanes) = (step.store, self.kernel.lanes());
-        let (mut scratch, mut words) = (Vec::new(), vec![0; lanes]);
-        let mut pool = vec![0.0; if self.pooled { lanes } else { 0 }];
-        for vertex in store.vertices_of(flow) {
-            self.kernel.compute(step, vertex, &mut scratch, &mut words[..lanes]);
-            let cells = &table.cells()[vertex as usize * lanes..][..lanes];
-            cells.iter().zip(&words).for_each(|(cell, &word)| cell.store(word, Relaxed));
-            if self.pooled && store.degree(Side::Out, vertex) == 0 {
-                pool.iter_mut().zip(cells).for_each(|(pool, cell)| *pool += load(cell));
-            }
+    fn run_flow(&self, step: &Step, flow: usize, is_first: bool, table: &Table) -> Vec<f64> {
+        let edges = &mut self.in_edges[flow].lock();
+        if is_first {
+            self.kernel.prepare(step.store, flow, edges);
+        }
+        self.kernel.compute_flow(step, flow, edges, table);
+        if !self.pooled {
+            return Vec::new();
+        }
+        let mut pool = vec![0.0; self.kernel.lanes()];
+        for sink in step.store.vertices_of(flow).filter(|&vertex| step.store.degree(Side::Out, vertex) == 0) {
+            pool.iter_mut().zip(table.words(sink)).for_each(|(pool, cell)| *pool += load(cell));
         }
         pool
     }
@@ -224,6 +242,7 @@ impl<K: Kernel> Solver for Rounds<K> {
 
     fn moved(&mut self, _: Context, _: &mut State) {
         self.remembers = false;
+        self.in_edges.clear();
     }
 }
 

@@ -51,12 +51,11 @@ impl Jacobi {
         view.read(Side::Out, flow, |shelf| {
             let mut sinks = 0.0;
             for from in shape.slots(flow).filter(|&from| is_present(from)) {
-                let (targets, rank) =
-                    (shelf.block.row(shape.offset(from)).padded(), self.ranks[from as usize]);
-                match targets.iter().filter(|&&to| is_present(to)).count() {
+                let (targets, rank) = (shelf.block.row(shape.offset(from)), self.ranks[from as usize]);
+                match targets.padded().filter(|&to| is_present(to)).count() {
                     0 => sinks += rank,
                     // What goes to a gap or to a later vertex is never read.
-                    out_degree => targets.iter().for_each(|&to| {
+                    out_degree => targets.padded().for_each(|to| {
                         self.sums
                             .get_mut(to as usize)
                             .into_iter()

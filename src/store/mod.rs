@@ -6,12 +6,13 @@
 mod block;
 mod delta;
 mod edges;
+mod entries;
 mod mutate;
 mod names;
 mod renumber;
+mod row;
 mod table;
 mod vacancies;
-mod weights;
 
 pub(crate) use block::{Applied, Block};
 pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
@@ -224,7 +225,7 @@ impl Store {
         &self.blocks[self.shape.block(side, slot)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, side: Side, slot: Slot) -> Edges<'_> {
         self.block(side, slot).row(self.shape.offset(slot))
     }

@@ -5,9 +5,10 @@ use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot,
 use rayon::prelude::*;
 use std::ops::Deref;
 
-/// How many changes ahead a row's header, and then its entries, are prefetched.
-const HEADER_AHEAD: usize = 24;
-const ENTRY_AHEAD: usize = 12;
+/// How many changes ahead a row's header, its home line and any overflow from that are prefetched.
+const HEADER_AHEAD: usize = 30;
+const ENTRY_AHEAD: usize = 18;
+const OVERFLOW_AHEAD: usize = 7;
 
 impl Store {
     /// Applies edits in order on this thread.
@@ -206,6 +207,9 @@ fn apply_run(
         }
         if let Some(next) = changes.get(at + ENTRY_AHEAD) {
             entry(blocks, next);
+        }
+        if let Some(next) = changes.get(at + OVERFLOW_AHEAD) {
+            blocks[locate(next)].prefetch_overflow(shape.offset(next.at), next.other);
         }
         let change = &mut changes[at];
         let applied = blocks[locate(change)].apply(shape, change);

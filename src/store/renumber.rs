@@ -74,7 +74,7 @@ impl Store {
             // Looked up in a loop of their own, the misses overlap.
             let row = self.row(side, old);
             renamed.clear();
-            renamed.extend(row.padded().iter().map(|&target| renumbering.new_slot(target)));
+            renamed.extend(row.padded().map(|target| renumbering.new_slot(target)));
             for (at, &target) in renamed.iter().enumerate().filter(|&(_, &target)| target != NIL) {
                 block.append(offset, target, row.weight(at));
             }

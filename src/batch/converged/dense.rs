@@ -33,7 +33,7 @@ impl<A: Accumulative> Converged<A> {
         let feeds = sweep(cx, &store.local_flows().collect::<Vec<_>>(), |flow| {
             let mut fed = vec![false; store.flows()];
             for vertex in store.shape.slots(flow) {
-                store.row(Side::Out, vertex).padded().iter().for_each(|&to| fed[store.shape.flow(to)] = true);
+                store.row(Side::Out, vertex).padded().for_each(|to| fed[store.shape.flow(to)] = true);
             }
             (1..store.flows()).filter(|&to| fed[to]).map(|to| (flow as u32, to as u32)).collect::<Vec<_>>()
         });

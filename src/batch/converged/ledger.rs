@@ -2,7 +2,7 @@
 
 use super::{Totals, VERTEX_COST};
 use crate::algorithm::{Accumulative, Inflow, Sources};
-use crate::batch::gather::{gather, load, save};
+use crate::batch::gather::{gather, in_weight, load, save};
 use crate::query::State;
 use crate::store::{Side, Slot, Store, Table};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -117,7 +117,8 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
     #[inline(always)]
     pub fn gather(&self, vertex: Slot, scratch: &mut Scratch) {
         let sum = &mut scratch.0[..self.algorithm.lanes()];
-        let weight = gather::<A>(self.store, self.sent, vertex, sum);
+        gather::<A>(self.store.row(self.store.shape.incoming(), vertex), self.sent.cells(), sum);
+        let weight = in_weight::<A>(self.store, vertex);
         let (sums, extra) = self.account(vertex);
         sums.iter().zip(sum).for_each(|(cell, sum)| save(cell, *sum));
         extra[1..].iter().for_each(|cell| save(cell, weight));
@@ -132,7 +133,7 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
         sum.iter_mut().zip(sums).for_each(|(sum, cell)| *sum = load(cell));
         if self.store.is_vertex(vertex) {
             let in_degree = || self.store.degree(self.store.shape.incoming(), vertex) as f64;
-            let weight = if A::WEIGHTED { load(&extra[1]) } else { in_degree() };
+            let weight = &|| if A::WEIGHTED { load(&extra[1]) } else { in_degree() };
             let inflow = Inflow { sum, weight, own: &[], pool: &[], vertices: 0 };
             self.algorithm.apply(self.sources.vertex(self.store.order.get(vertex)), inflow, target);
         } else {

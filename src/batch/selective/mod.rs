@@ -10,6 +10,7 @@
 //! The flows of real graphs lie on cycles, so they are scheduled by value. Each round lets every
 //! Worker run its flows through a window of keys, after which the messages between flows are delivered.
 
+mod push;
 mod schedule;
 mod seed;
 mod worker;

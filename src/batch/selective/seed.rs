@@ -97,7 +97,7 @@ impl Worker {
         for vertex in self.flows_owned(job).flat_map(|flow| job.cx.store.shape.slots(flow)) {
             let key = job.paths.key(vertex);
             if key < from {
-                self.push(job, vertex, key);
+                self.push(job, &[vertex], key);
             }
         }
     }

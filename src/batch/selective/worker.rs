@@ -1,5 +1,6 @@
 //! One thread's part of a repair.
 
+use super::push::{Candidate, SIEVE_SIZE};
 use super::{Job, VERTEX_COST};
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::parallel::{Addressed, Post};
@@ -63,6 +64,7 @@ pub(super) struct Worker {
     /// Other ranks' vertices whose keys hold the best offer sent to them.
     pub offered_abroad: Vec<Slot>,
     pub flows: FlowCount,
+    pub sieve: Box<[Candidate; SIEVE_SIZE]>,
     bucket: Vec<Slot>,
 }
 
@@ -81,6 +83,7 @@ impl Worker {
             changed: Vec::new(),
             offered_abroad: Vec::new(),
             flows: FlowCount::default(),
+            sieve: Box::new([Candidate::default(); SIEVE_SIZE]),
             bucket: Vec::new(),
         }
     }
@@ -127,7 +130,7 @@ impl Worker {
                 if job.cx.tracking {
                     self.changed.extend_from_slice(&bucket);
                 }
-                bucket.iter().for_each(|&vertex| self.push(job, vertex, key));
+                self.push(job, &bucket, key);
             }
         }
         self.bucket = bucket;
@@ -171,7 +174,10 @@ impl Worker {
                         self.accept(job, to, word, Link { parent: from, level })
                     }
                     LOST => self.cut(job, to, from),
-                    ASK => self.relax(job, to, job.paths.key(to), from, f64::from_bits(word)),
+                    ASK => {
+                        let key = job.paths.key(to);
+                        self.make_offer(job, to, key, from, job.algorithm.offer(key, f64::from_bits(word)));
+                    }
                     _ => {}
                 }
             }
@@ -184,6 +190,7 @@ impl Worker {
     #[inline(always)]
     pub fn accept<A>(&mut self, job: &Job<A>, vertex: Slot, key: u64, link: Link) {
         job.paths.set(vertex, key, link);
+        job.cx.store.block(Side::Out, vertex).prefetch_header(job.cx.store.shape.offset(vertex));
         self.pushes.push(key, vertex);
     }
 
@@ -210,37 +217,6 @@ impl Worker {
         );
     }
 
-    #[inline(always)]
-    pub fn push<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, key: u64) {
-        for &side in A::downstream(job) {
-            let row = job.cx.store.row(side, vertex);
-            self.work += row.padded().len() as u64;
-            if A::WEIGHTED {
-                row.for_each_padded(|to, weight| self.relax(job, vertex, key, to, weight));
-            } else {
-                row.padded().iter().for_each(|&to| self.relax(job, vertex, key, to, 1.0));
-            }
-        }
-    }
-
-    /// The key of `NIL` is 0 while Workers run, so the gaps in a row accept nothing.
-    #[inline(always)]
-    fn relax<A: Selective>(&mut self, job: &Job<A>, from: Slot, key: u64, to: Slot, weight: f64) {
-        let offer = job.algorithm.offer(key, weight);
-        if offer >= job.paths.key(to) {
-            return;
-        }
-        let link = job.paths.link_below(from, key, offer);
-        if self.owns(job, to) {
-            return self.accept(job, to, offer, link);
-        }
-        if !job.cx.store.is_local(to) {
-            job.paths.keys.set(to, offer);
-            self.offered_abroad.push(to);
-        }
-        self.send_offer(job, to, offer, link);
-    }
-
     /// Finds a suspect another key edge, or takes its value away. Keys below `sound` rest on no suspect.
     fn refine<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, sound: u64) {
         let (store, paths) = (job.cx.store, job.paths);
@@ -256,7 +232,7 @@ impl Worker {
         let mut sees_other_owners = false;
         for &side in A::upstream(job) {
             let row = store.row(side, vertex);
-            for (at, &from) in row.padded().iter().enumerate().filter(|&(_, &from)| from != NIL) {
+            for (at, from) in row.padded().enumerate().filter(|&(_, from)| from != NIL) {
                 self.work += 1;
                 sees_other_owners |= !self.owns(job, from);
                 if !store.is_local(from) {
@@ -292,7 +268,7 @@ impl Worker {
         }
         for &side in A::downstream(job) {
             let row = store.row(side, vertex);
-            self.work += row.padded().len() as u64 + VERTEX_COST / 2;
+            self.work += row.span() as u64 + VERTEX_COST / 2;
             for child in row.neighbours() {
                 if self.owns(job, child) {
                     self.cut(job, child, vertex);
@@ -309,7 +285,7 @@ impl Worker {
         let (mut best, mut best_link, mut best_unsound) = (paths.key(vertex), None, NOTHING);
         for &side in A::upstream(job) {
             let row = store.row(side, vertex);
-            self.work += row.padded().len() as u64;
+            self.work += row.span() as u64;
             row.for_each(|from, weight| {
                 if !store.is_local(from) {
                     self.least_offered = self.least_offered.min(bound);

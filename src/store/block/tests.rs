@@ -16,7 +16,8 @@ fn rows_match_plain_lists_through_growth_and_shrinking() {
         let mut lists = vec![Vec::<(Slot, f64)>::new(); 4];
         for step in 0..12_000 {
             let offset = rng.usize(..4);
-            let target = rng.u32(1..[4, 30, 70, 400][offset]);
+            let target =
+                rng.u32(1..[4, 30, 70, 400][offset]) << if seed % 3 == 2 && step > 3000 { 17 } else { 0 };
             let weight = [1.0, 7.0, 0.5][rng.usize(..=(step / 2000).min(2))];
             let list = &mut lists[offset];
             if rng.f32() < if step / 3000 % 2 == 0 { 0.8 } else { 0.05 } {
@@ -47,5 +48,5 @@ fn deletions_give_memory_back() {
         block.remove(shape, 3, target, f64::NAN);
     }
     assert_eq!(block.degree(3), 99);
-    assert!(block.capacity() < 2000, "{} entries are still held", block.capacity());
+    assert!(block.entries.capacity() < 2000, "{} entries are still held", block.entries.capacity());
 }

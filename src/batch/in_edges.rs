@@ -1,0 +1,92 @@
+//! One flow's in-edges, packed for whole rounds.
+//!
+//! A whole round is bound by memory, and on a sparse graph by mispredicting where each short row ends.
+//! So the rows are copied without their gaps and in order of length, once for all the rounds of a batch.
+
+use crate::store::{Edges, NIL, Side, Slot, Store};
+
+/// Rows longer than this are long enough for their ends not to matter.
+const LONGEST_SORTED: usize = 64;
+
+#[derive(Default)]
+pub(crate) struct InEdges {
+    /// The offset and length of each row that has edges.
+    rows: Vec<[u32; 2]>,
+    sources: Vec<Slot>,
+    /// Empty unless weights are read.
+    weights: Vec<f64>,
+    /// By offset: the total weight, if weights are read, and the out-degree.
+    pub totals: Vec<f64>,
+    pub out_degrees: Vec<u32>,
+}
+
+impl InEdges {
+    /// The out-degree of a slot without a vertex.
+    pub const VACANT: u32 = u32::MAX;
+
+    pub fn pack(&mut self, store: &Store, flow: usize, weighted: bool) {
+        let (slots, size) = (store.shape.slots(flow), store.shape.flow_size());
+        let block = store.block(store.shape.incoming(), slots.start);
+        let out_degree =
+            |slot| if store.is_vertex(slot) { store.degree(Side::Out, slot) as u32 } else { Self::VACANT };
+        self.out_degrees.clear();
+        self.out_degrees.extend(slots.map(out_degree));
+
+        let class = |offset: usize| block.degree(offset).min(LONGEST_SORTED);
+        let mut next = [0; LONGEST_SORTED + 1];
+        (0..size).for_each(|offset| next[class(offset)] += 1);
+        let empty = next[0];
+        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        self.rows.resize(size, [0; 2]);
+        for offset in 0..size {
+            self.rows[next[class(offset)]] = [offset as u32, block.degree(offset) as u32];
+            next[class(offset)] += 1;
+        }
+        self.rows.drain(..empty);
+
+        // One to spare, as every entry is written and only the edges are kept.
+        fit(&mut self.sources, block.entries() + 1);
+        fit(&mut self.weights, if weighted { block.entries() + 1 } else { 0 });
+        self.totals.clear();
+        self.totals.resize(if weighted { size } else { 0 }, 0.0);
+        let mut end = 0;
+        for (index, &[offset, _]) in self.rows.iter().enumerate() {
+            if let Some(&[next, _]) = self.rows.get(index + 16) {
+                block.prefetch_row(next as usize);
+            }
+            let (row, start) = (block.row(offset as usize), end);
+            if weighted { row } else { row.unweighted() }.for_each_padded(|source, weight| {
+                self.sources[end] = source;
+                if weighted {
+                    self.weights[end] = weight;
+                }
+                end += usize::from(source != NIL);
+            });
+            if weighted {
+                self.totals[offset as usize] = self.weights[start..end].iter().sum();
+            }
+        }
+    }
+
+    /// Visits the offset and the edges of each row that has any.
+    #[inline(always)]
+    pub fn for_each(&self, weighted: bool, mut visit: impl FnMut(usize, Edges)) {
+        let mut start = 0;
+        for &[offset, len] in &self.rows {
+            let range = start..start + len as usize;
+            start = range.end;
+            visit(
+                offset as usize,
+                Edges::of(&self.sources[range.clone()], weighted.then(|| &self.weights[range])),
+            );
+        }
+    }
+}
+
+/// Gives a buffer this length, and little more memory than that.
+fn fit<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
+    if len > buffer.capacity() || len < buffer.capacity() / 2 {
+        *buffer = Vec::with_capacity(len + len / 4);
+    }
+    buffer.resize(len, T::default());
+}

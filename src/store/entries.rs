@@ -1,0 +1,220 @@
+//! A block's edge and weight arrays, in whole cache lines and in the narrowest form that is exact.
+
+use super::edges::RowWeights;
+use super::{Edges, NIL, Slot, prefetch};
+use bytemuck::{Pod, Zeroable};
+use std::ops::Range;
+use wide::{CmpEq, i32x4};
+
+/// The entries in a cache line.
+pub(super) const LINE: usize = 16;
+
+/// Where a packed weight starts in its entry.
+pub(super) const PACKED_SHIFT: u32 = 24;
+const PACKED_TARGET: u32 = (1 << PACKED_SHIFT) - 1;
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u32; LINE]);
+
+#[derive(Debug, Default)]
+enum Weights {
+    /// Every weight is 1.
+    #[default]
+    Unit,
+    /// Every weight is a whole number below 256, in the top byte of its entry, which no target needs.
+    Packed,
+    /// Every weight is a whole number below 256.
+    Byte(Vec<u8>),
+    Wide(Vec<f64>),
+}
+
+/// An unused entry is all zeros: the target `NIL`, and a finite weight.
+#[derive(Debug, Default)]
+pub(super) struct Entries {
+    lines: Vec<Line>,
+    /// The bits of an entry that are not its target.
+    weight_bits: u32,
+    weights: Weights,
+}
+
+#[inline(always)]
+fn is_byte(weight: f64) -> bool {
+    f64::from(weight as u8) == weight
+}
+
+impl Entries {
+    /// None yet, in the same form as `self`, with memory for `capacity`.
+    pub fn empty_like(&self, capacity: usize) -> Entries {
+        let lines = Vec::with_capacity(capacity.div_ceil(LINE));
+        let weights = match self.weights {
+            Weights::Unit => Weights::Unit,
+            Weights::Packed => Weights::Packed,
+            Weights::Byte(_) => Weights::Byte(Vec::with_capacity(lines.capacity() * LINE)),
+            Weights::Wide(_) => Weights::Wide(Vec::with_capacity(lines.capacity() * LINE)),
+        };
+        Entries { lines, weight_bits: self.weight_bits, weights }
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.lines.capacity() * LINE
+    }
+
+    /// Adds unused entries until there are at least `len`.
+    pub fn extend_to(&mut self, len: usize) {
+        self.lines.resize(len.div_ceil(LINE), Line::zeroed());
+        match &mut self.weights {
+            Weights::Unit | Weights::Packed => {}
+            Weights::Byte(bytes) => bytes.resize(self.lines.len() * LINE, 0),
+            Weights::Wide(wide) => wide.resize(self.lines.len() * LINE, 0.0),
+        }
+    }
+
+    #[inline(always)]
+    fn words(&self) -> &[u32] {
+        bytemuck::must_cast_slice(&self.lines)
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u32] {
+        bytemuck::must_cast_slice_mut(&mut self.lines)
+    }
+
+    #[inline(always)]
+    pub fn target(&self, at: usize) -> Slot {
+        self.words()[at] & !self.weight_bits
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, at: usize) -> f64 {
+        self.edges(at..at + 1).weight(0)
+    }
+
+    #[inline(always)]
+    pub fn edges(&self, range: Range<usize>) -> Edges<'_> {
+        let weights = match &self.weights {
+            Weights::Unit => RowWeights::Unit,
+            Weights::Packed => RowWeights::Packed,
+            Weights::Byte(bytes) => RowWeights::Byte(&bytes[range.clone()]),
+            Weights::Wide(wide) => RowWeights::Wide(&wide[range.clone()]),
+        };
+        Edges { words: &self.words()[range], target_bits: !self.weight_bits, weights }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, at: usize, target: Slot, weight: f64) {
+        let mut word = target;
+        match &mut self.weights {
+            Weights::Unit if weight == 1.0 => {}
+            Weights::Packed if is_byte(weight) && target <= PACKED_TARGET => {
+                word |= (weight as u32) << PACKED_SHIFT
+            }
+            Weights::Byte(bytes) if is_byte(weight) => bytes[at] = weight as u8,
+            Weights::Wide(wide) => wide[at] = weight,
+            _ => return self.widen_and_set(at, target, weight),
+        }
+        self.words_mut()[at] = word;
+    }
+
+    #[cold]
+    fn widen_and_set(&mut self, at: usize, target: Slot, weight: f64) {
+        let can_pack = matches!(self.weights, Weights::Unit)
+            && self.words().iter().chain([&target]).all(|&word| word <= PACKED_TARGET);
+        if is_byte(weight) && can_pack {
+            self.words_mut().iter_mut().for_each(|word| *word |= u32::from(*word != NIL) << PACKED_SHIFT);
+            (self.weights, self.weight_bits) = (Weights::Packed, !PACKED_TARGET);
+        } else {
+            let weights = (0..self.words().len()).map(|at| self.weight(at));
+            self.weights = match is_byte(weight) {
+                true => Weights::Byte(collect(self.capacity(), weights.map(|weight| weight as u8))),
+                false => Weights::Wide(collect(self.capacity(), weights)),
+            };
+            let target_bits = !std::mem::take(&mut self.weight_bits);
+            self.words_mut().iter_mut().for_each(|word| *word &= target_bits);
+        }
+        self.set(at, target, weight);
+    }
+
+    /// Moves an entry, and leaves its place unused. With `from == to`, that removes it.
+    #[inline(always)]
+    pub fn shift(&mut self, from: usize, to: usize) {
+        fn shift<T: Copy + Default>(items: &mut [T], from: usize, to: usize) {
+            items[to] = items[from];
+            items[from] = T::default();
+        }
+        shift(self.words_mut(), from, to);
+        match &mut self.weights {
+            Weights::Unit | Weights::Packed => {}
+            Weights::Byte(bytes) => shift(bytes, from, to),
+            Weights::Wide(wide) => shift(wide, from, to),
+        }
+    }
+
+    /// Copies a range of `other`, which has the same form, to `to`.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Entries, range: Range<usize>, to: usize) {
+        let target = to..to + range.len();
+        self.words_mut()[target.clone()].copy_from_slice(&other.words()[range.clone()]);
+        match (&mut self.weights, &other.weights) {
+            (Weights::Byte(to), Weights::Byte(from)) => to[target].copy_from_slice(&from[range]),
+            (Weights::Wide(to), Weights::Wide(from)) => to[target].copy_from_slice(&from[range]),
+            _ => {}
+        }
+    }
+
+    /// The first index in `from..to` that holds `target` or is unused. It reads no line beyond that one's.
+    ///
+    /// The vector instructions of the baseline instruction set are enough, as the search waits on memory.
+    #[inline(always)]
+    pub fn first_stop(&self, mut from: usize, to: usize, target: Slot) -> Option<usize> {
+        let [wanted, nil, target_bits] =
+            [target, NIL, !self.weight_bits].map(|bits| i32x4::splat(bits as i32));
+        while from < to {
+            let quarters: [i32x4; 4] = bytemuck::cast(self.lines[from / LINE]);
+            let stops = quarters
+                .map(|words| ((words & target_bits).cmp_eq(wanted) | words.cmp_eq(nil)).move_mask() as u32);
+            let stops = (stops[0] | stops[1] << 4 | stops[2] << 8 | stops[3] << 12) >> (from % LINE);
+            if stops != 0 {
+                return Some(from + stops.trailing_zeros() as usize).filter(|&at| at < to);
+            }
+            from = (from / LINE + 1) * LINE;
+        }
+        None
+    }
+
+    /// The first unused entry in the line that holds `at`, or that line's end.
+    #[inline(always)]
+    pub fn first_unused(&self, at: usize) -> usize {
+        let quarters: [i32x4; 4] = bytemuck::cast(self.lines[at / LINE]);
+        let unused = quarters.map(|words| words.cmp_eq(i32x4::splat(0)).move_mask() as u32);
+        at / LINE * LINE
+            + (unused[0] | unused[1] << 4 | unused[2] << 8 | unused[3] << 12 | 1 << LINE).trailing_zeros()
+                as usize
+    }
+
+    /// Whether the line that holds `at` has no unused entry at its end. `at` may be out of range.
+    #[inline(always)]
+    pub fn is_line_full(&self, at: usize) -> bool {
+        self.lines.get(at / LINE).is_some_and(|line| line.0[LINE - 1] != NIL)
+    }
+
+    #[inline(always)]
+    pub fn prefetch_target(&self, at: usize) {
+        prefetch(self.words(), at);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_weight(&self, at: usize) {
+        match &self.weights {
+            Weights::Unit | Weights::Packed => {}
+            Weights::Byte(bytes) => prefetch(bytes, at),
+            Weights::Wide(wide) => prefetch(wide, at),
+        }
+    }
+}
+
+fn collect<T>(capacity: usize, items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut collected = Vec::with_capacity(capacity);
+    collected.extend(items);
+    collected
+}
