@@ -34,7 +34,7 @@ impl Accumulative for GraphBoltPageRank {
         rank / out_degree as f64
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&self, _: Vertex, inflow: Inflow, rank: &mut [f64]) {
         rank[0] = 0.15 + 0.85 * inflow.sum()[0];
     }
@@ -95,7 +95,7 @@ impl Accumulative for GraphBoltLabels {
         feature
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&self, vertex: Vertex, inflow: Inflow, feature: &mut [f64]) {
         let (own, weight) = (inflow.own()[0], inflow.weight());
         let keeps = weight == 0.0 || vertex.is_source();

@@ -90,7 +90,7 @@ impl Accumulative for LabelPropagation {
         score
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&self, vertex: Vertex, inflow: Inflow, scores: &mut [f64]) {
         let weight = inflow.weight();
         if vertex.is_source() || weight <= 0.0 {

@@ -3,10 +3,15 @@
 //! A whole round is bound by memory, and on a sparse graph by mispredicting where each short row ends.
 //! So the rows are copied without their gaps and in order of length, once for all the rounds of a batch.
 
-use crate::store::{Edges, NIL, Side, Slot, Store};
+use super::gather::load;
+use crate::store::{Edges, NIL, Side, Slot, Store, prefetch};
+use std::sync::atomic::AtomicU64;
 
 /// Rows longer than this are long enough for their ends not to matter.
 const LONGEST_SORTED: usize = 64;
+
+/// How many edges ahead a sum starts loading what it will add.
+const AHEAD: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct InEdges {
@@ -44,8 +49,8 @@ impl InEdges {
         }
         self.rows.drain(..empty);
 
-        // One to spare, as every entry is written and only the edges are kept.
-        fit(&mut self.sources, block.entries() + 1);
+        // With some to spare: every entry is written though only the edges are kept, and sums look ahead.
+        fit(&mut self.sources, block.entries() + AHEAD);
         fit(&mut self.weights, if weighted { block.entries() + 1 } else { 0 });
         self.totals.clear();
         self.totals.resize(if weighted { size } else { 0 }, 0.0);
@@ -65,6 +70,29 @@ impl InEdges {
             if weighted {
                 self.totals[offset as usize] = self.weights[start..end].iter().sum();
             }
+        }
+    }
+
+    /// Adds up each row into `sums`, for values of one lane.
+    #[inline(never)]
+    pub fn sum<const WEIGHTED: bool>(&self, sent: &[AtomicU64], sums: &mut [f64]) {
+        let mut start = 0;
+        for &[offset, len] in &self.rows {
+            let range = start..start + len as usize;
+            start = range.end;
+            let (sources, ahead) =
+                (&self.sources[range.clone()], &self.sources[range.start + AHEAD..range.end + AHEAD]);
+            let weights = if WEIGHTED { &self.weights[range] } else { &[] };
+            let term = |at: usize| {
+                prefetch(sent, ahead[at] as usize);
+                load(&sent[sources[at] as usize]) * if WEIGHTED { weights[at] } else { 1.0 }
+            };
+            // Two sums at once, as one would wait on each addition.
+            let (mut even, mut odd, mut at) = (0.0, 0.0, 0);
+            while at + 1 < sources.len() {
+                (even, odd, at) = (even + term(at), odd + term(at + 1), at + 2);
+            }
+            sums[offset as usize] = if at < sources.len() { even + odd + term(at) } else { even + odd };
         }
     }
 

@@ -4,7 +4,7 @@ use super::gather::{gather, in_weight, load, save};
 use super::in_edges::InEdges;
 use super::rounds::{Kernel, Step};
 use crate::algorithm::{Accumulative, Communities, Inflow};
-use crate::store::{Side, Slot, Store, Table, prefetch};
+use crate::store::{Side, Slot, Store, Table};
 use std::sync::Arc;
 
 /// An accumulative algorithm. It sends its contributions, and ends with its value.
@@ -40,13 +40,13 @@ impl<A: Accumulative> Kernel for SumKernel<A> {
         let (store, lanes, slots) = (step.store, self.lanes(), step.store.shape.slots(flow));
         let mut sums = vec![0.0; store.shape.flow_size() * lanes];
         if let Some(before) = step.before.map(Table::cells) {
-            // Most in-neighbours are in the flow itself, and memory is quickest in order.
-            (slots.start as usize * lanes..slots.end as usize * lanes)
-                .step_by(8)
-                .for_each(|at| prefetch(before, at));
-            edges.for_each(A::WEIGHTED, |offset, row| {
-                gather::<A>(row, before, &mut sums[offset * lanes..][..lanes])
-            });
+            match (lanes, A::WEIGHTED) {
+                (1, false) => edges.sum::<false>(before, &mut sums),
+                (1, true) => edges.sum::<true>(before, &mut sums),
+                _ => edges.for_each(A::WEIGHTED, |offset, row| {
+                    gather::<A>(row, before, &mut sums[offset * lanes..][..lanes])
+                }),
+            }
         }
         let (mut few, mut many) = ([0.0; 8], vec![0.0; if lanes > 4 { lanes * 2 } else { 0 }]);
         let (own, value) = if lanes > 4 { &mut many[..] } else { &mut few[..lanes * 2] }.split_at_mut(lanes);

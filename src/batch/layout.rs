@@ -74,6 +74,12 @@ impl Census {
         census
     }
 
+    /// The share of edges whose ends are in the same flow.
+    fn locality(&self, flow_of: impl Fn(Slot) -> usize) -> f64 {
+        let inside = self.sample.iter().filter(|&&(from, to)| flow_of(from) == flow_of(to)).count();
+        (inside + 1) as f64 / (self.sample.len() + 1) as f64
+    }
+
     fn degree(&self, vertex: Slot) -> u64 {
         self.degrees[vertex as usize].iter().map(|&degree| u64::from(degree)).sum()
     }
@@ -104,20 +110,29 @@ pub(crate) struct Planner {
 }
 
 impl Planner {
-    /// Follows a batch: merges on additions, and marks what deletions may separate. Returns the time
-    /// that took.
+    /// Counts a batch's changes, and says whether [`Planner::follow`] has anything to do with them.
     #[inline]
-    pub fn observe(&mut self, delta: &Delta) -> Duration {
+    pub fn count(&mut self, delta: &Delta) -> bool {
         self.drift += delta.tally.changed();
-        let Some(trees) = &mut self.trees else { return Duration::ZERO };
-        let started = Instant::now();
-        for change in delta.changes().filter(|change| change.side == Side::Out) {
-            match change.effect {
-                Effect::Added => trees.add_edge(change.at, change.other),
-                Effect::Removed => trees.remove_edge(change.at, change.other),
-                _ => {}
-            }
-        }
+        self.trees.is_some()
+    }
+
+    /// Merges D-trees on additions, and marks what deletions may separate. Returns the time that took.
+    pub fn follow(&mut self, delta: &Delta) -> Duration {
+        let (started, Some(trees)) = (Instant::now(), &mut self.trees) else { return Duration::ZERO };
+        delta.for_each_run(
+            &[Side::Out],
+            |_| true,
+            |changes| {
+                for change in changes.iter().filter(|change| change.side == Side::Out) {
+                    match change.effect {
+                        Effect::Added => trees.add_edge(change.at, change.other),
+                        Effect::Removed => trees.remove_edge(change.at, change.other),
+                        _ => {}
+                    }
+                }
+            },
+        );
         started.elapsed()
     }
 
@@ -143,7 +158,7 @@ impl Planner {
     /// layout pays. A graph of one flow has nothing to gain.
     pub fn is_due(&self, store: &Store) -> bool {
         let has_drifted =
-            self.drift > self.edges_laid_out * 3 && self.drift > 4 * store.shape.flow_size() as u64;
+            self.drift > (self.edges_laid_out * 3).max(store.vertices + 4 * store.shape.flow_size() as u64);
         has_drifted && store.vertices > store.shape.flow_size() as u64
     }
 
@@ -168,12 +183,16 @@ impl Planner {
         };
         self.accept(store);
         let by_trees = Renumbering::new(pack_flows(store, &flows), store.slots());
-        let flow_of = |vertex| store.shape.flow(by_trees.new_slot(vertex));
-        let inside = census.sample.iter().filter(|&&(from, to)| flow_of(from) == flow_of(to)).count();
-        if inside as f64 >= POOR_LOCALITY * census.sample.len() as f64 {
-            return by_trees;
+        let locality = census.locality(|vertex| store.shape.flow(by_trees.new_slot(vertex)));
+        let present = census.locality(|vertex| store.shape.flow(vertex));
+        if locality.max(present) < POOR_LOCALITY {
+            Renumbering::new(gather_hubs(size, &by_trees, census), store.slots())
+        } else if paths.is_none() && present > locality {
+            // Ids from a crawl, say, can already be closer to their neighbours than trees bring them.
+            self.compact(store)
+        } else {
+            by_trees
         }
-        Renumbering::new(gather_hubs(size, &by_trees, census), store.slots())
     }
 
     /// A layout that only closes the gaps.

@@ -193,7 +193,7 @@ impl Front {
     /// Lays the store out for the algorithm that has most to gain, if that is due, and says whether it was.
     #[inline]
     pub fn tend_layout(&mut self, node: &mut Node, is_first: bool) -> bool {
-        let is_large = node.store.vertices > node.store.shape.flow_size() as u64;
+        let is_large = node.store.vertices.min(node.store.edges) > node.store.shape.flow_size() as u64;
         if node.tuning.layout && ((is_first && is_large) || self.planner.is_due(&node.store)) {
             self.lay_out(node);
             return true;

@@ -136,9 +136,13 @@ impl Engine {
     /// Returns when the graph was changed and solving began.
     fn update_and_solve(&mut self, batch: &Batch) -> Result<Instant> {
         self.change_graph(batch)?;
-        self.pending.layout_time += self.front.planner.observe(&self.node.delta);
-        let updated = Instant::now();
-        self.node.solve();
+        let (updated, in_parallel, planner) =
+            (Instant::now(), self.is_for_threads(batch), &mut self.front.planner);
+        if planner.count(&self.node.delta) {
+            self.node.solve_beside(in_parallel, |delta| self.pending.layout_time += planner.follow(delta));
+        } else {
+            self.node.solve();
+        }
         Ok(updated)
     }
 

@@ -29,7 +29,7 @@ pub struct Report {
     pub update_time: Duration,
     /// Time spent on the results, the change feed and triggers.
     pub compute_time: Duration,
-    /// The part of `update_time` spent on D-trees and layout.
+    /// The part of those spent on D-trees and layout.
     #[doc(hidden)]
     pub layout_time: Duration,
 }

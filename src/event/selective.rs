@@ -72,6 +72,8 @@ impl<A: Selective> Handler for Monotone<A> {
             LOST if paths.cut(at, note.from) => sink.orphans.push((sink.member, at)),
             SPREAD if paths.key(at) == note.word => {
                 let sides = visit.store.shape.downstream(A::BOTH_WAYS);
+                // The keys are asked for in a walk of their own, so that their misses overlap.
+                visit.prefetch_neighbours(sides, at, paths.keys);
                 visit.for_each_edge(sides, at, |to, weight| {
                     self.offer(paths, at, note.word, to, weight, sink)
                 });

@@ -2,13 +2,10 @@
 
 use super::flight::Pack;
 use super::hub::Graph;
+use crate::node::Node;
 use crate::query::{Event, Handler, Kind, Rows, Sink, State, Undo, Version, Visit};
-use crate::store::{Block, Change, Effect, Slot, Tally};
+use crate::store::{Block, Change, ENTRY_AHEAD, Effect, HEADER_AHEAD, OVERFLOW_AHEAD, Side, Slot, Tally};
 use smallvec::SmallVec;
-
-/// How many events ahead a row's header, and then its entries, are prefetched.
-const HEADER_AHEAD: usize = 24;
-const ENTRY_AHEAD: usize = 12;
 
 #[derive(Default)]
 #[repr(align(128))]
@@ -31,7 +28,7 @@ impl Shard {
     /// Handles the events in order, and leaves what comes of them in the sink.
     pub fn handle(&mut self, graph: &Graph, pack: &Pack) {
         let node = &graph.node;
-        let (shape, incoming) = (node.store.shape, node.store.shape.incoming());
+        let incoming = node.store.shape.incoming();
         let handlers = || {
             node.members
                 .iter()
@@ -45,23 +42,7 @@ impl Shard {
         self.position = self.position.max(pack.label.position);
 
         for (index, event) in pack.events.iter().enumerate() {
-            match pack.events.get(index + HEADER_AHEAD).map(|next| next.kind(incoming)) {
-                Some(Kind::Edge(next)) => {
-                    self.blocks[shape.block(next.side, next.at)].prefetch_header(shape.offset(next.at));
-                    for &(member, handler) in &by_side[next.side as usize] {
-                        handler.prefetch(&node.states[member], next.at, next.other);
-                    }
-                }
-                Some(Kind::Note(member, next)) => node.states[member].tables[0].prefetch(next.to),
-                _ => {}
-            }
-            if let Some(Kind::Edge(next)) =
-                pack.events.get(index + ENTRY_AHEAD).map(|next| next.kind(incoming))
-            {
-                self.blocks[shape.block(next.side, next.at)]
-                    .prefetch_entry(shape.offset(next.at), next.other);
-            }
-
+            self.look_ahead(node, &pack.events[index..], &by_side);
             let version = if is_old { Version::Both } else { event.version() };
             match event.kind(incoming) {
                 Kind::Edge(change) => self.change(graph, version, change, &by_side[change.side as usize]),
@@ -77,6 +58,42 @@ impl Shard {
                     }
                 }
             }
+        }
+    }
+
+    /// Starts loading what the events that are still some way off will touch.
+    #[inline(always)]
+    fn look_ahead(&self, node: &Node, events: &[Event], by_side: &[Handlers; 2]) {
+        let shape = node.store.shape;
+        let ahead = |distance: usize| events.get(distance).map(|next| next.kind(shape.incoming()));
+        let block = |side, at| &self.blocks[shape.block(side, at)];
+        match ahead(HEADER_AHEAD) {
+            Some(Kind::Edge(next)) => {
+                block(next.side, next.at).prefetch_header(shape.offset(next.at));
+                for &(member, handler) in &by_side[next.side as usize] {
+                    handler.prefetch(&node.states[member], next.at, next.other);
+                }
+            }
+            // A vertex writes to itself in order to walk its edges.
+            Some(Kind::Note(_, next)) if next.from == next.to => {
+                block(Side::Out, next.to).prefetch_header(shape.offset(next.to))
+            }
+            Some(Kind::Note(member, next)) => {
+                node.states[member].tables.iter().for_each(|table| table.prefetch(next.to))
+            }
+            _ => {}
+        }
+        match ahead(ENTRY_AHEAD) {
+            Some(Kind::Edge(next)) => {
+                block(next.side, next.at).prefetch_entry(shape.offset(next.at), next.other)
+            }
+            Some(Kind::Note(_, next)) if next.from == next.to => {
+                block(Side::Out, next.to).prefetch_row(shape.offset(next.to))
+            }
+            _ => {}
+        }
+        if let Some(Kind::Edge(next)) = ahead(OVERFLOW_AHEAD) {
+            block(next.side, next.at).prefetch_overflow(shape.offset(next.at), next.other);
         }
     }
 

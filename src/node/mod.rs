@@ -159,6 +159,15 @@ impl Node {
         let enough =
             self.tuning.parallel_from.max(self.store.flows() * usize::from(self.tuning.parallel_from > 0));
         if edits.len() < enough {
+            // With few edits the time is all latency, so the values are fetched along with the rows.
+            for (edit, state) in edits
+                .iter()
+                .take(8)
+                .flat_map(|edit| self.states.iter().take(4).map(move |state| (edit, state)))
+            {
+                state.tables[0].prefetch(edit.from);
+                state.tables.iter().take(1 + edit.delete as usize).for_each(|table| table.prefetch(edit.to));
+            }
             self.store.apply_serial(edits, &mut self.delta);
         } else {
             self.crew.install(|| self.store.apply_parallel(edits, &mut self.delta));
@@ -179,27 +188,41 @@ impl Node {
     }
 
     /// Calls `work` for each member, with its index.
-    fn each_member(
-        &mut self,
-        mut work: impl FnMut(usize, &mut Member, &mut State, Context, &Delta, &mut Outcome),
-    ) {
+    fn each_member(&mut self, mut work: impl FnMut(usize, &mut Member, &mut State, Context, &mut Outcome)) {
         let Node { store, crew, ranks, tuning, tracking, .. } = self;
         let cx = Context { store, crew, ranks, tuning, tracking: *tracking };
         for (index, (member, state)) in self.members.iter_mut().zip(&mut self.states).enumerate() {
-            work(index, member, state, cx, &self.delta, &mut self.outcome);
+            work(index, member, state, cx, &mut self.outcome);
         }
     }
 
     /// Brings every member up to date with the last step.
+    #[inline]
     pub fn solve(&mut self) {
+        self.solve_beside(false, |_| {});
+    }
+
+    /// The same, with another task that reads the step: at the same time, if `in_parallel`.
+    #[inline]
+    pub fn solve_beside(&mut self, in_parallel: bool, task: impl FnOnce(&Delta) + Send) {
         self.announce(Command::Solve, |_, _| {});
-        self.each_member(|_, member, state, cx, delta, outcome| {
-            if std::mem::take(&mut member.fresh) || cx.tuning.always_restart {
-                member.solver.start(cx, state, outcome);
-            } else {
-                member.solver.update(cx, state, delta, outcome);
+        let Node { store, crew, ranks, tuning, tracking, delta, outcome, members, states, .. } = self;
+        let cx = Context { store, crew, ranks, tuning, tracking: *tracking };
+        let mut solve = || {
+            for (member, state) in members.iter_mut().zip(states.iter_mut()) {
+                if std::mem::take(&mut member.fresh) || tuning.always_restart {
+                    member.solver.start(cx, state, outcome);
+                } else {
+                    member.solver.update(cx, state, delta, outcome);
+                }
             }
-        });
+        };
+        if in_parallel && !ranks.is_cluster() {
+            crew.install(|| rayon::join(solve, || task(delta)));
+        } else {
+            task(delta);
+            solve();
+        }
         if self.tracking {
             self.outcome.changed.extend_from_slice(&self.delta.born);
         }
@@ -234,7 +257,7 @@ impl Node {
     pub fn repair(&mut self) {
         self.announce(Command::Repair, |_, _| {});
         let orphans = std::mem::take(&mut self.orphans);
-        self.each_member(|index, member, state, cx, _, outcome| {
+        self.each_member(|index, member, state, cx, outcome| {
             let own: Vec<Slot> =
                 orphans.iter().filter(|orphan| orphan.0 == index).map(|orphan| orphan.1).collect();
             if cx.ranks.sum(own.len() as u64) > 0 {
@@ -248,7 +271,7 @@ impl Node {
     pub fn resume(&mut self) {
         self.announce(Command::Resume, |_, _| {});
         self.scatter();
-        self.each_member(|_, member, state, cx, _, outcome| {
+        self.each_member(|_, member, state, cx, outcome| {
             member.fresh = false;
             member.solver.resume(cx, state, outcome);
         });

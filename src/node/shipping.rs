@@ -58,7 +58,7 @@ impl Node {
             self.crew.install(|| self.store.renumber(renumbering));
             self.tables_mut().for_each(|table| table.renumber(renumbering));
         }
-        self.each_member(|_, member, state, cx, _, _| member.solver.moved(cx, state));
+        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
     }
 
     /// Gives each flow to the rank that `owners` names. It happens between batches, when no message
@@ -72,7 +72,7 @@ impl Node {
         let leaving = blocks.map(|block| (block, std::mem::take(&mut self.store.blocks[block]))).collect();
         self.store.set_owners(owners);
         self.ship(held, leaving, |slot| slot);
-        self.each_member(|_, member, state, cx, _, _| member.solver.moved(cx, state));
+        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
     }
 
     /// Sends the state of `vertices`, and the rows of some blocks that have been taken out of the

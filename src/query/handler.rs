@@ -1,7 +1,7 @@
 //! An algorithm's event mode: reactions to what happens at one vertex.
 
 use super::{Event, Note, State};
-use crate::store::{Block, Change, Effect, Side, Slot, Store};
+use crate::store::{Block, Change, Effect, Side, Slot, Store, Table};
 use hashbrown::HashMap;
 
 /// Called by the owner of a vertex, which may change that vertex's state alone.
@@ -85,6 +85,16 @@ pub(crate) struct Visit<'a> {
 }
 
 impl Visit<'_> {
+    /// Starts loading the first neighbours' words in `table`.
+    #[inline(always)]
+    pub fn prefetch_neighbours(self, sides: &[Side], at: Slot, table: &Table) {
+        let shape = self.store.shape;
+        for &side in sides {
+            let row = self.rows.blocks[shape.block(side, at)].row(shape.offset(at));
+            row.padded().take(256).for_each(|neighbour| table.prefetch(neighbour));
+        }
+    }
+
     #[inline(always)]
     pub fn for_each_edge(self, sides: &[Side], at: Slot, mut visit: impl FnMut(Slot, f64)) {
         let shape = self.store.shape;

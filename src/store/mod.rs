@@ -17,6 +17,7 @@ mod vacancies;
 pub(crate) use block::{Applied, Block};
 pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
 pub(crate) use edges::{Edges, prefetch};
+pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD, OVERFLOW_AHEAD};
 pub(crate) use names::{Birth, Names, Spelling};
 pub(crate) use renumber::Renumbering;
 pub(crate) use table::Table;

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use std::ops::Deref;
 
 /// How many changes ahead a row's header, its home line and any overflow from that are prefetched.
-const HEADER_AHEAD: usize = 30;
-const ENTRY_AHEAD: usize = 18;
-const OVERFLOW_AHEAD: usize = 7;
+pub(crate) const HEADER_AHEAD: usize = 30;
+pub(crate) const ENTRY_AHEAD: usize = 18;
+pub(crate) const OVERFLOW_AHEAD: usize = 7;
 
 impl Store {
     /// Applies edits in order on this thread.
