@@ -3,6 +3,7 @@
 //! A command line is parsed (`cli`), checked as a whole (`plan`), and only then run (`run`).
 
 mod algorithm;
+mod allocator;
 mod chunks;
 mod cli;
 mod condition;
@@ -24,9 +25,6 @@ pub use algorithm::Algorithm;
 use cli::Invocation;
 use failure::Result;
 use std::process::ExitCode;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Runs the process's command line. A per-algorithm binary passes its algorithm.
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 use super::setup::Setup;
 use super::sinks::{self, Sink, Step};
 use super::totals::Totals;
+use crate::allocator::Thrift;
 use crate::chunks::{self, Parsed};
 use crate::console::{Console, counted, graph_size};
 use crate::failure::{Failure, Result, shown};
@@ -52,7 +53,7 @@ impl Session {
     ) -> Result {
         self.console.follow("loading", reader.progress());
         let mut spare = Batch::new();
-        let mut rows = 0;
+        let (mut rows, _thrift) = (0, Thrift::begin());
         chunks::for_each(reader, &mut self.parsed, |chunk| {
             let chunk = keep(chunk, &mut spare);
             self.engine.load(chunk)?;
@@ -65,6 +66,7 @@ impl Session {
 
     /// Ends loading, and computes batch 0.
     pub fn compute(&mut self) -> Result<Report> {
+        let _thrift = Thrift::begin();
         let report = self.engine.compute()?;
         self.totals.initial(&report, self.parsed.skipped);
         self.publish(report, self.parsed.time)
