@@ -2,6 +2,7 @@
 
 mod damage;
 mod failures;
+mod fixture;
 mod live;
 mod own_algorithms;
 mod refusals;
