@@ -16,6 +16,7 @@ mod paths;
 mod plan;
 mod ranks;
 mod run;
+mod state;
 mod tools;
 mod tuning;
 

@@ -188,6 +188,12 @@ pub struct RunningOptions {
     /// Threads that update and compute [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::threads)]
     pub threads: Option<usize>,
+    /// Keep the graph and results here, safe from a crash. The same command again resumes the run
+    #[arg(long, value_name = "DIR")]
+    pub state: Option<PathBuf>,
+    /// Batches between checkpoints [default: as many as keep their cost near 5%]
+    #[arg(long, value_name = "N", value_parser = values::at_least_one)]
+    pub checkpoint_every: Option<usize>,
     /// Check each batch against a serial computation from scratch (slow)
     #[arg(long)]
     pub verify: bool,

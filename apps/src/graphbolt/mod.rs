@@ -32,12 +32,12 @@ pub fn run(request: Request, flags: &Flags) -> Result {
     let seeds = options.algorithm.seeds.as_deref().map(|path| inputs::seeds(path, &reading)).transpose()?;
     let seeds = seeds.into_iter().flatten().map(|(seed, _)| seed).collect();
     let graph = GraphReader::open(options.graph.as_deref().expect("the plan has a graph"), &reading)?;
-    let stream =
+    let mut stream =
         options.updates.stream.first().map(|path| open_stream(path, &plan, flags, &console)).transpose()?;
 
     let setup = translate::setup(&plan, flags, graph.symmetric(), seeds);
     interrupt::catch(&console, "finishing this batch");
-    let mut session = Session::start(&plan, &setup, console, stream.as_ref().is_some_and(Stream::is_live))?;
+    let mut session = Session::start(&plan, &setup, console, stream.as_mut_slice())?;
     let outcome = load(&mut session, graph, flags).and_then(|()| follow(&mut session, stream, &plan, flags));
     outcome.and(session.close_sinks())
 }

@@ -113,7 +113,6 @@ impl Plan {
             max_wait: Some(updates.max_wait),
             batch_time: updates.batch_time,
             stop: interrupt::flag(),
-            ..usual
         }
     }
 

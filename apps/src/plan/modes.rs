@@ -13,6 +13,7 @@ const OWN_OPTIONS: &[(&str, &[Mode])] = &[
     ("snapshots", &[Event]),
     ("batch-time", &[Batch, Nonstop]),
     ("iterations", &[Batch]),
+    ("state", &[Batch, Event]),
 ];
 
 pub fn check(request: &Request) -> Result {

@@ -4,7 +4,7 @@ use crate::algorithm::{Algorithm, OWN_OPTIONS, listed};
 use crate::cli::Request;
 use crate::failure::{Failure, Result};
 use crate::paths::{self, is_standard};
-use graphfly::io::TableFormat;
+use graphfly::io::{Output, TableFormat};
 
 /// Options that mean nothing without another.
 const NEEDS: &[(&str, &str)] = &[
@@ -17,6 +17,7 @@ const NEEDS: &[(&str, &str)] = &[
     ("min-change", "changes"),
     ("watch", "when"),
     ("alerts", "when"),
+    ("checkpoint-every", "state"),
     ("snapshot-every", "snapshots"),
     ("snapshots", "snapshot-every"),
     ("snapshots", "stream"),
@@ -35,6 +36,7 @@ pub fn check(request: &Request) -> Result {
     }
     inputs(request)?;
     outputs(request)?;
+    state(request)?;
     files(request)
 }
 
@@ -93,6 +95,22 @@ fn outputs(request: &Request) -> Result {
         return Failure::usage("--raw-names applies only to an --output or --changes file named *.csv");
     }
     Ok(())
+}
+
+fn state(request: &Request) -> Result {
+    let (outputs, Some(state)) = (&request.options.outputs, &request.options.running.state) else {
+        return Ok(());
+    };
+    if is_standard(state) {
+        return Failure::usage("--state needs a directory, and cannot use standard output");
+    }
+    let continued = [("changes", &outputs.changes), ("alerts", &outputs.alerts), ("stats", &outputs.stats)];
+    match continued.iter().find(|(_, path)| path.as_deref().is_some_and(Output::compresses)) {
+        Some((option, _)) => Failure::usage(format!(
+            "a compressed --{option} file cannot be continued after a crash: with --state, name a plain one"
+        )),
+        None => Ok(()),
+    }
 }
 
 fn files(request: &Request) -> Result {

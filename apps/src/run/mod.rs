@@ -18,7 +18,7 @@ use crate::failure::{Failure, Result, shown};
 use crate::mode::Mode;
 use crate::plan::Plan;
 use crate::{interrupt, paths};
-use graphfly::io::Stream;
+use graphfly::io::{GraphReader, Stream};
 use graphfly::nonstop::Round;
 use graphfly::{Batch, Name, Report};
 use inputs::Inputs;
@@ -30,11 +30,10 @@ pub fn run(plan: &Plan) -> Result {
     plan.result.as_deref().map_or(Ok(()), paths::check_writable)?;
     event::prepare(plan)?;
     let setup = Setup::new(plan, inputs.symmetric(), &inputs.seeds);
-    let live = inputs.streams.iter().any(Stream::is_live);
     interrupt::catch(&console, "finishing this batch and writing the result");
-    let mut session = Session::start(plan, &setup, console, live)?;
+    let mut session = Session::start(plan, &setup, console, &mut inputs.streams)?;
 
-    let loaded = inputs.initial.drain(..).try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+    let loaded = begin(plan, &mut session, std::mem::take(&mut inputs.initial))?;
     if loaded.is_err() {
         inputs.streams.clear();
     }
@@ -44,7 +43,9 @@ pub fn run(plan: &Plan) -> Result {
         Mode::Nonstop => nonstop::run(plan, &setup, session, inputs.streams.first_mut())?,
     };
     let outcome = outcome.and(loaded);
-    let closed = session.close_sinks();
+    let has_published_all = matches!(outcome, Ok(()) | Err(Failure::Input(_)));
+    let saved = if has_published_all { session.close_state() } else { Ok(()) };
+    let closed = saved.and(session.close_sinks());
     match &outcome {
         // What came before a bad row is still written. With nothing before it, an older result is spared.
         Err(Failure::Input(_)) if session.engine.vertex_count() > 0 => {}
@@ -63,6 +64,20 @@ pub fn run(plan: &Plan) -> Result {
     outcome.and(written).and(closed)
 }
 
+/// Resumes the state, or else loads the graph. The inner result is that of loading: after a bad row,
+/// those before it still count.
+fn begin(plan: &Plan, session: &mut Session, initial: Vec<GraphReader>) -> Result<Result> {
+    if session.state.resumes() {
+        return session.resume(|engine| event::make_up_snapshot(plan, engine)).map(Ok);
+    }
+    let loaded = initial.into_iter().try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+    // No state is made of half a graph.
+    if loaded.is_ok() {
+        session.state.start(&mut session.engine, |_, _| Ok(()))?;
+    }
+    Ok(loaded)
+}
+
 /// A session whose stream is over, back in batch mode.
 struct Ended {
     session: Session,
@@ -77,6 +92,10 @@ fn batches(plan: &Plan, mut session: Session, stream: Option<&mut Stream>) -> En
         session.console.follow("streaming", stream.progress());
         let mut batch = Batch::new();
         while let Some(read_time) = stream.next(&mut batch)? {
+            // Ctrl-C may have cut it short, and the next run can read it whole.
+            if interrupt::requested() && session.state.outlets.has_state() && !stream.is_live() {
+                break;
+            }
             session.apply(&batch, read_time)?;
         }
         Ok(())
@@ -85,6 +104,9 @@ fn batches(plan: &Plan, mut session: Session, stream: Option<&mut Stream>) -> En
 }
 
 fn first_batch(plan: &Plan, session: &mut Session) -> Result<Report> {
+    if session.state.resumes() {
+        return Ok(Report::default());
+    }
     let report = session.compute()?;
     if report.reweighted > 0 && !plan.options.shape.multi {
         session.console.note(&format!(

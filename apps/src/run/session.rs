@@ -8,6 +8,8 @@ use crate::chunks::{self, Parsed};
 use crate::console::{Console, counted, graph_size};
 use crate::failure::{Failure, Result, shown};
 use crate::plan::Plan;
+use crate::state::Keeper;
+use graphfly::internal::Replayed;
 use graphfly::io::{GraphReader, Stream};
 use graphfly::{Batch, Engine, Report};
 use std::time::Duration;
@@ -19,13 +21,14 @@ pub struct Session<E = Engine> {
     pub(super) totals: Totals,
     pub(super) sinks: Vec<Box<dyn Sink>>,
     pub(super) parsed: Parsed,
+    pub(super) state: Keeper,
 }
 
 impl<E> Session<E> {
     /// Takes the engine into another mode.
     pub fn switch<T>(self, change: impl FnOnce(E) -> graphfly::Result<T>) -> Result<Session<T>> {
-        let Session { engine, console, totals, sinks, parsed } = self;
-        Ok(Session { engine: change(engine)?, console, totals, sinks, parsed })
+        let Session { engine, console, totals, sinks, parsed, state } = self;
+        Ok(Session { engine: change(engine)?, console, totals, sinks, parsed, state })
     }
 
     /// Counts a batch of this many updates, for the progress bar and the summary.
@@ -37,12 +40,15 @@ impl<E> Session<E> {
 }
 
 impl Session {
-    /// `live` says that updates come from a pipe, so that no output may wait for the next batch.
-    pub fn start(plan: &Plan, setup: &Setup, console: Console, live: bool) -> Result<Self> {
+    /// With a state to resume, `streams` are moved past the updates that it holds.
+    pub fn start(plan: &Plan, setup: &Setup, console: Console, streams: &mut [Stream]) -> Result<Self> {
         let mut engine = setup.engine(plan)?;
-        let sinks = sinks::open(plan, setup, &mut engine, live)?;
+        let state = Keeper::open(plan, &engine, streams, &console)?;
+        // When updates come from a pipe, no output may wait for the next batch.
+        let live = streams.iter().any(Stream::is_live);
+        let sinks = sinks::open(plan, setup, &mut engine, &state.outlets, live)?;
         let totals = Totals::new(plan.options.running.verify);
-        Ok(Session { engine, console, totals, sinks, parsed: Parsed::default() })
+        Ok(Session { engine, console, totals, sinks, parsed: Parsed::default(), state })
     }
 
     /// Adds a file to the initial graph. `keep` may rewrite each chunk into the spare batch it is given.
@@ -62,6 +68,33 @@ impl Session {
             self.console.advance(|| counted(rows, "row", "rows"));
             Ok(())
         })
+    }
+
+    /// Takes up the run that the state holds, in place of loading and computing. `passing` sees the
+    /// engine at each position on the way.
+    pub fn resume(&mut self, mut passing: impl FnMut(&Engine) -> Result) -> Result {
+        let Session { engine, sinks, state, .. } = self;
+        state.start(engine, |engine, replayed| {
+            let (batch, changes) = match replayed {
+                Replayed::Position => passing(engine).map(|()| (engine.batch_number(), &[][..]))?,
+                Replayed::Changes(batch, changes) => (batch, changes),
+            };
+            sinks.iter_mut().try_for_each(|sink| sink.replayed(batch, changes))
+        })?;
+        let mut report = Report::default();
+        (report.batch, report.vertices, report.edges) =
+            (engine.batch_number(), engine.vertex_count(), engine.edge_count());
+        self.totals.initial(&report, 0);
+        let step = Step::of(engine, &report, Duration::ZERO);
+        sinks.iter_mut().try_for_each(|sink| sink.resumed(engine, &step))?;
+        state.outlets.have_caught_up(engine.position());
+        Ok(())
+    }
+
+    /// Leaves the state with nothing to replay or report again.
+    pub fn close_state(&mut self) -> Result {
+        self.state.outlets.close()?;
+        Ok(self.engine.checkpoint()?)
     }
 
     /// Ends loading, and computes batch 0.

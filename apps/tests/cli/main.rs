@@ -7,11 +7,15 @@ mod docs;
 mod errors;
 mod graphbolt;
 #[cfg(unix)]
+mod kills;
+#[cfg(unix)]
 mod live;
 #[cfg(target_os = "linux")]
 mod memory;
 mod outputs;
 mod reading;
+#[cfg(unix)]
+mod state;
 mod support;
 mod time;
 mod tools;

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 /// Rows that arrived together on one stream.
 pub struct Arrival {
+    pub stream: usize,
     pub rows: Batch,
     pub read_time: Duration,
 }
@@ -73,7 +74,9 @@ impl Arrivals {
 fn forward(mut stream: Stream, index: usize, sender: &SyncSender<Message>) {
     loop {
         let mut rows = Batch::new();
-        let arrival = stream.next(&mut rows).map(|time| time.map(|read_time| Arrival { rows, read_time }));
+        let arrival = stream
+            .next(&mut rows)
+            .map(|time| time.map(|read_time| Arrival { stream: index, rows, read_time }));
         let is_last = !matches!(arrival, Ok(Some(_)));
         let irregular = (stream.skipped(), stream.late());
         let message = Message { arrival: arrival.map_err(Into::into), stream: index, irregular };

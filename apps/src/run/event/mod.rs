@@ -6,7 +6,7 @@
 mod arrivals;
 mod snapshots;
 
-pub use snapshots::prepare;
+pub use snapshots::{make_up_snapshot, prepare};
 
 use super::rows::Rows;
 use super::sinks::Step;
@@ -32,14 +32,22 @@ pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Re
     session.console.follow("streaming", longest.progress());
     let mut cuts = plan.batching();
     cuts.max_wait = cuts.max_wait.filter(|_| longest.is_live());
+    let (position, size) = (session.engine.position(), cuts.batch as u64);
+    // A crash may have left a batch open. Of files, it is still known how many updates make N batches.
+    let (closed, carried) = match longest.is_live() || cuts.batches.is_none() {
+        true => (session.engine.batch_number(), 0),
+        false => (position / size, (position % size) as usize),
+    };
     let mut run = EventRun {
-        position: session.engine.position(),
+        plan,
+        position,
         session: session.switch(Engine::into_live)?,
         snapshots: Snapshots::start(plan)?,
         verifies: plan.options.running.verify,
         cuts,
         open: OpenBatch::default(),
-        closed: 0,
+        closed,
+        carried,
     };
     let mut arrivals = Arrivals::start(streams)?;
     let outcome = run.follow(&mut arrivals);
@@ -50,7 +58,8 @@ pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Re
     Ok(Ended { session: run.session.switch(|live| Ok(live.into_batch()))?, outcome, last_round: None })
 }
 
-struct EventRun {
+struct EventRun<'a> {
+    plan: &'a Plan,
     session: Session<Live>,
     snapshots: Option<Snapshots>,
     verifies: bool,
@@ -60,6 +69,8 @@ struct EventRun {
     open: OpenBatch,
     /// How many batches have ended.
     closed: u64,
+    /// The updates of the open batch that an earlier run took in.
+    carried: usize,
 }
 
 /// The updates that the engine has been given and the sinks have not yet heard of.
@@ -71,7 +82,7 @@ struct OpenBatch {
     deadline: Option<Instant>,
 }
 
-impl EventRun {
+impl EventRun<'_> {
     fn follow(&mut self, arrivals: &mut Arrivals) -> Result {
         while !self.is_done() {
             let lull = self.is_full().then(|| Instant::now() + LULL);
@@ -95,11 +106,15 @@ impl EventRun {
     }
 
     fn is_full(&self) -> bool {
-        self.open.updates == self.cuts.batch
+        self.room() == 0
+    }
+
+    fn room(&self) -> usize {
+        self.cuts.batch - self.carried - self.open.updates
     }
 
     /// Submits rows, in parts that end where batches do and where snapshots are due.
-    fn take(&mut self, Arrival { rows, read_time }: &Arrival) -> Result {
+    fn take(&mut self, Arrival { stream, rows, read_time }: &Arrival) -> Result {
         let (mut taken, mut part) = (0, Batch::new());
         while taken < rows.len() {
             if self.is_full() || self.open.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
@@ -109,13 +124,13 @@ impl EventRun {
                 return Ok(());
             }
             let to_snapshot = self.snapshots.as_ref().map_or(u64::MAX, |all| all.distance(self.position));
-            let room = (rows.len() - taken).min(self.cuts.batch - self.open.updates);
+            let room = (rows.len() - taken).min(self.room());
             let count = to_snapshot.min(room as u64) as usize;
             if count < rows.len() {
                 part.clear();
                 part.extend_from(rows, taken..taken + count);
             }
-            self.submit(if count < rows.len() { &part } else { rows })?;
+            self.submit(*stream, if count < rows.len() { &part } else { rows })?;
             self.open.read_time += read_time.mul_f64(count as f64 / rows.len() as f64);
             taken += count;
             if let Some(snapshots) = self.snapshots.as_ref().filter(|_| count as u64 == to_snapshot) {
@@ -126,8 +141,8 @@ impl EventRun {
         Ok(())
     }
 
-    fn submit(&mut self, updates: &Batch) -> Result {
-        self.session.engine.submit(updates)?;
+    fn submit(&mut self, stream: usize, updates: &Batch) -> Result {
+        self.session.engine.submit_from(stream, updates)?;
         self.session.sinks.iter_mut().for_each(|sink| sink.applied(updates));
         if self.open.updates == 0 {
             self.open.deadline = self.cuts.max_wait.and_then(|wait| Instant::now().checked_add(wait));
@@ -144,15 +159,29 @@ impl EventRun {
             return Ok(());
         }
         let live = &self.session.engine;
-        if settles || self.verifies {
+        let every = self.plan.options.running.checkpoint_every;
+        let checkpoints = every.map_or_else(
+            || live.has_earned_checkpoint(),
+            |every| (self.closed + 1).is_multiple_of(every as u64),
+        );
+        if settles || self.verifies || checkpoints {
             live.settle();
         }
         let snapshot = self.verifies.then(|| live.snapshot().wait());
-        let (changes, report) = (live.changes(), live.report());
+        // In this order, a state records the changes under the number of their batch.
+        let (report, changes) = (live.report(), live.changes());
         self.session.count(&report, updates);
-        self.closed += 1;
+        (self.closed, self.carried) = (self.closed + 1, 0);
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
         let step = Step { changes: &changes, exact, report: &report, read_time, round: None };
-        self.session.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))
+        self.session.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))?;
+        if checkpoints { self.checkpoint() } else { Ok(()) }
+    }
+
+    /// What came before a checkpoint is never replayed, so every output must have been written.
+    fn checkpoint(&mut self) -> Result {
+        self.snapshots.take().map_or(Ok(()), Snapshots::finish)?;
+        self.snapshots = Snapshots::start(self.plan)?;
+        Ok(self.session.engine.checkpoint()?)
     }
 }

@@ -4,7 +4,9 @@ use crate::failure::{Failure, Result, shown};
 use crate::interrupt;
 use crate::paths::check_writable;
 use crate::plan::Plan;
+use crate::run::rows::Rows;
 use crate::run::sinks::Verifier;
+use graphfly::Engine;
 use graphfly::event::PendingSnapshot;
 use graphfly::io::{Output, Table, TableFormat, TableOptions};
 use std::path::{Path, PathBuf};
@@ -79,8 +81,22 @@ fn write(folder: &Path, (pending, verifier): Job) -> Result {
     if let Some(Err(why)) = verifier.map(|verifier| verifier.check(&snapshot)) {
         return Err(Failure::Verify(format!("--verify failed at snapshot {position}: {why}")));
     }
-    let output = Output::create(&path_of(folder, position))?;
-    let mut table = Table::new(output, TableFormat::Tsv, &snapshot.columns(), TableOptions::default())?;
-    snapshot.try_for_each_row(|name, values| table.row(name, values))?;
+    write_rows(&path_of(folder, position), &snapshot.columns(), &snapshot)
+}
+
+/// While a run is resumed, writes the snapshot of the engine's position if the crash prevented it.
+pub fn make_up_snapshot(plan: &Plan, engine: &Engine) -> Result {
+    let (outputs, position) = (&plan.options.outputs, engine.position());
+    let is_due =
+        outputs.snapshot_every.is_some_and(|every| position > 0 && position.is_multiple_of(every as u64));
+    match outputs.snapshots.as_deref().filter(|_| is_due).map(|folder| path_of(folder, position)) {
+        Some(path) if !path.exists() => write_rows(&path, &engine.columns(), engine),
+        _ => Ok(()),
+    }
+}
+
+fn write_rows(path: &Path, columns: &[String], rows: &dyn Rows) -> Result {
+    let mut table = Table::new(Output::create(path)?, TableFormat::Tsv, columns, TableOptions::default())?;
+    rows.visit(&mut |name, values| table.row(name, values))?;
     Ok(table.into_inner().finish()?)
 }

@@ -5,8 +5,9 @@ use super::{Sink, Step};
 use crate::failure::Result;
 use crate::mode::Mode;
 use crate::plan::Plan;
+use crate::state::Outlets;
 use graphfly::io::{Output, write_json, write_json_name};
-use graphfly::{Alert, Engine, Name, Trigger, Value};
+use graphfly::{Alert, Change, Engine, Name, Trigger, Value};
 use parking_lot::Mutex;
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -28,9 +29,9 @@ struct Lines {
 }
 
 impl Alerts {
-    pub fn open(plan: &Plan, engine: &mut Engine, live: bool) -> Result<Self> {
+    pub fn open(plan: &Plan, engine: &mut Engine, outlets: &Outlets, live: bool) -> Result<Self> {
         let outputs = &plan.options.outputs;
-        let output = outputs.alerts.as_deref().map(Output::live).transpose()?;
+        let output = outputs.alerts.as_deref().map(|path| outlets.alerts(path)).transpose()?;
         let is_urgent = live && plan.mode() == Mode::Event;
         let lines = Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, error: None }));
         if plan.mode() == Mode::Nonstop {
@@ -82,6 +83,10 @@ impl Sink for Alerts {
             triggers.check(step, |vertex, column, value| lines.add(vertex, column, value, round.end()));
         }
         Ok(lines.deliver()?)
+    }
+
+    fn replayed(&mut self, _: u64, _: &[Change]) -> Result {
+        Ok(self.lines.lock().deliver()?)
     }
 
     fn finish(self: Box<Self>) -> Result {

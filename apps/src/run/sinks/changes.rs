@@ -4,23 +4,28 @@ use super::{Sink, Step};
 use crate::failure::Result;
 use crate::mode::Mode;
 use crate::plan::Plan;
+use crate::state::Outlets;
 use graphfly::io::{Output, Table, TableFormat, TableOptions};
-use graphfly::{Engine, Value};
+use graphfly::{Change, Engine, Value};
 use std::path::Path;
 
 pub struct Changes(Table<Output>);
 
 impl Changes {
-    pub fn open(path: &Path, plan: &Plan, engine: &mut Engine) -> Result<Self> {
+    pub fn open(path: &Path, plan: &Plan, engine: &mut Engine, outlets: &Outlets) -> Result<Self> {
         let outputs = &plan.options.outputs;
         let mut columns = plan.columns();
         match plan.mode() {
             Mode::Batch | Mode::Event => engine.track_changes(outputs.min_change),
             Mode::Nonstop => columns.extend(["start".into(), "end".into()]),
         }
-        let options =
-            TableOptions { batch_column: true, raw_names: outputs.raw_names, ..TableOptions::default() };
-        Ok(Changes(Table::new(Output::live(path)?, TableFormat::from_path(path), &columns, options)?))
+        let (output, no_header) = outlets.changes(path)?;
+        let options = TableOptions { batch_column: true, raw_names: outputs.raw_names, no_header };
+        Ok(Changes(Table::new(output, TableFormat::from_path(path), &columns, options)?))
+    }
+
+    fn write(&mut self, batch: u64, changes: &[Change]) -> std::io::Result<()> {
+        changes.iter().try_for_each(|change| self.0.change(batch, &change.vertex, change.values.as_deref()))
     }
 }
 
@@ -35,15 +40,17 @@ impl Sink for Changes {
                 self.0.change(batch, &change.vertex, Some(&row))?;
             }
         } else {
-            for change in changes {
-                self.0.change(batch, &change.vertex, change.values.as_deref())?;
-            }
+            self.write(batch, changes)?;
         }
         // Batch 0 has the header to deliver, even from an empty graph.
         if !changes.is_empty() || batch == 0 {
             self.0.flush()?;
         }
         Ok(())
+    }
+
+    fn replayed(&mut self, batch: u64, changes: &[Change]) -> Result {
+        Ok(self.write(batch, changes).and_then(|()| self.0.flush())?)
     }
 
     fn finish(self: Box<Self>) -> Result {

@@ -13,6 +13,7 @@ use super::rows::Rows;
 use crate::failure::Result;
 use crate::paths::check_writable;
 use crate::plan::Plan;
+use crate::state::Outlets;
 use graphfly::nonstop::Round;
 use graphfly::{Batch, Change, Engine, Report};
 use std::time::Duration;
@@ -40,6 +41,17 @@ pub trait Sink: Send {
 
     fn batch(&mut self, step: &Step) -> Result;
 
+    /// Sees each step of resuming, with any rows that the feed reported for it. Nothing may be held
+    /// back, since a checkpoint can follow.
+    fn replayed(&mut self, _batch: u64, _changes: &[Change]) -> Result {
+        Ok(())
+    }
+
+    /// Sees a resumed engine, in place of batch 0. `step` has what the earlier run had yet to report.
+    fn resumed(&mut self, _: &Engine, step: &Step) -> Result {
+        self.batch(step)
+    }
+
     fn finish(self: Box<Self>) -> Result {
         Ok(())
     }
@@ -50,7 +62,13 @@ pub trait Sink: Send {
 }
 
 /// The sinks that `plan` asks for. The verifier is first, so that a wrong batch is not published.
-pub fn open(plan: &Plan, setup: &Setup, engine: &mut Engine, live: bool) -> Result<Vec<Box<dyn Sink>>> {
+pub fn open(
+    plan: &Plan,
+    setup: &Setup,
+    engine: &mut Engine,
+    outlets: &Outlets,
+    live: bool,
+) -> Result<Vec<Box<dyn Sink>>> {
     let outputs = &plan.options.outputs;
     // Opening a file empties it, so none is opened unless all can be.
     [&outputs.changes, &outputs.alerts, &outputs.stats]
@@ -62,13 +80,13 @@ pub fn open(plan: &Plan, setup: &Setup, engine: &mut Engine, live: bool) -> Resu
         sinks.push(Box::new(verify::Verifier::new(setup)));
     }
     if !plan.conditions.is_empty() {
-        sinks.push(Box::new(alerts::Alerts::open(plan, engine, live)?));
+        sinks.push(Box::new(alerts::Alerts::open(plan, engine, outlets, live)?));
     }
     if let Some(path) = &outputs.changes {
-        sinks.push(Box::new(changes::Changes::open(path, plan, engine)?));
+        sinks.push(Box::new(changes::Changes::open(path, plan, engine, outlets)?));
     }
     if let Some(path) = &outputs.stats {
-        sinks.push(Box::new(stats::Stats::open(path, live)?));
+        sinks.push(Box::new(stats::Stats::new(outlets.stats(path)?, live || outlets.has_state())));
     }
     Ok(sinks)
 }

@@ -2,10 +2,10 @@
 
 use super::{Sink, Step};
 use crate::failure::Result;
+use graphfly::Engine;
 use graphfly::io::Output;
 use std::fmt;
 use std::io::Write;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// A write costs more than a tiny batch, so while a file is read lines wait up to this long.
@@ -18,8 +18,9 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub fn open(path: &Path, live: bool) -> Result<Self> {
-        Ok(Stats { output: Output::live(path)?, live, flushed: Instant::now() })
+    /// If `live`, no line waits.
+    pub fn new(output: Output, live: bool) -> Self {
+        Stats { output, live, flushed: Instant::now() }
     }
 }
 
@@ -57,6 +58,10 @@ impl Sink for Stats {
             self.output.flush()?;
             self.flushed = Instant::now();
         }
+        Ok(())
+    }
+
+    fn resumed(&mut self, _: &Engine, _: &Step) -> Result {
         Ok(())
     }
 

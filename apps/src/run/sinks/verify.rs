@@ -4,8 +4,8 @@ use super::{Sink, Step};
 use crate::failure::{Failure, Result, shown};
 use crate::run::rows::Rows;
 use crate::run::{Setup, Task};
-use graphfly::Batch;
 use graphfly::verify::Graph;
+use graphfly::{Batch, Engine};
 
 #[derive(Clone)]
 pub struct Verifier {
@@ -40,6 +40,11 @@ impl Sink for Verifier {
         self.check(results).map_err(fail)
     }
 
+    fn resumed(&mut self, engine: &Engine, step: &Step) -> Result {
+        self.applied(&engine.contents());
+        self.batch(step)
+    }
+
     fn as_verifier(&self) -> Option<&Verifier> {
         Some(self)
     }
@@ -48,8 +53,8 @@ impl Sink for Verifier {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use graphfly::Options;
     use graphfly::algorithm::Bfs;
-    use graphfly::{Engine, Options};
 
     #[test]
     fn a_wrong_result_fails_and_names_the_vertex() {
