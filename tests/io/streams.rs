@@ -74,7 +74,9 @@ fn a_doubtful_operation_is_never_read_as_a_name() {
     updates("a 1 2\ndv 1 2\n", &weighted()).fails_with(&[":2: ", "one vertex"]);
     updates("1 2 99\n", &ReadOptions { times: true, ..weighted() })
         .fails_with(&["--stream-columns src,dst,time"]);
-    updates(&sample("square.mtx"), &weighted()).fails_with(&["not a stream"]);
+    for graph in ["square.mtx", "square.graph"] {
+        updates(&sample(graph), &weighted()).fails_with(&["not a stream"]);
+    }
     read(sample("calls.csv")).fails_with(&["g:4: ", "--stream"]);
 }
 

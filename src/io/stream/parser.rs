@@ -96,10 +96,7 @@ impl Parser {
         let live = self.source.is_live();
         let sample = Sample::take(&mut input, |lines| live && enough_for_a_stream(lines, options))?;
         let format = detect(&sample, None);
-        if matches!(
-            format,
-            Format::Adjacency | Format::MatrixMarket | Format::Dimacs | Format::DimacsColouring
-        ) {
+        if !matches!(format, Format::Edges | Format::Konect) {
             let cause = format!(
                 "this is a graph in the {format} format, not a stream; `graphfly convert` makes an edge list of it"
             );
