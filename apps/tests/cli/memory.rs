@@ -32,14 +32,12 @@ fn peak_kib(live: &Live) -> u64 {
 }
 
 #[test]
-#[ignore = "takes a minute, in a release build"]
+#[ignore = "takes over a minute, in a release build"]
 fn memory_is_flat_over_fifty_million_windowed_updates_with_ever_new_names() {
     const MILLION: u64 = 1_000_000;
     let dir = Dir::new(&[]);
-    let mut live = Live::start(
-        &dir,
-        "cc,degree --stream - --stream-columns src,dst,time --window 20s --changes /dev/null --output out",
-    );
+    let mut live =
+        Live::start(&dir, "cc,degree --stream - --stream-columns src,dst,time --window 20s --output out");
     let (mut rows, mut early) = (String::new(), 0);
     // A thousand updates a second, each from a new integer name to a text name that lasts for four.
     for second in 0..50 * MILLION / 1000 {
