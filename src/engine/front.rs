@@ -216,6 +216,8 @@ impl Front {
     }
 
     pub fn lay_out(&mut self, node: &mut Node) {
+        // Memory is at its peak here, so the buffers of batches make way.
+        (node.delta, self.intake.step) = Default::default();
         let find = |dependence| {
             node.members.iter().position(|member| member.dependence == dependence && !member.fresh)
         };

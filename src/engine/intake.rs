@@ -131,7 +131,13 @@ impl Intake {
             // A name may then stand for one vertex early in the batch and another later.
             (0..batch.len()).for_each(|at| self.resolve_in_order(batch, at));
         } else {
-            survey.unknown.iter().for_each(|&at| self.resolve_in_order(batch, at));
+            for (index, &at) in survey.unknown.iter().enumerate() {
+                if let Some(&next) = survey.unknown.get(index + AHEAD) {
+                    self.names.prefetch(batch.rows[next].from);
+                    self.names.prefetch(batch.rows[next].to);
+                }
+                self.resolve_in_order(batch, at);
+            }
         }
         (self.step.flows, self.step.vertices) = (self.names.flows(), self.names.count() as u64);
         Ok(())

@@ -1,7 +1,12 @@
 //! Laying the store out again under new slots.
 
-use super::{Block, NIL, Side, Slot, Store};
+use super::{Block, NIL, Shape, Side, Slot, Store};
 use rayon::prelude::*;
+
+/// Each thread that fills in-rows reads all the out-rows, so more than this would gain nothing.
+const MOST_TRANSPOSERS: usize = 16;
+/// How many entries are prefetched together, and then added.
+const TRANSPOSED_AT_ONCE: usize = 512;
 
 /// A new slot for every vertex.
 pub(crate) struct Renumbering {
@@ -47,32 +52,39 @@ impl Renumbering {
 impl Store {
     /// Rebuilds every block under the new slots, on the current rayon pool. All flows must be local.
     ///
-    /// One direction is freed before the other is built, which bounds the extra memory.
+    /// The old in-rows go first, and the new ones are made from the new out-rows. So there are never
+    /// more than two directions in memory, as at any other time.
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        let flows = renumbering.slots() >> self.shape.shift;
-        let mut blocks: Vec<Block> = std::iter::repeat_with(Block::default).take(flows * 2).collect();
-        for &side in self.shape.downstream(true) {
-            let sources = renumbering.old_slots.par_chunks(self.shape.flow_size());
-            blocks.par_chunks_mut(2).zip(sources).with_max_len(1).for_each(|(pair, sources)| {
-                pair[side as usize] = self.gather_block(side, sources, renumbering);
-            });
-            self.blocks.iter_mut().skip(side as usize).step_by(2).for_each(|old| *old = Block::default());
+        let size = self.shape.flow_size();
+        let in_degrees: Vec<u32> =
+            renumbering.old_slots.par_iter().map(|&old| self.degree(Side::In, old) as u32).collect();
+        self.blocks.iter_mut().skip(1).step_by(2).for_each(|old| *old = Block::default());
+        let sources = renumbering.old_slots.par_chunks(size).with_max_len(1);
+        let outs: Vec<Block> = sources.map(|sources| self.gather_block(sources, renumbering)).collect();
+        self.blocks = Vec::new();
+        let widen = |degrees: &[u32]| degrees.iter().map(|&degree| degree as usize).collect::<Vec<_>>();
+        let mut ins: Vec<Block> =
+            in_degrees.par_chunks(size).map(|degrees| Block::with_degrees(&widen(degrees))).collect();
+        if !self.shape.undirected {
+            let stretch = ins.len().div_ceil(self.threads.min(MOST_TRANSPOSERS));
+            let parts = ins.par_chunks_mut(stretch).enumerate();
+            parts.for_each(|(part, ins)| transpose(self.shape, &outs, part * stretch, ins));
         }
-        self.blocks = blocks;
+        self.blocks = outs.into_iter().zip(ins).flat_map(<[Block; 2]>::from).collect();
         self.order.renumber(renumbering);
-        self.set_owners(vec![0; flows]);
+        self.set_owners(vec![0; renumbering.slots() / size]);
     }
 
-    fn gather_block(&self, side: Side, sources: &[Slot], renumbering: &Renumbering) -> Block {
-        let degrees: Vec<usize> = sources.iter().map(|&old| self.degree(side, old)).collect();
+    fn gather_block(&self, sources: &[Slot], renumbering: &Renumbering) -> Block {
+        let degrees: Vec<usize> = sources.iter().map(|&old| self.degree(Side::Out, old)).collect();
         let mut block = Block::with_degrees(&degrees);
         let mut renamed = Vec::new();
         for (offset, &old) in sources.iter().enumerate() {
             if let Some(&next) = sources.get(offset + 8) {
-                self.block(side, next).prefetch_row(self.shape.offset(next));
+                self.block(Side::Out, next).prefetch_row(self.shape.offset(next));
             }
             // Looked up in a loop of their own, the misses overlap.
-            let row = self.row(side, old);
+            let row = self.row(Side::Out, old);
             renamed.clear();
             renamed.extend(row.padded().map(|target| renumbering.new_slot(target)));
             for (at, &target) in renamed.iter().enumerate().filter(|&(_, &target)| target != NIL) {
@@ -81,4 +93,30 @@ impl Store {
         }
         block
     }
+}
+
+/// Fills `ins`, the in-blocks of the flows from `first` on, from the out-blocks of all flows.
+fn transpose(shape: Shape, outs: &[Block], first: usize, ins: &mut [Block]) {
+    let (count, mut waiting, mut len) = (ins.len(), [(NIL, NIL, 0.0); TRANSPOSED_AT_ONCE], 0);
+    let mut add = |entries: &[(Slot, Slot, f64)]| {
+        entries.iter().for_each(|&(to, ..)| ins[shape.flow(to) - first].prefetch_header(shape.offset(to)));
+        entries
+            .iter()
+            .for_each(|&(to, from, _)| ins[shape.flow(to) - first].prefetch_entry(shape.offset(to), from));
+        entries.iter().for_each(|&(to, from, weight)| {
+            ins[shape.flow(to) - first].append(shape.offset(to), from, weight)
+        });
+    };
+    for (flow, block) in outs.iter().enumerate() {
+        for from in shape.slots(flow) {
+            block.row(shape.offset(from)).for_each_padded(|to, weight| {
+                waiting[len] = (to, from, weight);
+                len += usize::from((to != NIL) & (shape.flow(to).wrapping_sub(first) < count));
+                if len == TRANSPOSED_AT_ONCE {
+                    add(&waiting[..std::mem::take(&mut len)]);
+                }
+            });
+        }
+    }
+    add(&waiting[..len]);
 }

@@ -82,7 +82,9 @@ impl Table {
     }
 
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        let mut moved = Table { cells: Vec::new(), ..*self };
+        // The spare room costs nothing until it is touched, and saves a copy when the next flow is added.
+        let mut moved =
+            Table { cells: Vec::with_capacity(renumbering.slots() / 8 * 9 * self.width), ..*self };
         moved.resize(renumbering.slots());
         let follow = |word: u64| word >> 32 << 32 | u64::from(renumbering.new_slot(word as Slot));
         for (old, new) in renumbering.moves().filter(|&(old, _)| (old as usize) < self.slots()) {

@@ -26,7 +26,7 @@ use worker::Worker;
 /// What taking a vertex through a queue costs, in edges scanned.
 const VERTEX_COST: u64 = 10;
 /// What checking one update costs.
-const UPDATE_COST: u64 = 3;
+const UPDATE_COST: u64 = 1;
 
 /// What every Worker reads.
 struct Job<'a, A> {

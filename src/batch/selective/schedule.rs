@@ -1,7 +1,7 @@
 //! The Manager's part of a repair: which keys each round covers, and when to start again.
 
 use super::worker::{Directions, Round, Worker};
-use super::{Job, UPDATE_COST, VERTEX_COST};
+use super::{Job, VERTEX_COST};
 use crate::algorithm::{Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::query::{Link, NOTHING, Outcome, Queue};
@@ -105,7 +105,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
     }
 
     pub fn seed(&mut self, delta: &Delta) {
-        self.job.solo &= !self.job.cx.is_worth_threads(delta.tally.changed() * UPDATE_COST * 2);
+        self.job.solo &= !self.job.cx.is_worth_threads(delta.tally.changed() * 6);
         self.each_worker(|worker, job| worker.seed(job, delta));
     }
 
