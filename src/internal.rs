@@ -2,6 +2,10 @@
 //! documentation, it is not public API and may change in any release.
 
 pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
+#[cfg(feature = "mpi")]
+pub use crate::cluster::Job;
+pub use crate::cluster::{Partitioner, Quality, Start};
+pub use crate::engine::Spread;
 pub use crate::engine::{Redelivery, Replayed};
 pub use crate::parallel::{Traffic, Transport};
 pub use crate::state::{Consumed, Marks, Settings};

@@ -25,6 +25,7 @@
 
 pub mod algorithm;
 mod batch;
+mod cluster;
 mod engine;
 mod error;
 pub mod event;

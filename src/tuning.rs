@@ -21,6 +21,16 @@ pub struct Tuning {
     pub pack_size: usize,
     /// Runs event mode's threads as one, delivering across mailboxes in an order drawn from this seed.
     pub scheduler_seed: Option<u64>,
+    /// Whether flows move when the Workers' loads drift apart.
+    pub rebalance: bool,
+    /// Whether Workers that a batch would leave idle take flows from busy ones.
+    pub steal: bool,
+    /// Whether flows move toward their neighbours.
+    pub adapt: bool,
+    /// Takes moving a flow to cost nothing, so that flows move all the time.
+    pub restless: bool,
+    /// The most bytes in one MPI message.
+    pub piece_size: usize,
     /// The most changes that wait for an analysis in non-stop mode, before it must start afresh.
     pub log_limit: usize,
 }
@@ -36,6 +46,11 @@ impl Default for Tuning {
             parallel_from: 3000,
             pack_size: 4096,
             scheduler_seed: None,
+            rebalance: true,
+            steal: true,
+            adapt: true,
+            restless: false,
+            piece_size: 1 << 22,
             log_limit: 1 << 20,
         }
     }

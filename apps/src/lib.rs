@@ -30,15 +30,16 @@ use std::process::ExitCode;
 /// Runs the process's command line. A per-algorithm binary passes its algorithm.
 #[doc(hidden)]
 pub fn main(algorithm: Option<Algorithm>) -> ExitCode {
-    dispatch(algorithm).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    ranks::launch(|| dispatch(algorithm))
 }
 
 fn dispatch(algorithm: Option<Algorithm>) -> Result {
-    let invocation = cli::parse(algorithm, std::env::args_os().collect())?;
-    ranks::refuse_several()?;
-    match invocation {
+    match cli::parse(algorithm, std::env::args_os().collect())? {
         Invocation::Tool(tool) => tool.run(),
-        Invocation::Run(request) => run::run(&plan::Plan::new(*request)?),
+        Invocation::Run(request) => {
+            let plan = plan::Plan::new(*request)?;
+            ranks::carry(plan.mode(), || run::run(&plan))
+        }
         Invocation::GraphBolt(request, flags) => graphbolt::run(*request, &flags),
     }
 }

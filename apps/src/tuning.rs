@@ -5,9 +5,13 @@ use graphfly::internal::Tuning;
 
 const VARIABLE: &str = "GRAPHFLY_TUNING";
 
-pub fn from_environment() -> Result<Tuning> {
+pub fn settings() -> String {
+    std::env::var(VARIABLE).unwrap_or_default()
+}
+
+pub fn parse(settings: &str) -> Result<Tuning> {
     let mut tuning = Tuning::default();
-    for setting in std::env::var(VARIABLE).unwrap_or_default().split(',').filter(|text| !text.is_empty()) {
+    for setting in settings.split(',').filter(|text| !text.is_empty()) {
         if set(&mut tuning, setting).is_none() {
             return Failure::usage(format!("{VARIABLE}: `{}` is no known NAME=NUMBER", shown(setting)));
         }
@@ -27,6 +31,11 @@ fn set(tuning: &mut Tuning, setting: &str) -> Option<()> {
         "fused" => tuning.fused = number != 0,
         "always_restart" => tuning.always_restart = number != 0,
         "never_restart" => tuning.never_restart = number != 0,
+        "rebalance" => tuning.rebalance = number != 0,
+        "steal" => tuning.steal = number != 0,
+        "adapt" => tuning.adapt = number != 0,
+        "restless" => tuning.restless = number != 0,
+        "piece_size" => tuning.piece_size = number,
         _ => return None,
     }
     Some(())

@@ -3,7 +3,7 @@
 use super::catalogue::{Parts, reachable};
 use super::feed::Feed;
 use super::intake::{Intake, is_usable};
-use super::{Options, Query};
+use super::{Options, Query, Steward};
 use crate::batch::{Census, Planner};
 use crate::node::{Node, QueryPlan, Reading, Step};
 use crate::query::{Dependence, Member, Paths, State};
@@ -18,6 +18,8 @@ const DEFAULT_MIN_CHANGE: f64 = 1e-3;
 pub(crate) struct Front {
     pub intake: Intake,
     pub planner: Planner,
+    /// On the Manager of several ranks.
+    pub steward: Option<Box<dyn Steward>>,
     pub feed: Option<Feed>,
     min_change: f64,
     /// Each member's scale when every vertex was last looked at.
@@ -35,6 +37,7 @@ impl Front {
         Front {
             intake: Intake::new(options, shape),
             planner: Planner::default(),
+            steward: None,
             feed: None,
             min_change: DEFAULT_MIN_CHANGE,
             scales: Vec::new(),

@@ -17,6 +17,8 @@ pub use durable::{Redelivery, Replayed};
 pub use live::Live;
 pub use nonstop::NonStop;
 pub use options::Options;
+pub use ranks::Spread;
+pub(crate) use ranks::Steward;
 pub use report::Report;
 
 use crate::node::{Alert, Node, Trigger};
@@ -81,7 +83,7 @@ impl Engine {
     /// updates load fastest. Results mean nothing until [`compute`](Self::compute).
     pub fn load(&mut self, batch: &Batch) -> Result<()> {
         let started = Instant::now();
-        self.change_graph(batch)?;
+        self.change_graph(batch, true)?;
         self.front.planner.lose_track(self.node.delta.tally.changed());
         self.node.put_off();
         self.front.outrun_state();
@@ -135,7 +137,7 @@ impl Engine {
 
     /// Returns when the graph was changed and solving began.
     fn update_and_solve(&mut self, batch: &Batch) -> Result<Instant> {
-        self.change_graph(batch)?;
+        self.change_graph(batch, false)?;
         let (updated, in_parallel, planner) =
             (Instant::now(), self.is_for_threads(batch), &mut self.front.planner);
         if planner.count(&self.node.delta) {
@@ -146,9 +148,12 @@ impl Engine {
         Ok(updated)
     }
 
-    fn change_graph(&mut self, batch: &Batch) -> Result<()> {
+    fn change_graph(&mut self, batch: &Batch, is_loading: bool) -> Result<()> {
         let crew = self.is_for_threads(batch).then_some(&*self.node.crew);
         self.front.intake.resolve(batch, crew)?;
+        if let Some(steward) = self.front.steward.as_mut().filter(|_| !is_loading) {
+            steward.before_batch(&mut self.node, &self.front.intake.step);
+        }
         self.node.apply(&self.front.intake.step);
         self.pending.count(self.node.delta.tally);
         Ok(())
@@ -161,6 +166,11 @@ impl Engine {
         let solved = Instant::now();
         let laying_out =
             if front.tend_layout(node, is_first) { solved.elapsed() } else { Default::default() };
+        if let Some(steward) = &mut front.steward {
+            let started = Instant::now();
+            self.pending.spread = Some(steward.after_batch(node));
+            self.pending.update_time += started.elapsed();
+        }
         let pending = std::mem::take(&mut self.pending);
         Report {
             batch: front.batch,

@@ -1,36 +1,57 @@
 //! An engine as one of several ranks.
 
-use super::{Engine, Options};
+use super::Engine;
 use crate::Result;
-use crate::node::Command;
-use crate::parallel::{Ranks, Traffic, Transport};
-use std::sync::Arc;
+use crate::node::{Command, Node, Step};
+use crate::parallel::Traffic;
+
+/// Decides, on the Manager, which flows move to which Worker.
+pub(crate) trait Steward: Send + Sync {
+    /// Sees a batch whose names have been looked up, before it is routed.
+    fn before_batch(&mut self, node: &mut Node, step: &Step);
+
+    /// Runs when every result is up to date, and no message is on its way.
+    fn after_batch(&mut self, node: &mut Node) -> Spread;
+}
+
+/// How the graph lies on the Workers after a batch, and what the batch moved and sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spread {
+    /// The share of edges whose ends are on different Workers.
+    pub cut_ratio: f64,
+    /// The heaviest Worker's load over the mean.
+    pub imbalance: f64,
+    /// Flows moved to even out the loads.
+    pub rebalanced: u64,
+    /// Flows taken by Workers that the batch would have left idle.
+    pub stolen: u64,
+    /// Flows moved toward their neighbours.
+    pub adapted: u64,
+    /// What all ranks sent.
+    pub traffic: Traffic,
+}
+
+impl Spread {
+    /// Flows moved, for whatever reason.
+    pub fn migrations(&self) -> u64 {
+        self.rebalanced + self.stolen + self.adapted
+    }
+}
 
 #[doc(hidden)]
 impl Engine {
-    /// One rank's engine. Every rank makes one with the same options and attaches the same algorithms.
-    /// Rank 0 then uses it as usual and ends with [`Engine::dismiss`]; the others call [`Engine::serve`].
-    pub fn on_transport(options: Options, transport: Arc<dyn Transport>) -> Result<Engine> {
-        Engine::among(options, Ranks::over(transport))
-    }
-
     /// On a Worker, works for the Manager until it is dismissed.
     pub fn serve(self) -> Result<()> {
         crate::event::serve(self.node)
     }
 
-    /// On the Manager, lets the Workers go. Results that have been gathered can still be read.
-    pub fn dismiss(&mut self) {
+    /// On the Manager, lets the Workers go.
+    pub fn dismiss(self) {
         self.node.announce(Command::Stop, |_, _| {});
     }
 
-    /// On the Manager, fetches the results, which must precede reading them. Otherwise does nothing.
-    pub fn gather(&mut self) {
-        self.node.mirror();
-    }
-
-    /// What all ranks had sent by the end of the last batch.
-    pub fn traffic(&self) -> Traffic {
-        self.node.traffic
+    /// The rank of the Worker that has a vertex.
+    pub fn owner(&self, vertex: &crate::Name) -> Option<usize> {
+        Some(self.node.store.owner(self.front.intake.names.slot(vertex)?))
     }
 }

@@ -2,9 +2,17 @@
 
 use super::front::missing_sources;
 use super::{Engine, Query};
+use crate::node::Results;
 use crate::{Name, Value};
 
 impl Engine {
+    /// Across ranks, the first reading after a batch fetches them.
+    #[inline]
+    fn results(&self) -> Results<'_> {
+        self.node.mirror();
+        self.node.results()
+    }
+
     /// The result columns of all queries, in the order in which they were attached.
     pub fn columns(&self) -> Vec<String> {
         self.node.results().columns()
@@ -12,22 +20,22 @@ impl Engine {
 
     /// A vertex's value in a query's first column. None if there is no such vertex.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
-        self.node.results().value(query.0, self.front.intake.names.slot(&vertex.into())?)
+        self.results().value(query.0, self.front.intake.names.slot(&vertex.into())?)
     }
 
     /// A vertex's value in every column.
     pub fn row(&self, vertex: impl Into<Name>) -> Option<Vec<Value>> {
-        Some(self.node.results().row(self.front.intake.names.slot(&vertex.into())?))
+        Some(self.results().row(self.front.intake.names.slot(&vertex.into())?))
     }
 
     /// Every vertex with its values, in vertex order: integers by value, then texts by first appearance.
     pub fn rows(&self) -> impl Iterator<Item = (Name, Vec<Value>)> + '_ {
-        self.node.results().rows()
+        self.results().rows()
     }
 
     /// Visits the [`rows`](Self::rows) without allocating for each, until `visit` fails.
     pub fn try_for_each_row<E>(&self, visit: impl FnMut(&Name, &[Value]) -> Result<(), E>) -> Result<(), E> {
-        self.node.results().try_for_each_row(visit)
+        self.results().try_for_each_row(visit)
     }
 
     /// The path along key edges that gives a vertex its value, from where that began to the vertex:
@@ -35,6 +43,7 @@ impl Engine {
     ///
     /// None if the vertex is absent or unreached, or the query is not selective.
     pub fn path(&self, query: Query, vertex: impl Into<Name>) -> Option<Vec<Name>> {
+        self.node.mirror();
         self.front.path(&self.node, query, &vertex.into())
     }
 

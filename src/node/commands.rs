@@ -1,5 +1,6 @@
 //! The Manager's announcements, and the Workers' loop that follows them.
 
+use super::survey::Counter;
 use super::{Node, Step};
 use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::store::Renumbering;
@@ -15,13 +16,14 @@ pub(crate) enum Command {
     SendEdges,
     Migrate,
     Renumber,
+    Survey,
     RunEvents,
     Stop,
 }
 
-const COMMANDS: [Command; 11] = {
+const COMMANDS: [Command; 12] = {
     use Command::*;
-    [Apply, Solve, PutOff, Repair, Resume, Mirror, SendEdges, Migrate, Renumber, RunEvents, Stop]
+    [Apply, Solve, PutOff, Repair, Resume, Mirror, SendEdges, Migrate, Renumber, Survey, RunEvents, Stop]
 };
 
 /// Why a Worker has stopped following commands.
@@ -60,6 +62,8 @@ impl Node {
 
     /// On a Worker, makes each call that the Manager announces.
     pub fn serve(&mut self) -> Served {
+        // Event mode and a new layout change the flows unseen, so counting starts again after either.
+        let mut counter: Option<Counter> = None;
         loop {
             let message = self.ranks.receive(MANAGER);
             let mut message = Unpacker(&message);
@@ -69,6 +73,7 @@ impl Node {
                 Command::Apply => {
                     let vertices = Step::unpack_vertices(&mut message);
                     self.apply(&Step { edits: message.array(), ..vertices });
+                    counter.iter_mut().for_each(|counter| counter.follow(&self.store, &self.delta));
                 }
                 Command::Solve => self.solve(),
                 Command::PutOff => self.put_off(),
@@ -76,10 +81,16 @@ impl Node {
                 Command::Resume => self.resume(),
                 Command::Mirror => self.mirror(),
                 Command::SendEdges => self.for_each_edge(|_, _, _| {}),
-                Command::Migrate => self.migrate(message.array()),
+                Command::Migrate => {
+                    let owners = message.array();
+                    counter.iter_mut().for_each(|counter| counter.foresee(&self.store, &owners));
+                    self.migrate(owners);
+                }
                 Command::Renumber => {
+                    counter = None;
                     self.renumber(&Renumbering::new(message.array(), self.store.slots()), message.array());
                 }
+                Command::Survey => self.answer_survey(&mut counter),
                 Command::RunEvents => return Served::RunEvents,
                 Command::Stop => return Served::Stop,
             }

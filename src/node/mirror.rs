@@ -1,9 +1,10 @@
 //! The Manager's copy of the results, through which it reads them as one process would.
 
 use super::{Command, Node};
-use crate::parallel::{MANAGER, Traffic, Unpacker, pack};
+use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::query::{Member, Outcome, State};
 use crate::store::{Slot, Table};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The most vertices in one message, which bounds the memory that copying takes.
 pub(super) const VERTICES_PER_MESSAGE: usize = 1 << 16;
@@ -48,7 +49,6 @@ impl Node {
             let Outcome { mut changed, all_changed, flows_run, .. } = std::mem::take(&mut self.outcome);
             let mut message = Vec::new();
             pack(&mut message, &[[flows_run, all_changed.into()]]);
-            pack(&mut message, &[self.ranks.traffic()]);
             self.ranks.send(MANAGER, message);
             if self.tracking {
                 changed.retain(|&vertex| self.store.is_local(vertex));
@@ -61,29 +61,25 @@ impl Node {
             }
             return;
         }
-        self.traffic = self.ranks.traffic();
         for worker in self.ranks.workers() {
             let message = self.ranks.receive(worker);
-            let mut message = Unpacker(&message);
-            let ([flows_run, all_changed], traffic): ([u64; 2], Traffic) = (message.one(), message.one());
+            let [flows_run, all_changed]: [u64; 2] = Unpacker(&message).one();
             self.outcome.flows_run += flows_run;
             self.outcome.all_changed |= all_changed != 0;
-            self.traffic.bytes += traffic.bytes;
-            self.traffic.messages += traffic.messages;
             if self.tracking {
                 let changed = self.receive_rows(worker);
                 self.outcome.changed.extend(changed);
             }
         }
-        self.mirrored &= self.tracking;
+        *self.mirrored.get_mut() &= self.tracking;
     }
 
     /// Brings the Manager's copy of all results up to date.
-    pub fn mirror(&mut self) {
-        if self.manages() && !self.mirrored {
+    pub fn mirror(&self) {
+        if self.manages() && !self.mirrored.load(Relaxed) {
             self.announce(Command::Mirror, |_, _| {});
             self.ranks.workers().for_each(|worker| drop(self.receive_rows(worker)));
-            self.mirrored = true;
+            self.mirrored.store(true, Relaxed);
         } else if self.ranks.rank != MANAGER {
             self.send_rows(MANAGER, &self.store.local_vertices().collect::<Vec<_>>());
         }

@@ -7,20 +7,23 @@ mod commands;
 mod mirror;
 mod results;
 mod shipping;
+mod survey;
 mod triggers;
 
 pub(crate) use commands::{Command, Served};
 pub(crate) use mirror::{kept_tables, pack_rows, unpack_rows};
 pub(crate) use results::{QueryPlan, Reading, Results};
+pub(crate) use survey::{INSIDE, Survey, vertices_column};
 pub(crate) use triggers::Armed;
 pub use triggers::{Alert, Trigger};
 
-use crate::parallel::{Crew, MANAGER, Ranks, Traffic};
+use crate::parallel::{Crew, MANAGER, Ranks};
 use crate::query::{Context, Member, Outcome, State};
 use crate::store::{Birth, Delta, Edit, Slot, Spelling, Store, Table, Tally, VACANT};
 use crate::tuning::Tuning;
 use bytemuck::{Pod, Zeroable};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// Says that a source of a member has appeared.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -63,10 +66,8 @@ pub(crate) struct Node {
     pub feeds: bool,
     /// Vertices that event mode has left without a key edge, by member.
     pub orphans: Vec<(usize, Slot)>,
-    /// What all ranks have sent, as of the last computation.
-    pub traffic: Traffic,
     /// Whether the Manager's copy of the results is up to date.
-    mirrored: bool,
+    mirrored: AtomicBool,
 }
 
 impl Node {
@@ -86,8 +87,7 @@ impl Node {
             tracking: false,
             feeds: false,
             orphans: Vec::new(),
-            traffic: Traffic::default(),
-            mirrored: false,
+            mirrored: AtomicBool::new(false),
         }
     }
 

@@ -29,7 +29,7 @@ pub trait Transport: Send + Sync {
 }
 
 /// What a rank has sent since it started.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Traffic {
     /// Bytes of payload.

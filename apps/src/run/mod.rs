@@ -11,7 +11,7 @@ mod sinks;
 mod totals;
 
 pub use session::Session;
-pub use setup::{Setup, Task};
+pub use setup::{Recipe, Setup, Task};
 
 use crate::console::{Console, counted};
 use crate::failure::{Failure, Result, shown};

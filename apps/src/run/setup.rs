@@ -5,7 +5,7 @@ use crate::cli;
 use crate::failure::Result;
 use crate::mode::Mode;
 use crate::plan::Plan;
-use crate::tuning;
+use crate::{ranks, tuning};
 use graphfly::algorithm::{
     Bfs, Colour, Communities, Components, Degree, LabelPropagation, PageRank, Priority, Reach, Sssp, Sswp,
 };
@@ -50,19 +50,37 @@ impl Setup {
 
     /// An empty graph with every task attached, unless they are to be analyses in non-stop mode.
     pub fn engine(&self, plan: &Plan) -> Result<Engine> {
-        let mut engine = Engine::new(engine_options(&self.rules, plan.options.running.threads)?)?;
-        if plan.mode() == Mode::Nonstop {
+        let tasks = match plan.mode() {
             // Rounds can miss a source that comes and goes between them. A query, though it rests, cannot.
-            if !plan.sources.is_empty() {
-                engine.attach(Bfs::new(plan.sources.clone()))?;
-            }
-            return Ok(engine);
-        }
-        let priority = match plan.options.algorithm.priority {
-            cli::Priority::Hash => Priority::Hash,
-            cli::Priority::Degree => Priority::Degree,
+            Mode::Nonstop if plan.sources.is_empty() => vec![],
+            Mode::Nonstop => vec![Task::Bfs(plan.sources.clone())],
+            _ => self.tasks.clone(),
         };
-        for task in self.tasks.iter().cloned() {
+        ranks::build(&Recipe {
+            setup: Setup { rules: self.rules.clone(), tasks },
+            by_degree: matches!(plan.options.algorithm.priority, cli::Priority::Degree),
+            threads: plan.options.running.threads,
+            tuning: tuning::settings(),
+        })
+    }
+}
+
+/// All that it takes to make an engine. Across ranks, the Manager sends it to the Workers.
+pub struct Recipe {
+    pub setup: Setup,
+    /// Whether colouring goes by degree.
+    pub by_degree: bool,
+    pub threads: Option<usize>,
+    pub tuning: String,
+}
+
+impl Recipe {
+    /// Has `make` make an empty engine, and attaches every task.
+    pub fn follow(&self, make: impl FnOnce(Options) -> graphfly::Result<Engine>) -> Result<Engine> {
+        let options = engine_options(&self.setup.rules, self.threads).tuning(tuning::parse(&self.tuning)?);
+        let mut engine = make(options)?;
+        let priority = if self.by_degree { Priority::Degree } else { Priority::Hash };
+        for task in self.setup.tasks.iter().cloned() {
             match task {
                 Task::Bfs(sources) => engine.attach(Bfs::new(sources)),
                 Task::Sssp(sources) => engine.attach(Sssp::new(sources)),
@@ -91,9 +109,8 @@ impl Setup {
     }
 }
 
-fn engine_options(rules: &Rules, threads: Option<usize>) -> Result<Options> {
-    let mut options =
-        Options::new().undirected(rules.undirected).multi(rules.multi).tuning(tuning::from_environment()?);
+fn engine_options(rules: &Rules, threads: Option<usize>) -> Options {
+    let mut options = Options::new().undirected(rules.undirected).multi(rules.multi);
     if let Some(threads) = threads {
         options = options.threads(threads);
     }
@@ -106,5 +123,5 @@ fn engine_options(rules: &Rules, threads: Option<usize>) -> Result<Options> {
     if let Some(window) = rules.window {
         options = options.window(window);
     }
-    Ok(options)
+    options
 }

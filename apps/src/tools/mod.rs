@@ -5,6 +5,7 @@ mod edge_set;
 mod flows;
 mod generate;
 mod graph_out;
+mod partition;
 mod permutation;
 mod split;
 
@@ -28,6 +29,9 @@ pub enum Tool {
     /// Show how a graph falls into D-trees and flows
     #[command(after_help = flows::EXAMPLES)]
     Flows(flows::ShowFlows),
+    /// Divide the vertices into even parts with few edges between them
+    #[command(after_help = partition::EXAMPLES)]
+    Partition(partition::Partition),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  graphfly completions bash > ~/.local/share/bash-completion/completions/graphfly"
@@ -42,6 +46,7 @@ impl Tool {
             Tool::Split(split) => split.run(),
             Tool::Convert(convert) => convert.run(),
             Tool::Flows(flows) => flows.run(),
+            Tool::Partition(partition) => partition.run(),
             Tool::Completions { shell } => {
                 // The generator panics on a closed pipe, so it writes to memory.
                 let mut script = Vec::new();

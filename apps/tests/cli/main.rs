@@ -13,6 +13,7 @@ mod live;
 #[cfg(target_os = "linux")]
 mod memory;
 mod outputs;
+mod partition;
 mod reading;
 #[cfg(unix)]
 mod state;

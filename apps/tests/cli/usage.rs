@@ -1,6 +1,6 @@
 //! Help, and the command lines that are refused.
 
-use crate::support::{Dir, Ran};
+use crate::support::Dir;
 
 #[test]
 fn options_that_do_not_apply_are_refused() {
@@ -82,11 +82,12 @@ fn a_graph_may_be_named_like_a_command() {
 }
 
 #[test]
+#[cfg(not(feature = "mpi"))]
 fn one_of_several_ranks_refuses_to_start() {
     let dir = Dir::new(&[("graph", "1 2\n")]);
     for (ranks, status, text) in [("3", 2, "--features mpi"), ("1", 0, "")] {
         let mut command = dir.command("cc graph");
         command.env("OMPI_COMM_WORLD_SIZE", ranks);
-        Ran::of(command, "").ended(status, text);
+        crate::support::Ran::of(command, "").ended(status, text);
     }
 }

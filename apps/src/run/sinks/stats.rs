@@ -53,6 +53,20 @@ impl Sink for Stats {
                 round.residual().map_or("null".into(), |residual| format!("{residual:e}")),
             )?;
         }
+        if let Some(spread) = report.spread {
+            write!(
+                self.output,
+                ",\"cut_ratio\":{},\"imbalance\":{},\"migrations\":{},\"stolen\":{},\
+                 \"bytes_sent\":{},\"messages\":{},\"rounds\":{}",
+                spread.cut_ratio,
+                spread.imbalance,
+                spread.migrations(),
+                spread.stolen,
+                spread.traffic.bytes,
+                spread.traffic.messages,
+                spread.traffic.rounds,
+            )?;
+        }
         self.output.write_all(b"}\n")?;
         if self.live || self.flushed.elapsed() >= PATIENCE {
             self.output.flush()?;

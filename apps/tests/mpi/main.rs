@@ -1,0 +1,9 @@
+//! Real jobs under Open MPI's `mpirun`, on this host alone. `scripts/test-mpi` runs them.
+
+#[allow(dead_code)]
+#[path = "../cli/support.rs"]
+mod support;
+
+mod failures;
+mod jobs;
+mod results;

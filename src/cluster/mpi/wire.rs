@@ -1,0 +1,161 @@
+//! Every call of MPI. Messages of any length travel as pieces of bounded length, as MPI counts in `i32`.
+
+use crate::cluster::cores;
+use crate::parallel::MANAGER;
+use crate::{Error, Result};
+use mpi::Threading;
+use mpi::environment::Universe;
+use mpi::request::{Request, StaticScope};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
+use std::collections::VecDeque;
+use std::mem::ManuallyDrop;
+
+/// The most pieces on their way to one rank.
+const WINDOW: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(super) enum Channel {
+    Steps,
+    Events,
+    /// The Manager's last word.
+    End,
+}
+
+const CHANNELS: [Channel; 3] = [Channel::Steps, Channel::Events, Channel::End];
+/// The tag of a piece that more will follow. The last piece has its channel's number.
+const MORE: i32 = CHANNELS.len() as i32;
+
+type Sending = Request<'static, [u8], StaticScope>;
+
+/// What is to go to one rank.
+#[derive(Default)]
+struct Line {
+    waiting: VecDeque<(Channel, Vec<u8>)>,
+    /// How much of the first of those has been handed to MPI.
+    started: usize,
+    /// Pieces that MPI has, oldest first. The last piece of a message keeps all its bytes alive.
+    flying: VecDeque<(Sending, Option<Vec<u8>>)>,
+}
+
+pub(super) struct Wire {
+    /// Dropping it finalises MPI, which waits for all ranks and so must never happen by accident.
+    universe: Option<ManuallyDrop<Universe>>,
+    world: SimpleCommunicator,
+    piece_size: usize,
+    /// Never dropped, as MPI may be reading from them.
+    lines: &'static mut [Line],
+    /// By sender, the pieces so far of its next message.
+    arriving: Vec<Vec<u8>>,
+}
+
+impl Wire {
+    pub fn open(piece_size: usize) -> Result<Wire> {
+        let (universe, threading) = mpi::initialize_with_threading(Threading::Funneled)
+            .ok_or_else(|| Error::Options("MPI has been started already".into()))?;
+        if threading < Threading::Funneled {
+            return Err(Error::Options("this MPI library allows no threads: use one that does".into()));
+        }
+        let world = universe.world();
+        let ranks = world.size() as usize;
+        Ok(Wire {
+            universe: Some(ManuallyDrop::new(universe)),
+            world,
+            piece_size: piece_size.clamp(1, i32::MAX as usize),
+            lines: (0..ranks).map(|_| Line::default()).collect::<Vec<_>>().leak(),
+            arriving: vec![Vec::new(); ranks],
+        })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.world.rank() as usize
+    }
+
+    pub fn ranks(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The cores that this rank may use, less those that the other Workers of its host need. All ranks
+    /// call it together.
+    pub fn fair_threads(&self) -> usize {
+        let host = self.world.split_shared(self.world.rank());
+        let allowed = cores::allowed();
+        // The Manager mostly runs while the Workers wait, and they while it waits.
+        let claim = if self.rank() == MANAGER { cores::NONE } else { allowed };
+        let mut claims = vec![cores::NONE; host.size() as usize];
+        host.all_gather_into(&claim[..], claims.as_flattened_mut());
+        cores::share(&allowed, &claims)
+    }
+
+    /// Starts a message on its way. [`Wire::poll`] does the rest.
+    pub fn send(&mut self, to: usize, channel: Channel, message: Vec<u8>) {
+        self.lines[to].waiting.push_back((channel, message));
+        self.advance(to);
+    }
+
+    pub fn has_sent(&self, to: usize) -> bool {
+        self.lines[to].waiting.is_empty() && self.lines[to].flying.is_empty()
+    }
+
+    /// Moves all messages along, and delivers those that are whole. Says whether anything happened.
+    pub fn poll(&mut self, mut deliver: impl FnMut(usize, Channel, Vec<u8>)) -> bool {
+        let mut is_busy = (0..self.ranks()).fold(false, |is_busy, to| self.advance(to) | is_busy);
+        // A probe that finds nothing is also what takes in new pieces, so a second one may find them.
+        let probe = || self.world.any_process().immediate_matched_probe();
+        for (piece, status) in std::iter::from_fn(|| probe().or_else(probe)).take(WINDOW) {
+            let from = status.source_rank() as usize;
+            let message = &mut self.arriving[from];
+            let start = message.len();
+            message.resize(start + status.count(u8::equivalent_datatype()) as usize, 0);
+            piece.matched_receive_into(&mut message[start..]);
+            if let Some(&channel) = CHANNELS.get(status.tag() as usize) {
+                deliver(from, channel, std::mem::take(message));
+            }
+            is_busy = true;
+        }
+        is_busy
+    }
+
+    /// Frees the pieces that have reached a rank, and starts more. Says whether any had.
+    fn advance(&mut self, to: usize) -> bool {
+        let line = &mut self.lines[to];
+        let mut has_landed = false;
+        while let Some((request, bytes)) = line.flying.pop_front() {
+            if let Err(request) = request.test() {
+                line.flying.push_front((request, bytes));
+                break;
+            }
+            has_landed = true;
+        }
+        while let Some((channel, message)) = line.waiting.front().filter(|_| line.flying.len() < WINDOW) {
+            let piece = &message[line.started..message.len().min(line.started + self.piece_size)];
+            // SAFETY: the bytes are on the heap, so they stay in place when their vector moves, and nothing
+            // writes to them. The vector is dropped only after the request for its last piece, and so for
+            // every earlier one, has been seen to be complete.
+            let piece: &'static [u8] = unsafe { std::slice::from_raw_parts(piece.as_ptr(), piece.len()) };
+            line.started += piece.len();
+            let is_last = line.started == message.len();
+            let tag = if is_last { *channel as i32 } else { MORE };
+            let request =
+                self.world.process_at_rank(to as i32).immediate_send_with_tag(StaticScope, piece, tag);
+            let mut bytes = None;
+            if is_last {
+                (bytes, line.started) = (line.waiting.pop_front().map(|(_, message)| message), 0);
+            }
+            line.flying.push_back((request, bytes));
+        }
+        has_landed
+    }
+
+    /// Leaves the job, together with all other ranks.
+    pub fn close(&mut self) {
+        drop(self.universe.take().map(ManuallyDrop::into_inner));
+    }
+}
+
+pub(super) fn abort(status: i32) -> ! {
+    if mpi::environment::is_finalized() {
+        std::process::exit(status);
+    }
+    SimpleCommunicator::world().abort(status)
+}

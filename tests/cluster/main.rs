@@ -1,0 +1,13 @@
+//! The engines as several ranks within one process, judged by the verifier. `scripts/test-mpi` runs
+//! them over real MPI.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod balance;
+mod batches;
+mod events;
+mod loopback;
+mod own;
+mod partition;
+mod support;

@@ -1,0 +1,108 @@
+//! A user's own algorithms need nothing more to run across ranks.
+
+use crate::common::{Shape, Stream};
+use crate::support::{random, start};
+use graphfly::algorithm::{Accumulative, Inflow, Prefer, Selective, Stop, Vertex};
+use graphfly::event::{At, Edge, EventAlgorithm};
+use graphfly::verify::Rules;
+use graphfly::{Engine, Name};
+
+/// The least that the heaviest edge on a path can weigh.
+struct LowestPass([Name; 1]);
+
+impl Selective for LowestPass {
+    type Value = f64;
+    const PREFER: Prefer = Prefer::Least;
+
+    fn column(&self) -> &str {
+        "height"
+    }
+
+    fn sources(&self) -> &[Name] {
+        &self.0
+    }
+
+    fn start(&self, vertex: Vertex) -> Option<f64> {
+        vertex.is_source().then_some(0.0)
+    }
+
+    fn extend(&self, height: f64, pass: f64) -> f64 {
+        height.max(pass)
+    }
+}
+
+/// One, plus half of what in-neighbours share out.
+struct Standing;
+
+impl Accumulative for Standing {
+    fn columns(&self) -> Vec<String> {
+        vec!["standing".into()]
+    }
+
+    fn stop(&self) -> Stop {
+        Stop::relative(1e-9, 0.5)
+    }
+
+    fn start(&self, _: Vertex, _: usize, standing: &mut [f64]) {
+        standing[0] = 1.0;
+    }
+
+    fn contribution(&self, standing: f64, out_degree: usize) -> f64 {
+        standing / out_degree as f64
+    }
+
+    fn apply(&self, _: Vertex, inflow: Inflow, standing: &mut [f64]) {
+        standing[0] = 1.0 + 0.5 * inflow.sum()[0];
+    }
+}
+
+/// The total weight that arrives.
+struct Income;
+
+impl EventAlgorithm for Income {
+    type Value = f64;
+
+    fn column(&self) -> &str {
+        "income"
+    }
+
+    fn init(&self, _: Vertex) -> f64 {
+        0.0
+    }
+
+    fn reverse_add(&self, at: &mut At<f64>, edge: Edge) {
+        at.set(at.value() + edge.weight());
+    }
+
+    fn reverse_delete(&self, at: &mut At<f64>, edge: Edge) {
+        at.set(at.value() - edge.weight());
+    }
+}
+
+fn attach_all(engine: &mut Engine) {
+    engine.attach(LowestPass([0.into()])).unwrap();
+    engine.attach(Standing).unwrap();
+    engine.attach(Income).unwrap();
+}
+
+#[test]
+fn they_agree_with_one_process_that_starts_again_for_every_batch() {
+    for seed in 0..8 {
+        let (ranks, mut setup) = random(seed, Rules::default());
+        let (mut manager, workers) = start(&setup, ranks, attach_all);
+        setup.tuning.always_restart = true;
+        let mut alone = Engine::new(setup.options()).unwrap();
+        attach_all(&mut alone);
+        let mut stream = Stream::new(seed, Shape { vertex_updates: 0.05, ..Shape::default() });
+        for size in [40, 1, 3, 12].into_iter().cycle().take(24) {
+            let batch = stream.batch(size);
+            assert_eq!(manager.apply(&batch).unwrap().vertices, alone.apply(&batch).unwrap().vertices);
+            for ((name, row), (_, expected)) in manager.rows().zip(alone.rows()) {
+                let is_close = (row[1].as_f64().unwrap() - expected[1].as_f64().unwrap()).abs() < 1e-6;
+                let agrees = is_close && row[0] == expected[0] && row[2] == expected[2];
+                assert!(agrees, "seed {seed}: {name} has {row:?}, not {expected:?}");
+            }
+        }
+        workers.dismiss(manager);
+    }
+}
