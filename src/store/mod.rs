@@ -114,7 +114,7 @@ pub(crate) struct Store {
 }
 
 /// Neighbouring flows come from one tree, so a thread takes a few in a row.
-const FLOWS_PER_STRIPE: usize = 2;
+const FLOWS_PER_STRIPE: usize = 4;
 
 impl Store {
     pub fn new(shape: Shape, threads: usize, rank: usize, ranks: usize) -> Self {

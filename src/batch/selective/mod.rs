@@ -51,7 +51,7 @@ pub(crate) struct Repair<A> {
     workers: Vec<Worker>,
     /// The share of the graph that the last computation from scratch had to visit.
     reached: f64,
-    /// The size of the last batch, if its repair was given up early.
+    /// The size of the last batch, if its repair did not pay.
     hopeless: Option<u64>,
     batches: u64,
 }

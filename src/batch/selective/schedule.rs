@@ -12,8 +12,10 @@ use bytemuck::{Pod, Zeroable};
 /// given up. Ranks refine everything before they recompute, so they start further behind.
 const PATIENCE: f64 = 0.15;
 const CLUSTER_PATIENCE: f64 = 0.5;
+/// A repair jumps about more, so one that does this share of the work from scratch takes as long.
+const BREAK_EVEN: f64 = 0.75;
 /// A round's work for one Worker, in edges for each slot of a flow. Rounds between ranks cost more.
-const ROUND_BUDGET: u64 = 8;
+const ROUND_BUDGET: u64 = 4;
 const CLUSTER_ROUND_BUDGET: u64 = 64;
 
 /// Where the Workers of one rank, or of all, have got to.
@@ -57,7 +59,7 @@ impl Progress {
 pub(super) struct Summary {
     /// The share of the graph that a computation from scratch visits.
     pub reached: f64,
-    /// Whether the repair was given up with next to nothing to show for it.
+    /// Whether starting again at once would have been quicker.
     pub hopeless: bool,
 }
 
@@ -227,8 +229,8 @@ impl<'a, A: Selective> Schedule<'a, A> {
             return spent > CLUSTER_PATIENCE;
         }
         let finished = self.share_below(progress.frontier());
-        self.summary.hopeless = spent > PATIENCE + finished && finished < PATIENCE;
-        spent > PATIENCE + finished
+        self.summary.hopeless = spent > PATIENCE + finished;
+        self.summary.hopeless
     }
 
     /// From a sample, the share of a computation from scratch that lies below `key`.
@@ -255,7 +257,10 @@ impl<'a, A: Selective> Schedule<'a, A> {
             worker.offered_abroad.drain(..).for_each(|vertex| self.job.paths.keys.set(vertex, UNREACHED));
         }
         match self.restarted_from {
-            None => outcome.flows_run += flows_run.min(self.job.cx.store.flows() as u64 - 1),
+            None => {
+                outcome.flows_run += flows_run.min(self.job.cx.store.flows() as u64 - 1);
+                self.summary.hopeless = self.work as f64 > BREAK_EVEN * self.scratch_cost();
+            }
             Some(from) => {
                 outcome.restarted = true;
                 outcome.swept(self.job.cx.store);
