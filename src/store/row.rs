@@ -43,7 +43,7 @@ impl Row {
     pub fn snug_capacity(len: usize) -> usize {
         match len {
             0 => 0,
-            ..LIST_LIMIT => (len + len / 4 + 1).min(LIST_LIMIT),
+            1..LIST_LIMIT => (len + len / 4 + 1).min(LIST_LIMIT),
             _ => (len * 7 / 5).next_multiple_of(LINE),
         }
     }
