@@ -28,6 +28,9 @@ pub struct Comparison {
     /// Runs of each contender
     #[arg(long, default_value = "5")]
     runs: NonZero<usize>,
+    /// Runs at most of each contender that is neither graphfly nor a peer [default: as --runs]
+    #[arg(long)]
+    side_runs: Option<NonZero<u32>>,
     /// Any contender but graphfly starts no run that would take its time on a case past this
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     budget: u64,
@@ -163,9 +166,7 @@ impl Comparison {
                     Vec::new()
                 });
                 entrant.spent += start.elapsed();
-                let over_budget = entrant.spent / (run + 1) * (run + 2) > Duration::from_secs(self.budget);
-                entrant.retired =
-                    samples.is_empty() || over_budget && Contender::of(&entrant.name) != Contender::Graphfly;
+                entrant.retired = samples.is_empty() || self.has_run_enough(entrant, run + 1);
                 for (&row, sample) in entrant.rows.iter().zip(samples) {
                     let (id, name, seconds) =
                         (&case.rows[row].id, &entrant.name, start.elapsed().as_secs_f64());
@@ -178,6 +179,15 @@ impl Comparison {
             }
         }
         Ok(failures)
+    }
+
+    fn has_run_enough(&self, entrant: &Entrant, runs: u32) -> bool {
+        let over_budget = entrant.spent / runs * (runs + 1) > Duration::from_secs(self.budget);
+        match Contender::of(&entrant.name) {
+            Contender::Graphfly => false,
+            peer if Contender::PEERS.contains(&peer) => over_budget,
+            _ => over_budget || self.side_runs.is_some_and(|most| runs >= most.get()),
+        }
     }
 
     /// One run: a sample for each of the entrant's rows, or none if it lacks the algorithm.

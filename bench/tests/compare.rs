@@ -88,7 +88,9 @@ fn samples_accumulate_and_ratios_across_commands_are_marked() {
         tables.lines().last().unwrap().to_string()
     };
     assert!(!compare("--runs 1").contains('†'));
-    assert!(compare("--runs 2 --append").contains("(3)"));
+    let row = compare("--runs 3 --side-runs 2 --append");
+    assert!(row.contains("(4)") && row.contains("(3)"), "{row}");
+    assert!(!compare("--runs 1 --contenders graphfly --append").contains('†'));
     let row = compare("--runs 1 --contenders graphfly");
     assert!(row.contains("(1)") && row.contains("(3)") && row.contains('†'), "{row}");
 

@@ -43,6 +43,9 @@ pub enum Contender {
 }
 
 impl Contender {
+    /// Those written by others.
+    pub const PEERS: [Self; 3] = [Self::Peers, Self::Graphbolt, Self::Differential];
+
     pub fn name(self) -> String {
         self.to_possible_value().expect("no variant is skipped").get_name().into()
     }

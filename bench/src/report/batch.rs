@@ -24,7 +24,6 @@ pub const TARGETS: [(&str, [f64; 2]); 14] = [
     ("lp10-cnr-100000", [4.0, 8.0]),
 ];
 
-pub const PEERS: [Contender; 3] = [Peers, Graphbolt, Differential];
 pub const BASELINES: [Contender; 3] = [Plain, KickstarterStyle, GraphboltStyle];
 
 /// How many times faster GraphFly is than the fastest of the others.
@@ -49,7 +48,7 @@ pub fn peers(results: &Results) -> Table {
             table.row(title, figures.map(number).chain([times(speed_up)]).chain(verdicts));
         };
     for (row, targets) in TARGETS {
-        add(title(row), row, Sample::total_ms, &PEERS, targets);
+        add(title(row), row, Sample::total_ms, &Contender::PEERS, targets);
     }
     let row = "sssp-rmat20-100000";
     add(

@@ -1,6 +1,6 @@
 //! The charts, as SVG. Each is None until its figures have been measured.
 
-use super::batch::{BASELINES, PEERS, TARGETS, speed_up};
+use super::batch::{BASELINES, TARGETS, speed_up};
 use super::experiments::{deletion_rows, nanos_per_update, size_rows};
 use super::figure::{Figure, digits};
 use super::table::{grouped, title};
@@ -40,7 +40,7 @@ pub fn speed_ups(results: &Results) -> Result<Option<String>> {
             .filter_map(|(row, _)| Some((title(row), speed_up(results, row, others)?.value)))
             .collect()
     };
-    let choices = [("peer", against(&PEERS)), ("baseline", against(&BASELINES))];
+    let choices = [("peer", against(&Contender::PEERS)), ("baseline", against(&BASELINES))];
     let Some((whom, bars)) = choices.into_iter().find(|(_, bars)| !bars.is_empty()) else { return Ok(None) };
     let (least, most) =
         bars.iter().fold((1.0f64, 10.0f64), |(least, most), bar| (least.min(bar.1), most.max(bar.1)));

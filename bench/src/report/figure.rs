@@ -11,18 +11,18 @@ const ENOUGH_RUNS: usize = 5;
 pub struct Figure {
     pub value: f64,
     runs: usize,
-    /// None for a ratio of figures that were not measured in turns.
-    sitting: Option<u64>,
+    /// Of the first and last sample. None for a ratio of figures that were not measured in turns.
+    sittings: Option<[u64; 2]>,
 }
 
 impl Figure {
     pub fn of(samples: &[Sample], field: impl Fn(&Sample) -> f64) -> Option<Self> {
-        let sitting = Some(samples.last()?.sitting);
-        Some(Figure { value: median(samples.iter().map(field))?, runs: samples.len(), sitting })
+        let sittings = Some([samples.first()?.sitting, samples.last()?.sitting]);
+        Some(Figure { value: median(samples.iter().map(field))?, runs: samples.len(), sittings })
     }
 
     fn mark(self) -> &'static str {
-        if self.sitting.is_none() { " †" } else { "" }
+        if self.sittings.is_none() { " †" } else { "" }
     }
 }
 
@@ -30,8 +30,9 @@ impl Div for Figure {
     type Output = Figure;
 
     fn div(self, other: Figure) -> Figure {
-        let sitting = self.sitting.filter(|_| self.sitting == other.sitting);
-        Figure { value: self.value / other.value, runs: self.runs.min(other.runs), sitting }
+        let shared = |ours: &[u64; 2]| other.sittings.iter().flatten().any(|theirs| ours.contains(theirs));
+        let sittings = self.sittings.filter(shared);
+        Figure { value: self.value / other.value, runs: self.runs.min(other.runs), sittings }
     }
 }
 
