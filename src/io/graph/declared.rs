@@ -39,9 +39,9 @@ fn memory_limit() -> Option<u64> {
         .map(|file| read_to_string(file).unwrap_or_default());
     let memory = number_after(&machine, "MemTotal:")
         .map(|kib| 1024 * (kib + number_after(&machine, "SwapTotal:").unwrap_or(0)));
-    // These count what is reserved, and a growing vector reserves up to twice what it uses.
+    // These count what is reserved: a growing vector holds its old room and twice as much at once.
     let process =
-        ["Max address space", "Max data size"].map(|name| number_after(&limits, name).map(|bytes| bytes / 2));
+        ["Max address space", "Max data size"].map(|name| number_after(&limits, name).map(|bytes| bytes / 3));
     process.into_iter().chain([memory, groups.lines().filter_map(group_limit).min()]).flatten().min()
 }
 
