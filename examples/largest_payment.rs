@@ -24,7 +24,9 @@ impl Analysis for LargestPayment {
 
     fn round(&mut self, view: &View) {
         let payer = |change| match change {
-            Logged::Born(payer) | Logged::Added(payer, ..) | Logged::Removed(payer, _) => Some(payer),
+            Logged::VertexAdded(payer) | Logged::EdgeAdded(payer, ..) | Logged::EdgeDeleted(payer, _, _) => {
+                Some(payer)
+            }
             _ => None,
         };
         // Without a log, anything may have changed.

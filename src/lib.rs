@@ -32,6 +32,7 @@ pub mod event;
 mod name;
 mod node;
 pub mod nonstop;
+mod opaque;
 mod parallel;
 mod query;
 mod state;

@@ -99,7 +99,7 @@ impl Batch {
         self.push_named(Op::RemoveVertex, &name, &name, f64::NAN)
     }
 
-    /// Gives the latest update a time, in microseconds since the Unix epoch.
+    /// Gives the latest update, if there is one, a time, in microseconds since the Unix epoch.
     pub fn at(&mut self, micros: i64) -> &mut Self {
         self.times.resize(self.rows.len(), NO_TIME);
         if let Some(time) = self.times.last_mut() {
@@ -151,6 +151,7 @@ impl Batch {
     ///
     /// # Panics
     /// If `range` reaches past the end of `other`.
+    #[doc(hidden)]
     pub fn extend_from(&mut self, other: &Batch, range: Range<usize>) {
         if other.times.is_empty() && !other.has_text() {
             return self.rows.extend_from_slice(&other.rows[range]);

@@ -3,7 +3,7 @@
 use super::{Prefer, Selective, Vertex, names};
 use crate::{Name, Value};
 
-/// Column `level`: hops from the nearest source, or infinity.
+/// Column `level`: hops from the nearest source as a [`Value::Count`], or an infinite [`Value::Real`].
 #[derive(Clone, Debug)]
 pub struct Bfs {
     sources: Vec<Name>,

@@ -14,6 +14,7 @@ pub enum Priority {
 /// Column `colour`, from 1: each vertex takes the least colour that no neighbour of higher priority
 /// has. Neighbours in either direction differ, and a colour is at most the degree plus one.
 #[derive(Clone, Copy, Debug, Default)]
+#[doc(alias = "Color")]
 pub struct Colour {
     pub(crate) priority: Priority,
 }

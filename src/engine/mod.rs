@@ -28,7 +28,8 @@ use crate::{Batch, Change, Name, Result};
 use front::Front;
 use std::time::Instant;
 
-/// An algorithm that has been attached to an engine.
+/// An algorithm that has been attached to an engine. It stands for that algorithm in any mode of the
+/// same engine, and means nothing to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Query(pub(crate) usize);
 
@@ -45,7 +46,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// An empty graph without algorithms.
+    /// An empty graph without algorithms. Fails if an option is out of range or threads cannot be started.
     pub fn new(options: Options) -> Result<Engine> {
         Engine::among(options, Ranks::default())
     }
@@ -74,13 +75,15 @@ impl Engine {
         self.front.attach(&mut self.node, algorithm.assemble()?)
     }
 
-    /// Gives a selective query, or `reach`, one more source from the next computation on.
+    /// Gives a selective query, or `reach`, one more source from the next computation on. Fails for
+    /// any other query.
     pub fn add_source(&mut self, query: Query, source: impl Into<Name>) -> Result<()> {
         self.front.add_source(&mut self.node, query, source.into())
     }
 
     /// Takes in a part of the initial graph, without computing anything. Parts of about 100,000
-    /// updates load fastest. Results mean nothing until [`compute`](Self::compute).
+    /// updates load fastest. Results mean nothing until [`compute`](Self::compute). It is refused
+    /// as [`apply`](Self::apply) is.
     pub fn load(&mut self, batch: &Batch) -> Result<()> {
         let started = Instant::now();
         self.change_graph(batch, true)?;
@@ -200,7 +203,8 @@ impl Engine {
     }
 
     /// After each batch, calls `callback` for every vertex that has come to meet the trigger's
-    /// condition. One that meets it already is reported after the next.
+    /// condition. One that meets it already is reported after the next. Fails if no query has the
+    /// trigger's column.
     pub fn alert(&mut self, trigger: Trigger, callback: impl FnMut(&Alert) + Send + 'static) -> Result<()> {
         self.node.arm(trigger, Box::new(callback))?;
         Front::start_tracking(&mut self.node);

@@ -2,7 +2,7 @@
 
 use super::{Engine, Report};
 use crate::nonstop::{Attached, Entry, IntoAnalysis, Log, Round, SharedFlow, Shelves};
-use crate::store::{Change, Edit, NIL, Slot, Tally, VACANT};
+use crate::store::{Change, Edit, Effect, NIL, Slot, Tally, VACANT};
 use crate::{Batch, Error, Result};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
@@ -43,6 +43,8 @@ struct Ingest {
 impl Engine {
     /// Switches to non-stop mode, on the same store. The attached queries rest until
     /// [`NonStop::into_batch`].
+    ///
+    /// Fails, and drops the engine, only if that runs across MPI ranks.
     pub fn into_nonstop(mut self) -> Result<NonStop> {
         if self.node.ranks.is_cluster() {
             return Err(Error::Options(
@@ -114,6 +116,7 @@ impl NonStop {
     }
 
     /// The longest that ingest has had to wait for an analysis.
+    #[doc(hidden)]
     pub fn longest_wait(&self) -> Duration {
         self.0.lock().longest_wait
     }
@@ -196,12 +199,13 @@ impl Ingest {
         }
         let (mut tally, mut busy) = (Tally::default(), Vec::new());
         let mut apply = |shelf: &mut crate::nonstop::Shelf, run: &mut [Change]| {
-            tally = tally + shelf.block.apply_all(shape, run, &mut Vec::new());
+            let mut replaced = Vec::new();
+            tally = tally + shelf.block.apply_all(shape, run, &mut replaced);
             shelf.version += 1;
-            if !self.logs.is_empty() {
-                run.iter()
-                    .filter(|change| change.primary)
-                    .for_each(|change| Entry::list(change, shelf.version, entries));
+            let mut replaced = replaced.iter().filter(|old| old.primary);
+            for change in run.iter().filter(|change| change.primary && !self.logs.is_empty()) {
+                let old = if change.effect == Effect::Reweighted { replaced.next() } else { None };
+                Entry::list(change, old.unwrap_or(change).weight, shelf.version, entries);
             }
         };
         for (block, run) in node.store.runs(edits, &mut node.delta) {

@@ -56,7 +56,8 @@ pub trait EventAlgorithm: Send + Sync + 'static {
     }
 
     /// What tells this algorithm from others in a [saved state](crate::Engine::keep_state): by default,
-    /// its type's name. Add any parameters that change its results.
+    /// its type's name, which can change with the compiler. If you keep state, give a fixed text with
+    /// any parameters that change the results.
     fn identity(&self) -> String {
         crate::algorithm::type_name::<Self>()
     }

@@ -65,13 +65,13 @@ impl Analysis for EdgeCount {
         let mut changed = Vec::new();
         for entry in entries {
             let (from, to, step) = match entry.change {
-                Logged::Added(from, to, _) => (from, to, 1),
-                Logged::Removed(from, to) => (from, to, -1),
-                Logged::Born(vertex) => {
+                Logged::EdgeAdded(from, to, _) => (from, to, 1),
+                Logged::EdgeDeleted(from, to, _) => (from, to, -1),
+                Logged::VertexAdded(vertex) => {
                     self.is_newer[vertex.index()] = true;
                     continue;
                 }
-                Logged::Died(_) => continue,
+                Logged::VertexRemoved(_) => continue,
             };
             let is_newer = self.is_newer[from.index()] || self.is_newer[to.index()];
             if is_newer || entry.detail > self.counted_at[view.shape().flow(from.0)] {

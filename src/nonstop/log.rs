@@ -5,18 +5,18 @@ use crate::store::Slot;
 use parking_lot::{Condvar, Mutex};
 use std::sync::Arc;
 
-/// A change to the graph. A new weight is a removal and an addition; an undirected edge is listed once.
+/// A change to the graph. A new weight is a deletion and an addition; an undirected edge is listed once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Logged {
     /// A vertex has appeared.
-    Born(Id),
+    VertexAdded(Id),
     /// A vertex has been removed, after its edges.
-    Died(Id),
+    VertexRemoved(Id),
     /// An edge has been added: its source, target and weight.
-    Added(Id, Id, f64),
-    /// An edge has been removed: its source and target.
-    Removed(Id, Id),
+    EdgeAdded(Id, Id, f64),
+    /// An edge has been deleted: its source, target and weight.
+    EdgeDeleted(Id, Id, f64),
 }
 
 #[derive(Clone, Copy)]
@@ -29,22 +29,22 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub fn born(slot: Slot, order: u64) -> Entry {
-        Entry { change: Logged::Born(Id(slot)), detail: order }
+        Entry { change: Logged::VertexAdded(Id(slot)), detail: order }
     }
 
     pub fn died(slot: Slot) -> Entry {
-        Entry { change: Logged::Died(Id(slot)), detail: 0 }
+        Entry { change: Logged::VertexRemoved(Id(slot)), detail: 0 }
     }
 
-    /// Appends what a change did to an edge.
+    /// Appends what a change did to an edge, which weighed `old_weight` if it was there.
     #[inline]
-    pub fn list(change: &crate::store::Change, version: u64, entries: &mut Vec<Entry>) {
+    pub fn list(change: &crate::store::Change, old_weight: f64, version: u64, entries: &mut Vec<Entry>) {
         let (from, to) = (Id(change.at), Id(change.other));
         if change.effect.loses() {
-            entries.push(Entry { change: Logged::Removed(from, to), detail: version });
+            entries.push(Entry { change: Logged::EdgeDeleted(from, to, old_weight), detail: version });
         }
         if change.effect.gains() {
-            entries.push(Entry { change: Logged::Added(from, to, change.weight), detail: version });
+            entries.push(Entry { change: Logged::EdgeAdded(from, to, change.weight), detail: version });
         }
     }
 }

@@ -154,18 +154,18 @@ impl<A: Selective> Paths<A> {
         };
         for entry in entries {
             match entry.change {
-                Logged::Added(from, to, weight) => {
+                Logged::EdgeAdded(from, to, weight) => {
                     arcs(from, to).for_each(|(from, to)| self.relax(from, to, weight))
                 }
-                Logged::Removed(from, to) => {
+                Logged::EdgeDeleted(from, to, _) => {
                     arcs(from, to).for_each(|(from, to)| self.remove_arc(view, from, to))
                 }
-                Logged::Born(Id(vertex)) => {
+                Logged::VertexAdded(Id(vertex)) => {
                     self.recognise(view, entry.detail);
                     let start = self.reset(view, vertex);
                     self.enqueue(start, vertex);
                 }
-                Logged::Died(Id(vertex)) => drop(self.reset(view, vertex)),
+                Logged::VertexRemoved(Id(vertex)) => drop(self.reset(view, vertex)),
             }
         }
         self.lost.sort_unstable();

@@ -149,9 +149,9 @@ impl Round {
         let Some(mut unpublished) = self.unpublished.take() else { return };
         if let (Some(changed), Some(log)) = (self.analysis.changed(), self.view.log()) {
             unpublished.extend_from_slice(changed);
-            unpublished.extend(
-                log.filter_map(|change| if let Logged::Born(vertex) = change { Some(vertex) } else { None }),
-            );
+            unpublished.extend(log.filter_map(|change| {
+                if let Logged::VertexAdded(vertex) = change { Some(vertex) } else { None }
+            }));
             self.unpublished = Some(unpublished).filter(|vertices| vertices.len() <= self.view.bound());
         }
     }

@@ -60,8 +60,8 @@ impl View {
         };
         for entry in log.iter().flatten().flat_map(|batch| batch.iter()) {
             match entry.change {
-                Logged::Born(id) => place(id.index(), entry.detail),
-                Logged::Died(id) => place(id.index(), VACANT),
+                Logged::VertexAdded(id) => place(id.index(), entry.detail),
+                Logged::VertexRemoved(id) => place(id.index(), VACANT),
                 _ => {}
             }
         }

@@ -46,6 +46,7 @@ const RUN_PER_REPAIR: u32 = 3;
 /// # Panics
 /// If an algorithm or a callback panics on one of the engine's threads, the next call that waits for
 /// them panics too.
+#[doc(alias = "event")]
 pub struct Live {
     options: Options,
     hub: Arc<Hub>,
