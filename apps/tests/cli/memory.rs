@@ -56,3 +56,13 @@ fn memory_is_flat_over_fifty_million_windowed_updates_with_ever_new_names() {
     // The allowance is under half a byte an update.
     assert!(late <= early + 16 * 1024, "the peak grew from {early} KiB to {late} KiB");
 }
+
+#[test]
+fn running_out_of_memory_is_an_error() {
+    let seeds: String = (0..20_000).map(|vertex| format!("{vertex} label{vertex}\n")).collect();
+    let dir = Dir::new(&[("seeds", &seeds)]);
+    dir.ok("generate grid --side 150 --output grid");
+    dir.shell("ulimit -v 1000000; graphfly lp grid --seeds seeds --threads 2 --output out")
+        .ended(1, "out of memory");
+    assert!(!dir.path("out").exists());
+}
