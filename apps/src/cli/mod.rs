@@ -46,6 +46,7 @@ pub fn parse(own: Option<Algorithm>, mut words: Vec<OsString>) -> Result<Invocat
             None => main_command(),
         },
     };
+    command = taking_negatives(command);
     let matches = command.try_get_matches_from_mut(words)?;
     if matches.subcommand().is_some() {
         return Ok(Invocation::Tool(Box::new(Tool::from_arg_matches(&matches)?)));
@@ -100,6 +101,14 @@ fn narrowed(command: Command, chosen: &[Algorithm]) -> Command {
         .mut_subcommands(|tool| tool.hide(true))
         .about(help::about(chosen))
         .after_help(help::after_options(chosen))
+}
+
+/// Hands `-1` to the option before it, whose parser can say what it expects.
+fn taking_negatives(command: Command) -> Command {
+    let has_value = |arg: &Arg| !arg.is_positional() && arg.get_action().takes_values();
+    command
+        .mut_args(|arg| if has_value(&arg) { arg.allow_negative_numbers(true) } else { arg })
+        .mut_subcommands(taking_negatives)
 }
 
 fn algorithm_list(word: &str) -> Option<Vec<Algorithm>> {

@@ -29,7 +29,7 @@ pub struct RunOptions {
 #[command(next_help_heading = "Algorithm")]
 pub struct AlgorithmOptions {
     /// Where paths start; repeat it for several. It may first appear in the stream
-    #[arg(long, value_name = "VERTEX", allow_negative_numbers = true)]
+    #[arg(long, value_name = "VERTEX")]
     pub source: Vec<String>,
     /// Rows `vertex label`: the vertices whose labels lp spreads
     #[arg(long, value_name = "FILE")]
@@ -159,7 +159,7 @@ pub struct OutputOptions {
     #[arg(long, value_name = "CONDITION")]
     pub when: Vec<String>,
     /// Alert only on this vertex; repeat it for several
-    #[arg(long, value_name = "VERTEX", allow_negative_numbers = true)]
+    #[arg(long, value_name = "VERTEX")]
     pub watch: Vec<String>,
     /// Where alerts go, as JSON Lines [default: standard error]
     #[arg(long, value_name = "FILE")]

@@ -4,6 +4,7 @@ use crate::failure::{Failure, Result, shown};
 use crate::plan::Plan;
 use graphfly::Name;
 use graphfly::io::{GraphReader, Notes, ReadOptions, Stream, read_seeds};
+use hashbrown::HashMap;
 use std::path::{Path, PathBuf};
 
 pub struct Inputs {
@@ -42,5 +43,13 @@ pub fn seeds(path: &Path, reading: &ReadOptions) -> Result<Vec<(Name, String)>> 
             shown(path.display())
         )));
     }
+    let mut labels = HashMap::new();
+    let relabelled =
+        seeds.iter().find(|(seed, label)| labels.insert(seed, label).is_some_and(|earlier| earlier != label));
+    if let (Some((seed, _)), Some(notes)) = (relabelled, &reading.notes) {
+        let (path, seed) = (shown(path.display()), shown(seed));
+        notes(&format!("{path}: the seed {seed} has several labels; each seed keeps its last"));
+    }
+    drop(labels);
     Ok(seeds)
 }

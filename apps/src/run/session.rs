@@ -136,10 +136,11 @@ impl Session {
             return Ok(());
         }
         let verb = if missing.len() == 1 { "appears" } else { "appear" };
-        Err(Failure::Input(format!(
-            "--source {} never {verb} in the input: names must match as typed",
-            missing.join(", ")
-        )))
+        let cure = match missing.iter().any(|name| name.contains(',')) {
+            true => "for several sources, repeat --source",
+            false => "names must match as typed",
+        };
+        Err(Failure::Input(format!("--source {} never {verb} in the input: {cure}", missing.join(", "))))
     }
 
     pub fn missing_sources<'a>(&self, plan: &'a Plan) -> impl Iterator<Item = &'a graphfly::Name> + use<'a> {

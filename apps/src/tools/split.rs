@@ -80,6 +80,13 @@ impl Split {
         graph_writer.finish()?;
         writer.finish()?;
 
+        let is_cut_short = later.len() - to_add.len() + initial.len() < self.updates.unwrap_or(usize::MAX);
+        if to_delete.len() == 0 && to_add.len() > 0 && self.deletions < 1.0 && is_cut_short {
+            console.note(&format!(
+                "the edges to delete ran out with {} still to add: lower --deletions or raise --initial",
+                counted(to_add.len(), "edge", "edges")
+            ));
+        }
         if graph.undirected {
             console.note("each update stands for both directions: run these files with --undirected");
         }

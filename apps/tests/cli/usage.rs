@@ -38,6 +38,9 @@ fn options_that_do_not_apply_are_refused() {
         ("cc graph --when 'rank>1'", "component"),
         ("reach graph --source 1 --when 'sources has 2'", "not a --source"),
         ("pagerank graph --damping 1", "below 1"),
+        ("pagerank graph --damping -1", "from 0 and below 1"),
+        ("cc --stream graph --batch -5", "a whole number from 1"),
+        ("split graph first rest --initial -0.5", "from 0 to 1"),
         ("pagerank graph --tolerance 0", "above 0"),
         ("pagerank graph --tolerance nan", "above 0"),
         ("cc graph --threads 0", "--threads"),
@@ -90,4 +93,19 @@ fn one_of_several_ranks_refuses_to_start() {
         command.env("OMPI_COMM_WORLD_SIZE", ranks);
         crate::support::Ran::of(command, "").ended(status, text);
     }
+}
+
+#[test]
+fn likely_slips_are_pointed_out() {
+    let dir = Dir::new(&[
+        ("graph", "1 2\n2 3\n3 4\n4 5\n"),
+        ("numbers", "a 1 2\nd 2 3\ndv 4\n"),
+        ("names", "a mill shop\nd shop farm\n"),
+        ("seeds", "1 red\n2 red\n1 blue\n"),
+    ]);
+    dir.run("cc numbers").ended(0, "pass them with --stream");
+    dir.run("cc names").ended(0, "pass them with --stream");
+    dir.run("bfs graph --source 1,2").ended(1, "repeat --source");
+    dir.run("lp graph --seeds seeds").ended(0, "the seed 1 has several labels");
+    dir.run("split graph first rest --initial 0 --deletions 0.999").ended(0, "4 edges still to add");
 }

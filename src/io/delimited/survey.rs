@@ -122,7 +122,10 @@ impl Survey<'_> {
         let Some((first, rest)) = self.rows.split_first() else { return places };
         let third = first.get(places.width() - 1);
         let is_text = |cell: &str| !cell.is_empty() && !looks_numeric(cell) && !is_placeholder(cell);
-        let remark = if self.purpose == Purpose::Graph && self.rows.iter().all(is_numeric_update) {
+        let gives_stream_away =
+            |row: &Cells| is_numeric_update(row) || !rest.is_empty() && is_text(row.get(2));
+        let is_stream = self.rows.iter().all(is_update) && self.rows.iter().any(gives_stream_away);
+        let remark = if self.purpose == Purpose::Graph && is_stream {
             "these rows look like updates, but are read as source, target, weight; pass them with --stream"
                 .into()
         } else if third.starts_with('{') {
