@@ -69,6 +69,18 @@ impl Condition {
         }
     }
 
+    /// Whether, once met, it stays met for as long as edges are only added. A value that is still on its
+    /// way to the right one cannot meet such a condition falsely.
+    pub fn is_lasting(&self) -> bool {
+        match (self.column, &self.test) {
+            ("level" | "distance", Test::Number([Less, Greater], limit)) => *limit == f64::INFINITY,
+            ("level" | "distance", Test::Number(meets, _)) => meets.contains(&Less),
+            ("width" | "in_degree" | "out_degree", Test::Number([Less, Greater], limit)) => *limit == 0.0,
+            ("width" | "in_degree" | "out_degree", Test::Number(meets, _)) => meets.contains(&Greater),
+            (_, test) => matches!(test, Test::Has(_)),
+        }
+    }
+
     pub fn holds(&self, value: &Value) -> bool {
         match (&self.test, value) {
             (Test::Number(meets, operand), _) => value
@@ -120,6 +132,22 @@ mod tests {
         assert!(holds("label=", Value::Empty));
         assert!(holds("sources has North Bay", Value::Vertices(["North Bay".into()].into())));
         assert!(!holds("sources has 1", Value::Vertices([11.into()].into())));
+    }
+
+    #[test]
+    fn a_condition_lasts_if_improving_cannot_undo_it() {
+        let columns = [COLUMNS, &[("width", Kind::Number), ("colour", Kind::Number)]].concat();
+        let lasts = |text: &str| Condition::parse(text, &columns).unwrap().is_lasting();
+        assert!(
+            ["level<3", "level<=3", "level!=inf", "width>=2", "width!=0", "sources has 1"]
+                .into_iter()
+                .all(lasts)
+        );
+        assert!(
+            !["level=3", "level=inf", "level!=3", "level>3", "width<2", "colour>2", "label=a"]
+                .into_iter()
+                .any(lasts)
+        );
     }
 
     #[test]

@@ -60,6 +60,16 @@ impl Plan {
         self.options.running.mode
     }
 
+    /// The conditions that the engine tests itself, and those that are tested on published results. The
+    /// latter are all in non-stop mode, and in event mode those that a passing value could meet.
+    pub fn conditions_by_tester(&self) -> (Vec<Condition>, Vec<Condition>) {
+        self.conditions.iter().cloned().partition(|condition| match self.mode() {
+            Mode::Batch => true,
+            Mode::Event => condition.is_lasting(),
+            Mode::Nonstop => false,
+        })
+    }
+
     /// The names of the result columns.
     pub fn columns(&self) -> Vec<String> {
         let columns = self.algorithms.iter().flat_map(|algorithm| algorithm.columns());

@@ -74,7 +74,11 @@ impl Session {
     /// engine at each position on the way.
     pub fn resume(&mut self, mut passing: impl FnMut(&Engine) -> Result) -> Result {
         let Session { engine, sinks, state, .. } = self;
+        let mut is_first = true;
         state.start(engine, |engine, replayed| {
+            if std::mem::take(&mut is_first) {
+                sinks.iter_mut().for_each(|sink| sink.restored(engine));
+            }
             let (batch, changes) = match replayed {
                 Replayed::Position => passing(engine).map(|()| (engine.batch_number(), &[][..]))?,
                 Replayed::Changes(batch, changes) => (batch, changes),

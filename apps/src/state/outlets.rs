@@ -148,6 +148,11 @@ impl Outlets {
         self.has_state
     }
 
+    /// Whether the alerts up to the checkpoint have been delivered by an earlier run.
+    pub fn continues_alerts(&self) -> bool {
+        self.redelivery().1 != Redelivery::Anew
+    }
+
     /// The output, and whether its header is there already.
     pub fn changes(&self, path: &Path) -> Result<(Output, bool)> {
         let Some(outlet) = &self.changes else { return Ok((Output::live(path)?, false)) };

@@ -1,7 +1,8 @@
 //! A run in event mode: rows go to the engine the moment they arrive.
 //!
 //! Every `--batch` updates stand in for a batch, after which the sinks get the results as they are. The
-//! engine settles first only when no row is waiting, so that the last word before a lull is exact.
+//! engine settles first when no row is waiting, so that the last word before a lull is exact, and
+//! otherwise only if a sink needs that.
 
 mod arrivals;
 mod snapshots;
@@ -24,11 +25,10 @@ const LULL: Duration = Duration::from_millis(5);
 
 pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Result<Ended> {
     let outcome = first_batch(plan, &mut session).map(drop);
-    let Some(longest) = streams.iter().max_by_key(|stream| stream.progress().total().unwrap_or(u64::MAX))
-    else {
+    let longest = streams.iter().max_by_key(|stream| stream.progress().total().unwrap_or(u64::MAX));
+    let Some(longest) = longest.filter(|_| outcome.is_ok()) else {
         return Ok(Ended { session, outcome, last_round: None });
     };
-    outcome?;
     session.console.follow("streaming", longest.progress());
     let mut cuts = plan.batching();
     cuts.max_wait = cuts.max_wait.filter(|_| longest.is_live());
@@ -38,12 +38,14 @@ pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Re
         true => (session.engine.batch_number(), 0),
         false => (position / size, (position % size) as usize),
     };
+    let verifies = plan.options.running.verify;
     let mut run = EventRun {
         plan,
         position,
         session: session.switch(Engine::into_live)?,
         snapshots: Snapshots::start(plan)?,
-        verifies: plan.options.running.verify,
+        verifies,
+        always_settles: verifies || !plan.conditions_by_tester().1.is_empty(),
         cuts,
         open: OpenBatch::default(),
         closed,
@@ -63,6 +65,8 @@ struct EventRun<'a> {
     session: Session<Live>,
     snapshots: Option<Snapshots>,
     verifies: bool,
+    /// Whether a sink needs every batch to be exact.
+    always_settles: bool,
     /// Where batches end.
     cuts: StreamOptions,
     position: u64,
@@ -152,7 +156,7 @@ impl EventRun<'_> {
         Ok(())
     }
 
-    /// Ends the open batch, if there is one. `settles` makes its results exact, as `--verify` always does.
+    /// Ends the open batch, if there is one. `settles` makes its results exact.
     fn close(&mut self, settles: bool) -> Result {
         let OpenBatch { updates, read_time, .. } = std::mem::take(&mut self.open);
         if updates == 0 {
@@ -164,7 +168,7 @@ impl EventRun<'_> {
             || live.has_earned_checkpoint(),
             |every| (self.closed + 1).is_multiple_of(every as u64),
         );
-        if settles || self.verifies || checkpoints {
+        if settles || self.always_settles || checkpoints {
             live.settle();
         }
         let snapshot = self.verifies.then(|| live.snapshot().wait());
@@ -173,7 +177,14 @@ impl EventRun<'_> {
         self.session.count(&report, updates);
         (self.closed, self.carried) = (self.closed + 1, 0);
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
-        let step = Step { changes: &changes, exact, report: &report, read_time, round: None };
+        let step = Step {
+            changes: &changes,
+            exact,
+            report: &report,
+            read_time,
+            position: self.position,
+            round: None,
+        };
         self.session.sinks.iter_mut().try_for_each(|sink| sink.batch(&step))?;
         if checkpoints { self.checkpoint() } else { Ok(()) }
     }

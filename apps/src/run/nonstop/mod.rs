@@ -100,7 +100,14 @@ impl Publisher {
         (report.batch, report.compute_time) = (round.number(), round.duration());
         let changes = self.min_change.map_or_else(Vec::new, |min_change| round.changes(min_change));
         let exact = round.is_exact().then_some(&*round as &dyn Rows);
-        let step = Step { changes: &changes, exact, report: &report, read_time, round: Some(round) };
+        let step = Step {
+            changes: &changes,
+            exact,
+            report: &report,
+            read_time,
+            position: round.end(),
+            round: Some(round),
+        };
         self.outcome = self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step));
         if self.outcome.is_err() {
             interrupt::end_streams();

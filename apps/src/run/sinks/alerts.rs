@@ -1,6 +1,6 @@
 //! `--when`: a JSON line whenever a vertex comes to meet a condition.
 
-use super::triggers::RoundTriggers;
+use super::triggers::StepTriggers;
 use super::{Sink, Step};
 use crate::failure::Result;
 use crate::mode::Mode;
@@ -14,8 +14,10 @@ use std::sync::Arc;
 
 pub struct Alerts {
     lines: Arc<Mutex<Lines>>,
-    /// In non-stop mode, where the engine has no triggers of its own.
-    by_round: Option<RoundTriggers>,
+    /// For the conditions that the engine does not test.
+    by_step: Option<StepTriggers>,
+    /// Whether they go on from an earlier run's.
+    continues: bool,
 }
 
 struct Lines {
@@ -34,10 +36,12 @@ impl Alerts {
         let output = outputs.alerts.as_deref().map(|path| outlets.alerts(path)).transpose()?;
         let is_urgent = live && plan.mode() == Mode::Event;
         let lines = Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, error: None }));
-        if plan.mode() == Mode::Nonstop {
-            return Ok(Alerts { lines, by_round: Some(RoundTriggers::new(plan)) });
+        let (by_engine, by_step) = plan.conditions_by_tester();
+        let by_step = (!by_step.is_empty()).then(|| StepTriggers::new(plan, &by_step));
+        if by_step.is_some() && plan.mode() == Mode::Event {
+            engine.track_changes(outputs.min_change);
         }
-        for condition in plan.conditions.iter().cloned() {
+        for condition in by_engine {
             let mut trigger = Trigger::new(condition.column, move |value: &Value| condition.holds(value));
             if !outputs.watch.is_empty() {
                 trigger = trigger.watch(&outputs.watch);
@@ -47,7 +51,7 @@ impl Alerts {
                 lines.lock().add(&alert.vertex, &alert.column, &alert.value, alert.position);
             })?;
         }
-        Ok(Alerts { lines, by_round: None })
+        Ok(Alerts { lines, by_step, continues: outlets.continues_alerts() })
     }
 }
 
@@ -79,8 +83,23 @@ impl Lines {
 impl Sink for Alerts {
     fn batch(&mut self, step: &Step) -> Result {
         let mut lines = self.lines.lock();
-        if let Some((triggers, round)) = self.by_round.as_mut().zip(step.round) {
-            triggers.check(step, |vertex, column, value| lines.add(vertex, column, value, round.end()));
+        if let Some(triggers) = &mut self.by_step {
+            triggers.check(step, |vertex, column, value| lines.add(vertex, column, value, step.position));
+        }
+        Ok(lines.deliver()?)
+    }
+
+    fn restored(&mut self, engine: &Engine) {
+        if let Some(triggers) = self.by_step.as_mut().filter(|_| self.continues) {
+            triggers.catch_up(engine, |_, _, _| {});
+        }
+    }
+
+    fn resumed(&mut self, engine: &Engine, step: &Step) -> Result {
+        let mut lines = self.lines.lock();
+        if let Some(triggers) = &mut self.by_step {
+            triggers
+                .catch_up(engine, |vertex, column, value| lines.add(vertex, column, value, step.position));
         }
         Ok(lines.deliver()?)
     }

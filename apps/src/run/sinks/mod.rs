@@ -25,13 +25,22 @@ pub struct Step<'a> {
     pub exact: Option<&'a dyn Rows>,
     pub report: &'a Report,
     pub read_time: Duration,
+    /// No later update has a part in the results.
+    pub position: u64,
     /// In non-stop mode, the round that stands in for the batch.
     pub round: Option<&'a Round>,
 }
 
 impl<'a> Step<'a> {
     pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {
-        Step { changes: engine.changes(), exact: Some(engine), report, read_time, round: None }
+        Step {
+            changes: engine.changes(),
+            exact: Some(engine),
+            report,
+            read_time,
+            position: engine.position(),
+            round: None,
+        }
     }
 }
 
@@ -40,6 +49,9 @@ pub trait Sink: Send {
     fn applied(&mut self, _updates: &Batch) {}
 
     fn batch(&mut self, step: &Step) -> Result;
+
+    /// Sees the engine as its checkpoint had it, when resuming begins.
+    fn restored(&mut self, _: &Engine) {}
 
     /// Sees each step of resuming, with any rows that the feed reported for it. Nothing may be held
     /// back, since a checkpoint can follow.

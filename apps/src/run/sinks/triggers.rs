@@ -1,12 +1,12 @@
-//! `--when` in non-stop mode: which vertices have come to meet a condition since the round before.
+//! Conditions tested on published results: which vertices have come to meet one since the step before.
 
 use super::Step;
 use crate::condition::Condition;
 use crate::plan::Plan;
-use graphfly::{Name, Value};
+use graphfly::{Engine, Name, Value};
 use hashbrown::HashSet;
 
-pub struct RoundTriggers {
+pub struct StepTriggers {
     armed: Vec<Armed>,
     /// Empty if all are.
     watched: HashSet<Name>,
@@ -18,15 +18,15 @@ struct Armed {
     met: HashSet<Name>,
 }
 
-impl RoundTriggers {
-    pub fn new(plan: &Plan) -> Self {
+impl StepTriggers {
+    pub fn new(plan: &Plan, conditions: &[Condition]) -> Self {
         let columns = plan.columns();
         let arm = |condition: &Condition| {
             let column = columns.iter().position(|column| column == condition.column)?;
             Some(Armed { condition: condition.clone(), column, met: HashSet::new() })
         };
         let watched = plan.options.outputs.watch.iter().map(Name::from).collect();
-        RoundTriggers { armed: plan.conditions.iter().filter_map(arm).collect(), watched }
+        StepTriggers { armed: conditions.iter().filter_map(arm).collect(), watched }
     }
 
     /// Calls `fire` with the vertex, the column and the value of each alert.
@@ -40,6 +40,12 @@ impl RoundTriggers {
         {
             exact.all().for_each(|(vertex, row)| self.look_at(&vertex, Some(&row), &mut fire));
         }
+    }
+
+    /// As [`Self::check`], where it is not known what has changed.
+    pub fn catch_up(&mut self, engine: &Engine, mut fire: impl FnMut(&Name, &str, &Value)) {
+        self.armed.iter_mut().for_each(|armed| armed.met.retain(|vertex| engine.contains(vertex)));
+        engine.rows().for_each(|(vertex, row)| self.look_at(&vertex, Some(&row), &mut fire));
     }
 
     fn look_at(&mut self, vertex: &Name, row: Option<&[Value]>, fire: &mut impl FnMut(&Name, &str, &Value)) {
