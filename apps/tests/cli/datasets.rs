@@ -5,13 +5,13 @@
 use crate::support::{Dir, close, field, rows};
 use std::fs;
 
-fn path(name: &str) -> String {
+pub fn path(name: &str) -> String {
     let folder = std::env::var("GRAPHFLY_DATASETS").expect("GRAPHFLY_DATASETS names the datasets' folder");
     fs::canonicalize(format!("{folder}/{name}")).expect(name).display().to_string()
 }
 
 /// The path of a dataset, as one word of a command line.
-fn data(name: &str) -> String {
+pub fn data(name: &str) -> String {
     shlex::try_quote(&path(name)).unwrap().into()
 }
 

@@ -57,7 +57,7 @@ impl Live {
         errors
     }
 
-    fn interrupt(&self) {
+    pub fn interrupt(&self) {
         kill(Pid::from_raw(self.child.id() as i32), Signal::SIGINT).unwrap();
     }
 }

@@ -12,6 +12,7 @@ mod kills;
 mod live;
 #[cfg(target_os = "linux")]
 mod memory;
+mod modes;
 mod outputs;
 mod partition;
 mod reading;
