@@ -6,7 +6,7 @@ use crate::contender::{Contender, Programs};
 use crate::job::{Job, Phase};
 use crate::results::{Results, Sample};
 use crate::workload::{Files, SHRINK, Store};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use std::fs::File;
 use std::io::BufReader;
@@ -65,17 +65,7 @@ impl Comparison {
             let known = cases.iter().flat_map(|case| &case.rows).any(|row| selects(wanted, row));
             ensure!(known, "no row is named {wanted}: `graphfly-bench list` shows them");
         }
-        let mut results = if path.exists() { Results::read(path)? } else { Results::default() };
-        let setting = self.setting();
-        if !results.rows.is_empty() && results.setting != setting {
-            bail!(
-                "{} was measured on \"{}\", not \"{setting}\": choose another --results",
-                path.display(),
-                results.setting
-            );
-        }
-        results.setting = setting;
-
+        let mut results = Results::continuing(path, setting(self.threads, self.store.small))?;
         let sitting = SystemTime::UNIX_EPOCH.elapsed()?.as_millis() as u64;
         let (mut failures, mut idle) = (0, true);
         for case in &cases {
@@ -90,15 +80,6 @@ impl Comparison {
         }
         ensure!(!idle, "nothing was measured: `graphfly-bench list` shows each row's sets and contenders");
         Ok((results, failures))
-    }
-
-    fn setting(&self) -> String {
-        let cpuinfo = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-        let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-        let processor = model.map_or(std::env::consts::ARCH, |(_, model)| model);
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let size = if self.store.small { ", small workloads" } else { "" };
-        format!("{processor}, {cores} cores, {} threads{size}", self.threads)
     }
 
     fn entrants(&self, case: &Case) -> Vec<Entrant> {
@@ -229,4 +210,14 @@ impl Comparison {
 
 fn selects(wanted: &str, row: &Row) -> bool {
     row.id.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+}
+
+/// The processor, the threads and the workloads' size.
+pub fn setting(threads: NonZero<usize>, small: bool) -> String {
+    let cpuinfo = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let processor = model.map_or(std::env::consts::ARCH, |(_, model)| model);
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let size = if small { ", small workloads" } else { "" };
+    format!("{processor}, {cores} cores, {threads} threads{size}")
 }

@@ -10,6 +10,7 @@ pub mod catalogue;
 pub mod compare;
 pub mod contender;
 pub mod job;
+pub mod modes;
 pub mod report;
 pub mod results;
 pub mod subject;

@@ -5,6 +5,7 @@ use clap::{Parser, Subcommand};
 use graphfly_bench::compare::Comparison;
 use graphfly_bench::contender::{self, Contender};
 use graphfly_bench::job::Job;
+use graphfly_bench::modes::{Modes, Probe};
 use graphfly_bench::results::Results;
 use graphfly_bench::workload::Store;
 use graphfly_bench::{catalogue, report};
@@ -29,6 +30,10 @@ struct Cli {
 enum Command {
     /// Runs the contenders in turns, checks their results, and prints the tables
     Compare(Comparison),
+    /// Measures event mode, colouring and non-stop mode, and prints the tables
+    Modes(Modes),
+    /// One run of what `modes` measures; handy under a profiler
+    Probe(Probe),
     /// Prints the tables of the samples so far
     Report {
         /// Write them between the marks in this page instead, with the charts in `charts` beside it
@@ -60,6 +65,8 @@ fn main() -> Result<()> {
             write!(out, "{}", report::text(&results))?;
             ensure!(failures == 0, "{failures} of the contenders failed or disagreed; the errors are above");
         }
+        Command::Modes(modes) => write!(out, "{}", report::text(&modes.run(&path)?))?,
+        Command::Probe(probe) => writeln!(out, "{}", serde_json::to_string(&probe.run()?)?)?,
         Command::Report { into: None } => write!(out, "{}", report::text(&Results::read(&path)?))?,
         Command::Report { into: Some(page) } => report::publish(&Results::read(&path)?, &page)?,
         Command::List => {

@@ -2,7 +2,7 @@
 
 use crate::contender::Batches;
 use crate::job::Phase;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;
@@ -28,6 +28,9 @@ pub struct Sample {
     pub most_edges: u64,
     /// The relative L1 error, in the runs whose result was checked.
     pub error: Option<f64>,
+    /// In the rows of the other modes, which have no batches, all that was measured.
+    #[serde(default)]
+    pub figures: crate::modes::Figures,
 }
 
 impl Sample {
@@ -76,6 +79,18 @@ impl Results {
     pub fn read(path: &Path) -> Result<Self> {
         let context = || format!("cannot read the results in {}", path.display());
         serde_json::from_slice(&fs::read(path).with_context(context)?).with_context(context)
+    }
+
+    /// The results at `path`, if there are any, to which samples taken in `setting` may be added.
+    pub fn continuing(path: &Path, setting: String) -> Result<Self> {
+        let results = if path.exists() { Results::read(path)? } else { Results::default() };
+        ensure!(
+            results.rows.is_empty() || results.setting == setting,
+            "{} was measured on \"{}\", not \"{setting}\": choose another --results",
+            path.display(),
+            results.setting
+        );
+        Ok(Results { setting, ..results })
     }
 
     /// Whole or not at all, so that an interrupted comparison keeps what it had.

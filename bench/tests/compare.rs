@@ -26,6 +26,12 @@ fn every_row_agrees_and_fills_its_table() {
     let arguments = format!("compare --small --runs 1 --cnr web.txt --sets {sets} --contenders {contenders}");
     let (code, _, errors) = bench(folder, &arguments);
     assert_eq!(code, 0, "{errors}");
+    let modes = "modes --small --runs 1 --measures events,colours,nonstop --colour web=web.txt";
+    let (code, tables, errors) = bench(folder, modes);
+    assert_eq!(code, 0, "{errors}");
+    for row in ["BFS live, over", "over loading", "by hash, web", "over ingest alone", "longest wait"] {
+        assert!(tables.contains(row) && !tables.contains("NaN"), "{tables}");
+    }
 
     fs::write(folder.join("page.md"), include_str!("../../docs/performance.md")).unwrap();
     assert_eq!(bench(folder, "report --into page.md").0, 0);

@@ -63,7 +63,7 @@ impl Programs {
         }
     }
 
-    fn graphfly(&self) -> Option<PathBuf> {
+    pub fn graphfly(&self) -> Option<PathBuf> {
         let beside =
             || Some(std::env::current_exe().ok()?.with_file_name("graphfly")).filter(|path| path.exists());
         self.graphfly.clone().or_else(beside)

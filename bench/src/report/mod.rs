@@ -5,6 +5,7 @@ mod bounds;
 mod chart;
 mod experiments;
 mod figure;
+mod modes;
 mod table;
 
 use crate::results::Results;
@@ -27,7 +28,7 @@ impl Section {
     }
 }
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     Section {
         chart: chart::speed_ups,
         ..Section::new("peers", "Beside the peers, ms a batch", batch::peers)
@@ -43,6 +44,7 @@ const SECTIONS: [Section; 9] = [
     Section::new("design", "Time without a part of the design, over time with it", experiments::design),
     Section::new("scale", "Scale", experiments::scale),
     Section::new("percentiles", "Percentiles of batch time, ms", experiments::percentiles),
+    Section::new("modes", "Event mode, colouring and non-stop mode", modes::modes),
 ];
 
 /// All the tables that have figures.
