@@ -16,7 +16,7 @@ pub fn delays(program: &Path, files: &Files, threads: usize, count: usize) -> Re
     let folder = tempfile::tempdir()?;
     let mut command = Command::new(program);
     command.arg("bfs").arg(&files.graph).arg("--output").arg(folder.path().join("result"));
-    command.args("--mode event --stream - --when level=1 --alerts - --quiet".split(' '));
+    command.args("--mode event --stream - --when level<2 --alerts - --quiet".split(' '));
     command.args([format!("--source={source}"), format!("--threads={threads}")]);
     let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
     let mut child = started.with_context(|| format!("cannot start {}", program.display()))?;
