@@ -228,7 +228,7 @@ impl Front {
         // Whole rounds cost far more than repairs, so an algorithm that needs them decides.
         let lead = by_key_edges.filter(|_| by_all_edges.is_none());
         let mut census = if node.ranks.is_cluster() {
-            node.mirror();
+            node.mirror_key_edges();
             let mut census = Census::new(&node.store, lead.is_none());
             node.for_each_edge(|from, to, _| census.count(from, to, node.store.shape.undirected));
             census

@@ -43,7 +43,7 @@ impl Engine {
     ///
     /// None if the vertex is absent or unreached, or the query is not selective.
     pub fn path(&self, query: Query, vertex: impl Into<Name>) -> Option<Vec<Name>> {
-        self.node.mirror();
+        self.node.mirror_key_edges();
         self.front.path(&self.node, query, &vertex.into())
     }
 

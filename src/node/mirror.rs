@@ -72,6 +72,15 @@ impl Node {
             }
         }
         *self.mirrored.get_mut() &= self.tracking;
+        *self.key_edges_mirrored.get_mut() = false;
+    }
+
+    /// As [`Node::mirror`], for whoever will follow key edges.
+    pub fn mirror_key_edges(&self) {
+        if self.manages() && !self.key_edges_mirrored.swap(true, Relaxed) {
+            self.mirrored.store(false, Relaxed);
+        }
+        self.mirror();
     }
 
     /// Brings the Manager's copy of all results up to date.

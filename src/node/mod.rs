@@ -68,6 +68,8 @@ pub(crate) struct Node {
     pub orphans: Vec<(usize, Slot)>,
     /// Whether the Manager's copy of the results is up to date.
     mirrored: AtomicBool,
+    /// Whether its key edges are too. They can change while no result does, so tracking misses some.
+    key_edges_mirrored: AtomicBool,
 }
 
 impl Node {
@@ -88,6 +90,7 @@ impl Node {
             feeds: false,
             orphans: Vec::new(),
             mirrored: AtomicBool::new(false),
+            key_edges_mirrored: AtomicBool::new(false),
         }
     }
 
