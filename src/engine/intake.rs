@@ -85,7 +85,7 @@ impl Intake {
         bad.map_or(Ok(()), |at| Err(bad_weight(batch, at)))
     }
 
-    fn check_room(&self, batch: &Batch) -> Result<()> {
+    pub fn check_room(&self, batch: &Batch) -> Result<()> {
         if self.names.has_room_for(batch.len() as u64 * 2) {
             return Ok(());
         }
@@ -238,7 +238,7 @@ pub(super) fn is_usable(weight: f64) -> bool {
 }
 
 #[inline]
-fn has_bad_weight(row: &Row) -> bool {
+pub(super) fn has_bad_weight(row: &Row) -> bool {
     !row.weight.is_nan() && !is_usable(row.weight) && row.op == Op::Add
 }
 

@@ -105,8 +105,9 @@ impl Journal {
         log.write(kind, fill).map(|()| log)
     }
 
-    /// Makes a stream's next updates durable.
-    pub fn log_updates(&mut self, batch: u64, stream: usize, updates: &Batch) -> Result<()> {
+    /// Makes updates durable. In event mode, `live` is the number of their stream.
+    pub fn log_updates(&mut self, batch: u64, live: Option<usize>, updates: &Batch) -> Result<()> {
+        let (stream, is_live) = (live.unwrap_or(0), live.is_some());
         self.guarded(|this| {
             let mut consumed = *entry(&mut this.streams, stream);
             let log = this.append(Kind::Updates, |out| {
@@ -114,7 +115,8 @@ impl Journal {
                 out.resize(start, 0);
                 write_updates(out, updates, 0..updates.len());
                 consumed.add_written(updates.len(), &out[start..]);
-                out[start - Stamp::SIZE..start].copy_from_slice(&Stamp { batch, stream, consumed }.bytes());
+                out[start - Stamp::SIZE..start]
+                    .copy_from_slice(&Stamp { batch, stream, is_live, consumed }.bytes());
             })?;
             log.sync()?;
             (this.streams[stream], this.batches) = (consumed, this.batches + 1);

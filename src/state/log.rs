@@ -6,6 +6,8 @@ use crate::Result;
 
 /// No run has this many, and a damaged record must not size a list.
 const MOST_STREAMS: u64 = 1 << 16;
+/// Set in the stream's number for updates that were taken in by event mode.
+const LIVE: u64 = 1 << 31;
 /// Leaves room to add up the counts of all streams.
 pub(super) const MOST_UPDATES: u64 = 1 << 62;
 
@@ -14,6 +16,8 @@ pub(super) const MOST_UPDATES: u64 = 1 << 62;
 pub(crate) struct Stamp {
     pub batch: u64,
     pub stream: usize,
+    /// Whether the run went on without waiting for their effects.
+    pub is_live: bool,
     pub consumed: Consumed,
 }
 
@@ -23,7 +27,7 @@ impl Stamp {
     pub(super) fn bytes(self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(Self::SIZE + 8);
         bytes.fixed(self.batch, 8);
-        bytes.fixed(self.stream as u64, 4);
+        bytes.fixed(self.stream as u64 | if self.is_live { LIVE } else { 0 }, 4);
         bytes.fixed(self.consumed.updates, 8);
         bytes.fixed(self.consumed.checksum.into(), 4);
         bytes
@@ -31,9 +35,10 @@ impl Stamp {
 
     pub fn read(bytes: &mut Cursor) -> Result<Stamp> {
         let (batch, stream) = (bytes.fixed(8)?, bytes.fixed(4)?);
+        let (stream, is_live) = (stream & !LIVE, stream & LIVE != 0);
         let consumed = Consumed { updates: bytes.fixed(8)?, checksum: bytes.fixed(4)? as u32 };
         ensure(stream < MOST_STREAMS && batch < MOST_UPDATES, "a record's numbers are out of range")?;
-        Ok(Stamp { batch, stream: stream as usize, consumed })
+        Ok(Stamp { batch, stream: stream as usize, is_live, consumed })
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::scenario::{Mix, Reader, Scenario};
 use crate::scratch;
 use graphfly::algorithm::{Bfs, Degree};
-use graphfly::{Batch, Engine, Options, StateDir, Value};
+use graphfly::{Batch, Engine, Options, StateDir, Trigger, Value};
 use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -64,4 +64,22 @@ fn queries_attached_in_mid_stream_and_several_streams_are_kept() {
     second.attach(Bfs::new([1, 3])).and(second.attach(Degree)).unwrap();
     second.keep_state(state).unwrap();
     assert_eq!((second.position(), second.row(5)), (3, Some([2, 1, 0].map(Value::Count).into())));
+}
+
+#[test]
+fn every_alert_since_the_checkpoint_is_raised_again() {
+    let folder = scratch();
+    let open = || {
+        let (mut engine, (send, alerts)) = (Engine::new(Options::new()).unwrap(), std::sync::mpsc::channel());
+        engine.attach(Degree).unwrap();
+        let is_named = Trigger::new("in_degree", |degree: &Value| degree.as_f64() > Some(0.0));
+        engine.alert(is_named, move |alert| _ = send.send(alert.vertex.to_string())).unwrap();
+        engine.keep_state(StateDir::open(&folder).unwrap()).unwrap();
+        (engine, alerts)
+    };
+    let live = open().0.into_live().unwrap();
+    live.submit(Batch::new().add(0, 1)).and(live.checkpoint()).unwrap();
+    (2..5).for_each(|vertex| live.submit(Batch::new().add(0, vertex)).unwrap());
+    drop(live);
+    assert_eq!(open().1.try_iter().collect::<Vec<_>>(), ["2", "3", "4"]);
 }

@@ -5,7 +5,9 @@ use crate::{files, scratch};
 use graphfly::algorithm::{Bfs, Components, Degree, PageRank, Reach, Sssp};
 use graphfly::verify::Graph;
 use graphfly::{Batch, Engine, Name, Options, StateDir, Trigger, Value};
+use std::path::Path;
 use std::sync::mpsc;
+use std::time::Duration;
 
 /// Stops after every few batches, now with a checkpoint and now without.
 fn run_in_pieces(scenario: &Scenario, reader: &Reader) -> Engine {
@@ -84,6 +86,23 @@ fn disk_use_is_bounded() {
 }
 
 #[test]
+fn by_default_a_checkpoint_comes_once_the_batches_have_taken_long_enough() {
+    let slow_log = |operation: &str, path: &Path| {
+        if operation == "sync" && path.ends_with("log-00000001") {
+            std::thread::sleep(Duration::from_millis(200));
+        }
+        Ok(())
+    };
+    let (folder, mut engine) = (scratch(), Engine::new(Options::new()).unwrap());
+    engine.keep_state(StateDir::open(&folder).unwrap().with_hook(slow_log)).unwrap();
+    let has_moved_on = |&vertex: &u64| {
+        engine.apply(Batch::new().add_vertex(vertex)).unwrap();
+        folder.path().join("checkpoint-00000002").exists()
+    };
+    assert!((0..300).find(has_moved_on) > Some(0));
+}
+
+#[test]
 fn what_is_loaded_or_attached_in_mid_stream_is_kept() {
     let (folder, mut first) = (scratch(), Engine::new(Options::new()).unwrap());
     let reach = first.attach(Reach::new([1])).unwrap();
@@ -143,7 +162,11 @@ fn a_refused_batch_is_not_logged() {
         engine.attach(Sssp::new([1])).unwrap();
         engine.keep_state(StateDir::open(&folder).unwrap()).unwrap();
         assert_eq!((engine.position(), engine.contains(7)), (position, false));
-        engine.apply(Batch::new().add(1, 7).add_weighted(1, 2, -1.0)).unwrap_err();
+        for size in [1, 1000] {
+            let mut batch = Batch::new();
+            (0..size).for_each(|vertex| _ = batch.add(vertex, 7));
+            engine.apply(batch.add_weighted(1, 2, -1.0)).unwrap_err();
+        }
         engine.apply(Batch::new().add(1, 2)).unwrap();
     }
 }

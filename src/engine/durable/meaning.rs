@@ -91,15 +91,16 @@ impl Meaning {
         }
         Ok(())
     }
+}
 
-    /// Whether a solver can carry on from what was read: key edges must lead up to a root.
-    pub(super) fn is_sound(self, state: &State, slots: &[Slot]) -> bool {
-        let Meaning::Paths { .. } = self else { return true };
-        let paths = Paths::of(state);
+/// Whether the solvers can carry on from their tables: key edges must lead up to a root.
+pub(super) fn are_sound(node: &Node, slots: &[Slot]) -> bool {
+    let selective = members(node).into_iter().filter(|(_, meaning)| matches!(meaning, Meaning::Paths { .. }));
+    selective.map(|(member, _)| Paths::of(&node.states[member])).all(|paths| {
         let rank = |slot| (paths.key(slot), paths.link(slot).level);
         slots.iter().all(|&slot| {
             let parent = paths.link(slot).parent;
             parent == NIL || paths.key(parent) < paths.key(slot) || rank(parent) < rank(slot)
         })
-    }
+    })
 }

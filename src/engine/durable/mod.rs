@@ -10,6 +10,7 @@ mod settings;
 pub use recovery::{Redelivery, Replayed};
 
 use super::front::Front;
+use super::intake::has_bad_weight;
 use super::{Change, Engine, Report};
 use crate::node::Node;
 use crate::state::{Journal, StateDir};
@@ -27,7 +28,8 @@ impl Engine {
     /// [`into_live`](Self::into_live). A resumed engine is at the [`position`](Self::position) that
     /// the earlier one had reached. That may have died before it could pass on its last batch's
     /// [`changes`](Self::changes) and alerts, so they are reported again, unless a
-    /// [`checkpoint`](Self::checkpoint) followed them.
+    /// [`checkpoint`](Self::checkpoint) followed them. So are all alerts of event mode since the
+    /// last checkpoint, as its threads run behind the log.
     ///
     /// ```
     /// use graphfly::algorithm::Bfs;
@@ -90,7 +92,6 @@ impl Engine {
     }
 
     pub(super) fn apply_durably(&mut self, batch: &Batch) -> Result<Report> {
-        self.front.intake.check(batch)?;
         self.catch_up_state()?;
         // Only now is the caller known to have dealt with the last batch's changes.
         if self.front.is_checkpoint_due() {
@@ -110,13 +111,21 @@ impl Engine {
     fn log_and_advance(&mut self, journal: &mut Journal, number: u64, batch: &Batch) -> Result<Instant> {
         let started = Instant::now();
         if batch.len() < OVERLAP_FROM {
-            journal.log_updates(number, 0, batch)?;
+            self.front.intake.check(batch)?;
+            journal.log_updates(number, None, batch)?;
             self.pending.update_time += started.elapsed();
             return self.advance(batch);
         }
+        self.front.intake.check_room(batch)?;
+        let checks_weights = self.front.intake.checks_weights;
+        // A batch that is about to be refused stays out of the log.
+        let log = || match checks_weights && batch.rows.iter().any(has_bad_weight) {
+            true => Ok(()),
+            false => journal.log_updates(number, None, batch),
+        };
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().name("graphfly-log".into());
-            let logging = thread.spawn_scoped(scope, || journal.log_updates(number, 0, batch))?;
+            let logging = thread.spawn_scoped(scope, log)?;
             self.pending.update_time += started.elapsed();
             let advanced = self.advance(batch);
             logging.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(advanced)
@@ -149,7 +158,7 @@ impl Front {
     /// Every result must be exact. `is_reported` says that the feed and the triggers have seen them all.
     pub fn checkpoint(&mut self, node: &mut Node, is_reported: bool) -> Result<()> {
         let Some(mut journal) = self.journal.take_if(|journal| !journal.is_current) else { return Ok(()) };
-        node.mirror();
+        node.mirror_key_edges();
         let outcome = save::checkpoint(self, node, is_reported, &mut journal);
         self.journal = Some(journal);
         outcome

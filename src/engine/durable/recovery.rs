@@ -9,7 +9,7 @@ use std::time::Instant;
 /// What a resuming engine reports again, of the changes or the alerts since its checkpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Redelivery {
-    /// Those of the last batch, which the earlier run may not have passed on.
+    /// Those of the last batch, which the earlier run may not have passed on, and event mode's alerts.
     Last,
     /// All, for a caller that can tell which it has.
     All,
@@ -159,7 +159,8 @@ impl Engine {
                 })?;
                 batches_left -= 1;
                 self.redo(log, stamp, &batch)?;
-                self.recheck_triggers(is_due(alerts, batches_left));
+                // Event mode may have logged any number of later updates before it got to these.
+                self.recheck_triggers(is_due(alerts, if stamp.is_live { 0 } else { batches_left }));
                 visit(self, Replayed::Position)?;
             } else if frame.kind == Kind::Changes && changes != Redelivery::Anew && self.front.feed.is_some()
             {

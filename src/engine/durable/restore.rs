@@ -5,7 +5,6 @@ use crate::engine::Change;
 use crate::engine::front::Front;
 use crate::name::TEXT;
 use crate::node::{Mark, Node, Step};
-use crate::query::Meaning;
 use crate::state::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
 use crate::store::{NIL, Slot};
 use crate::{Batch, Op, Result};
@@ -95,9 +94,13 @@ fn results(node: &mut Node, head: &Head, file: &FrameFile, slots: &[Slot]) -> Re
         }
         ensure(!bytes.has_more(), "a value too many")
     })?;
-    let is_sound = |&(member, meaning): &(usize, Meaning)| meaning.is_sound(&node.states[member], slots);
-    if unread.iter().any(|rest| rest.len() > 0) || !members.iter().all(is_sound) {
+    if unread.iter().any(|rest| rest.len() > 0) {
         return Err(file.damaged("its results are incomplete"));
+    }
+    if !meaning::are_sound(node, slots) {
+        // The graph is whole, and every member is still waiting to be computed from it.
+        node.solve();
+        return Ok(());
     }
     node.resume();
     for (&(member, _), stored) in members.iter().zip(&head.members) {

@@ -15,6 +15,7 @@ pub(super) fn checkpoint(front: &Front, node: &Node, reported: bool, journal: &m
     // In slot order, so that resuming finds the layout as it was.
     let slots: Vec<Slot> =
         (0..node.store.slots() as Slot).filter(|&slot| node.store.is_vertex(slot)).collect();
+    debug_assert!(cfg!(fuzzing) || meaning::are_sound(node, &slots));
     let mut indices = vec![0; node.store.slots()];
     slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
     let (clock, window) = front.intake.window.as_ref().map(|window| window.save()).unwrap_or_default();

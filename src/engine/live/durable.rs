@@ -18,7 +18,10 @@ impl Desk {
         }
         // They belong to the batch that the next report will end.
         let (started, number) = (Instant::now(), self.front.batch + 1);
-        self.front.journal.iter_mut().try_for_each(|journal| journal.log_updates(number, stream, batch))?;
+        self.front
+            .journal
+            .iter_mut()
+            .try_for_each(|journal| journal.log_updates(number, Some(stream), batch))?;
         self.pending.update_time += started.elapsed();
         self.submit(hub, batch)?;
         self.front.journal.iter_mut().for_each(|journal| journal.work += started.elapsed());
