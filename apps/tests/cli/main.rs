@@ -21,4 +21,6 @@ mod state;
 mod support;
 mod time;
 mod tools;
+#[cfg(unix)]
+mod trial;
 mod usage;

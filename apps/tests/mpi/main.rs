@@ -3,7 +3,10 @@
 #[allow(dead_code)]
 #[path = "../cli/support.rs"]
 mod support;
+#[path = "../cli/trial.rs"]
+mod trial;
 
 mod failures;
 mod jobs;
 mod results;
+mod state;
