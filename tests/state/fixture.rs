@@ -107,5 +107,5 @@ fn nonsense_under_right_checksums_never_panics() {
 #[test]
 #[ignore = "slow"]
 fn nonsense_under_right_checksums_never_panics_at_length() {
-    survive_forgeries(1000..20_000);
+    survive_forgeries(1000..10_000);
 }

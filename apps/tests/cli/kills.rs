@@ -1,7 +1,7 @@
 //! Runs with `--state` that are killed, or whose disk fails, end as unbroken ones do.
 
 use crate::support::Ran;
-use crate::trial::{KINDS, Trial};
+use crate::trial::{KINDS, Kind, Trial};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -42,8 +42,16 @@ impl Trial {
     }
 }
 
+/// Side by side, since the runs mostly wait for the disk.
+fn each_kind(test: impl Fn(usize, Kind) + Sync) {
+    let test = &test;
+    std::thread::scope(|scope| {
+        (0..).zip(KINDS).for_each(|(number, kind)| _ = scope.spawn(move || test(number, kind)));
+    });
+}
+
 fn kill_each_kind(times: usize) {
-    for kind in KINDS {
+    each_kind(|_, kind| {
         let (trial, started) = (Trial::new(kind, 10), Instant::now());
         trial.finish(&[], "unbroken");
         let (mut lifetime, mut kills) = (started.elapsed(), 0);
@@ -57,18 +65,18 @@ fn kill_each_kind(times: usize) {
                 lifetime /= 2;
             }
         }
-    }
+    });
 }
 
 fn fail_each_kind(stride: usize) {
-    for (offset, kind) in KINDS.into_iter().enumerate() {
-        let trial = Trial::new(kind, 50);
+    each_kind(|offset, kind| {
+        let trial = Trial::new(kind, 100);
         for how in ["full", "crash"] {
             let operations = (offset * how.len() % stride..).step_by(stride);
             let failed = operations.take_while(|&operation| trial.fail(how, operation)).count();
             assert!(failed >= 50 / stride, "{kind:?}: only {failed} operations");
         }
-    }
+    });
 }
 
 #[test]
