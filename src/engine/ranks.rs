@@ -45,6 +45,11 @@ impl Engine {
         crate::event::serve(self.node)
     }
 
+    /// On a Worker, keeps `guard` until the initial graph has been computed and laid out.
+    pub fn hold_while_loading(&mut self, guard: impl Send + Sync + 'static) {
+        self.node.while_loading = Some(Box::new(guard));
+    }
+
     /// On the Manager, lets the Workers go.
     pub fn dismiss(self) {
         self.node.announce(Command::Stop, |_, _| {});

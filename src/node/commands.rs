@@ -3,7 +3,7 @@
 use super::survey::Counter;
 use super::{Node, Step};
 use crate::parallel::{MANAGER, Unpacker, pack};
-use crate::store::Renumbering;
+use crate::store::{Edit, NIL, Renumbering};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Command {
@@ -41,11 +41,16 @@ impl Node {
             return;
         }
         for rank in self.ranks.workers() {
-            let mut message = Vec::new();
-            pack(&mut message, &[[command as u8, self.tracking.into()]]);
+            let mut message = self.heading(command);
             body(rank, &mut message);
             self.ranks.send(rank, message);
         }
+    }
+
+    fn heading(&self, command: Command) -> Vec<u8> {
+        let mut message = Vec::new();
+        pack(&mut message, &[[command as u8, self.tracking.into()]]);
+        message
     }
 
     #[inline]
@@ -53,11 +58,22 @@ impl Node {
         if !self.manages() {
             return;
         }
-        let mut routed = None;
-        self.announce(Command::Apply, |rank, message| {
-            step.pack_vertices(message);
-            pack(message, &routed.get_or_insert_with(|| self.route(&step.edits))[rank]);
-        });
+        // The Workers wait while this runs, so edits are written straight into the messages.
+        let (ranks, mut head) = (self.ranks.count(), self.heading(Command::Apply));
+        step.pack_vertices(&mut head);
+        let room = head.len() + size_of_val(&step.edits[..]) * 2 / (ranks - 1).max(2);
+        let mut messages: Vec<Vec<u8>> =
+            (0..ranks).map(|rank| Vec::with_capacity(room * rank.min(1))).collect();
+        messages[1..].iter_mut().for_each(|message| message.extend_from_slice(&head));
+        for edit in step.edits.iter().filter(|edit| edit.from != NIL) {
+            let (first, second) = (self.store.owner(edit.from), self.store.owner(edit.to));
+            messages[first].extend_from_slice(bytemuck::bytes_of(edit));
+            // Whether the ends have one owner is a coin toss, so the copy is taken back, not skipped.
+            let message = &mut messages[second];
+            message.extend_from_slice(bytemuck::bytes_of(edit));
+            message.truncate(message.len() - usize::from(first == second) * size_of::<Edit>());
+        }
+        messages.into_iter().enumerate().skip(1).for_each(|(rank, message)| self.ranks.send(rank, message));
     }
 
     /// On a Worker, makes each call that the Manager announces.
@@ -72,7 +88,8 @@ impl Node {
             match COMMANDS[usize::from(command)] {
                 Command::Apply => {
                     let vertices = Step::unpack_vertices(&mut message);
-                    self.apply(&Step { edits: message.array(), ..vertices });
+                    let edits = message.0.chunks_exact(size_of::<Edit>()).map(bytemuck::pod_read_unaligned);
+                    self.apply(&Step { edits: edits.collect(), ..vertices });
                     counter.iter_mut().for_each(|counter| counter.follow(&self.store, &self.delta));
                 }
                 Command::Solve => self.solve(),
@@ -90,7 +107,10 @@ impl Node {
                     counter = None;
                     self.renumber(&Renumbering::new(message.array(), self.store.slots()), message.array());
                 }
-                Command::Survey => self.answer_survey(&mut counter),
+                Command::Survey => {
+                    self.while_loading = None;
+                    self.answer_survey(&mut counter);
+                }
                 Command::RunEvents => return Served::RunEvents,
                 Command::Stop => return Served::Stop,
             }

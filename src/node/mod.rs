@@ -66,6 +66,8 @@ pub(crate) struct Node {
     pub feeds: bool,
     /// Vertices that event mode has left without a key edge, by member.
     pub orphans: Vec<(usize, Slot)>,
+    /// What a Worker holds until the initial graph has been computed and laid out.
+    pub while_loading: Option<Box<dyn Send + Sync>>,
     /// Whether the Manager's copy of the results is up to date.
     mirrored: AtomicBool,
     /// Whether its key edges are too. They can change while no result does, so tracking misses some.
@@ -89,6 +91,7 @@ impl Node {
             tracking: false,
             feeds: false,
             orphans: Vec::new(),
+            while_loading: None,
             mirrored: AtomicBool::new(false),
             key_edges_mirrored: AtomicBool::new(false),
         }

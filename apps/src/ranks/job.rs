@@ -4,6 +4,7 @@
 //! A Worker is sent a recipe and serves, until the Manager ends the job for whatever reason.
 
 use super::recipe;
+use crate::allocator::Thrift;
 use crate::failure::{Failure, Result};
 use crate::mode::Mode;
 use crate::run::Recipe;
@@ -62,7 +63,8 @@ fn serve(job: &Job, transport: &dyn Transport) -> Result {
     // Some launchers pass Ctrl-C to every rank, and the Manager needs its Workers to finish the batch.
     let _ = ctrlc::set_handler(|| {});
     let (recipe, is_pumped) = recipe::decode(&transport.receive(MANAGER))?;
-    let engine = follow(&recipe)?;
+    let mut engine = follow(&recipe)?;
+    engine.hold_while_loading(Thrift::begin());
     Ok(if is_pumped { job.pump(|| engine.serve()) } else { engine.serve() }?)
 }
 
