@@ -11,8 +11,8 @@ pub enum Priority {
     Degree,
 }
 
-/// Column `colour`, from 1: each vertex takes the least colour that no neighbour of higher priority
-/// has. Neighbours in either direction differ, and a colour is at most the degree plus one.
+/// Column `colour`, from 1. Neighbours in either direction differ, and a colour is at most the degree
+/// plus one. From scratch, each vertex takes the least colour that no neighbour of higher priority has.
 #[derive(Clone, Copy, Debug, Default)]
 #[doc(alias = "Color")]
 pub struct Colour {

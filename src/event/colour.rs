@@ -1,8 +1,12 @@
 //! Online colouring.
 //!
-//! A vertex chooses again when a neighbour of higher priority takes its colour, gives up a lesser one,
-//! or leaves. Choices only pass down in priority, so they come to an end, and a colour is never more
-//! than one above the number of neighbours that its vertex has now.
+//! When two neighbours have the same colour, the one of lower priority takes the least that none of its
+//! neighbours has. That makes no new clash, where following priorities alone would set off an avalanche.
+//! Vertices that choose at the same moment can still clash, but a colour only ever rises for the sake of
+//! a higher priority, so it comes to an end.
+//!
+//! A vertex that loses an edge takes a lesser colour if one is free, and its neighbours may then take
+//! the one that it gave up. So a colour is never more than one above the number of neighbours.
 
 use super::replay::Replay;
 use crate::algorithm::Palette;
@@ -14,50 +18,70 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub(crate) struct Recolouring;
 
+/// In a note, for "no colour is on offer".
+const NONE_GIVEN_UP: u32 = u32::MAX;
+
 impl Recolouring {
-    /// Tells a neighbour of lower priority this vertex's colour, and the one that it has given up.
-    fn tell(colours: Colours, from: Slot, to: Slot, given_up: u32, sink: &mut Sink) {
-        sink.send(Note { to, from, kind: 0, word: colours.cells.get(from), extra: given_up });
+    /// Tells a neighbour this vertex's colour, if it may have to yield, cannot read the colour for
+    /// itself, or may take the one given up.
+    fn tell(visit: Visit, from: Slot, to: Slot, given_up: u32, sink: &mut Sink) {
+        let colours = Colours::of(visit.store, visit.state);
+        if colours.priority(to) < colours.priority(from)
+            || !visit.store.is_local(to)
+            || given_up < colours.colour(to)
+        {
+            sink.send(Note { to, from, kind: 0, word: colours.cells.get(from), extra: given_up });
+        }
     }
 
-    fn choose(visit: Visit, at: Slot, sink: &mut Sink) {
-        let (colours, sides) = (Colours::of(visit.store, visit.state), visit.store.shape.downstream(true));
-        let (own, mut palette) = (colours.priority(at), Palette::default());
-        visit.for_each_edge(sides, at, |other, _| {
-            if colours.priority(other) > own {
-                palette.rule_out(colours.colour(other));
-            }
+    /// The colour that a vertex should have now.
+    fn best(visit: Visit, at: Slot) -> u32 {
+        let colours = Colours::of(visit.store, visit.state);
+        let (own, mut palette) = (colours.colour(at), Palette::default());
+        let mut must_yield = own == 0;
+        visit.for_each_edge(visit.store.shape.downstream(true), at, |other, _| {
+            let theirs = if other == at { 0 } else { colours.colour(other) };
+            palette.rule_out(theirs);
+            must_yield |= theirs == own && colours.priority(other) > colours.priority(at);
         });
-        let (old, new) = (colours.colour(at), palette.least_free());
+        if must_yield { palette.least_free() } else { palette.least_free().min(own) }
+    }
+
+    /// `after_deletion` says whether the old colour is offered to the neighbours.
+    fn choose(visit: Visit, at: Slot, after_deletion: bool, sink: &mut Sink) {
+        let colours = Colours::of(visit.store, visit.state);
+        let old = colours.colour(at);
+        // A neighbour by two edges that changes between them would rule out two colours, so look twice.
+        let mut new = old;
+        while let Some(other) = Some(Self::best(visit, at)).filter(|&colour| colour != new) {
+            new = other;
+        }
         if new == old || !visit.store.is_vertex(at) {
             return;
         }
         colours.cells.set(at, ((colours.cells.get(at) >> 32) + 1) << 32 | u64::from(new));
         sink.changed.push(at);
-        visit.for_each_edge(sides, at, |other, _| {
-            if colours.priority(other) < own {
-                Self::tell(colours, at, other, if old == 0 { u32::MAX } else { old }, sink);
-            }
-        });
+        let given_up = if after_deletion && new < old { old } else { NONE_GIVEN_UP };
+        let sides = visit.store.shape.downstream(true);
+        visit.for_each_edge(sides, at, |other, _| Self::tell(visit, at, other, given_up, sink));
     }
 }
 
 impl Handler for Recolouring {
     fn init(&self, visit: Visit, at: Slot, sink: &mut Sink) {
-        Self::choose(visit, at, sink);
+        Self::choose(visit, at, false, sink);
     }
 
     fn change(&self, visit: Visit, &Change { at, other, effect, .. }: &Change, sink: &mut Sink) {
         let colours = Colours::of(visit.store, visit.state);
-        let (own, theirs) = (colours.priority(at), colours.priority(other));
-        let must_choose = match effect {
-            Effect::Added if theirs < own => return Self::tell(colours, at, other, u32::MAX, sink),
-            Effect::Added => other != at && colours.colour(other) == colours.colour(at),
-            Effect::Removed => colours.colour(at) > 1 && (theirs > own || !visit.store.is_vertex(other)),
-            _ => false,
-        };
-        if must_choose {
-            Self::choose(visit, at, sink);
+        if effect == Effect::Added && other != at {
+            Self::tell(visit, at, other, NONE_GIVEN_UP, sink);
+        }
+        let clashes = || other != at && colours.colour(other) == colours.colour(at);
+        match effect {
+            Effect::Added if clashes() => Self::choose(visit, at, false, sink),
+            Effect::Removed if colours.colour(at) > 1 => Self::choose(visit, at, true, sink),
+            _ => {}
         }
     }
 
@@ -69,7 +93,7 @@ impl Handler for Recolouring {
         }
         let own = colours.colour(note.to);
         if note.word as u32 == own || note.extra < own {
-            Self::choose(visit, note.to, sink);
+            Self::choose(visit, note.to, note.extra < own, sink);
         }
     }
 }
