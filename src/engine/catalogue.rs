@@ -142,7 +142,7 @@ impl Assemble<IsBuiltIn> for Colour {
         let batch = member(Colouring::new(), Colours::tables(self.priority), &[]);
         let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
         let recipe = Recipe::new(identity, Meaning::Colour);
-        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader, recipe)
+        single(&["colour"], reacting(Arc::new(Recolouring::All), batch), CountReader, recipe)
     }
 }
 

@@ -32,7 +32,7 @@ fn peak_kib(live: &Live) -> u64 {
 }
 
 #[test]
-#[ignore = "takes over a minute, in a release build"]
+#[ignore = "takes over a minute"]
 fn memory_is_flat_over_fifty_million_windowed_updates_with_ever_new_names() {
     const MILLION: u64 = 1_000_000;
     let dir = Dir::new(&[]);
