@@ -38,6 +38,22 @@ impl Format {
     /// The format that a file's name suggests.
     pub fn from_path(path: &Path) -> Option<Format> {
         let konect = path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("out."));
+        Format::from_extension(path).or(konect.then_some(Format::Konect))
+    }
+
+    /// The format in which a file of this name is written, or else why there is none.
+    pub fn for_writing(path: &Path) -> Result<Format, String> {
+        match extension(path).as_str() {
+            foreign @ ("json" | "jsonl" | "ndjson" | "graphml" | "gexf" | "gml" | "dot" | "xml" | "xlsx"
+            | "parquet") => Err(format!(
+                "no graph is written as .{foreign}: the formats are {}",
+                Format::NAMES.join(", ")
+            )),
+            _ => Ok(Format::from_extension(path).unwrap_or(Format::Edges)),
+        }
+    }
+
+    fn from_extension(path: &Path) -> Option<Format> {
         Some(match extension(path).as_str() {
             "txt" | "el" | "wel" | "e" | "edges" | "edgelist" | "snap" => Format::Edges,
             "csv" => Format::Csv,
@@ -48,7 +64,7 @@ impl Format {
             "gr" => Format::Dimacs,
             "col" | "clq" => Format::DimacsColouring,
             "graph" | "metis" => Format::Metis,
-            _ => return konect.then_some(Format::Konect),
+            _ => return None,
         })
     }
 }

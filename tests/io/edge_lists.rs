@@ -33,6 +33,7 @@ fn separators_are_told_from_what_is_inside_names() {
         ("\"Big\" Al,5\" disk\n", "\"Big\" Al>5\" disk"),
         ("# links\n% more\ndoc#1 doc#2\n\n \n#x y\ndoc#2 %\n", "doc#1>doc#2|doc#2>%"),
         ("1,2,\n2,3,\n,,\n", "1>2|2>3"),
+        ("1 2 {\"weight\": 4}\n", "1>2=4"),
         ("1 2 {'colour': 'red', 'weight': 2.5}\n2 3 {}\n", "1>2=2.5|2>3"),
     ]);
 }

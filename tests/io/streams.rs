@@ -47,6 +47,8 @@ fn operations_are_optional_and_have_many_spellings() {
         ("av x\nav 1\nav 2\n", "+x +1 +2"),
         ("a,North Bay,b,2\nd,North Bay,b,\ndv,b\n", "North Bay>b=2 -North Bay>b -b"),
         ("src,dst,op\n1,2,1\n1,2,0\n1,2,UP\n1,2,-1\n", "1>2 -1>2 1>2 -1>2"),
+        ("from,to,action\n1,2,added\n1,2,Removed\n", "1>2 -1>2"),
+        ("from,to,status\n1,2,add\n1,2,delete\n", "1>2 -1>2"),
         ("action,from,to\nadd,1,2\nremove,1,2\n", "1>2 -1>2"),
         ("% asym dynamic\n1 2 +1 5\n1 2 -1 6\n", "1>2 -1>2"),
         (

@@ -7,9 +7,10 @@ pub mod values;
 pub use options::{Priority, Reading, RunOptions};
 
 use crate::algorithm::{Algorithm, OWN_OPTIONS};
-use crate::failure::Result;
+use crate::failure::{Failure, Result, shown};
 use crate::graphbolt;
 use crate::tools::Tool;
+use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueEnum, value_parser};
 use std::ffi::OsString;
@@ -47,7 +48,7 @@ pub fn parse(own: Option<Algorithm>, mut words: Vec<OsString>) -> Result<Invocat
         },
     };
     command = taking_negatives(command);
-    let matches = command.try_get_matches_from_mut(words)?;
+    let matches = command.try_get_matches_from_mut(words).map_err(explained)?;
     if matches.subcommand().is_some() {
         return Ok(Invocation::Tool(Box::new(Tool::from_arg_matches(&matches)?)));
     }
@@ -61,6 +62,17 @@ pub fn parse(own: Option<Algorithm>, mut words: Vec<OsString>) -> Result<Invocat
         Some(flags) => Invocation::GraphBolt(request, flags),
         None => Invocation::Run(request),
     })
+}
+
+/// The parser takes a word after GRAPH for a misplaced subcommand, where it is nearly always a stream.
+fn explained(error: clap::Error) -> Failure {
+    match error.get(ContextKind::InvalidSubcommand).filter(|_| error.kind() == ErrorKind::ArgumentConflict) {
+        Some(word) => Failure::Usage(format!(
+            "`{}` is one argument too many: there is one GRAPH, and updates are passed with --stream",
+            shown(word)
+        )),
+        None => error.into(),
+    }
 }
 
 /// The grammar of `graphfly`.

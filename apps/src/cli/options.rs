@@ -3,7 +3,7 @@
 use super::values;
 use crate::mode::Mode;
 use clap::{Args, ValueEnum};
-use graphfly::io::{Columns, Format, Notes, ReadOptions, Weights, parse_duration};
+use graphfly::io::{Columns, Format, Notes, ReadOptions, Weights};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -88,7 +88,7 @@ pub struct UpdateOptions {
     #[arg(long, value_name = "N")]
     pub batches: Option<u64>,
     /// On a pipe, close a short batch after this long
-    #[arg(long, value_name = "TIME", default_value = "100ms", value_parser = parse_duration)]
+    #[arg(long, value_name = "TIME", default_value = "100ms", value_parser = values::wait)]
     pub max_wait: Duration,
     /// Cut batches by the stream's time column, as in 15m or 1h
     #[arg(long, value_name = "TIME", value_parser = values::period)]

@@ -14,6 +14,14 @@ pub fn period(text: &str) -> Result<Duration, String> {
         .ok_or("it must be longer than 0".into())
 }
 
+/// Whether a bare number means seconds or milliseconds is anyone's guess here.
+pub fn wait(text: &str) -> Result<Duration, String> {
+    match text.trim().parse::<f64>() {
+        Ok(number) if number > 0.0 => Err(format!("add a unit, as in {number}ms or {number}s")),
+        _ => parse_duration(text),
+    }
+}
+
 pub fn at_least_one(text: &str) -> Result<usize, String> {
     text.parse().ok().filter(|&count| count > 0).ok_or("expected a whole number from 1".into())
 }

@@ -33,12 +33,13 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Result {
         paths::check_distinct(&[("GRAPH", Some(&self.graph))], &[("OUTPUT", Some(&self.output))])?;
+        let format = self.writing.format(&self.output)?;
         let mut console = self.writing.console();
         let reading = ReadOptions { times: true, ..self.reading.read_options(console.notes()) };
         let reader = GraphReader::open(&self.graph, &reading)?;
         let mut writer = GraphWriter::new(
             Output::create(&self.output)?,
-            self.writing.format(&self.output),
+            format,
             self.undirected || reader.symmetric(),
             reader.weighted(),
             Some(console.notes()),

@@ -139,7 +139,7 @@ impl Generate {
         let mut rng = Rng::with_seed(self.seed);
         let drawn = self.model.draw(rng.fork())?;
         let console = self.writing.console();
-        let format = self.writing.format(&self.output);
+        let format = self.writing.format(&self.output)?;
         let symmetric = drawn.both_ways && matches!(format, Format::Metis | Format::DimacsColouring);
         let first = u64::from(counts_from_one(format));
         let order = drawn.shuffle.then(|| Permutation::new(drawn.vertices, &mut rng));

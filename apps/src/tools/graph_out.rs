@@ -2,7 +2,7 @@
 
 use crate::cli::values;
 use crate::console::Console;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::interrupt;
 use clap::Args;
 use graphfly::Batch;
@@ -22,8 +22,8 @@ pub struct Writing {
 }
 
 impl Writing {
-    pub fn format(&self, path: &Path) -> Format {
-        self.to.or_else(|| Format::from_path(path)).unwrap_or(Format::Edges)
+    pub fn format(&self, path: &Path) -> Result<Format> {
+        self.to.map_or_else(|| Format::for_writing(path).map_err(Failure::Usage), Ok)
     }
 
     /// The console of a tool for which Ctrl-C leaves no unfinished file.

@@ -54,9 +54,9 @@ impl Split {
         let outputs = [("INITIAL", Some(&*self.initial_graph)), ("STREAM", Some(&*self.stream))];
         paths::check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
         [&self.initial_graph, &self.stream].into_iter().try_for_each(|path| paths::check_writable(path))?;
+        let format = self.writing.format(&self.initial_graph)?;
         let mut console = self.writing.console();
         let mut graph = EdgeSet::read(&self.graph, &self.reading, self.undirected, &mut console)?;
-        let format = self.writing.format(&self.initial_graph);
         check_faithful(&graph, format)?;
 
         let mut rng = Rng::with_seed(self.seed);

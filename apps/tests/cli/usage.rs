@@ -17,6 +17,9 @@ fn options_that_do_not_apply_are_refused() {
         ("cc graph --batch 5", "--stream"),
         ("cc graph --batches 5", "--stream"),
         ("cc graph --max-wait 1s", "--stream"),
+        ("cc --stream graph --max-wait 100", "100ms"),
+        ("cc graph updates", "--stream"),
+        ("convert graph graph.graphml", "no graph is written as .graphml"),
         ("cc graph --window 1d", "--stream"),
         ("cc graph --batch-time 1d", "--stream"),
         ("cc graph --stream-columns src,dst", "--stream"),
@@ -105,6 +108,18 @@ fn likely_slips_are_pointed_out() {
     ]);
     dir.run("cc numbers").ended(0, "pass them with --stream");
     dir.run("cc names").ended(0, "pass them with --stream");
+    for (rows, options, status, text) in [
+        ("1 2 1\n1 2 -1\n", "cc --stream", 0, "src,dst,op"),
+        ("src,dst,what\n1,2,add\n1,2,delete\n", "cc --stream", 0, "op=what"),
+        ("{\"src\":1,\"dst\":2}\n", "cc", 1, "this is JSON"),
+        ("<?xml version=\"1.0\"?>\n<graphml>\n", "cc", 1, "this is XML"),
+        ("from,to\n#rust,#go\nc,#rust\n", "cc", 0, "is a comment"),
+        ("1 2,\n2 3,\n", "cc", 0, "read as a name"),
+        ("1 2 {'length': 4}\n", "sssp --source 1", 0, "no attribute is called `weight`"),
+    ] {
+        dir.write("rows", rows);
+        dir.run(&format!("{options} rows")).ended(status, text);
+    }
     dir.run("bfs graph --source 1,2").ended(1, "repeat --source");
     dir.run("lp graph --seeds seeds").ended(0, "the seed 1 has several labels");
     dir.run("split graph first rest --initial 0 --deletions 0.999").ended(0, "4 edges still to add");

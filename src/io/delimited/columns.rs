@@ -60,7 +60,7 @@ pub(super) fn simplified(cell: &str) -> String {
 
 /// The operation that a word stands for. Words that could be names or weights need a `declared` column.
 pub(super) fn operation(word: &str, declared: bool) -> Option<Op> {
-    let mut lower = [0; 6];
+    let mut lower = [0; 8];
     let lower = lower.get_mut(..word.len())?;
     lower.copy_from_slice(word.as_bytes());
     lower.make_ascii_lowercase();
@@ -69,8 +69,8 @@ pub(super) fn operation(word: &str, declared: bool) -> Option<Op> {
         b"d" | b"del" | b"delete" | b"remove" | b"-" => Some(Op::Delete),
         b"av" => Some(Op::AddVertex),
         b"dv" => Some(Op::RemoveVertex),
-        b"1" | b"+1" | b"up" if declared => Some(Op::Add),
-        b"0" | b"-1" | b"down" if declared => Some(Op::Delete),
+        b"1" | b"+1" | b"up" | b"added" | b"inserted" if declared => Some(Op::Add),
+        b"0" | b"-1" | b"down" | b"deleted" | b"removed" if declared => Some(Op::Delete),
         _ => None,
     }
 }

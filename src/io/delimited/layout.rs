@@ -7,7 +7,7 @@ use super::survey::Survey;
 use crate::Result;
 use crate::io::text::number::{Comma, has_decimal_comma, is_integer, is_placeholder};
 use crate::io::text::plain::{Extra, Lead, Shape};
-use crate::io::text::{Lines, Sample, shown};
+use crate::io::text::{Fault, Lines, Sample, shown};
 use crate::io::{ReadOptions, Weights};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +49,11 @@ impl Layout {
         usual: Option<&[Role]>,
         options: &ReadOptions,
     ) -> Result<Layout> {
+        if let Some((line, kind)) = sample.lines.first().and_then(|line| Some((line, markup(&line.text)?))) {
+            let fault =
+                Fault::new(format!("this is {kind}, which is not read"), "save it as CSV or an edge list");
+            return Err(input.report.error(line.number, &line.text, fault));
+        }
         let Top { mut separator, titles, header } = Top::find(&sample.lines, options);
         let above = titles + usize::from(header.is_some());
         sample.skip(above, input);
@@ -123,6 +128,21 @@ impl Layout {
         };
         ([self.places[Role::Source], self.places[Role::Target]] == [Some(first), Some(first + 1)])
             .then_some(shape)
+    }
+}
+
+/// The language that a first line opens, where its pieces would otherwise pass for names.
+fn markup(line: &str) -> Option<&'static str> {
+    let start: String = line.chars().filter(|c| !c.is_whitespace()).take(10).collect();
+    let opens = |openings: &[&str]| openings.iter().any(|opening| start.starts_with(opening));
+    if opens(&["{\"", "[{\"", "[[\""]) || matches!(&*start, "{" | "[") {
+        Some("JSON")
+    } else if opens(&["<?xml", "<graphml", "<gexf"]) {
+        Some("XML")
+    } else if matches!(&*start, "graph[" | "graph{" | "digraph{") {
+        Some("GML or DOT")
+    } else {
+        None
     }
 }
 

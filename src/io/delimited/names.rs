@@ -22,7 +22,16 @@ pub(in crate::io) fn name_code(name: &str, options: &ReadOptions, batch: &mut Ba
 /// Notes a text name that may have been meant as another vertex.
 pub(super) fn question_name(name: &str, among_integers: bool, line: u64, report: &mut Reporter) {
     let is_hidden = |c: char| is_invisible(c) || ('\u{300}'..='\u{36f}').contains(&c);
-    if among_integers || name.strip_suffix(".0").is_some_and(is_integer) {
+    let is_nearly_a_number =
+        name.strip_suffix(".0").or(name.strip_suffix([',', ';'])).is_some_and(is_integer);
+    if name.starts_with(['#', '%']) {
+        report.note("comment", line, || {
+            format!(
+                "a row that starts with a name like `{}` is a comment, unless the name is quoted",
+                shown(name)
+            )
+        });
+    } else if among_integers || is_nearly_a_number {
         report.note("text", line, || format!("`{}` is read as a name, not as a number", shown(name)));
     } else if !name.is_ascii() && name.contains(is_hidden) {
         report.note("hidden", line, || {

@@ -195,7 +195,15 @@ impl Rows {
         let mut cell = self.record.cells.get(at);
         if cell.starts_with('{') {
             // NetworkX writes an edge's attributes as a Python dictionary.
-            let Some((_, rest)) = self.record.text.split_once("'weight':") else { return Ok(f64::NAN) };
+            let text = &self.record.text;
+            let Some((_, rest)) = text.split_once("'weight':").or_else(|| text.split_once("\"weight\":"))
+            else {
+                if cell != "{}" {
+                    let remark = "no attribute is called `weight`, so this edge gets the default";
+                    report.note("attributes", self.record.line, || remark.into());
+                }
+                return Ok(f64::NAN);
+            };
             cell = rest.split([',', '}']).next().unwrap_or_default().trim();
         } else if cell.is_empty() {
             let is_absent =

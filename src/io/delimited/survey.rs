@@ -4,10 +4,10 @@ use super::Purpose;
 use super::cells::Cells;
 use super::columns::{Choice, Places, Role, operation, simplified};
 use super::header::{self, is_update};
-use crate::Result;
 use crate::io::text::number::{is_integer, is_placeholder, looks_numeric};
 use crate::io::text::{Fault, Reporter, shown};
 use crate::io::{ReadOptions, Weights};
+use crate::{Op, Result};
 
 /// The first rows, and what is needed to speak about them.
 pub(super) struct Survey<'a> {
@@ -67,12 +67,26 @@ impl Survey<'_> {
         let free = |places: Places| (0..header.len()).filter(move |&at| is_free(&places, at));
         if self.purpose == Purpose::Stream && places[Role::Operation].is_none() {
             let holds_operations = |&at: &usize| {
-                let named = ["action", "change", "event", "type", "kind"]
+                let named = ["action", "change", "event", "type", "kind", "status"]
                     .contains(&simplified(header.get(at)).as_str());
                 let is_word = |cell: &str| operation(cell, named).is_some() && !is_integer(cell);
                 (named || at == 0 && header.len() > 2) && column(at).next().is_some_and(is_word)
             };
             places[Role::Operation] = free(places).find(holds_operations);
+            let deletes = |cell| operation(cell, true) == Some(Op::Delete) && cell.len() > 1;
+            let may_hold_operations = |&at: &usize| {
+                column(at).all(|cell| operation(cell, true).is_some()) && column(at).any(deletes)
+            };
+            if let Some(at) =
+                free(places).find(may_hold_operations).filter(|_| places[Role::Operation].is_none())
+            {
+                self.report.note("operation", self.line, || {
+                    format!(
+                        "every row is an addition; if some delete, pass {flag} op={}",
+                        shown(header.get(at))
+                    )
+                });
+            }
         }
         let numeric = |&at: &usize| column(at).next().is_some_and(looks_numeric);
         if !places.has_ends() {
@@ -128,6 +142,8 @@ impl Survey<'_> {
         let remark = if self.purpose == Purpose::Graph && is_stream {
             "these rows look like updates, but are read as source, target, weight; pass them with --stream"
                 .into()
+        } else if self.purpose == Purpose::Stream && places[Role::Operation].is_none() && self.has_signs() {
+            format!("every row is an addition; if -1 deletes, pass {flag} src,dst,op")
         } else if third.starts_with('{') {
             return places;
         } else if is_text(third) && self.options.weights != Weights::Check {
@@ -158,6 +174,12 @@ impl Survey<'_> {
         let updates = self.rows.iter().filter(|row| is_update(row)).count();
         let others_do = 2 * updates > self.rows.len() || self.rows.iter().any(is_numeric_update);
         is_update(first) || others_do && !is_integer(first.get(0))
+    }
+
+    /// Whether the third column holds 1 and -1 alone.
+    fn has_signs(&self) -> bool {
+        let thirds = || self.rows.iter().map(|row| row.get(2));
+        thirds().all(|cell| matches!(cell, "1" | "+1" | "-1")) && thirds().any(|cell| cell == "-1")
     }
 
     /// Whether a column holds epoch seconds of recent decades, in a run where that matters.
