@@ -91,6 +91,7 @@ pub trait IntoAnalysis<Kind>: Convert<Kind> {}
 impl<Kind, A: Convert<Kind>> IntoAnalysis<Kind> for A {}
 
 pub trait Convert<Kind> {
+    #[doc(hidden)]
     fn convert(self) -> Result<Box<dyn Analysis>>;
 }
 

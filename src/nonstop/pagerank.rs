@@ -16,17 +16,22 @@ pub(super) struct Jacobi {
     /// A bit for each vertex of the round: small enough to stay in the cache during the walk.
     present: Vec<u64>,
     residual: f64,
+    /// Whether the last round read the graph of the one before, and yet did no better.
+    has_stalled: bool,
+    /// The stream position at which the last round started.
+    start: Option<u64>,
 }
 
 impl Jacobi {
     pub fn new(damping: f64, tolerance: f64) -> Self {
-        Jacobi { damping, tolerance, ranks: vec![], sums: vec![], present: vec![], residual: 0.0 }
+        let (ranks, sums, present) = Default::default();
+        Jacobi { damping, tolerance, ranks, sums, present, residual: 0.0, has_stalled: false, start: None }
     }
 
     /// Fits the last vector to this round's vertices. New ones start at the mean.
     fn restart(&mut self, view: &View) {
         self.ranks.resize(view.bound(), 0.0);
-        self.present = vec![0; view.bound().div_ceil(64)];
+        let before = std::mem::replace(&mut self.present, vec![0; view.bound().div_ceil(64)]);
         let mean = 1.0 / view.vertex_count() as f64;
         for (slot, rank) in self.ranks.iter_mut().enumerate() {
             let is_present = view.contains(Id(slot as u32));
@@ -39,8 +44,11 @@ impl Jacobi {
                 mean
             };
         }
-        let total: f64 = self.ranks.iter().sum();
-        self.ranks.iter_mut().filter(|rank| **rank > 0.0).for_each(|rank| *rank /= total);
+        // A step keeps the sum, and scaling it every round would put a floor of rounding under the residual.
+        if before != self.present {
+            let total: f64 = self.ranks.iter().sum();
+            self.ranks.iter_mut().filter(|rank| **rank > 0.0).for_each(|rank| *rank /= total);
+        }
     }
 
     /// Spreads the ranks of one flow, and returns the rank of its sinks.
@@ -74,6 +82,7 @@ impl Analysis for Jacobi {
     }
 
     fn round(&mut self, view: &View) {
+        let (residual_before, start_before) = (self.residual, self.start.replace(view.position()));
         self.restart(view);
         self.sums.clear();
         self.sums.resize(view.bound(), 0.0);
@@ -84,6 +93,8 @@ impl Analysis for Jacobi {
             let rank = jump + self.damping * self.sums[vertex.index()];
             self.residual += (rank - std::mem::replace(&mut self.ranks[vertex.index()], rank)).abs();
         }
+        // On one graph each step shrinks the residual, until nothing is left of it but rounding.
+        self.has_stalled = start_before == Some(view.begun()) && self.residual >= residual_before;
     }
 
     fn read(&self, _: &View, vertex: Id, row: &mut Vec<Value>) {
@@ -91,7 +102,7 @@ impl Analysis for Jacobi {
     }
 
     fn has_converged(&self) -> bool {
-        self.residual * self.damping <= 0.98 * self.tolerance * (1.0 - self.damping)
+        self.has_stalled || self.residual * self.damping <= 0.98 * self.tolerance * (1.0 - self.damping)
     }
 
     fn residual(&self) -> Option<f64> {

@@ -31,6 +31,7 @@ pub struct View {
     /// Each slot's place in vertex order.
     order: Vec<u64>,
     count: usize,
+    position: u64,
     log: Option<Batches>,
     /// Called before each read of the graph, so that tests can change it at chosen points.
     probe: Option<Box<dyn Fn() + Send>>,
@@ -39,7 +40,16 @@ pub struct View {
 impl View {
     pub(super) fn new(shelves: Arc<Shelves>, probe: Option<Box<dyn Fn() + Send>>) -> View {
         let spelling = shelves.spelling.clone();
-        View { shelves, flows: Vec::new(), spelling, order: Vec::new(), count: 0, log: None, probe }
+        View {
+            shelves,
+            flows: Vec::new(),
+            spelling,
+            order: Vec::new(),
+            count: 0,
+            position: 0,
+            log: None,
+            probe,
+        }
     }
 
     /// Moves on to the vertices at `position`, and tells `departed` the names of those that have left.
@@ -74,7 +84,12 @@ impl View {
                 );
             }
         }
-        self.log = log;
+        (self.log, self.position) = (log, position);
+    }
+
+    /// The stream position at the round's start.
+    pub(super) fn position(&self) -> u64 {
+        self.position
     }
 
     pub(super) fn begun(&self) -> u64 {

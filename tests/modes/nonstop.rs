@@ -7,6 +7,7 @@ use graphfly::nonstop::{Attached, Round, Together};
 use graphfly::verify::{Algorithm, Graph, Rules};
 use graphfly::{Batch, Engine, Error, NonStop, Value};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
@@ -39,13 +40,18 @@ struct Followed {
     attached: Attached,
     algorithms: Vec<Algorithm>,
     table: Arc<Mutex<Table>>,
+    /// The most updates that came during one round.
+    overtaken_by: Arc<AtomicU64>,
 }
 
 impl Followed {
     fn attach(ingest: &NonStop, algorithms: &[Algorithm], probe: Option<Box<dyn Fn() + Send>>) -> Self {
         let table = Arc::new(Mutex::new(Table::new()));
         let (feed, mut last_start) = (table.clone(), 0);
+        let overtaken_by = Arc::new(AtomicU64::new(0));
+        let most = overtaken_by.clone();
         let publish = move |round: &mut Round| {
+            most.fetch_max(round.end() - round.start(), Relaxed);
             assert!(
                 std::mem::replace(&mut last_start, round.start()) <= round.start()
                     && round.start() <= round.end()
@@ -53,7 +59,7 @@ impl Followed {
             assert_eq!(replay(&mut feed.lock().unwrap(), &round.changes(0.0)), 0);
         };
         let attached = ingest.attach_probed(together(algorithms), publish, probe).unwrap();
-        Self { attached, algorithms: algorithms.to_vec(), table }
+        Self { attached, algorithms: algorithms.to_vec(), table, overtaken_by }
     }
 
     fn finish(self, reference: &Graph, setup: &Setup) {
@@ -185,6 +191,47 @@ fn ranks_report_a_shrinking_residual() {
         residuals.len() > 5 && residuals.windows(2).all(|pair| pair[1] <= 0.850_001 * pair[0]),
         "{residuals:?}"
     );
+}
+
+#[test]
+fn ranks_converge_at_the_finest_tolerance_that_is_accepted() {
+    const RING: u64 = 30_000;
+    let (ingest, mut ring) = (start(&Setup::plain(Rules::default())), Batch::new());
+    (0..RING).for_each(|vertex| _ = ring.add(vertex, (vertex + 1) % RING));
+    ingest.submit(&ring).unwrap();
+    let round = ingest.attach(PageRank::new().tolerance(1.4e-13), |_| {}).unwrap().finish();
+    let error: f64 = round.rows().map(|(_, row)| (row[0].as_f64().unwrap() - 1.0 / RING as f64).abs()).sum();
+    assert!(error <= 1.4e-13, "{error}");
+}
+
+#[test]
+fn a_round_that_churn_overtakes_is_caught_up_with() {
+    let shape = Shape { vertices: 300, edges: 600, hubs: 0.6, vertex_updates: 0.01, ..Shape::default() };
+    for seed in seeds() {
+        let (setup, algorithms) = (setup(seed), analyses(&shape));
+        let (ingest, mut stream) = (start(&setup), Stream::new(seed, shape));
+        let mut reference = Graph::new(setup.rules.clone());
+        let mut submit = |batch: Batch| {
+            reference.apply(&batch);
+            ingest.submit(&batch).unwrap().deleted
+        };
+        submit(stream.graph(500));
+        // Each of the round's first reads waits for a batch. Hubs swell and shrink meanwhile, so blocks are packed.
+        let ((say_waiting, waiting), (release, released)) = (mpsc::channel(), mpsc::channel::<()>());
+        let probe = Box::new(move || _ = say_waiting.send(()).map(|()| released.recv_timeout(PATIENCE)));
+        let followed = Followed::attach(&ingest, &algorithms, Some(probe));
+        let overtake = |_| {
+            waiting.recv_timeout(PATIENCE).unwrap();
+            let deleted = submit(stream.batch(400));
+            release.send(()).unwrap();
+            deleted
+        };
+        assert!((0..10).map(overtake).sum::<u64>() > 500);
+        drop(release);
+        let overtaken_by = followed.overtaken_by.clone();
+        followed.finish(&reference, &setup);
+        assert_eq!(overtaken_by.load(Relaxed), 4000);
+    }
 }
 
 #[test]
