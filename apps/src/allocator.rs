@@ -1,4 +1,6 @@
 //! The allocator: mimalloc, for its huge pages and its speed across threads.
+//!
+//! It is version 2. Version 3 keeps blocks of a flow's size in pages of 4 MiB, which adds half to the peak.
 
 use mimalloc::MiMalloc;
 use std::alloc::{GlobalAlloc, Layout};
@@ -59,31 +61,30 @@ fn out_of_memory() {
 /// `mi_option_purge_delay`, for which the bindings have no constant.
 const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
 
+/// How long freed memory is kept for reuse. Fresh pages cost a batch more than its edges do.
+const BETWEEN_BATCHES_MS: std::ffi::c_long = 1000;
+
 /// While one of these lives, freed memory goes back to the system at once.
 ///
 /// Loading outgrows one array after another, and keeping those for reuse would add a fifth to the peak.
-/// Batches reuse theirs, so afterwards the usual delay is the faster choice.
-pub struct Thrift {
-    usual_delay: std::ffi::c_long,
-}
+pub struct Thrift(());
 
 impl Thrift {
     pub fn begin() -> Thrift {
-        // SAFETY: an option is a plain integer, which mimalloc reads afresh each time that it needs it.
-        let usual_delay = unsafe { libmimalloc_sys::mi_option_get(PURGE_DELAY) };
-        set_delay(usual_delay.min(0));
-        Thrift { usual_delay }
+        set_delay(0);
+        Thrift(())
     }
 }
 
 impl Drop for Thrift {
     fn drop(&mut self) {
-        set_delay(self.usual_delay);
+        set_delay(BETWEEN_BATCHES_MS);
     }
 }
 
 fn set_delay(milliseconds: std::ffi::c_long) {
-    // SAFETY: as above. A thread that reads the old value meanwhile only purges earlier or later.
+    // SAFETY: an option is a plain integer, which mimalloc reads afresh each time that it needs it.
+    // A thread that reads the old value meanwhile only purges earlier or later.
     unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, milliseconds) }
 }
 
@@ -92,7 +93,7 @@ fn the_option_is_the_purge_delay() {
     // SAFETY: as above.
     assert_eq!(
         unsafe { libmimalloc_sys::mi_option_get(PURGE_DELAY) },
-        1000,
+        10,
         "mimalloc has renumbered its options"
     );
 }

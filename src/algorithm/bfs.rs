@@ -29,6 +29,7 @@ impl Selective for Bfs {
         &self.sources
     }
 
+    #[inline]
     fn start(&self, vertex: Vertex) -> Option<u64> {
         vertex.is_source().then_some(0)
     }

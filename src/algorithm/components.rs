@@ -16,6 +16,7 @@ impl Selective for Components {
         "component"
     }
 
+    #[inline]
     fn start(&self, vertex: Vertex) -> Option<VertexId> {
         Some(vertex.id())
     }

@@ -35,6 +35,7 @@ impl Selective for Reachable {
         &self.0
     }
 
+    #[inline]
     fn start(&self, vertex: Vertex) -> Option<u64> {
         vertex.is_source().then_some(0)
     }

@@ -30,8 +30,11 @@ pub(crate) mod sealed {
 
     pub trait Word: Copy + Send + Sync + 'static {
         /// A word that compares as the value does.
+        #[doc(hidden)]
         fn to_word(self) -> u64;
+        #[doc(hidden)]
         fn from_word(word: u64) -> Self;
+        #[doc(hidden)]
         fn show(self, name: &dyn Fn(VertexId) -> crate::Name) -> Value;
     }
 

@@ -28,6 +28,7 @@ impl Selective for Sssp {
         &self.sources
     }
 
+    #[inline]
     fn start(&self, vertex: Vertex) -> Option<f64> {
         vertex.is_source().then_some(0.0)
     }

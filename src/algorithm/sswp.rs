@@ -28,6 +28,7 @@ impl Selective for Sswp {
         &self.sources
     }
 
+    #[inline]
     fn start(&self, vertex: Vertex) -> Option<f64> {
         vertex.is_source().then_some(f64::INFINITY)
     }

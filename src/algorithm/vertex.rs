@@ -38,7 +38,8 @@ impl Vertex<'_> {
     /// Its position among the algorithm's sources.
     #[inline]
     pub fn source_index(self) -> Option<usize> {
-        self.sources.by_order.get(&self.id().0).map(|&index| index as usize)
+        let order = self.id().0;
+        if self.sources.may_have(order) { self.sources.index_of(order) } else { None }
     }
 }
 
@@ -49,6 +50,8 @@ pub(crate) struct Sources {
     /// Each source's latest place in vertex order, once it has appeared.
     places: Vec<Option<u64>>,
     by_order: HashMap<u64, u32>,
+    /// A bit for the low bits of each place there. Every vertex asks, and few are sources.
+    filter: Vec<u64>,
     /// Earlier places of sources that have returned. They count until their edges have been deleted.
     former: Vec<u64>,
 }
@@ -73,6 +76,29 @@ impl Sources {
         self.places.resize(self.places.len().max(index + 1), None);
         self.former.extend(self.places[index].replace(order).filter(|&before| before != order));
         self.by_order.insert(order, index as u32);
+        let mut marked = vec![order];
+        if self.filter.len() < self.by_order.len() + 16 {
+            self.filter = vec![0; (self.by_order.len() + 16).next_power_of_two()];
+            marked = self.by_order.keys().copied().collect();
+        }
+        for order in marked {
+            let word = self.word_of(order);
+            self.filter[word] |= 1 << (order % 64);
+        }
+    }
+
+    #[inline]
+    fn word_of(&self, order: u64) -> usize {
+        (order / 64) as usize & self.filter.len().wrapping_sub(1)
+    }
+
+    #[inline]
+    fn may_have(&self, order: u64) -> bool {
+        self.filter.get(self.word_of(order)).is_some_and(|word| word >> (order % 64) & 1 == 1)
+    }
+
+    fn index_of(&self, order: u64) -> Option<usize> {
+        self.by_order.get(&order).map(|&index| index as usize)
     }
 
     /// The latest place in vertex order of source `index`.

@@ -13,6 +13,9 @@ const LONGEST_SORTED: usize = 64;
 /// How many edges ahead a sum starts loading what it will add.
 const AHEAD: usize = 64;
 
+/// One source in this many is looked at, to tell where they lie.
+const SAMPLE_STEP: usize = 61;
+
 #[derive(Default)]
 pub(crate) struct InEdges {
     /// The offset and length of each row that has edges.
@@ -23,6 +26,8 @@ pub(crate) struct InEdges {
     /// By offset: the total weight, if weights are read, and the out-degree.
     pub totals: Vec<f64>,
     pub out_degrees: Vec<u32>,
+    /// Whether enough sources lie in other flows for prefetching to pay.
+    is_scattered: bool,
 }
 
 impl InEdges {
@@ -71,28 +76,40 @@ impl InEdges {
                 self.totals[offset as usize] = self.weights[start..end].iter().sum();
             }
         }
+        let sample = self.sources[..end].iter().step_by(SAMPLE_STEP);
+        self.is_scattered =
+            sample.filter(|&&source| store.shape.flow(source) != flow).count() * SAMPLE_STEP * 3 > end;
     }
 
     /// Adds up each row into `sums`, for values of one lane.
-    #[inline(never)]
     pub fn sum<const WEIGHTED: bool>(&self, sent: &[AtomicU64], sums: &mut [f64]) {
+        match self.is_scattered {
+            true => self.sum_rows::<WEIGHTED, true>(sent, sums),
+            false => self.sum_rows::<WEIGHTED, false>(sent, sums),
+        }
+    }
+
+    #[inline(never)]
+    fn sum_rows<const WEIGHTED: bool, const PREFETCH: bool>(&self, sent: &[AtomicU64], sums: &mut [f64]) {
         let mut start = 0;
         for &[offset, len] in &self.rows {
             let range = start..start + len as usize;
             start = range.end;
-            let (sources, ahead) =
-                (&self.sources[range.clone()], &self.sources[range.start + AHEAD..range.end + AHEAD]);
-            let weights = if WEIGHTED { &self.weights[range] } else { &[] };
+            let sources = &self.sources[range.clone()];
+            let ahead = if PREFETCH { &self.sources[range.start + AHEAD..][..sources.len()] } else { &[] };
+            let weights = if WEIGHTED { &self.weights[range.start..][..sources.len()] } else { &[] };
             let term = |at: usize| {
-                prefetch(sent, ahead[at] as usize);
+                if PREFETCH {
+                    prefetch(sent, ahead[at] as usize);
+                }
                 load(&sent[sources[at] as usize]) * if WEIGHTED { weights[at] } else { 1.0 }
             };
-            // Two sums at once, as one would wait on each addition.
-            let (mut even, mut odd, mut at) = (0.0, 0.0, 0);
-            while at + 1 < sources.len() {
-                (even, odd, at) = (even + term(at), odd + term(at + 1), at + 2);
+            // Four terms at once, as one sum would wait on each addition.
+            let (mut sum, mut at) = (0.0, 0);
+            while at + 3 < sources.len() {
+                (sum, at) = (sum + ((term(at) + term(at + 1)) + (term(at + 2) + term(at + 3))), at + 4);
             }
-            sums[offset as usize] = if at < sources.len() { even + odd + term(at) } else { even + odd };
+            sums[offset as usize] = (at..sources.len()).fold(sum, |sum, at| sum + term(at));
         }
     }
 

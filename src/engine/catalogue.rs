@@ -24,6 +24,7 @@ pub trait Algorithm<Kind>: Assemble<Kind> {}
 impl<Kind, A: Assemble<Kind>> Algorithm<Kind> for A {}
 
 pub trait Assemble<Kind> {
+    #[doc(hidden)]
     fn assemble(self) -> Result<Parts>;
 }
 

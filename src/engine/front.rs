@@ -1,14 +1,14 @@
-//! The Manager's side of an engine in any mode: names, queries, the change feed and the layout.
+//! The Manager's side of an engine in any mode: names, queries and the change feed.
 
 use super::catalogue::{Parts, reachable};
 use super::feed::Feed;
 use super::intake::{Intake, is_usable};
 use super::{Options, Query, Steward};
-use crate::batch::{Census, Planner};
+use crate::batch::Planner;
 use crate::node::{Node, QueryPlan, Reading, Step};
 use crate::query::{Dependence, Member, Paths, State};
 use crate::state::Journal;
-use crate::store::{NIL, Renumbering, Shape, Slot};
+use crate::store::{NIL, Shape, Slot};
 use crate::{Change, Error, Name, Result};
 use std::sync::Arc;
 
@@ -191,69 +191,6 @@ impl Front {
             node.check_triggers(changed.iter().copied(), Some(self.position));
         }
         self.feed.as_mut().map_or_else(Vec::new, |feed| feed.publish(node, &self.intake, &changed))
-    }
-
-    /// Lays the store out for the algorithm that has most to gain, if that is due, and says whether it was.
-    #[inline]
-    pub fn tend_layout(&mut self, node: &mut Node, is_first: bool) -> bool {
-        let is_large = node.store.vertices.min(node.store.edges) > node.store.shape.flow_size() as u64;
-        if node.tuning.layout && ((is_first && is_large) || self.planner.is_due(&node.store)) {
-            self.lay_out(node);
-            return true;
-        }
-        self.close_gaps(node)
-    }
-
-    /// Gives back the slots of removed vertices, if they are most of all, and says whether they were.
-    #[inline]
-    pub fn close_gaps(&mut self, node: &mut Node) -> bool {
-        if !Planner::is_hollow(&node.store) {
-            return false;
-        }
-        let renumbering = self.planner.compact(&node.store);
-        let workers = node.ranks.count().max(2) - 1;
-        let owners =
-            (0..renumbering.slots() >> node.store.shape.shift).map(|flow| (1 + flow % workers) as u16);
-        self.renumber(node, &renumbering, owners.collect());
-        true
-    }
-
-    pub fn lay_out(&mut self, node: &mut Node) {
-        // Memory is at its peak here, so the buffers of batches make way.
-        (node.delta, self.intake.step) = Default::default();
-        let find = |dependence| {
-            node.members.iter().position(|member| member.dependence == dependence && !member.fresh)
-        };
-        let (by_all_edges, by_key_edges) = (find(Dependence::AllEdges), find(Dependence::KeyEdges));
-        // Whole rounds cost far more than repairs, so an algorithm that needs them decides.
-        let lead = by_key_edges.filter(|_| by_all_edges.is_none());
-        let mut census = if node.ranks.is_cluster() {
-            node.mirror_key_edges();
-            let mut census = Census::new(&node.store, lead.is_none());
-            node.for_each_edge(|from, to, _| census.count(from, to, node.store.shape.undirected));
-            census
-        } else {
-            Census::of(&node.store)
-        };
-        let renumbering =
-            self.planner.plan(&node.store, lead.map(|lead| Paths::of(&node.states[lead])), &mut census);
-        let owners = if node.ranks.is_cluster() {
-            census.deal(&node.store, &renumbering, node.ranks.count() - 1)
-        } else {
-            vec![]
-        };
-        drop(census);
-        self.renumber(node, &renumbering, owners);
-        if by_all_edges.is_some() && !node.ranks.is_cluster() {
-            self.planner.keep_trees(&node.store);
-        }
-    }
-
-    fn renumber(&mut self, node: &mut Node, renumbering: &Renumbering, owners: Vec<u16>) {
-        node.renumber(renumbering, owners);
-        node.outcome.changed.iter_mut().for_each(|slot| *slot = renumbering.new_slot(*slot));
-        self.intake.names.renumber(renumbering);
-        self.feed.iter_mut().for_each(|feed| feed.renumber(renumbering));
     }
 
     /// The vertices along the key edges to `vertex`, from the one where its value began.

@@ -1,10 +1,12 @@
 //! The library's facade.
 
 mod catalogue;
+mod contents;
 mod durable;
 mod feed;
 mod front;
 mod intake;
+mod layout;
 mod live;
 mod nonstop;
 mod options;
@@ -124,7 +126,7 @@ impl Engine {
         let started = Instant::now();
         // Entering the pool once keeps its threads awake from one phase to the next.
         let updated = if self.is_for_threads(batch) && !self.node.ranks.is_cluster() {
-            self.node.crew.clone().install(|| self.update_and_solve(batch))
+            self.node.crew.clone().keep_awake(|| self.update_and_solve(batch))
         } else {
             self.update_and_solve(batch)
         }?;

@@ -44,7 +44,7 @@ impl Engine {
     /// Switches to non-stop mode, on the same store. The attached queries rest until
     /// [`NonStop::into_batch`].
     ///
-    /// Fails, and drops the engine, only if that runs across MPI ranks.
+    /// Fails, and drops the engine, only if that runs across MPI ranks or keeps a state.
     pub fn into_nonstop(mut self) -> Result<NonStop> {
         if self.node.ranks.is_cluster() {
             return Err(Error::Options(

@@ -6,9 +6,8 @@
 
 use super::courier::MAILBOX_SIZE;
 use super::flight::{Classes, Label, Pack};
-use super::hub::{Hub, Running, publish};
-use crate::Result;
-use crate::node::{Node, Served, Step, kept_tables, pack_rows, unpack_rows};
+use super::hub::{Hub, publish};
+use crate::node::{Node, Step, kept_tables, pack_rows, unpack_rows};
 use crate::parallel::{MANAGER, Ranks, Unpacker, pack};
 use crate::query::Event;
 use crate::store::Slot;
@@ -224,7 +223,7 @@ impl Hub {
     }
 
     /// A Worker's loop, until the Manager asks for a pause.
-    fn follow_manager(&self) {
+    pub(super) fn follow_manager(&self) {
         let abroad = &self.abroad;
         let mut early: Vec<VecDeque<(u64, Pack)>> =
             (0..abroad.ranks.count()).map(|_| VecDeque::new()).collect();
@@ -283,23 +282,5 @@ impl Hub {
             }
         }
         self.abroad.tell_manager(REPLY, |message| pack(message, &[Reply::default()]));
-    }
-}
-
-/// A Worker's whole life, in batch mode and event mode by turns.
-pub(crate) fn serve(mut node: Node) -> Result<()> {
-    if node.serve() == Served::Stop {
-        return Ok(());
-    }
-    let running = Running::start(node)?;
-    let hub = &running.hub;
-    hub.lend(&mut hub.graph.write());
-    loop {
-        hub.follow_manager();
-        let (mut graph, _) = hub.take_back();
-        if graph.node.serve() == Served::Stop {
-            return Ok(());
-        }
-        hub.lend(&mut graph);
     }
 }

@@ -4,6 +4,7 @@
 //! for those that need to see the events themselves.
 
 mod abroad;
+mod batch_colour;
 mod colour;
 mod courier;
 mod custom;
@@ -14,9 +15,10 @@ mod past;
 mod replay;
 mod selective;
 mod shard;
+mod worker;
 
-pub(crate) use abroad::serve;
-pub(crate) use colour::{Colouring, Recolouring};
+pub(crate) use batch_colour::Colouring;
+pub(crate) use colour::Recolouring;
 pub(crate) use custom::Custom;
 pub use custom::{At, Edge, EventAlgorithm, Neighbour};
 pub(crate) use degree::Counting;
@@ -24,3 +26,4 @@ pub(crate) use hub::{Hub, Running, note_unpublished};
 pub use past::{PendingSnapshot, Snapshot};
 pub(crate) use replay::Replay;
 pub(crate) use selective::Monotone;
+pub(crate) use worker::serve;

@@ -5,7 +5,7 @@
 
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::query::{Handler, Link, Note, Paths, Sink, State, Visit};
-use crate::store::{Change, Slot};
+use crate::store::{Change, NIL, Side, Slot};
 use std::sync::Arc;
 
 const OFFER: u8 = 0;
@@ -13,6 +13,9 @@ const OFFER: u8 = 0;
 const LOST: u8 = 1;
 /// To the vertex itself: pass this key on, unless a better one has come since.
 const SPREAD: u8 = 2;
+
+/// How many changes ahead the keys are prefetched.
+const AHEAD: usize = 24;
 
 pub(crate) struct Monotone<A>(pub Arc<A>);
 
@@ -30,7 +33,7 @@ impl<A: Selective> Monotone<A> {
     #[inline(always)]
     fn offer(&self, paths: Paths, from: Slot, key: u64, to: Slot, weight: f64, sink: &mut Sink) {
         let offer = self.0.offer(key, weight);
-        if offer < paths.key(to) {
+        if (offer < paths.key(to)) & (to != NIL) {
             sink.send(Note {
                 to,
                 from,
@@ -52,7 +55,7 @@ impl<A: Selective> Handler for Monotone<A> {
         [true, A::BOTH_WAYS]
     }
 
-    #[inline]
+    #[inline(always)]
     fn change(&self, visit: Visit, change: &Change, sink: &mut Sink) {
         let &Change { at, other, weight, effect, .. } = change;
         let paths = Paths::of(visit.state);
@@ -65,6 +68,21 @@ impl<A: Selective> Handler for Monotone<A> {
         }
     }
 
+    fn can_wait(&self) -> bool {
+        true
+    }
+
+    fn changes(&self, visit: Visit, changes: &[Change], sink: &mut Sink) {
+        let prefetch = |next: &Change| self.prefetch(visit.state, next.at, next.other);
+        changes.iter().take(AHEAD).for_each(prefetch);
+        for (index, change) in changes.iter().enumerate() {
+            changes.get(index + AHEAD).into_iter().for_each(prefetch);
+            if A::BOTH_WAYS || change.side == Side::Out {
+                self.change(visit, change, sink);
+            }
+        }
+    }
+
     fn note(&self, visit: Visit, note: Note, sink: &mut Sink) {
         let (paths, at) = (Paths::of(visit.state), note.to);
         match note.kind {
@@ -74,7 +92,7 @@ impl<A: Selective> Handler for Monotone<A> {
                 let sides = visit.store.shape.downstream(A::BOTH_WAYS);
                 // The keys are asked for in a walk of their own, so that their misses overlap.
                 visit.prefetch_neighbours(sides, at, paths.keys);
-                visit.for_each_edge(sides, at, |to, weight| {
+                visit.for_each_padded(sides, at, |to, weight| {
                     self.offer(paths, at, note.word, to, weight, sink)
                 });
             }

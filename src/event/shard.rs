@@ -20,6 +20,8 @@ pub(super) struct Shard {
     pub position: u64,
     /// Vertices that the change feed is yet to look at.
     pub unpublished: Vec<Slot>,
+    /// The changes of this pack, for the handlers that take them together.
+    waiting: Vec<Change>,
 }
 
 type Handlers<'a> = SmallVec<[(usize, &'a dyn Handler); 4]>;
@@ -35,8 +37,12 @@ impl Shard {
                 .enumerate()
                 .filter_map(|(index, member)| Some((index, member.handler.as_deref()?)))
         };
+        // While a snapshot is being collected, each change must meet its own version.
+        let (later, now): (Handlers, Handlers) =
+            handlers().partition(|(_, handler)| handler.can_wait() && graph.past.is_none());
         let by_side: [Handlers; 2] =
-            [0, 1].map(|side| handlers().filter(|(_, handler)| handler.sides()[side]).collect());
+            [0, 1].map(|side| now.iter().copied().filter(|(_, handler)| handler.sides()[side]).collect());
+        let waits = [0, 1].map(|side| later.iter().any(|(_, handler)| handler.sides()[side]));
         // A pack from before the snapshot's position belongs to its state and to the present one.
         let is_old = pack.label.epoch < graph.epoch;
         self.position = self.position.max(pack.label.position);
@@ -45,7 +51,10 @@ impl Shard {
             self.look_ahead(node, &pack.events[index..], &by_side);
             let version = if is_old { Version::Both } else { event.version() };
             match event.kind(incoming) {
-                Kind::Edge(change) => self.change(graph, version, change, &by_side[change.side as usize]),
+                Kind::Edge(change) => {
+                    let side = change.side as usize;
+                    self.change(graph, version, change, &by_side[side], waits[side])
+                }
                 Kind::Init => {
                     self.sink.changed.push(event.at);
                     for (member, handler) in handlers() {
@@ -59,6 +68,12 @@ impl Shard {
                 }
             }
         }
+        let mut waiting = std::mem::take(&mut self.waiting);
+        for (member, handler) in later {
+            self.run(graph, Version::Present, member, |visit, sink| handler.changes(visit, &waiting, sink));
+        }
+        waiting.clear();
+        self.waiting = waiting;
     }
 
     /// Starts loading what the events that are still some way off will touch.
@@ -98,7 +113,14 @@ impl Shard {
     }
 
     #[inline(always)]
-    fn change(&mut self, graph: &Graph, version: Version, mut change: Change, handlers: &Handlers) {
+    fn change(
+        &mut self,
+        graph: &Graph,
+        version: Version,
+        mut change: Change,
+        handlers: &Handlers,
+        waits: bool,
+    ) {
         let shape = graph.node.store.shape;
         let applied = self.blocks[shape.block(change.side, change.at)].apply(shape, &mut change);
         self.tally.count(change.effect, change.primary);
@@ -112,6 +134,9 @@ impl Shard {
             let mut reverse = Event::reverse(&change);
             reverse.set_version(version);
             self.sink.events.push(reverse);
+        }
+        if waits {
+            self.waiting.push(change);
         }
         for &(member, handler) in handlers {
             self.run(graph, version, member, |visit, sink| {

@@ -3,7 +3,7 @@
 use super::mirror::VERTICES_PER_MESSAGE;
 use super::{Command, Node, pack_rows, unpack_rows};
 use crate::parallel::{MANAGER, Unpacker, pack};
-use crate::store::{Block, Renumbering, Side, Slot};
+use crate::store::{Block, Draft, Renumbering, Side, Slot};
 use bytemuck::{Pod, Zeroable};
 
 /// About the most edges that a rank sends in one exchange, which bounds the memory that moving takes.
@@ -59,6 +59,15 @@ impl Node {
             self.tables_mut().for_each(|table| table.renumber(renumbering));
         }
         self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
+    }
+
+    /// Switches one process to a layout that has been made beside the batches.
+    pub fn adopt(&mut self, draft: Draft) -> Renumbering {
+        let renumbering = self.store.adopt(draft);
+        let crew = self.crew.clone();
+        crew.each(true, &mut self.tables_mut().collect::<Vec<_>>(), |table| table.renumber(&renumbering));
+        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
+        renumbering
     }
 
     /// Gives each flow to the rank that `owners` names. It happens between batches, when no message

@@ -11,7 +11,8 @@ use parking_lot::Mutex;
 /// ```
 /// use graphfly::{Trigger, Value};
 ///
-/// let near = Trigger::new("distance", |value: &Value| value.as_f64() < Some(10.0)).watch(["depot"]);
+/// let is_near = |value: &Value| value.as_f64().is_some_and(|distance| distance < 10.0);
+/// let near = Trigger::new("distance", is_near).watch(["depot"]);
 /// ```
 pub struct Trigger {
     column: String,

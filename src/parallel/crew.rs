@@ -1,7 +1,13 @@
 //! This rank's threads.
 
 use crate::{Error, Result};
+use parking_lot::Mutex;
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// How long a thread that is kept awake looks for work, before it sleeps after all.
+const VIGIL: Duration = Duration::from_millis(1);
 
 pub(crate) struct Crew {
     pool: rayon::ThreadPool,
@@ -24,6 +30,28 @@ impl Crew {
     /// tens of microseconds; from inside it is free.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)
+    }
+
+    /// As [`Crew::install`], for work of many short parallel steps, between which no thread goes to sleep.
+    pub fn keep_awake<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        if self.threads() == 1 || self.pool.current_thread_index().is_some() {
+            return self.install(work);
+        }
+        let (work, is_done) = (Mutex::new(Some(work)), AtomicBool::new(false));
+        let results = self.pool.broadcast(|_| {
+            let work = work.lock().take();
+            let result = work.map(|work| work());
+            is_done.fetch_or(result.is_some(), Relaxed);
+            let mut last_busy = Instant::now();
+            while !is_done.load(Relaxed) && last_busy.elapsed() < VIGIL {
+                match rayon::yield_now() {
+                    Some(rayon::Yield::Executed) => last_busy = Instant::now(),
+                    _ => std::thread::yield_now(),
+                }
+            }
+            result
+        });
+        results.into_iter().flatten().next().expect("the first thread took the work")
     }
 
     /// Runs `work` on every item: on all threads if `parallel`, or else on this one.

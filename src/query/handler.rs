@@ -1,7 +1,7 @@
 //! An algorithm's event mode: reactions to what happens at one vertex.
 
 use super::{Event, Note, State};
-use crate::store::{Block, Change, Effect, Side, Slot, Store, Table};
+use crate::store::{Block, Change, Effect, NIL, Side, Slot, Store, Table};
 use hashbrown::HashMap;
 
 /// Called by the owner of a vertex, which may change that vertex's state alone.
@@ -21,6 +21,14 @@ pub(crate) trait Handler: Send + Sync {
 
     /// A change that has just been made to a row.
     fn change(&self, visit: Visit, change: &Change, sink: &mut Sink);
+
+    /// Whether a pack's changes may wait for [`Handler::changes`], as none of them reads a row.
+    fn can_wait(&self) -> bool {
+        false
+    }
+
+    /// As [`Handler::change`] for each, in order. Some may be on sides that it has not asked for.
+    fn changes(&self, _: Visit, _: &[Change], _: &mut Sink) {}
 
     /// The removal of an entry's old weight, just before the change that gave it a new one.
     fn replaced(&self, _: Visit, _: &Change, _: &mut Sink) {}
@@ -97,11 +105,21 @@ impl Visit<'_> {
 
     #[inline(always)]
     pub fn for_each_edge(self, sides: &[Side], at: Slot, mut visit: impl FnMut(Slot, f64)) {
+        self.for_each_padded(sides, at, |other, weight| {
+            if other != NIL {
+                visit(other, weight);
+            }
+        });
+    }
+
+    /// Visits the edges, and perhaps gaps.
+    #[inline(always)]
+    pub fn for_each_padded(self, sides: &[Side], at: Slot, mut visit: impl FnMut(Slot, f64)) {
         let shape = self.store.shape;
         for &side in sides {
             let row = self.rows.blocks[shape.block(side, at)].row(shape.offset(at));
             match self.rows.undo.and_then(|undo| undo.0.get(&(at, side as usize))) {
-                None => row.for_each(&mut visit),
+                None => row.for_each_padded(&mut visit),
                 Some(since) => edges_before(row, since, &mut visit),
             }
         }

@@ -108,6 +108,25 @@ impl Block {
     /// Adds an edge, or without parallel edges replaces its weight.
     #[inline(always)]
     pub fn add(&mut self, shape: Shape, offset: usize, target: Slot, weight: f64) -> Applied {
+        let (row, wanted) = (self.header(offset), if shape.multi { NIL } else { target });
+        if row.is_full() {
+            return self.add_anywhere(shape, offset, target, weight);
+        }
+        // One look covers a bucket, or a short list across two lines, so where it ends is no branch.
+        let first = row.home(target);
+        let last = select_unpredictable(row.is_hashed(), first, row.used().end);
+        let from = select_unpredictable(first / LINE == last / LINE, first / LINE * LINE, first);
+        let stops = self.entries.stops(from, wanted) >> (first - from);
+        let at = first + stops.trailing_zeros() as usize;
+        if stops == 0 || self.entries.target(at) != NIL {
+            return self.add_anywhere(shape, offset, target, weight);
+        }
+        self.fill(offset, at, target, weight);
+        Applied { effect: Effect::Added, old_weight: 0.0 }
+    }
+
+    #[inline(never)]
+    fn add_anywhere(&mut self, shape: Shape, offset: usize, target: Slot, weight: f64) -> Applied {
         let row = self.header(offset);
         match self.search(row, target, if shape.multi { NIL } else { target }) {
             Some(at) if self.entries.target(at) == target => {

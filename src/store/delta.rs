@@ -76,10 +76,13 @@ pub(crate) struct Tally {
 impl Tally {
     #[inline]
     pub fn count(&mut self, effect: Effect, primary: bool) {
-        let [added, repeated, reweighted, removed, ignored] =
-            [Effect::Added, Effect::Repeated, Effect::Reweighted, Effect::Removed, Effect::Ignored]
-                .map(|kind| u64::from(primary & (effect == kind)));
-        *self = *self + Tally { added, repeated, reweighted, removed, ignored };
+        *match effect {
+            Effect::Added => &mut self.added,
+            Effect::Removed => &mut self.removed,
+            Effect::Repeated => &mut self.repeated,
+            Effect::Reweighted => &mut self.reweighted,
+            Effect::Ignored => &mut self.ignored,
+        } += u64::from(primary);
     }
 
     /// The edges that are not as they were.

@@ -4,7 +4,7 @@ use super::edges::RowWeights;
 use super::{Edges, NIL, Slot, prefetch};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
-use wide::{CmpEq, i32x4};
+use wide::{CmpEq, i8x16, i16x8, i32x4};
 
 /// The entries in a cache line.
 pub(super) const LINE: usize = 16;
@@ -38,9 +38,11 @@ pub(super) struct Entries {
     weights: Weights,
 }
 
+/// Adding 2^52 leaves a whole number in the low bits, which is quicker than a saturating conversion.
 #[inline(always)]
-fn is_byte(weight: f64) -> bool {
-    f64::from(weight as u8) == weight
+fn as_byte(weight: f64) -> Option<u8> {
+    let byte = (weight + (1u64 << 52) as f64).to_bits() as u8;
+    (f64::from(byte) == weight).then_some(byte)
 }
 
 impl Entries {
@@ -103,14 +105,14 @@ impl Entries {
 
     #[inline(always)]
     pub fn set(&mut self, at: usize, target: Slot, weight: f64) {
-        let mut word = target;
-        match &mut self.weights {
-            Weights::Unit if weight == 1.0 => {}
-            Weights::Packed if is_byte(weight) && target <= PACKED_TARGET => {
-                word |= (weight as u32) << PACKED_SHIFT
+        let (mut word, byte) = (target, as_byte(weight));
+        match (&mut self.weights, byte) {
+            (Weights::Packed, Some(byte)) if target <= PACKED_TARGET => {
+                word |= u32::from(byte) << PACKED_SHIFT
             }
-            Weights::Byte(bytes) if is_byte(weight) => bytes[at] = weight as u8,
-            Weights::Wide(wide) => wide[at] = weight,
+            (Weights::Unit, Some(1)) => {}
+            (Weights::Byte(bytes), Some(byte)) => bytes[at] = byte,
+            (Weights::Wide(wide), _) => wide[at] = weight,
             _ => return self.widen_and_set(at, target, weight),
         }
         self.words_mut()[at] = word;
@@ -118,14 +120,15 @@ impl Entries {
 
     #[cold]
     fn widen_and_set(&mut self, at: usize, target: Slot, weight: f64) {
+        let is_byte = as_byte(weight).is_some();
         let can_pack = matches!(self.weights, Weights::Unit)
             && self.words().iter().chain([&target]).all(|&word| word <= PACKED_TARGET);
-        if is_byte(weight) && can_pack {
+        if is_byte && can_pack {
             self.words_mut().iter_mut().for_each(|word| *word |= u32::from(*word != NIL) << PACKED_SHIFT);
             (self.weights, self.weight_bits) = (Weights::Packed, !PACKED_TARGET);
         } else {
             let weights = (0..self.words().len()).map(|at| self.weight(at));
-            self.weights = match is_byte(weight) {
+            self.weights = match is_byte {
                 true => Weights::Byte(collect(self.capacity(), weights.map(|weight| weight as u8))),
                 false => Weights::Wide(collect(self.capacity(), weights)),
             };
@@ -162,18 +165,26 @@ impl Entries {
         }
     }
 
-    /// The first index in `from..to` that holds `target` or is unused. It reads no line beyond that one's.
+    /// A bit for each of the `LINE` entries at `from` that holds `target` or is unused.
     ///
     /// The vector instructions of the baseline instruction set are enough, as the search waits on memory.
     #[inline(always)]
-    pub fn first_stop(&self, mut from: usize, to: usize, target: Slot) -> Option<usize> {
+    pub fn stops(&self, from: usize, target: Slot) -> u32 {
         let [wanted, nil, target_bits] =
             [target, NIL, !self.weight_bits].map(|bits| i32x4::splat(bits as i32));
+        let quarters: [i32x4; 4] =
+            bytemuck::pod_read_unaligned(bytemuck::must_cast_slice(&self.words()[from..from + LINE]));
+        let stops = quarters.map(|words| (words & target_bits).cmp_eq(wanted) | words.cmp_eq(nil));
+        let halves = [[stops[0], stops[1]], [stops[2], stops[3]]];
+        let halves = halves.map(|half| i16x8::from_i32x8_saturate(bytemuck::cast(half)));
+        i8x16::from_i16x16_saturate(bytemuck::cast(halves)).move_mask() as u32
+    }
+
+    /// The first index in `from..to` that holds `target` or is unused. It reads no line beyond that one's.
+    #[inline(always)]
+    pub fn first_stop(&self, mut from: usize, to: usize, target: Slot) -> Option<usize> {
         while from < to {
-            let quarters: [i32x4; 4] = bytemuck::cast(self.lines[from / LINE]);
-            let stops = quarters
-                .map(|words| ((words & target_bits).cmp_eq(wanted) | words.cmp_eq(nil)).move_mask() as u32);
-            let stops = (stops[0] | stops[1] << 4 | stops[2] << 8 | stops[3] << 12) >> (from % LINE);
+            let stops = self.stops(from / LINE * LINE, target) >> (from % LINE);
             if stops != 0 {
                 return Some(from + stops.trailing_zeros() as usize).filter(|&at| at < to);
             }

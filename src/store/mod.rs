@@ -5,6 +5,7 @@
 
 mod block;
 mod delta;
+mod draft;
 mod edges;
 mod entries;
 mod mutate;
@@ -16,6 +17,7 @@ mod vacancies;
 
 pub(crate) use block::{Applied, Block};
 pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
+pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
 pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD, OVERFLOW_AHEAD};
 pub(crate) use names::{Birth, Names, Spelling};
@@ -113,9 +115,6 @@ pub(crate) struct Store {
     lanes: Vec<u32>,
 }
 
-/// Neighbouring flows come from one tree, so a thread takes a few in a row.
-const FLOWS_PER_STRIPE: usize = 4;
-
 impl Store {
     pub fn new(shape: Shape, threads: usize, rank: usize, ranks: usize) -> Self {
         let mut store = Store {
@@ -178,8 +177,7 @@ impl Store {
             return (self.threads + owner) as u32;
         }
         // Flows are dealt to ranks in turn, so a rank's own may all share a remainder.
-        let stripe = flow / (FLOWS_PER_STRIPE * (self.ranks - 1).max(1));
-        (stripe % self.threads) as u32
+        (flow / (self.ranks - 1).max(1) % self.threads) as u32
     }
 
     /// Who works on a vertex: a thread of this rank, or `threads` plus the number of another rank.

@@ -1,7 +1,7 @@
 //! Applying edits: grouped by flow and in parallel for a large batch, in place for a small one.
 
 use super::delta::Chunk;
-use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally};
+use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally, prefetch};
 use rayon::prelude::*;
 use std::ops::Deref;
 
@@ -77,6 +77,8 @@ impl Store {
         for edit in edits {
             self.for_each_end(edit, |change| {
                 let end = &mut ends[shape.block(change.side, change.at)];
+                // There are too many blocks for the processor to see that each is written in order.
+                prefetch(&chunk.changes, *end + 4);
                 chunk.changes[*end] = change;
                 *end += 1;
             });
@@ -186,7 +188,7 @@ impl Block {
 
 /// Applies changes in order, with the cache misses of later ones already under way.
 #[inline(always)]
-fn apply_run(
+pub(super) fn apply_run(
     shape: Shape,
     blocks: &mut [Block],
     locate: impl Fn(&Change) -> usize,

@@ -39,6 +39,26 @@ impl Renumbering {
         self.new_slots[old as usize]
     }
 
+    /// Makes room for `slots_before` old slots.
+    pub(super) fn cover(&mut self, slots_before: usize) {
+        self.new_slots.resize(slots_before.max(self.new_slots.len()), NIL);
+    }
+
+    /// Gives a vertex the slot after all others. [`Renumbering::pad`] must follow before it is carried out.
+    pub(super) fn append(&mut self, old: Slot) {
+        self.cover(old as usize + 1);
+        self.new_slots[old as usize] = self.old_slots.len() as Slot;
+        self.old_slots.push(old);
+    }
+
+    pub(super) fn forget(&mut self, old: Slot) {
+        self.old_slots[std::mem::replace(&mut self.new_slots[old as usize], NIL) as usize] = NIL;
+    }
+
+    pub(super) fn pad(&mut self, flow_size: usize) {
+        self.old_slots.resize(self.slots().next_multiple_of(flow_size), NIL);
+    }
+
     /// Each vertex's old and new slot.
     pub fn moves(&self) -> impl Iterator<Item = (Slot, Slot)> + '_ {
         self.old_slots
@@ -60,7 +80,8 @@ impl Store {
             renumbering.old_slots.par_iter().map(|&old| self.degree(Side::In, old) as u32).collect();
         self.blocks.iter_mut().skip(1).step_by(2).for_each(|old| *old = Block::default());
         let sources = renumbering.old_slots.par_chunks(size).with_max_len(1);
-        let outs: Vec<Block> = sources.map(|sources| self.gather_block(sources, renumbering)).collect();
+        let outs: Vec<Block> =
+            sources.map(|sources| self.gather_block(Side::Out, sources, renumbering)).collect();
         self.blocks = Vec::new();
         let widen = |degrees: &[u32]| degrees.iter().map(|&degree| degree as usize).collect::<Vec<_>>();
         let mut ins: Vec<Block> =
@@ -70,21 +91,26 @@ impl Store {
             let parts = ins.par_chunks_mut(stretch).enumerate();
             parts.for_each(|(part, ins)| transpose(self.shape, &outs, part * stretch, ins));
         }
-        self.blocks = outs.into_iter().zip(ins).flat_map(<[Block; 2]>::from).collect();
-        self.order.renumber(renumbering);
-        self.set_owners(vec![0; renumbering.slots() / size]);
+        self.replace_blocks(outs.into_iter().zip(ins).flat_map(<[Block; 2]>::from).collect(), renumbering);
     }
 
-    fn gather_block(&self, sources: &[Slot], renumbering: &Renumbering) -> Block {
-        let degrees: Vec<usize> = sources.iter().map(|&old| self.degree(Side::Out, old)).collect();
+    pub(super) fn replace_blocks(&mut self, blocks: Vec<Block>, renumbering: &Renumbering) {
+        self.blocks = blocks;
+        self.order.renumber(renumbering);
+        self.set_owners(vec![0; self.blocks.len() / 2]);
+    }
+
+    /// A block of one side's rows of the old slots in `sources`.
+    pub(super) fn gather_block(&self, side: Side, sources: &[Slot], renumbering: &Renumbering) -> Block {
+        let degrees: Vec<usize> = sources.iter().map(|&old| self.degree(side, old)).collect();
         let mut block = Block::with_degrees(&degrees);
         let mut renamed = Vec::new();
         for (offset, &old) in sources.iter().enumerate() {
             if let Some(&next) = sources.get(offset + 8) {
-                self.block(Side::Out, next).prefetch_row(self.shape.offset(next));
+                self.block(side, next).prefetch_row(self.shape.offset(next));
             }
             // Looked up in a loop of their own, the misses overlap.
-            let row = self.row(Side::Out, old);
+            let row = self.row(side, old);
             renamed.clear();
             renamed.extend(row.padded().map(|target| renumbering.new_slot(target)));
             for (at, &target) in renamed.iter().enumerate().filter(|&(_, &target)| target != NIL) {

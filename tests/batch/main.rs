@@ -6,6 +6,7 @@ mod common;
 mod alerts;
 mod changes;
 mod cuts;
+mod layouts;
 mod paths;
 mod queries;
 mod refusals;

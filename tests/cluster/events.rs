@@ -139,7 +139,7 @@ fn the_feed_replays_to_the_settled_results() {
                 if round % 2 == 1 {
                     run.live.settle();
                 }
-                for change in run.live.changes() {
+                for change in run.live.changes().unwrap() {
                     match change.values {
                         Some(values) => table.insert(change.vertex, values),
                         None => table.remove(&change.vertex),

@@ -59,10 +59,10 @@ fn replaying_the_feed_gives_the_settled_result() {
         let (mut table, mut idle_rows) = (Table::new(), 0);
         for round in 0..45 {
             running.submit(&stream.batch([1, 30, 6, 2][round % 4]));
-            idle_rows += replay(&mut table, &running.live.changes());
+            idle_rows += replay(&mut table, &running.live.changes().unwrap());
             if round % 3 == 0 {
                 running.live.settle();
-                idle_rows += replay(&mut table, &running.live.changes());
+                idle_rows += replay(&mut table, &running.live.changes().unwrap());
                 assert_eq!(
                     table,
                     running.live.snapshot().wait().rows().collect(),

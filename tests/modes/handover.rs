@@ -37,7 +37,7 @@ fn from_batches_to_events_and_back() {
     alternate(live_algorithms, |engine, batches, table| {
         let live = engine.into_live().unwrap();
         live.submit(&batches[0]).unwrap();
-        _ = replay(table, &live.changes());
+        _ = replay(table, &live.changes().unwrap());
         batches[1..].iter().for_each(|batch| live.submit(batch).unwrap());
         live.into_batch()
     });

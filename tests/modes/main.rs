@@ -9,5 +9,6 @@ mod event_streams;
 mod event_triggers;
 mod handover;
 mod nonstop;
+mod own_events;
 mod running;
 mod validity;

@@ -21,7 +21,7 @@ fn a_live_run_resumes_in_either_mode_with_its_feed() {
             for batch in batches {
                 live.submit(batch).unwrap();
                 // Whatever has arrived so far, which the next run could not work out again.
-                reader.replay(&live.changes());
+                reader.replay(&live.changes().unwrap_or_default());
             }
         }
         let engine = scenario.run(open(), seed, 0, &reader).unwrap();

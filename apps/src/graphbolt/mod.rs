@@ -143,6 +143,7 @@ fn apply_batch(
     while feed.next(size - counted, piece)? {
         let edges = session.engine.edge_count();
         let report = session.apply(&piece.batch, piece.read_time)?;
+        session.totals.discount(piece.batch.len() - piece.updates);
         let deletions = piece.batch.iter().filter(|update| update.op == graphfly::Op::Delete).count();
         let absent = deletions.saturating_sub(report.deleted as usize);
         let new_edges = (report.edges + report.deleted).saturating_sub(edges) as usize;

@@ -18,7 +18,7 @@ use std::time::Duration;
 pub struct Session<E = Engine> {
     pub engine: E,
     pub console: Console,
-    pub(super) totals: Totals,
+    pub totals: Totals,
     pub(super) sinks: Vec<Box<dyn Sink>>,
     pub(super) parsed: Parsed,
     pub(super) state: Keeper,
@@ -82,6 +82,7 @@ impl Session {
             let (batch, changes) = match replayed {
                 Replayed::Position => passing(engine).map(|()| (engine.batch_number(), &[][..]))?,
                 Replayed::Changes(batch, changes) => (batch, changes),
+                Replayed::End => return sinks.iter_mut().try_for_each(|sink| sink.replay_ended(engine)),
             };
             sinks.iter_mut().try_for_each(|sink| sink.replayed(batch, changes))
         })?;

@@ -53,6 +53,11 @@ impl Totals {
         self.busy += report.update_time + report.compute_time;
     }
 
+    /// Takes back updates that no input held.
+    pub fn discount(&mut self, updates: usize) {
+        self.updates -= updates as u64;
+    }
+
     /// Counts a stream's bad rows that were passed over, and its rows that came out of time order.
     pub fn irregular(&mut self, skipped: u64, late: u64) {
         self.skipped += skipped;

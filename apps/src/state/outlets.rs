@@ -10,7 +10,11 @@ use graphfly::internal::{Marks, Redelivery};
 use graphfly::io::{Output, TableFormat};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
+
+/// The mark of a checkpoint that was written before the first alerts.
+const FIRST_ALERTS_DUE: &str = "--alerts due";
 
 /// By default, plain files that are emptied.
 #[derive(Default)]
@@ -18,6 +22,8 @@ pub struct Outlets {
     changes: Option<Arc<Outlet>>,
     alerts: Option<Arc<Outlet>>,
     written: Written,
+    /// Whether the vertices that met a condition from the start have been alerted, by any run.
+    has_alerted: Arc<AtomicBool>,
     has_state: bool,
     pub(super) resumes: bool,
 }
@@ -109,9 +115,12 @@ impl Outlets {
             )
         });
         let (changes, alerts) = (changes.transpose()?, alerts.transpose()?);
+        let has_alerted = alerts.as_ref().is_some_and(|outlet| outlet.redelivery != Redelivery::Anew)
+            && state.mark(FIRST_ALERTS_DUE).is_none();
         Ok(Outlets {
             changes,
             alerts,
+            has_alerted: Arc::new(has_alerted.into()),
             written: Written::default(),
             has_state: true,
             resumes: state.held().is_some(),
@@ -124,16 +133,19 @@ impl Outlets {
 
     /// For the changes, and for the alerts.
     pub(super) fn redelivery(&self) -> (Redelivery, Redelivery) {
-        [&self.changes, &self.alerts]
-            .map(|outlet| outlet.as_ref().map_or(Redelivery::Anew, |it| it.redelivery))
-            .into()
+        let of = |outlet: &Option<Arc<Outlet>>| outlet.as_ref().map(|outlet| outlet.redelivery);
+        (of(&self.changes).unwrap_or(Redelivery::Anew), of(&self.alerts).unwrap_or(Redelivery::Last))
     }
 
     /// What records, at a checkpoint, how far the files have come. All their rows must have been flushed.
     pub(super) fn marker(&self) -> impl FnMut() -> io::Result<Marks> + use<> {
         let outlets: Vec<_> = self.each().cloned().collect();
+        let has_alerted = self.alerts.is_some().then(|| self.has_alerted.clone());
         move || {
             let mut marks = Marks::new();
+            if has_alerted.as_ref().is_some_and(|has_alerted| !has_alerted.load(Relaxed)) {
+                marks.insert(FIRST_ALERTS_DUE.into(), String::new());
+            }
             for outlet in &outlets {
                 marks.insert(outlet.option.into(), outlet.recipe.clone());
                 marks.extend(
@@ -148,9 +160,10 @@ impl Outlets {
         self.has_state
     }
 
-    /// Whether the alerts up to the checkpoint have been delivered by an earlier run.
-    pub fn continues_alerts(&self) -> bool {
-        self.redelivery().1 != Redelivery::Anew
+    /// At the start, whether an earlier run has delivered the alerts up to the checkpoint. To be set
+    /// once this run has delivered its first.
+    pub fn has_alerted(&self) -> Arc<AtomicBool> {
+        self.has_alerted.clone()
     }
 
     /// The output, and whether its header is there already.

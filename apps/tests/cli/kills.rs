@@ -92,7 +92,7 @@ fn a_few_failed_operations() {
 #[test]
 #[ignore = "slow"]
 fn three_hundred_kills_at_random_moments() {
-    kill_each_kind(60);
+    kill_each_kind(50);
 }
 
 #[test]

@@ -15,9 +15,12 @@ pub enum Kind {
     Events,
     /// Additions alone, on which each alert fires exactly once.
     GrowingEvents,
+    /// A condition that is tested on settled results, and holds from the start.
+    SettledAlerts,
 }
 
-pub const KINDS: [Kind; 5] = [Kind::Exact, Kind::Window, Kind::Ranks, Kind::Events, Kind::GrowingEvents];
+pub const KINDS: [Kind; 6] =
+    [Kind::Exact, Kind::Window, Kind::Ranks, Kind::Events, Kind::GrowingEvents, Kind::SettledAlerts];
 
 /// A command, and what it writes when nothing breaks it.
 pub struct Trial {
@@ -48,6 +51,10 @@ impl Trial {
             }
             Kind::Ranks => "pagerank,lp graph --seeds seeds --when rank>0.03 --stream stream --verify".into(),
             Kind::Events => format!("sssp,cc,degree {paths} --stream stream {events}"),
+            // Additions only raise a degree, so each vertex comes to meet this once.
+            Kind::SettledAlerts => format!(
+                "bfs,degree graph --source 0 --when level=0 --when in_degree>2 --stream added {events}"
+            ),
             Kind::GrowingEvents => format!("sssp,reach {paths} --stream added --multi {events}"),
         };
         let mut trial =
@@ -91,7 +98,7 @@ impl Trial {
         for (name, text) in want {
             match (self.kind, &**name) {
                 (Kind::Ranks, "result") => assert_alike(&cells(&got[name]), &cells(text), 2e-6, &context),
-                (Kind::Ranks | Kind::Events | Kind::GrowingEvents, "changes") => {
+                (Kind::Ranks | Kind::Events | Kind::GrowingEvents | Kind::SettledAlerts, "changes") => {
                     let tolerance = if self.kind == Kind::Ranks { 1e-3 } else { 0.0 };
                     assert_alike(
                         &replayed(&got[name], &context),
@@ -100,7 +107,7 @@ impl Trial {
                         &context,
                     );
                 }
-                (Kind::Ranks | Kind::GrowingEvents, "alerts") => {
+                (Kind::Ranks | Kind::GrowingEvents | Kind::SettledAlerts, "alerts") => {
                     assert_eq!(alerted(&got[name]), alerted(text), "{context}");
                 }
                 // Under deletions, event mode's alerts differ from one unbroken run to the next.

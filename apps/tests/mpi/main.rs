@@ -8,5 +8,6 @@ mod trial;
 
 mod failures;
 mod jobs;
+mod own;
 mod results;
 mod state;

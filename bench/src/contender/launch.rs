@@ -108,7 +108,8 @@ impl Programs {
                 Some(peer) => Command::new(&peer.program),
                 None => {
                     let mut command = Command::new(std::env::current_exe()?);
-                    command.args(["run", name]);
+                    // As the graphfly program has it between batches.
+                    command.args(["run", name]).env("MIMALLOC_PURGE_DELAY", "1000");
                     command
                 }
             },

@@ -7,6 +7,7 @@ use crate::batch::sweep;
 use crate::query::{Context, State};
 use crate::store::{Side, Slot};
 use graphfly_dtree::FlowOrder;
+use parking_lot::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Synchronous rounds keep the total, so the gains and losses that a batch causes cancel as they
@@ -50,33 +51,36 @@ impl<A: Accumulative> Converged<A> {
             ledger.start(vertex, scratch);
             Totals::default()
         });
-        self.solve_from_values(cx, state);
+        self.solve_from_values(cx, state, false);
     }
 
-    /// Iterates from the present values, whatever the other tables hold, until the bound is met.
-    pub(super) fn solve_from_values(&mut self, cx: Context, state: &State) {
+    /// Iterates from the present values until the bound is met. If it `has_sums` it starts from those,
+    /// and otherwise the other tables may hold anything.
+    pub(super) fn solve_from_values(&mut self, cx: Context, state: &State, has_sums: bool) {
         self.order_flows(cx);
         self.pushed = 0;
         let (algorithm, bound) = (self.algorithm.clone(), self.bound);
         let ledger = Ledger::new(&*algorithm, cx.store, state, bound.relative);
         let send = |vertex| ledger.contribute(vertex, |_, _| {});
-        self.each_vertex(cx, |vertex, _| {
-            send(vertex);
-            Totals::default()
-        });
-        let mut excess = self.measure(cx, &ledger);
+        let (mut is_packed, mut excess) = (false, f64::INFINITY);
+        if !has_sums {
+            self.each_vertex(cx, |vertex, _| {
+                send(vertex);
+                Totals::default()
+            });
+            excess = self.measure(cx, &ledger, &mut is_packed);
+        }
         // An algorithm that does not shrink differences as it claims must still come to an end.
-        let mut rounds_left =
-            100 + (2.0 * (bound.allowance * 1e-6).ln() / bound.damping.max(0.1).ln()) as i64;
-        let mut rate = 0.0;
-        while excess > 1.0 && rounds_left > 0 {
+        let most_rounds = 100 + (2.0 * (bound.allowance * 1e-6).ln() / bound.damping.max(0.1).ln()) as u64;
+        let (mut rounds, mut rate) = (0, 0.0);
+        while excess > 1.0 && rounds < most_rounds {
             let before = excess;
             self.each_vertex(cx, |vertex, scratch| {
                 ledger.advance(vertex, scratch);
                 send(vertex);
                 Totals::default()
             });
-            while rate > SYNCHRONOUS_RATE && excess * rate * rate > 1.0 && rounds_left > 0 {
+            while rate > SYNCHRONOUS_RATE && excess * rate * rate > 1.0 && rounds < most_rounds {
                 self.boundary.share_all(cx, ledger.sent, false);
                 self.totals = self.each_vertex(cx, |vertex, scratch| {
                     ledger.gather(vertex, scratch);
@@ -85,18 +89,35 @@ impl<A: Accumulative> Converged<A> {
                     moved
                 });
                 excess = bound.excess(self.everywhere(cx));
-                rounds_left -= 1;
+                rounds += 1;
             }
-            excess = self.measure(cx, &ledger);
+            excess = self.measure(cx, &ledger, &mut is_packed);
             rate = excess / before;
-            rounds_left -= 1;
+            rounds += 1;
         }
     }
 
     /// Adds up every sum afresh, and returns the residual as a multiple of what is allowed.
-    fn measure(&mut self, cx: Context, ledger: &Ledger<A>) -> f64 {
+    fn measure(&mut self, cx: Context, ledger: &Ledger<A>, is_packed: &mut bool) -> f64 {
         self.boundary.share_all(cx, ledger.sent, false);
-        self.take_stock(cx, ledger, |vertex, scratch| ledger.gather(vertex, scratch));
+        if ledger.algorithm.lanes() > 1 || A::WEIGHTED {
+            self.take_stock(cx, ledger, |flow, scratch| {
+                cx.store.vertices_of(flow).for_each(|vertex| ledger.gather(vertex, scratch))
+            });
+            return self.bound.excess(self.everywhere(cx));
+        }
+        let (mut in_edges, was_packed) =
+            (std::mem::take(&mut self.in_edges), std::mem::replace(is_packed, true));
+        in_edges.resize_with(cx.store.flows(), Mutex::default);
+        self.take_stock(cx, ledger, |flow, _| {
+            let (edges, mut sums) = (&mut in_edges[flow].lock(), vec![0.0; cx.store.shape.flow_size()]);
+            if !was_packed {
+                edges.pack(cx.store, flow, false);
+            }
+            edges.sum::<false>(ledger.sent.cells(), &mut sums);
+            cx.store.shape.slots(flow).zip(sums).for_each(|(vertex, sum)| ledger.set_sum(vertex, sum));
+        });
+        self.in_edges = in_edges;
         self.bound.excess(self.everywhere(cx))
     }
 
@@ -106,13 +127,13 @@ impl<A: Accumulative> Converged<A> {
         self.take_stock(cx, &Ledger::new(&*algorithm, cx.store, state, self.bound.relative), |_, _| {});
     }
 
-    fn take_stock(&mut self, cx: Context, ledger: &Ledger<A>, first: impl Fn(Slot, &mut Scratch) + Sync) {
+    fn take_stock(&mut self, cx: Context, ledger: &Ledger<A>, first: impl Fn(usize, &mut Scratch) + Sync) {
         self.peaks.iter().for_each(|peak| peak.store(0, Relaxed));
         let by_flow = sweep(cx, &cx.store.local_flows().collect::<Vec<_>>(), |flow| {
             let (mut scratch, mut totals, mut peak) =
                 (Scratch::new(ledger.algorithm.lanes()), Totals::default(), 0);
+            first(flow, &mut scratch);
             for vertex in cx.store.vertices_of(flow) {
-                first(vertex, &mut scratch);
                 let standing = ledger.assess(vertex, &mut scratch);
                 let residual = standing.residual();
                 totals = totals.merge(Totals { residual, mass: ledger.mass(vertex), worst: residual });

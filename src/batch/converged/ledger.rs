@@ -76,6 +76,15 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
         self.received.prefetch(vertex);
     }
 
+    /// Starts loading all that assessing the vertex reads.
+    #[inline(always)]
+    pub fn prefetch_all(&self, vertex: Slot) {
+        self.received.prefetch(vertex);
+        self.values.prefetch(vertex);
+        self.store.order.prefetch(vertex);
+        self.store.block(Side::Out, vertex).prefetch_header(self.store.shape.offset(vertex));
+    }
+
     #[inline]
     pub fn standing(&self, vertex: Slot) -> Standing {
         Standing(self.account(vertex).1[0].load(Relaxed))
@@ -122,6 +131,12 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
         let (sums, extra) = self.account(vertex);
         sums.iter().zip(sum).for_each(|(cell, sum)| save(cell, *sum));
         extra[1..].iter().for_each(|cell| save(cell, weight));
+    }
+
+    /// Takes a sum of one unweighted lane that has been added up afresh.
+    #[inline(always)]
+    pub fn set_sum(&self, vertex: Slot, sum: f64) {
+        save(&self.account(vertex).0[0], sum);
     }
 
     /// The value that the sum calls for, and how far that is from the value.

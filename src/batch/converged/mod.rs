@@ -12,12 +12,14 @@ mod ledger;
 mod sparse;
 
 use super::boundary::Boundary;
+use super::in_edges::InEdges;
 use crate::algorithm::Accumulative;
 use crate::query::{Context, Outcome, Solver, State};
 use crate::store::{Delta, Table};
 use bytemuck::{Pod, Zeroable};
 use ledger::Ledger;
-use sparse::Pusher;
+use parking_lot::Mutex;
+use sparse::{Pushed, Pusher};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
@@ -76,6 +78,8 @@ pub(crate) struct Converged<A> {
     boundary: Boundary,
     /// The edges pushed along since the sums were last added up afresh.
     pushed: u64,
+    /// By flow. Kept between batches only for their memory.
+    in_edges: Vec<Mutex<InEdges>>,
 }
 
 impl<A: Accumulative> Converged<A> {
@@ -91,6 +95,7 @@ impl<A: Accumulative> Converged<A> {
             flow_order: Vec::new(),
             boundary: Boundary::default(),
             pushed: 0,
+            in_edges: Vec::new(),
         }
     }
 
@@ -133,8 +138,9 @@ impl<A: Accumulative> Solver for Converged<A> {
 
     fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
         self.prepare(cx);
-        if !self.push_until_within_bound(cx, state, delta, outcome) {
-            self.solve_from_values(cx, state);
+        let pushed = self.push_until_within_bound(cx, state, delta, outcome);
+        if pushed != Pushed::Enough {
+            self.solve_from_values(cx, state, pushed == Pushed::Partly);
             outcome.swept(cx.store);
         }
         self.publish_total(cx, state);
@@ -143,12 +149,13 @@ impl<A: Accumulative> Solver for Converged<A> {
     fn moved(&mut self, cx: Context, state: &mut State) {
         self.prepare(cx);
         self.flow_order.clear();
+        self.in_edges.clear();
         self.recount(cx, state);
     }
 
     fn resume(&mut self, cx: Context, state: &mut State, _: &mut Outcome) {
         self.prepare(cx);
-        self.solve_from_values(cx, state);
+        self.solve_from_values(cx, state, false);
         self.publish_total(cx, state);
     }
 }

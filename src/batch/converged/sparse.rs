@@ -15,8 +15,21 @@ const PUSH_COST: u64 = 6;
 const MOST_ROUNDS_PUSHED: u64 = 12;
 /// The sums are added up afresh after this many whole rounds' worth of pushes, to shed rounding.
 const REFRESH_AFTER_ROUNDS: u64 = 2000;
+/// By this much the urgency that makes a vertex due falls, whenever none is left above it.
+const THRESHOLD_STEP: f32 = 3.0;
 /// Once pushing has begun it goes this far below the bound, so that the next batches need none.
 const HEADROOM: f64 = 0.95;
+
+/// How far pushing has got.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pushed {
+    /// The bound holds.
+    Enough,
+    /// The sums are up to date, but the rest is for whole rounds.
+    Partly,
+    /// Only the values can be relied on.
+    Stale,
+}
 
 /// An addition to one lane of a vertex's sum.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -40,8 +53,19 @@ struct Status {
     totals: Totals,
     /// The work of pushing from every vertex that is due.
     due: u64,
+    /// How many credits the last wave booked within their flows, and how many it had to post.
+    booked: u64,
+    posted: u64,
     peak: u32,
     imprecise: u32,
+}
+
+impl Status {
+    /// How many waves as large as the next one are likely to follow. What stays within a flow is
+    /// passed on in the same wave, so it takes fewer.
+    fn waves_to_come(&self) -> u64 {
+        2 + 7 * self.posted / (self.booked + self.posted).max(1)
+    }
 }
 
 /// One thread's part.
@@ -54,6 +78,8 @@ pub(super) struct Pusher {
     /// Vertices to push from next, and the work that will take.
     due: Vec<Slot>,
     due_cost: u64,
+    booked: u64,
+    posted: u64,
     /// The changes to the totals since they were last collected.
     totals: Totals,
     imprecise: bool,
@@ -70,6 +96,8 @@ impl Pusher {
             touched: Vec::new(),
             due: Vec::new(),
             due_cost: 0,
+            booked: 0,
+            posted: 0,
             totals: Totals::default(),
             imprecise: false,
             changed: Vec::new(),
@@ -104,7 +132,12 @@ impl Pusher {
 
     fn push_due<A: Accumulative>(&mut self, ledger: &Ledger<A>, tracking: bool) {
         let (store, mut due) = (ledger.store, std::mem::take(&mut self.due));
+        (self.booked, self.posted) = (0, 0);
         for (index, &vertex) in due.iter().enumerate() {
+            if let Some(&next) = due.get(index + 16) {
+                ledger.prefetch_all(next);
+                ledger.sent.prefetch(next);
+            }
             if let Some(&next) = due.get(index + 8) {
                 store.block(Side::Out, next).prefetch_row(store.shape.offset(next));
             }
@@ -116,7 +149,15 @@ impl Pusher {
                 if difference != 0.0 {
                     store.row(Side::Out, vertex).for_each(|to, weight| {
                         let amount = if A::WEIGHTED { difference * weight } else { difference };
-                        self.post.send(store, Credit { to, lane: lane as u32, amount });
+                        // Within the flow it is booked at once, so that a later push passes it on too.
+                        if store.shape.flow(to) == store.shape.flow(vertex) {
+                            ledger.credit(to, lane, amount);
+                            self.touch(ledger, to);
+                            self.booked += 1;
+                        } else {
+                            self.posted += 1;
+                            self.post.send(store, Credit { to, lane: lane as u32, amount });
+                        }
                     });
                 }
             });
@@ -149,7 +190,10 @@ impl Pusher {
             self.post.incoming[sender] = mail;
         }
         let mut touched = std::mem::take(&mut self.touched);
-        for vertex in touched.drain(..) {
+        for (index, &vertex) in touched.iter().enumerate() {
+            if let Some(&next) = touched.get(index + 12) {
+                ledger.prefetch_all(next);
+            }
             self.imprecise |= A::WEIGHTED && ledger.is_imprecise(vertex, precision);
             self.totals.residual -= ledger.standing(vertex).residual();
             let standing = ledger.assess(vertex, &mut self.scratch);
@@ -160,6 +204,7 @@ impl Pusher {
                 raise(&peaks[ledger.store.shape.flow(vertex)], standing.urgency());
             }
         }
+        touched.clear();
         self.touched = touched;
     }
 
@@ -194,31 +239,30 @@ fn raise(peak: &AtomicU32, urgency: u32) {
 }
 
 impl<A: Accumulative> Converged<A> {
-    /// Takes in a batch and pushes until the bound holds. False if whole rounds would be cheaper,
-    /// in which case only the values can be relied on.
+    /// Takes in a batch and pushes until the bound holds, unless whole rounds would be cheaper.
     pub(super) fn push_until_within_bound(
         &mut self,
         cx: Context,
         state: &State,
         delta: &Delta,
         outcome: &mut Outcome,
-    ) -> bool {
+    ) -> Pushed {
         let (whole, insists) = (round_cost(cx), cx.tuning.never_restart);
         let is_large = delta.tally.changed() * 4 * VERTEX_COST * PUSH_COST > whole;
         if (is_large && !insists) || self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS {
-            return false;
+            return Pushed::Stale;
         }
         let algorithm = self.algorithm.clone();
         let ledger = Ledger::new(&*algorithm, cx.store, state, self.bound.relative);
         self.take_in(&ledger, delta);
-        let within = self.push_rounds(cx, &ledger);
+        let pushed = self.push_rounds(cx, &ledger);
         let flows_run: u64 = self.pushers.iter_mut().map(|pusher| pusher.flows.take()).sum();
-        outcome.flows_run += if within { flows_run } else { 0 };
+        outcome.flows_run += if pushed == Pushed::Enough { flows_run } else { 0 };
         for pusher in &mut self.pushers {
             pusher.put_off(&ledger, &self.peaks);
             outcome.changed.append(&mut pusher.changed);
         }
-        within
+        pushed
     }
 
     /// Posts what the changed edges carry, and makes due every vertex whose contribution is out of date.
@@ -243,7 +287,7 @@ impl<A: Accumulative> Converged<A> {
         rewired.iter().for_each(|&vertex| self.pushers[store.lane(vertex)].make_due(ledger, vertex));
     }
 
-    fn push_rounds(&mut self, cx: Context, ledger: &Ledger<A>) -> bool {
+    fn push_rounds(&mut self, cx: Context, ledger: &Ledger<A>) -> Pushed {
         let (bound, whole, insists) = (self.bound, round_cost(cx), cx.tuning.never_restart);
         let each_bound = (bound.allowance as f32).to_bits();
         let mut threshold = if bound.relative { u32::MAX } else { each_bound };
@@ -252,20 +296,20 @@ impl<A: Accumulative> Converged<A> {
         let (mut spent, mut goal, mut obliged) = (0, 1.0, true);
         loop {
             if status.imprecise != 0 {
-                return false;
+                return Pushed::Stale;
             }
             if bound.relative && !obliged {
                 if bound.excess(status.totals) <= goal {
-                    return true;
+                    return Pushed::Enough;
                 }
                 goal = HEADROOM;
                 if status.due == 0 {
                     let peak = f32::from_bits(status.peak);
                     // With every urgency this low the bound holds, whatever rounding did to the total.
                     if f64::from(peak) * (whole as f64) <= bound.allowance * status.totals.mass {
-                        return true;
+                        return Pushed::Enough;
                     }
-                    threshold = (peak / 3.0).to_bits();
+                    threshold = (peak / THRESHOLD_STEP).to_bits();
                     let peaks = &self.peaks;
                     cx.crew.each(cx.is_worth_threads(spent), &mut self.pushers, |pusher| {
                         pusher.scan(ledger, peaks, threshold)
@@ -274,12 +318,13 @@ impl<A: Accumulative> Converged<A> {
                     continue;
                 }
             } else if status.due == 0 && !obliged {
-                return true;
+                return Pushed::Enough;
             }
             spent += status.due * PUSH_COST;
             let most = if insists { (whole + 1000) * 100_000 } else { whole * MOST_ROUNDS_PUSHED };
-            if spent > most || (status.due * PUSH_COST > whole && !insists) {
-                return false;
+            let waves = if obliged { 1 } else { status.waves_to_come() };
+            if spent > most || (status.due * PUSH_COST * waves > whole && !insists) {
+                return Pushed::Partly;
             }
             self.pushed += status.due;
             let work = status.due * PUSH_COST;
@@ -305,6 +350,8 @@ impl<A: Accumulative> Converged<A> {
         for pusher in &mut self.pushers {
             self.totals = self.totals.merge(std::mem::take(&mut pusher.totals));
             local.due += pusher.due_cost;
+            local.booked += pusher.booked;
+            local.posted += pusher.posted;
             local.imprecise |= u32::from(pusher.imprecise);
         }
         local.totals = self.totals;
@@ -312,6 +359,8 @@ impl<A: Accumulative> Converged<A> {
         cx.ranks.gather(local).into_iter().fold(Status::default(), |all, rank| Status {
             totals: all.totals.merge(rank.totals),
             due: all.due + rank.due,
+            booked: all.booked + rank.booked,
+            posted: all.posted + rank.posted,
             peak: all.peak.max(rank.peak),
             imprecise: all.imprecise | rank.imprecise,
         })

@@ -141,7 +141,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
             true => {}
             // A transport may only be used from the thread that made it.
             false if cx.ranks.is_cluster() => self.run_rounds(),
-            false => cx.crew.install(|| self.run_rounds()),
+            false => cx.crew.keep_awake(|| self.run_rounds()),
         }
     }
 

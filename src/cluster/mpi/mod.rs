@@ -4,6 +4,7 @@
 //! engine. Other threads hand it their messages, which it passes on while it is in [`Job::pump`].
 
 mod patience;
+mod program;
 mod wire;
 
 use crate::parallel::{MANAGER, Transport};

@@ -57,7 +57,11 @@ impl Engine {
     /// After a failure to write, as on a full disk, the engine refuses all updates, and may show results
     /// that are not durable. A new engine resumes all that was reported before.
     pub fn keep_state(&mut self, state: StateDir) -> Result<bool> {
-        self.keep_state_with(state, Redelivery::Last, Redelivery::Last, |_, _| Ok::<(), Error>(()))
+        let has_others =
+            state.saved.as_ref().is_some_and(|saved| !recovery::has_saved_triggers(&self.node, saved));
+        let alerts =
+            if has_others && !self.node.triggers.is_empty() { Redelivery::Anew } else { Redelivery::Last };
+        self.keep_state_with(state, Redelivery::Last, alerts, |_, _| Ok::<(), Error>(()))
     }
 
     /// Writes a checkpoint now, so that resuming has nothing to replay or report again. They are also

@@ -2,8 +2,9 @@
 
 use super::{restore, settings};
 use crate::engine::{Change, Engine};
+use crate::node::Node;
 use crate::state::{FrameFile, Journal, Kind, Saved, Stamp, StateDir, read_rows, read_updates};
-use crate::{Batch, Error, Op, Result};
+use crate::{Batch, Error, Result};
 use std::time::Instant;
 
 /// What a resuming engine reports again, of the changes or the alerts since its checkpoint.
@@ -24,6 +25,8 @@ pub enum Replayed<'a> {
     Position,
     /// Under [`Redelivery::All`], a batch's number and what the feed reported for it.
     Changes(u64, &'a [Change]),
+    /// The logs have been replayed. A checkpoint may follow at once.
+    End,
 }
 
 #[doc(hidden)]
@@ -46,30 +49,26 @@ impl Engine {
         mut state: StateDir,
         changes: Redelivery,
         alerts: Redelivery,
-        visit: impl FnMut(&mut Engine, Replayed) -> Result<(), E>,
+        mut visit: impl FnMut(&mut Engine, Replayed) -> Result<(), E>,
     ) -> Result<bool, E> {
         self.check_state(&state)?;
         let Some(saved) = state.saved.take() else {
             self.front.journal = Some(Box::new(Journal::new(state)));
             return Ok(false);
         };
-        let are_same_triggers =
-            self.node.triggers.iter().map(|trigger| trigger.column()).eq(&saved.head.triggers);
-        let alerts = if are_same_triggers { alerts } else { Redelivery::Anew };
-
         let started = Instant::now();
         self.restore(&saved, changes, alerts)?;
         let mut journal = Journal::resume(state, &saved, started.elapsed())?;
         let started = Instant::now();
-        self.replay(&saved, changes, alerts, visit)?;
+        self.replay(&saved, changes, alerts, &mut visit)?;
+        visit(self, Replayed::End)?;
         journal.work = started.elapsed();
 
         if alerts == Redelivery::Anew {
             self.node.triggers.iter_mut().for_each(|trigger| trigger.met.reset_all());
         }
-        if (alerts == Redelivery::Anew && !self.node.triggers.is_empty())
-            || (changes == Redelivery::Anew && self.front.feed.is_some())
-        {
+        // What starts over has a new file, which the state must know of before it has any rows.
+        if alerts == Redelivery::Anew || (changes == Redelivery::Anew && self.front.feed.is_some()) {
             journal.is_current = false;
             self.front.journal = Some(Box::new(journal));
             self.front.checkpoint(&mut self.node, false)?;
@@ -91,34 +90,10 @@ impl Engine {
     pub fn batch_number(&self) -> u64 {
         self.front.batch
     }
+}
 
-    /// Updates that make this graph of an empty one, with its vertex order and its window's times.
-    pub fn contents(&self) -> Batch {
-        let (results, mut contents) = (self.node.results(), Batch::new());
-        for slot in crate::store::in_vertex_order(&self.node.store.order) {
-            contents.add_vertex(results.name(slot));
-        }
-        let Some((clock, live)) = self.front.intake.window.as_ref().map(|window| window.save()) else {
-            self.node.for_each_edge(|from, to, weight| {
-                contents.add_weighted(results.name(from), results.name(to), weight);
-            });
-            return contents;
-        };
-        // Edges that never expire must come before any time is seen.
-        for is_timed in [false, true] {
-            let edges = live.iter().filter(|edge| edge.op == Op::Add && edge.time.is_some() == is_timed);
-            edges.for_each(|edge| _ = contents.push(&edge));
-        }
-        if let Some(clock) = clock {
-            // An update that only moves the clock.
-            let any = contents.iter().next().map(|first| first.from);
-            match any {
-                Some(vertex) => contents.add_vertex(vertex).at(clock),
-                None => contents.remove_vertex(0).at(clock),
-            };
-        }
-        contents
-    }
+pub(super) fn has_saved_triggers(node: &Node, saved: &Saved) -> bool {
+    node.triggers.iter().map(|trigger| trigger.column()).eq(&saved.head.triggers)
 }
 
 impl Engine {
@@ -128,8 +103,11 @@ impl Engine {
         if changes != Redelivery::Anew {
             restore::feed(front, node, &saved.checkpoint)?;
         }
-        if alerts != Redelivery::Anew {
+        if alerts != Redelivery::Anew && has_saved_triggers(node, saved) {
             restore::triggers(node, &saved.checkpoint, &slots)?;
+        } else if alerts != Redelivery::Anew && saved.head.reported {
+            // The caller goes on with the same conditions, some of which it used to test itself.
+            node.check_triggers(slots.iter().copied(), None);
         }
         // The flows have been dealt out in turn, which would put neighbours on different ranks.
         if node.ranks.is_cluster() {

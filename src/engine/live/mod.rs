@@ -183,11 +183,12 @@ impl Live {
 
     /// The vertices whose values differ from when this was last called, as they are now, in vertex order.
     /// It does not wait: replaying the feed gives exact results when it was last read after settling.
-    pub fn changes(&self) -> Vec<Change> {
+    ///
+    /// It fails only if a [state](Engine::keep_state) cannot record them.
+    pub fn changes(&self) -> Result<Vec<Change>> {
         let mut desk = self.desk.lock();
         let changes = desk.changes(&self.hub);
-        // What a state has failed to record is withheld. The next update is refused, and says why.
-        desk.front.log_changes(&changes).map_or(Vec::new(), |()| changes)
+        desk.front.log_changes(&changes).map(|()| changes)
     }
 
     /// What has been done since this was last called, which is numbered as a batch. It does not wait.

@@ -11,13 +11,14 @@ use graphfly::{Alert, Change, Engine, Name, Trigger, Value};
 use parking_lot::Mutex;
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub struct Alerts {
     lines: Arc<Mutex<Lines>>,
     /// For the conditions that the engine does not test.
     by_step: Option<StepTriggers>,
-    /// Whether they go on from an earlier run's.
-    continues: bool,
+    /// Whether the first have been delivered, by this run or an earlier one.
+    has_alerted: Arc<AtomicBool>,
 }
 
 struct Lines {
@@ -51,7 +52,7 @@ impl Alerts {
                 lines.lock().add(&alert.vertex, &alert.column, &alert.value, alert.position);
             })?;
         }
-        Ok(Alerts { lines, by_step, continues: outlets.continues_alerts() })
+        Ok(Alerts { lines, by_step, has_alerted: outlets.has_alerted() })
     }
 }
 
@@ -80,28 +81,44 @@ impl Lines {
     }
 }
 
+impl Alerts {
+    /// Alerts whatever has come to meet a condition that the engine does not test.
+    fn catch_up(&mut self, engine: &Engine) -> Result {
+        let mut lines = self.lines.lock();
+        if let Some(triggers) = &mut self.by_step {
+            triggers.catch_up(engine, |vertex, column, value| {
+                lines.add(vertex, column, value, engine.position())
+            });
+        }
+        lines.deliver()?;
+        self.has_alerted.store(true, Relaxed);
+        Ok(())
+    }
+}
+
 impl Sink for Alerts {
     fn batch(&mut self, step: &Step) -> Result {
         let mut lines = self.lines.lock();
         if let Some(triggers) = &mut self.by_step {
             triggers.check(step, |vertex, column, value| lines.add(vertex, column, value, step.position));
         }
-        Ok(lines.deliver()?)
+        lines.deliver()?;
+        self.has_alerted.store(true, Relaxed);
+        Ok(())
     }
 
     fn restored(&mut self, engine: &Engine) {
-        if let Some(triggers) = self.by_step.as_mut().filter(|_| self.continues) {
+        if let Some(triggers) = self.by_step.as_mut().filter(|_| self.has_alerted.load(Relaxed)) {
             triggers.catch_up(engine, |_, _, _| {});
         }
     }
 
-    fn resumed(&mut self, engine: &Engine, step: &Step) -> Result {
-        let mut lines = self.lines.lock();
-        if let Some(triggers) = &mut self.by_step {
-            triggers
-                .catch_up(engine, |vertex, column, value| lines.add(vertex, column, value, step.position));
-        }
-        Ok(lines.deliver()?)
+    fn replay_ended(&mut self, engine: &Engine) -> Result {
+        if self.has_alerted.load(Relaxed) { self.catch_up(engine) } else { Ok(()) }
+    }
+
+    fn resumed(&mut self, engine: &Engine, _: &Step) -> Result {
+        self.catch_up(engine)
     }
 
     fn replayed(&mut self, _: u64, _: &[Change]) -> Result {

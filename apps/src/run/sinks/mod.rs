@@ -59,6 +59,11 @@ pub trait Sink: Send {
         Ok(())
     }
 
+    /// Sees the engine after the last such step.
+    fn replay_ended(&mut self, _: &Engine) -> Result {
+        Ok(())
+    }
+
     /// Sees a resumed engine, in place of batch 0. `step` has what the earlier run had yet to report.
     fn resumed(&mut self, _: &Engine, step: &Step) -> Result {
         self.batch(step)

@@ -1,7 +1,7 @@
 //! Event mode on files.
 
 use super::scattered;
-use crate::support::{Dir, churn, field, json_lines, rows};
+use crate::support::{Dir, Ran, churn, field, json_lines, rows};
 
 #[test]
 fn every_algorithm_verifies_at_every_batch() {
@@ -90,6 +90,41 @@ fn such_a_condition_does_not_alert_again_when_a_run_is_resumed() {
     std::fs::remove_file(dir.path("alerts")).unwrap();
     dir.ok(line);
     assert_eq!(field(&json_lines(&dir.read("alerts")), "vertex"), [4, 5]);
+}
+
+#[test]
+fn alerts_go_on_through_a_change_of_mode_and_a_rotation() {
+    let dir = Dir::new(&[("stream", "1 2\n2 3\n")]);
+    let line = "bfs --source 1 --stream stream --state state --when level>1 --when level<1 --alerts alerts --changes feed";
+    let alerted = || field(&json_lines(&dir.read("alerts")), "vertex");
+    for (mode, last) in [("event", 3), ("batch", 4), ("event", 5)] {
+        dir.ok(&format!("{line} --mode {mode}"));
+        assert_eq!(alerted(), [1].into_iter().chain(3..=last).collect::<Vec<_>>(), "{mode}");
+        dir.write("stream", dir.read("stream") + &format!("{last} {}\n", last + 1));
+    }
+    let line = "bfs --source 1 --stream stream --state other --when level>4 --alerts rotated --changes rows --mode event";
+    dir.ok(line);
+    std::fs::remove_file(dir.path("rotated")).unwrap();
+    for _ in 0..2 {
+        dir.ok(line);
+        assert_eq!(field(&json_lines(&dir.read("rotated")), "vertex"), [6]);
+    }
+}
+
+#[test]
+fn the_first_alerts_outlive_a_crash_at_any_point() {
+    let line =
+        "bfs graph --source 1 --stream stream --mode event --state state --when level>1 --alerts alerts";
+    for operation in 0.. {
+        let dir = Dir::new(&[("graph", "1 2\n2 3\n"), ("stream", "3 4\n")]);
+        let mut command = dir.command(line);
+        command.env("GRAPHFLY_FAULT", format!("crash:{operation}"));
+        if Ran::of(command, "").status == Some(0) {
+            return assert!(operation > 5);
+        }
+        dir.ok(line);
+        assert_eq!(field(&json_lines(&dir.read("alerts")), "vertex"), [3, 4], "operation {operation}");
+    }
 }
 
 #[test]
