@@ -81,8 +81,8 @@ impl Node {
         // Event mode and a new layout change the flows unseen, so counting starts again after either.
         let mut counter: Option<Counter> = None;
         loop {
-            let message = self.ranks.receive(MANAGER);
-            let mut message = Unpacker(&message);
+            let bytes = self.ranks.receive(MANAGER);
+            let mut message = Unpacker(&bytes);
             let [command, tracking]: [u8; 2] = message.one();
             self.tracking = tracking != 0;
             match COMMANDS[usize::from(command)] {
@@ -105,7 +105,10 @@ impl Node {
                 }
                 Command::Renumber => {
                     counter = None;
-                    self.renumber(&Renumbering::new(message.array(), self.store.slots()), message.array());
+                    let (old_slots, owners) = (message.array(), message.array());
+                    drop(bytes);
+                    let slots = self.store.slots();
+                    self.renumber_across_ranks(|| Renumbering::new(old_slots, slots), owners);
                 }
                 Command::Survey => {
                     self.while_loading = None;

@@ -3,11 +3,13 @@
 use super::mirror::VERTICES_PER_MESSAGE;
 use super::{Command, Node, pack_rows, unpack_rows};
 use crate::parallel::{MANAGER, Unpacker, pack};
-use crate::store::{Block, Draft, Renumbering, Side, Slot};
+use crate::store::{Block, Delta, Draft, Renumbering, Shape, Side, Slot};
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use std::borrow::Borrow;
 
 /// About the most edges that a rank sends in one exchange, which bounds the memory that moving takes.
-const EDGES_PER_EXCHANGE: usize = 1 << 17;
+const EDGES_PER_EXCHANGE: usize = 1 << 15;
 
 /// One entry of a row.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -17,6 +19,27 @@ struct Entry {
     other: Slot,
     weight: f64,
 }
+
+/// The entries of one of a flow's blocks.
+fn entries_of(shape: Shape, flow: usize, block: &Block) -> Vec<Entry> {
+    let mut entries = Vec::with_capacity(block.entries());
+    for at in shape.slots(flow) {
+        block.row(shape.offset(at)).for_each(|other, weight| entries.push(Entry { at, other, weight }));
+    }
+    entries
+}
+
+/// A vertex on its way to its owner. Its degrees go ahead of its rows, so that a block is made only once.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Passenger {
+    slot: Slot,
+    /// By side.
+    degrees: [u32; 2],
+}
+
+/// For each flow, the degrees of its passengers by offset. Empty if it has received none.
+type Arrivals = Vec<Vec<[u32; 2]>>;
 
 impl Node {
     /// Visits every edge once. In a cluster they pass through the Manager a few flows at a time.
@@ -47,18 +70,50 @@ impl Node {
             pack(message, &owners);
         });
         if self.ranks.is_cluster() {
-            let held: Vec<Slot> = self.store.local_vertices().map(|old| renumbering.new_slot(old)).collect();
-            let empty = std::iter::repeat_with(Block::default).take(owners.len() * 2).collect();
-            let leaving = std::mem::replace(&mut self.store.blocks, empty).into_iter().enumerate().collect();
-            self.store.order.renumber(renumbering);
-            self.store.set_owners(owners);
-            self.tables_mut().for_each(|table| table.renumber(renumbering));
-            self.ship(held, leaving, |old| renumbering.new_slot(old));
-        } else {
-            self.crew.install(|| self.store.renumber(renumbering));
-            self.tables_mut().for_each(|table| table.renumber(renumbering));
+            return self.renumber_across_ranks(|| renumbering, owners);
         }
-        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
+        self.crew.install(|| self.store.renumber(renumbering));
+        self.tables_mut().for_each(|table| table.renumber(renumbering));
+        self.tell_solvers();
+    }
+
+    /// As in one process, the old in-rows go first, and the new ones are made from the new out-rows.
+    /// A Worker's memory is at its peak here, so it has the `plan` only while it has no in-rows.
+    pub(super) fn renumber_across_ranks<R: Borrow<Renumbering>>(
+        &mut self,
+        plan: impl FnOnce() -> R,
+        owners: Vec<u16>,
+    ) {
+        self.delta = Delta::default();
+        let mut passengers: Vec<_> =
+            self.store.local_vertices().map(|vertex| self.passenger(vertex)).collect();
+        let empty = std::iter::repeat_with(Block::default).take(owners.len() * 2).collect();
+        let old = std::mem::replace(&mut self.store.blocks, empty);
+        // An allocator reuses a block's memory soonest if the threads that made it also free it.
+        let outs: Vec<Block> = self.crew.install(|| old.into_iter().step_by(2).collect());
+
+        let plan = plan();
+        let (shape, renumbering) = (self.store.shape, plan.borrow());
+        let new = |old| renumbering.new_slot(old);
+        passengers.iter_mut().for_each(|passenger| passenger.slot = new(passenger.slot));
+        self.store.order.renumber(renumbering);
+        self.store.set_owners(owners);
+        self.tables_mut().for_each(|table| table.renumber(renumbering));
+        let arrivals = self.ship_state(passengers);
+
+        let entries = outs.iter().enumerate().flat_map(|(flow, block)| entries_of(shape, flow, block));
+        let renamed = entries.map(|entry| Entry { at: new(entry.at), other: new(entry.other), ..entry });
+        self.install(Side::Out, self.ship_rows(Side::Out, &arrivals, renamed));
+        self.crew.install(|| drop(outs));
+        drop(plan);
+
+        if !shape.undirected {
+            let flows = self.store.local_flows();
+            let entries = flows.flat_map(|flow| entries_of(shape, flow, &self.store.blocks[flow * 2]));
+            let reversed = entries.map(|entry| Entry { at: entry.other, other: entry.at, ..entry });
+            self.install(Side::In, self.ship_rows(Side::In, &arrivals, reversed));
+        }
+        self.tell_solvers();
     }
 
     /// Switches one process to a layout that has been made beside the batches.
@@ -66,7 +121,7 @@ impl Node {
         let renumbering = self.store.adopt(draft);
         let crew = self.crew.clone();
         crew.each(true, &mut self.tables_mut().collect::<Vec<_>>(), |table| table.renumber(&renumbering));
-        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
+        self.tell_solvers();
         renumbering
     }
 
@@ -76,65 +131,80 @@ impl Node {
         self.announce(Command::Migrate, |_, message| pack(message, &owners));
         let flows: Vec<usize> =
             self.store.local_flows().filter(|&flow| usize::from(owners[flow]) != self.ranks.rank).collect();
-        let held = flows.iter().flat_map(|&flow| self.store.vertices_of(flow)).collect();
-        let blocks = flows.iter().flat_map(|flow| [flow * 2, flow * 2 + 1]);
-        let leaving = blocks.map(|block| (block, std::mem::take(&mut self.store.blocks[block]))).collect();
+        let vertices = flows.iter().flat_map(|&flow| self.store.vertices_of(flow));
+        let passengers = vertices.map(|vertex| self.passenger(vertex)).collect();
         self.store.set_owners(owners);
-        self.ship(held, leaving, |slot| slot);
+        let (shape, arrivals) = (self.store.shape, self.ship_state(passengers));
+        for side in [Side::Out, Side::In] {
+            let take =
+                |&flow: &usize| (flow, std::mem::take(&mut self.store.blocks[flow * 2 + side as usize]));
+            let leaving: Vec<_> = flows.iter().map(take).collect();
+            let entries = leaving.into_iter().flat_map(|(flow, block)| entries_of(shape, flow, &block));
+            self.install(side, self.ship_rows(side, &arrivals, entries));
+        }
+        self.tell_solvers();
+    }
+
+    fn tell_solvers(&mut self) {
         self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
     }
 
-    /// Sends the state of `vertices`, and the rows of some blocks that have been taken out of the
-    /// store, to whoever owns them now.
-    fn ship(
-        &mut self,
-        mut vertices: Vec<Slot>,
-        blocks: Vec<(usize, Block)>,
-        new_slot: impl Fn(Slot) -> Slot,
-    ) {
-        let (shape, ranks) = (self.store.shape, self.ranks.clone());
-        vertices.retain(|&vertex| !self.store.is_local(vertex));
-        let mut parts = vertices.chunks(VERTICES_PER_MESSAGE).peekable();
-        let mut blocks = blocks.into_iter().filter(|(_, block)| block.entries() > 0).peekable();
-        while ranks.sum((parts.peek().is_some() || blocks.peek().is_some()).into()) > 0 {
-            let mut entries = vec![[Vec::new(), Vec::new()]; ranks.count()];
-            let mut count = 0;
-            while let Some((index, block)) = blocks.next_if(|_| count < EDGES_PER_EXCHANGE) {
-                count += block.entries();
-                for (offset, old) in
-                    shape.slots(index / 2).enumerate().filter(|&(offset, _)| block.degree(offset) > 0)
-                {
-                    let at = new_slot(old);
-                    let entries = &mut entries[self.store.owner(at)][index % 2];
-                    block
-                        .row(offset)
-                        .for_each(|other, weight| entries.push(Entry { at, other: new_slot(other), weight }));
-                }
-            }
-            let part = parts.next().unwrap_or_default();
-            let tables = || self.states.iter().flat_map(|state| &state.tables);
-            let parcel = |(rank, sides): (usize, [Vec<Entry>; 2])| {
+    fn passenger(&self, slot: Slot) -> Passenger {
+        Passenger { slot, degrees: [Side::Out, Side::In].map(|side| self.store.degree(side, slot) as u32) }
+    }
+
+    /// Sends the passengers, with their state, to whoever owns them now.
+    fn ship_state(&self, passengers: Vec<Passenger>) -> Arrivals {
+        let (shape, mut arrivals) = (self.store.shape, vec![Vec::new(); self.store.flows()]);
+        let tables = || self.states.iter().flat_map(|state| &state.tables);
+        let mut parts = passengers.chunks(VERTICES_PER_MESSAGE).peekable();
+        while self.ranks.sum(parts.peek().is_some().into()) > 0 {
+            let parcel = |theirs: &Vec<Passenger>| {
                 let mut parcel = Vec::new();
-                let theirs: Vec<Slot> =
-                    part.iter().copied().filter(|&vertex| self.store.owner(vertex) == rank).collect();
-                pack_rows(&mut parcel, tables(), &theirs);
-                sides.iter().for_each(|entries| pack(&mut parcel, entries));
+                pack_rows(&mut parcel, tables(), &theirs.iter().map(|one| one.slot).collect::<Vec<_>>());
+                pack(&mut parcel, &theirs.iter().map(|one| one.degrees).collect::<Vec<_>>());
                 parcel
             };
-            for parcel in ranks.exchange(entries.into_iter().enumerate().map(parcel).collect()) {
+            let by_rank = self.by_owner(parts.next().unwrap_or_default().iter().copied(), |one| one.slot);
+            for parcel in self.ranks.exchange(by_rank.iter().map(parcel).collect()) {
                 let mut parcel = Unpacker(&parcel);
-                unpack_rows(&mut parcel, tables());
-                for side in [Side::Out, Side::In] {
-                    for row in parcel.array::<Entry>().chunk_by(|a, b| a.at == b.at) {
-                        let edges = row.iter().map(|entry| (entry.other, entry.weight));
-                        self.store.blocks[shape.block(side, row[0].at)].insert_row(
-                            shape,
-                            shape.offset(row[0].at),
-                            edges,
-                        );
-                    }
+                for (slot, degrees) in unpack_rows(&mut parcel, tables()).into_iter().zip(parcel.iter()) {
+                    let flow = &mut arrivals[shape.flow(slot)];
+                    flow.resize(shape.flow_size(), [0; 2]);
+                    flow[shape.offset(slot)] = degrees;
                 }
             }
+        }
+        arrivals
+    }
+
+    /// Sends entries of one side to the owners of their rows. Returns, by flow, the blocks of those that came.
+    fn ship_rows(&self, side: Side, arrivals: &Arrivals, entries: impl Iterator<Item = Entry>) -> Vec<Block> {
+        let (shape, mut entries) = (self.store.shape, entries.peekable());
+        let empty = |flow: &Vec<[u32; 2]>| {
+            Block::with_degrees(
+                &flow.iter().map(|degrees| degrees[side as usize] as usize).collect::<Vec<_>>(),
+            )
+        };
+        let mut blocks: Vec<Block> = self.crew.install(|| arrivals.par_iter().map(empty).collect());
+        while self.ranks.sum(entries.peek().is_some().into()) > 0 {
+            let by_rank = self.by_owner(entries.by_ref().take(EDGES_PER_EXCHANGE), |entry| entry.at);
+            for Entry { at, other, weight } in self.ranks.exchange_items(&by_rank) {
+                blocks[shape.flow(at)].append(shape.offset(at), other, weight);
+            }
+        }
+        blocks
+    }
+
+    fn by_owner<T: Clone>(&self, items: impl Iterator<Item = T>, slot: impl Fn(&T) -> Slot) -> Vec<Vec<T>> {
+        let mut by_rank = vec![Vec::new(); self.ranks.count()];
+        items.for_each(|item| by_rank[self.store.owner(slot(&item))].push(item));
+        by_rank
+    }
+
+    fn install(&mut self, side: Side, blocks: Vec<Block>) {
+        for (flow, block) in blocks.into_iter().enumerate().filter(|(_, block)| block.entries() > 0) {
+            self.store.blocks[flow * 2 + side as usize] = block;
         }
     }
 }

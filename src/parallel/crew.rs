@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 /// How long a thread that is kept awake looks for work, before it sleeps after all.
 const VIGIL: Duration = Duration::from_millis(1);
+/// For this long at first it keeps its core, as a system call would make it late for the next step.
+const SPIN: Duration = Duration::from_micros(30);
 
 pub(crate) struct Crew {
     pool: rayon::ThreadPool,
@@ -38,14 +40,16 @@ impl Crew {
             return self.install(work);
         }
         let (work, is_done) = (Mutex::new(Some(work)), AtomicBool::new(false));
-        let results = self.pool.broadcast(|_| {
-            let work = work.lock().take();
+        let results = self.pool.broadcast(|thread| {
+            // With the same leader each time, the threads get the same shares, which their caches still hold.
+            let work = if thread.index() == 0 { work.lock().take() } else { None };
             let result = work.map(|work| work());
             is_done.fetch_or(result.is_some(), Relaxed);
             let mut last_busy = Instant::now();
             while !is_done.load(Relaxed) && last_busy.elapsed() < VIGIL {
                 match rayon::yield_now() {
                     Some(rayon::Yield::Executed) => last_busy = Instant::now(),
+                    _ if last_busy.elapsed() < SPIN => std::hint::spin_loop(),
                     _ => std::thread::yield_now(),
                 }
             }

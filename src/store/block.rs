@@ -12,7 +12,9 @@ pub(crate) struct Applied {
     pub old_weight: f64,
 }
 
+// Aligned so that the blocks of neighbouring flows, which different threads change, share no cache line.
 #[derive(Debug, Default)]
+#[repr(align(128))]
 pub(crate) struct Block {
     /// One for each offset; none until the flow has an edge.
     rows: Box<[Row]>,
@@ -162,17 +164,6 @@ impl Block {
             self.relocate(shape, offset, if len == 0 { 0 } else { Row::roomy_capacity(len) });
         }
         Applied { effect: Effect::Removed, old_weight }
-    }
-
-    /// Fills an empty row with one edge or more.
-    pub fn insert_row(
-        &mut self,
-        shape: Shape,
-        offset: usize,
-        edges: impl ExactSizeIterator<Item = (Slot, f64)>,
-    ) {
-        self.relocate(shape, offset, Row::snug_capacity(edges.len()));
-        edges.for_each(|(target, weight)| self.append(offset, target, weight));
     }
 
     /// Adds an entry to a row that has room, without looking for an equal one.

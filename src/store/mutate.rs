@@ -42,9 +42,11 @@ impl Store {
             }
         }
         let shape = self.shape;
-        let (tally, replaced) = (self.blocks.par_iter_mut().zip(runs.par_chunks_mut(stretches)))
-            .with_max_len(8)
-            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (block, runs)| {
+        let mut tasks: Vec<_> = self.blocks.iter_mut().zip(runs.chunks_mut(stretches)).enumerate().collect();
+        // A thread then starts with the flows that it goes on to solve, and has them in its cache.
+        tasks.sort_by_key(|&(block, _)| self.lanes[block / 2]);
+        let (tally, replaced) = (tasks.into_par_iter().with_max_len(4))
+            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (_, (block, runs))| {
                 for run in runs {
                     tally = tally + block.apply_all(shape, run, &mut replaced);
                 }
