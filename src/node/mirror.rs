@@ -106,13 +106,16 @@ impl Node {
         }
     }
 
-    /// A message that is not full is the last.
+    /// A message that is not full is the last. Each other one is answered, so that they do not pile up.
     fn send_rows(&self, to: usize, vertices: &[Slot]) {
         for start in (0..=vertices.len()).step_by(VERTICES_PER_MESSAGE) {
             let mut message = Vec::new();
             let part = &vertices[start..vertices.len().min(start + VERTICES_PER_MESSAGE)];
             pack_rows(&mut message, kept_tables(&self.members, &self.states), part);
             self.ranks.send(to, message);
+            if part.len() == VERTICES_PER_MESSAGE {
+                self.ranks.receive(to);
+            }
         }
     }
 
@@ -125,6 +128,7 @@ impl Node {
             if part.len() < VERTICES_PER_MESSAGE {
                 return vertices;
             }
+            self.ranks.send(from, Vec::new());
         }
     }
 }

@@ -59,7 +59,11 @@ impl Worker {
 
     /// Across ranks, the end that knows the value speaks for the edge.
     fn send_abroad<A: Selective>(&mut self, job: &Job<A>, changes: &[Change]) {
-        for &Change { at, other, weight, side, effect, .. } in changes {
+        changes.iter().take(AHEAD).for_each(|change| job.paths.keys.prefetch(change.at));
+        for (index, &Change { at, other, weight, side, effect, .. }) in changes.iter().enumerate() {
+            if let Some(next) = changes.get(index + AHEAD) {
+                job.paths.keys.prefetch(next.at);
+            }
             if !A::downstream(job).contains(&side) || !self.owns(job, at) || job.cx.store.is_local(other) {
                 continue;
             }
