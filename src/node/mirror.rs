@@ -7,7 +7,7 @@ use crate::store::{Slot, Table};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The most vertices in one message, which bounds the memory that copying takes.
-pub(super) const VERTICES_PER_MESSAGE: usize = 1 << 16;
+pub(super) const VERTICES_PER_MESSAGE: usize = 1 << 14;
 
 /// The tables that hold the members' results.
 pub(crate) fn kept_tables<'a>(members: &'a [Member], states: &'a [State]) -> impl Iterator<Item = &'a Table> {

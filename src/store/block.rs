@@ -5,6 +5,9 @@ use super::row::Row;
 use super::{Edges, Effect, NIL, Shape, Slot, prefetch};
 use std::hint::select_unpredictable;
 
+/// When a long row is copied, how many entries ahead their new places are prefetched.
+pub(super) const REHASH_AHEAD: usize = 48;
+
 /// What a change did, and the weight that it replaced or removed.
 #[derive(Clone, Copy)]
 pub(crate) struct Applied {
@@ -264,6 +267,9 @@ impl Block {
         self.end = new.room().end;
         self.entries.extend_to(self.end);
         for from in old.used() {
+            if from + REHASH_AHEAD < old.used().end {
+                self.entries.prefetch_target(new.home(self.entries.target(from + REHASH_AHEAD)));
+            }
             let target = self.entries.target(from);
             if target != NIL {
                 self.entries.shift(from, self.free_entry(new, target));

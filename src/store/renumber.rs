@@ -1,5 +1,6 @@
 //! Laying the store out again under new slots.
 
+use super::block::REHASH_AHEAD;
 use super::{Block, NIL, Shape, Side, Slot, Store};
 use rayon::prelude::*;
 
@@ -114,6 +115,9 @@ impl Store {
             renamed.clear();
             renamed.extend(row.padded().map(|target| renumbering.new_slot(target)));
             for (at, &target) in renamed.iter().enumerate().filter(|&(_, &target)| target != NIL) {
+                if let Some(&next) = renamed.get(at + REHASH_AHEAD) {
+                    block.prefetch_entry(offset, next);
+                }
                 block.append(offset, target, row.weight(at));
             }
         }

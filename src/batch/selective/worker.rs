@@ -119,6 +119,7 @@ impl Worker {
                 self.prepare(job, &mut bucket, A::upstream(job)[0], |v| {
                     job.paths.link(v).parent == Link::ORPHAN
                 });
+                bucket.iter().for_each(|&vertex| prefetch_suspect(job, vertex));
                 bucket.iter().for_each(|&vertex| self.refine(job, vertex, round.horizon.min(key)));
             } else if pull <= push {
                 self.pulls.pop(&mut bucket);
@@ -309,6 +310,15 @@ impl Worker {
             self.pulls.push(best_unsound, vertex);
         }
     }
+}
+
+/// Starts loading what refining needs besides the in-row.
+#[inline(always)]
+fn prefetch_suspect<A>(job: &Job<A>, vertex: Slot) {
+    let store = job.cx.store;
+    job.paths.keys.prefetch(vertex);
+    store.order.prefetch(vertex);
+    store.block(Side::Out, vertex).prefetch_header(store.shape.offset(vertex));
 }
 
 /// The rows that an algorithm's values travel along.
