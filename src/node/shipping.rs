@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use std::borrow::Borrow;
 
 /// About the most edges that a rank sends in one exchange, which bounds the memory that moving takes.
-const EDGES_PER_EXCHANGE: usize = 1 << 15;
+const EDGES_PER_EXCHANGE: usize = 1 << 14;
 
 /// One entry of a row.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -101,10 +101,15 @@ impl Node {
         self.tables_mut().for_each(|table| table.renumber(renumbering));
         let arrivals = self.ship_state(passengers);
 
-        let entries = outs.iter().enumerate().flat_map(|(flow, block)| entries_of(shape, flow, block));
+        let entries = outs.into_iter().enumerate().filter(|(_, block)| block.entries() > 0).flat_map(
+            |(flow, block)| {
+                let entries = entries_of(shape, flow, &block);
+                self.crew.install(|| drop(block));
+                entries
+            },
+        );
         let renamed = entries.map(|entry| Entry { at: new(entry.at), other: new(entry.other), ..entry });
         self.install(Side::Out, self.ship_rows(Side::Out, &arrivals, renamed));
-        self.crew.install(|| drop(outs));
         drop(plan);
 
         if !shape.undirected {
