@@ -4,7 +4,7 @@ use super::front::Front;
 use crate::batch::{Census, Planner};
 use crate::node::Node;
 use crate::query::{Dependence, Paths};
-use crate::store::Renumbering;
+use crate::store::{Delta, Edit, Renumbering};
 
 /// A graph with no more edges than this many flows have slots is laid out in a few milliseconds.
 const QUICK_FLOWS: u64 = 16;
@@ -58,7 +58,9 @@ impl Front {
     }
 
     fn lay_out(&mut self, node: &mut Node) {
-        // Memory is at its peak here, so the buffers of batches make way.
+        // Memory is at its peak here, so the buffers of batches make way. They are put back afterwards,
+        // or the next batch would stall on fresh pages while its other threads wait.
+        let (changes, edits) = (node.delta.room(), self.intake.step.edits.capacity());
         (node.delta, self.intake.step) = Default::default();
         let mut census = if node.ranks.is_cluster() {
             node.mirror_key_edges();
@@ -77,6 +79,9 @@ impl Front {
         if first_member(node, Dependence::AllEdges).is_some() && !node.ranks.is_cluster() {
             self.planner.keep_trees(&node.store);
         }
+        node.delta = Delta::with_room(&changes);
+        self.intake.step.edits.resize(edits, Edit::default());
+        self.intake.step.edits.clear();
     }
 
     fn follow_renumbering(&mut self, node: &mut Node, renumbering: &Renumbering) {

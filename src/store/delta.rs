@@ -141,6 +141,16 @@ pub(crate) struct Delta {
 }
 
 impl Delta {
+    /// An empty delta whose chunks hold as many changes as `room` says.
+    pub fn with_room(room: &[usize]) -> Delta {
+        let chunk = |&len: &usize| Chunk { changes: vec![Change::BLANK; len], ..Chunk::default() };
+        Delta { chunks: room.iter().map(chunk).collect(), ..Delta::default() }
+    }
+
+    pub fn room(&self) -> Vec<usize> {
+        self.chunks.iter().map(|chunk| chunk.changes.len()).collect()
+    }
+
     pub fn clear(&mut self) {
         self.born.clear();
         self.died.clear();
