@@ -1,5 +1,6 @@
 //! This rank's threads.
 
+use super::seats::Seats;
 use crate::{Error, Result};
 use parking_lot::Mutex;
 use rayon::prelude::*;
@@ -39,8 +40,9 @@ impl Crew {
         if self.threads() == 1 || self.pool.current_thread_index().is_some() {
             return self.install(work);
         }
-        let (work, is_done) = (Mutex::new(Some(work)), AtomicBool::new(false));
+        let (work, is_done, seats) = (Mutex::new(Some(work)), AtomicBool::new(false), Seats::default());
         let results = self.pool.broadcast(|thread| {
+            seats.take();
             // With the same leader each time, the threads get the same shares, which their caches still hold.
             let work = if thread.index() == 0 { work.lock().take() } else { None };
             let result = work.map(|work| work());

@@ -3,6 +3,7 @@
 mod crew;
 mod post;
 mod ranks;
+mod seats;
 mod wire;
 
 pub(crate) use crew::Crew;
