@@ -28,6 +28,11 @@ impl Faults {
         }
     }
 
+    #[cfg(test)]
+    pub fn full_from(from: u64) -> Self {
+        Faults { done: Arc::default(), from, crashes: false }
+    }
+
     /// The outcome of the next operation.
     pub fn next(&self) -> io::Result<()> {
         if self.done.fetch_add(1, Relaxed) < self.from {

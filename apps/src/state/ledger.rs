@@ -22,6 +22,8 @@ struct Pages {
     /// Beyond the position while bytes of the earlier run are still to be matched.
     length: u64,
     faults: Faults,
+    /// The first failure, which may have left half a row. Nothing may follow that until a run resumes.
+    failure: Option<Arc<io::Error>>,
 }
 
 fn read_at(mut file: &File, start: u64, length: u64) -> io::Result<Vec<u8>> {
@@ -47,7 +49,7 @@ impl Ledger {
     pub fn open(path: &Path, mark: Option<u64>, faults: Faults) -> io::Result<Ledger> {
         let file = File::options().read(true).write(true).create(true).truncate(mark.is_none()).open(path)?;
         let (position, length) = (mark.unwrap_or(0), file.metadata()?.len());
-        Ok(Ledger(Arc::new(Mutex::new(Pages { file, position, length, faults }))))
+        Ok(Ledger(Arc::new(Mutex::new(Pages { file, position, length, faults, failure: None }))))
     }
 
     /// Moves past the whole lines that follow the position, and returns them.
@@ -61,14 +63,28 @@ impl Ledger {
 
     /// Makes all that has been written durable, and says how far that is.
     pub fn mark(&self) -> io::Result<String> {
-        let pages = &*self.0.lock();
-        pages.faults.next().and_then(|()| pages.file.sync_data())?;
-        mark_at(&pages.file, pages.position)
+        self.unless_failed(|pages| {
+            pages.faults.next().and_then(|()| pages.file.sync_data())?;
+            mark_at(&pages.file, pages.position)
+        })
     }
 
     /// Drops whatever the earlier run wrote that this one has not.
     pub fn close(&self) -> io::Result<()> {
-        self.0.lock().cut()
+        self.unless_failed(Pages::cut)
+    }
+
+    fn unless_failed<T>(&self, work: impl FnOnce(&mut Pages) -> io::Result<T>) -> io::Result<T> {
+        let pages = &mut *self.0.lock();
+        let failure = match pages.failure.clone() {
+            Some(failure) => failure,
+            None => match work(pages) {
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => Arc::new(error),
+                outcome => return outcome,
+            },
+        };
+        pages.failure = Some(failure.clone());
+        Err(io::Error::new(failure.kind(), failure))
     }
 }
 
@@ -80,31 +96,52 @@ impl Pages {
         }
         Ok(())
     }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.position < self.length {
+            let there = read_at(&self.file, self.position, bytes.len() as u64)?;
+            let matched = there.iter().zip(bytes).take_while(|(old, new)| old == new).count();
+            if matched > 0 || bytes.is_empty() {
+                self.position += matched as u64;
+                return Ok(matched);
+            }
+            self.cut()?;
+        }
+        self.file.seek(SeekFrom::Start(self.position))?;
+        if let Err(error) = self.faults.next() {
+            // An injected failure leaves a part behind, as a real one may.
+            return self.file.write_all(&bytes[..bytes.len() / 2]).and(Err(error));
+        }
+        let written = self.file.write(bytes)?;
+        self.position += written as u64;
+        Ok(written)
+    }
 }
 
 impl Write for Ledger {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let pages = &mut *self.0.lock();
-        if pages.position < pages.length {
-            let there = read_at(&pages.file, pages.position, bytes.len() as u64)?;
-            let matched = there.iter().zip(bytes).take_while(|(old, new)| old == new).count();
-            if matched > 0 || bytes.is_empty() {
-                pages.position += matched as u64;
-                return Ok(matched);
-            }
-            pages.cut()?;
-        }
-        pages.file.seek(SeekFrom::Start(pages.position))?;
-        if let Err(error) = pages.faults.next() {
-            // An injected failure leaves a part behind, as a real one may.
-            return pages.file.write_all(&bytes[..bytes.len() / 2]).and(Err(error));
-        }
-        let written = pages.file.write(bytes)?;
-        pages.position += written as u64;
-        Ok(written)
+        self.unless_failed(|pages| pages.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_that_is_sent_again_after_a_failure_does_not_follow_its_torn_start() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), "row 1\nrow 3").unwrap();
+        let mut ledger = Ledger::open(file.path(), Some(6), Faults::full_from(0)).unwrap();
+        ledger.write_all(b"row 2\n").unwrap_err();
+
+        ledger.0.lock().faults = Faults::full_from(u64::MAX);
+        assert_eq!(ledger.write_all(b"row 2\n").unwrap_err().kind(), io::ErrorKind::StorageFull);
+        assert_eq!(ledger.mark().unwrap_err().kind(), io::ErrorKind::StorageFull);
+        assert_eq!(std::fs::read_to_string(file.path()).unwrap(), "row 1\nrow 2");
     }
 }
