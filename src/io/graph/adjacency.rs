@@ -1,6 +1,7 @@
 //! `AdjacencyGraph`: the counts of vertices and edges, each vertex's offset, the targets, and in a
 //! `WeightedAdjacencyGraph` the weights.
 
+use super::offsets::Offsets;
 use super::{Body, Opened, declared};
 use crate::io::text::number::{self, Comma};
 use crate::io::text::plain::integer_lines;
@@ -18,29 +19,11 @@ pub(super) struct Adjacency {
     weighted: bool,
     weights: Weights,
     /// Ends with the number of edges. Like `targets`, it grows with the numbers read, not those promised.
-    offsets: Vec<u64>,
+    offsets: Offsets,
     /// Held only where weights follow and are read.
     targets: Vec<u32>,
-    cursor: Cursor,
+    next_edge: u64,
     word: String,
-}
-
-/// The next edge, and a vertex not after its source.
-#[derive(Default)]
-struct Cursor {
-    edge: u64,
-    source: usize,
-}
-
-impl Cursor {
-    #[inline]
-    fn take(&mut self, offsets: &[u64], to: u64, weight: f64) -> Row {
-        while offsets[self.source + 1] <= self.edge {
-            self.source += 1;
-        }
-        self.edge += 1;
-        Row { op: Op::Add, from: self.source as u64, to, weight }
-    }
 }
 
 impl Adjacency {
@@ -66,21 +49,20 @@ impl Adjacency {
                 Fault::new("there are edges and no vertices", "mend the counts"),
             ));
         }
-        let (offsets, targets, cursor, weights) =
-            (Vec::new(), Vec::new(), Cursor::default(), options.weights);
-        let mut body = Adjacency { vertices, edges, weighted, weights, offsets, targets, cursor, word };
+        let (offsets, targets, weights) = (Offsets::default(), Vec::new(), options.weights);
+        let mut body = Adjacency { vertices, edges, weighted, weights, offsets, targets, next_edge: 0, word };
         body.read_offsets(input)?;
         Ok(Opened { symmetric: false, weighted, declared: 0..vertices, body: Box::new(body) })
     }
 
     fn read_offsets(&mut self, input: &mut Lines) -> Result<()> {
         let (count, edges) = (self.vertices as usize, self.edges);
-        let fits =
-            |offsets: &[u64], next| offsets.last().map_or(next == 0, |&last| (last..=edges).contains(&next));
         loop {
             fast_numbers(input, |next| {
-                let taken = self.offsets.len() < count && fits(&self.offsets, next);
-                self.offsets.extend(taken.then_some(next));
+                let taken = self.offsets.len() < count && self.offsets.admits(next, edges);
+                if taken {
+                    self.offsets.push(next);
+                }
                 taken
             });
             if self.offsets.len() == count {
@@ -88,7 +70,7 @@ impl Adjacency {
                 return Ok(());
             }
             let next = next_number(input, &mut self.word, "offsets")?;
-            if !fits(&self.offsets, next) {
+            if !self.offsets.admits(next, edges) {
                 let cure = format!("offsets rise from 0 to at most the edge count, {edges}");
                 return Err(input.report.error(
                     input.number,
@@ -98,6 +80,12 @@ impl Adjacency {
             }
             self.offsets.push(next);
         }
+    }
+
+    #[inline]
+    fn take_edge(&mut self, to: u64, weight: f64) -> Row {
+        self.next_edge += 1;
+        Row { op: Op::Add, from: self.offsets.source(self.next_edge - 1), to, weight }
     }
 
     /// The next target, unless it is bad and skipped.
@@ -117,20 +105,20 @@ impl Adjacency {
 
     fn read_unweighted(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<()> {
         loop {
-            let end = self.edges.min(self.cursor.edge + (limit - batch.len()) as u64);
+            let end = self.edges.min(self.next_edge + (limit - batch.len()) as u64);
             fast_numbers(input, |to| {
-                let taken = self.cursor.edge < end && to < self.vertices;
+                let taken = self.next_edge < end && to < self.vertices;
                 if taken {
-                    batch.rows.push(self.cursor.take(&self.offsets, to, f64::NAN));
+                    batch.rows.push(self.take_edge(to, f64::NAN));
                 }
                 taken
             });
-            if self.cursor.edge == end {
+            if self.next_edge == end {
                 return Ok(());
             }
             match self.next_target(input)? {
-                Some(to) => batch.rows.push(self.cursor.take(&self.offsets, to, f64::NAN)),
-                None => self.cursor.edge += 1,
+                Some(to) => batch.rows.push(self.take_edge(to, f64::NAN)),
+                None => self.next_edge += 1,
             }
         }
     }
@@ -151,19 +139,18 @@ impl Adjacency {
     fn read_weighted(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<()> {
         self.hold_targets(input)?;
         loop {
-            fast_numbers(input, |weight| match self.targets.get(self.cursor.edge as usize) {
+            fast_numbers(input, |weight| match self.targets.get(self.next_edge as usize) {
                 Some(&to) if to != SKIPPED && batch.len() < limit => {
-                    batch.rows.push(self.cursor.take(&self.offsets, to.into(), weight as f64));
+                    batch.rows.push(self.take_edge(to.into(), weight as f64));
                     true
                 }
                 _ => false,
             });
-            let Some(&to) = self.targets.get(self.cursor.edge as usize).filter(|_| batch.len() < limit)
-            else {
+            let Some(&to) = self.targets.get(self.next_edge as usize).filter(|_| batch.len() < limit) else {
                 return Ok(());
             };
             next_word(input, &mut self.word, "weights")?;
-            let row = self.cursor.take(&self.offsets, to.into(), f64::NAN);
+            let row = self.take_edge(to.into(), f64::NAN);
             match number::weight(&self.word, self.weights, Comma::Unknown) {
                 Ok(weight) => batch.rows.extend((to != SKIPPED).then_some(Row { weight, ..row })),
                 Err(fault) => input.report.reject(input.number, &self.word, fault)?,
@@ -180,7 +167,7 @@ impl Body for Adjacency {
         } else {
             self.read_unweighted(input, batch, limit)?
         }
-        if self.cursor.edge < self.edges {
+        if self.next_edge < self.edges {
             return Ok(true);
         } else if self.weighted && !reads_weights {
             (0..self.edges).try_for_each(|_| next_word(input, &mut self.word, "weights"))?;

@@ -6,6 +6,7 @@ mod detect;
 mod entries;
 mod metis;
 mod neighbours;
+mod offsets;
 
 use super::delimited::{List, Purpose, Rows};
 use super::text::{Lines, Progress, Sample, Source};
