@@ -14,14 +14,18 @@ impl Front {
     #[inline]
     pub fn tend_layout(&mut self, node: &mut Node, is_first: bool) -> bool {
         let is_large = node.store.vertices.min(node.store.edges) > node.store.shape.flow_size() as u64;
+        let is_due = (is_first && is_large) || self.planner.is_due(&node.store);
         if self.planner.is_under_way() {
             self.advance_layout(node);
-        } else if node.tuning.layout && is_first && is_large {
-            self.lay_out(node);
-        } else if node.tuning.layout && self.planner.is_due(&node.store) {
-            self.lay_out_again(node);
-        } else {
+        } else if !(node.tuning.layout && is_due) {
             return self.close_gaps(node);
+        } else if !node.ranks.is_cluster() && self.planner.accept_if_good(&node.store) {
+            self.close_gaps(node);
+            self.keep_trees(node);
+        } else if is_first && is_large {
+            self.lay_out(node);
+        } else {
+            self.lay_out_again(node);
         }
         true
     }
@@ -76,12 +80,16 @@ impl Front {
         drop(census);
         node.renumber(&renumbering, owners);
         self.follow_renumbering(node, &renumbering);
-        if first_member(node, Dependence::AllEdges).is_some() && !node.ranks.is_cluster() {
-            self.planner.keep_trees(&node.store);
-        }
+        self.keep_trees(node);
         node.delta = Delta::with_room(&changes);
         self.intake.step.edits.resize(edits, Edit::default());
         self.intake.step.edits.clear();
+    }
+
+    fn keep_trees(&mut self, node: &Node) {
+        if first_member(node, Dependence::AllEdges).is_some() && !node.ranks.is_cluster() {
+            self.planner.keep_trees(&node.store);
+        }
     }
 
     fn follow_renumbering(&mut self, node: &mut Node, renumbering: &Renumbering) {

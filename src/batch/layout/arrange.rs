@@ -28,7 +28,8 @@ pub(super) fn by_flows(census: &Census, flows: Flows, may_stay: bool) -> Renumbe
     let slots = census.is_vertex.len();
     let by_trees = Renumbering::new(pack_flows(census, &flows), slots);
     drop(flows);
-    let (locality, present) = (census.locality(|old| by_trees.new_slot(old)), census.locality(|old| old));
+    let (locality, present) =
+        (census.sample.locality(|old| by_trees.new_slot(old)), census.sample.locality(|old| old));
     if locality.max(present) < POOR_LOCALITY {
         Renumbering::new(gather_hubs(census, by_trees), slots)
     } else if may_stay && present > locality {

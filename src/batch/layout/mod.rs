@@ -3,6 +3,7 @@
 mod arrange;
 mod census;
 mod gradual;
+mod sample;
 
 pub(crate) use census::Census;
 
@@ -11,7 +12,11 @@ use crate::query::Paths;
 use crate::store::{Delta, Draft, Effect, Renumbering, Side, Store};
 use gradual::Gradual;
 use graphfly_dtree::{Adjacency, DTrees};
+use sample::Sample;
 use std::time::{Duration, Instant};
+
+/// With this share of the edges inside flows already, no layout can gain what it costs.
+const AMPLE_LOCALITY: f64 = 0.99;
 
 impl Adjacency for Store {
     fn vertices(&self) -> usize {
@@ -87,17 +92,28 @@ impl Planner {
         (self.drift, self.edges_laid_out, self.gradual) = (0, store.edges, None);
     }
 
+    /// Accepts the present layout if there is nothing to improve, and says whether it did. All edges
+    /// must be local.
+    pub fn accept_if_good(&mut self, store: &Store) -> bool {
+        let is_good = Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
+        if is_good {
+            self.accept(store);
+        }
+        is_good
+    }
+
     /// Whether most slots are empty.
     pub fn is_hollow(store: &Store) -> bool {
         store.vertices as usize + 4 * store.shape.flow_size() < store.slots() / 4
     }
 
     /// Moving an edge costs about as much as drift adds to three updates, so that is when a new
-    /// layout pays. A graph of one flow has nothing to gain.
+    /// layout pays. A graph of one flow has nothing to gain, and one with no more edges than vertices
+    /// too little for moving all those.
     pub fn is_due(&self, store: &Store) -> bool {
         let has_drifted =
             self.drift > (self.edges_laid_out * 3).max(store.vertices + 4 * store.shape.flow_size() as u64);
-        has_drifted && store.vertices > store.shape.flow_size() as u64
+        has_drifted && store.edges > store.vertices && store.vertices > store.shape.flow_size() as u64
     }
 
     /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
