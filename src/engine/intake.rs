@@ -11,9 +11,10 @@ use crate::window::Window;
 use crate::{Batch, Error, Name, Op, Result};
 use hashbrown::HashMap;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// How many rows ahead names are prefetched.
-const AHEAD: usize = 16;
+const AHEAD: usize = 32;
 
 /// A vertex that has been removed, and whose slot is not yet free.
 pub(crate) struct Departure {
@@ -36,6 +37,8 @@ pub(crate) struct Intake {
     pub default_weight: DefaultWeight,
     /// For each source, the members that list it, and where.
     sources: HashMap<Name, Vec<(u32, u32)>>,
+    /// Covers the sources that are integers, which spares most new vertices a look in `sources`.
+    source_numbers: Range<u64>,
     /// Marks for sources that were there before they were asked for.
     pub late_marks: Vec<Mark>,
     expanded: Batch,
@@ -64,6 +67,7 @@ impl Intake {
             has_seen_weights: false,
             default_weight: options.default_weight,
             sources: HashMap::new(),
+            source_numbers: Range { start: u64::MAX, end: 0 },
             late_marks: Vec::new(),
             expanded: Batch::new(),
         }
@@ -73,6 +77,10 @@ impl Intake {
     pub fn expect(&mut self, name: &Name, member: usize, source: usize) {
         let (member, source) = (member as u32, source as u32);
         self.sources.entry(name.clone()).or_default().push((member, source));
+        if let Some(number) = name.as_integer() {
+            self.source_numbers =
+                self.source_numbers.start.min(number)..self.source_numbers.end.max(number + 1);
+        }
         if let Some(order) = self.names.slot(name).and(self.names.order(name)) {
             self.late_marks.push(Mark { order, member, source });
         }
@@ -213,11 +221,14 @@ impl Intake {
         (edit.from, edit.to) = (if is_edge { from } else { NIL }, to);
     }
 
+    #[inline(always)]
     fn admit(&mut self, name: Name, neighbour: Slot) -> Slot {
-        let listings = if self.sources.is_empty() { None } else { self.sources.get(&name) };
+        let may_be_source = name.as_integer().is_none_or(|number| self.source_numbers.contains(&number));
+        let listings = if may_be_source { self.sources.get(&name) } else { None };
         let birth = self.names.bind(name, neighbour);
-        let mark = |&(member, source): &(u32, u32)| Mark { order: birth.order, member, source };
-        self.step.marks.extend(listings.into_iter().flatten().map(mark));
+        for &(member, source) in listings.into_iter().flatten() {
+            self.step.marks.push(Mark { order: birth.order, member, source });
+        }
         self.step.births.push(birth);
         birth.slot
     }

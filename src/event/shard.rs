@@ -4,7 +4,7 @@ use super::flight::Pack;
 use super::hub::Graph;
 use crate::node::Node;
 use crate::query::{Event, Handler, Kind, Rows, Sink, State, Undo, Version, Visit};
-use crate::store::{Block, Change, ENTRY_AHEAD, Effect, HEADER_AHEAD, OVERFLOW_AHEAD, Side, Slot, Tally};
+use crate::store::{Block, Change, ENTRY_AHEAD, Effect, HEADER_AHEAD, Side, Slot, Tally};
 use smallvec::SmallVec;
 
 #[derive(Default)]
@@ -106,9 +106,6 @@ impl Shard {
                 block(Side::Out, next.to).prefetch_row(shape.offset(next.to))
             }
             _ => {}
-        }
-        if let Some(Kind::Edge(next)) = ahead(OVERFLOW_AHEAD) {
-            block(next.side, next.at).prefetch_overflow(shape.offset(next.at), next.other);
         }
     }
 

@@ -1,5 +1,7 @@
 //! One flow's edges in one direction: the pointer, edge and weight arrays.
 
+mod room;
+
 use super::entries::{Entries, LINE};
 use super::row::Row;
 use super::{Edges, Effect, NIL, Shape, Slot, prefetch};
@@ -27,26 +29,11 @@ pub(crate) struct Block {
     /// Entries before that which belong to no row any more.
     abandoned: usize,
     edges: usize,
+    /// Whether any row has had two edges. Until then, as along a chain or among leaves, none gets spare room.
+    branches: bool,
 }
 
 impl Block {
-    /// An empty block with a fitting row for each of `degrees`, to be filled by [`Block::append`].
-    pub fn with_degrees(degrees: &[usize]) -> Block {
-        let mut end = 0;
-        let place = |&degree: &usize| {
-            let row = Row::placed(end, Row::snug_capacity(degree));
-            end = row.room().end;
-            row
-        };
-        let rows = degrees.iter().map(place).collect();
-        if end == 0 {
-            return Block::default();
-        }
-        let mut entries = Entries::default().empty_like(end + end / 8);
-        entries.extend_to(end);
-        Block { rows, entries, end, ..Block::default() }
-    }
-
     pub fn entries(&self) -> usize {
         self.edges
     }
@@ -58,7 +45,7 @@ impl Block {
 
     #[inline(always)]
     pub fn degree(&self, offset: usize) -> usize {
-        self.header(offset).len as usize
+        self.header(offset).len()
     }
 
     #[inline(always)]
@@ -90,24 +77,16 @@ impl Block {
         self.entries.prefetch_weight(used.start);
     }
 
-    /// Starts loading what a change to the edge to `target` will touch.
+    /// Starts loading what a change to the edge to `target` will touch. A search often goes on to
+    /// the next line, and fetching that costs less than finding out whether it will.
     #[inline(always)]
     pub fn prefetch_entry(&self, offset: usize, target: Slot) {
         let row = self.header(offset);
         let first = row.home(target);
-        let last = select_unpredictable(row.is_hashed(), first + LINE * 3 / 4, row.used().end);
+        let last = select_unpredictable(row.is_hashed(), first + LINE, row.used().end);
         self.entries.prefetch_target(first);
         self.entries.prefetch_target(last);
         self.entries.prefetch_weight(last);
-    }
-
-    /// Once that has arrived: starts loading the next line too, if the search may go on to it.
-    #[inline(always)]
-    pub fn prefetch_overflow(&self, offset: usize, target: Slot) {
-        let row = self.header(offset);
-        let home = row.home(target);
-        let goes_on = self.entries.is_line_full(home) & (row.len as usize >= LINE);
-        self.entries.prefetch_target(select_unpredictable(goes_on, row.next_line(home), home));
     }
 
     /// Adds an edge, or without parallel edges replaces its weight.
@@ -142,7 +121,7 @@ impl Block {
             }
             Some(free) if !row.is_full() => self.fill(offset, free, target, weight),
             _ => {
-                self.relocate(shape, offset, Row::roomy_capacity(row.len as usize));
+                self.widen(shape, offset);
                 self.append(offset, target, weight);
             }
         }
@@ -160,12 +139,9 @@ impl Block {
         };
         let old_weight = self.entries.weight(at);
         self.close_gap(row, at);
-        self.rows[offset].len -= 1;
+        self.rows[offset].shorten();
         self.edges -= 1;
-        let (len, capacity) = (row.len as usize - 1, row.room().len());
-        if len * 4 < capacity && (len == 0 || capacity > LINE) {
-            self.relocate(shape, offset, if len == 0 { 0 } else { Row::roomy_capacity(len) });
-        }
+        self.narrow(offset);
         Applied { effect: Effect::Removed, old_weight }
     }
 
@@ -190,7 +166,7 @@ impl Block {
     #[inline(always)]
     fn fill(&mut self, offset: usize, at: usize, target: Slot, weight: f64) {
         self.entries.set(at, target, weight);
-        self.rows[offset].len += 1;
+        self.rows[offset].lengthen(1);
         self.edges += 1;
     }
 
@@ -248,60 +224,6 @@ impl Block {
                 return found;
             }
         }
-    }
-
-    /// Moves a row to the end of the arrays, with room for `capacity` entries.
-    #[cold]
-    fn relocate(&mut self, shape: Shape, offset: usize, capacity: usize) {
-        if self.edges == 0 && capacity == 0 {
-            *self = Block::default();
-            return;
-        }
-        if self.rows.is_empty() {
-            self.rows = vec![Row::default(); shape.flow_size()].into();
-        }
-        if Row::placed(self.end, capacity).room().end > self.entries.capacity() {
-            self.repack(capacity + LINE);
-        }
-        let (old, mut new) = (self.rows[offset], Row::placed(self.end, capacity));
-        self.end = new.room().end;
-        self.entries.extend_to(self.end);
-        for from in old.used() {
-            if from + REHASH_AHEAD < old.used().end {
-                self.entries.prefetch_target(new.home(self.entries.target(from + REHASH_AHEAD)));
-            }
-            let target = self.entries.target(from);
-            if target != NIL {
-                self.entries.shift(from, self.free_entry(new, target));
-                new.len += 1;
-            }
-        }
-        self.rows[offset] = new;
-        self.abandoned += old.room().len();
-        if self.abandoned > self.end / 2 + shape.flow_size() / 4 {
-            self.repack(0);
-        }
-    }
-
-    /// Copies the rows into new arrays in offset order, leaving out what was abandoned.
-    fn repack(&mut self, extra: usize) {
-        let live = self.rows.iter().fold(0, |end, row| Row::placed(end, row.room().len()).room().end);
-        // The floor on the slack pays for the walk over all the rows.
-        let mut entries = self.entries.empty_like((live + extra) * 5 / 4 + self.rows.len() / 8);
-        entries.extend_to(live);
-        let (mut end, mut run, mut run_to) = (0, 0..0, 0);
-        for row in self.rows.iter_mut() {
-            let (from, mut moved) = (row.room(), Row::placed(end, row.room().len()));
-            if !from.is_empty() && (from.start != run.end || moved.room().start != end) {
-                entries.copy_from(&self.entries, run, run_to);
-                (run, run_to) = (from.start..from.start, moved.room().start);
-            }
-            run.end += from.len();
-            (moved.len, end) = (row.len, moved.room().end);
-            *row = moved;
-        }
-        entries.copy_from(&self.entries, run, run_to);
-        (self.entries, self.end, self.abandoned) = (entries, end, 0);
     }
 }
 

@@ -121,8 +121,9 @@ pub(super) struct Chunk {
     /// Only the first `len` are this batch's, which saves clearing them.
     pub changes: Vec<Change>,
     pub len: usize,
-    /// Where each block's changes end. Empty if they are still in stream order.
+    /// Where each bin's changes end. Empty if they are still in stream order.
     pub ends: Vec<usize>,
+    pub bins_per_lane: usize,
 }
 
 /// Everything that one batch did to this rank's flows. Changes to one row are in stream order.
@@ -173,7 +174,7 @@ impl Delta {
         self.chunks[..self.used].iter().flat_map(|chunk| &chunk.changes[..chunk.len])
     }
 
-    /// Visits runs of changes that include all those in the `wanted` flows and `sides`. Runs of a
+    /// Visits runs of changes that include all those in the `wanted` lanes and `sides`. Runs of a
     /// small batch hold others too.
     #[inline]
     pub fn for_each_run(
@@ -187,8 +188,11 @@ impl Delta {
                 visit(&chunk.changes[..chunk.len]);
             }
             let mut start = 0;
-            for (block, &end) in chunk.ends.iter().enumerate() {
-                if start < end && sides.iter().any(|&side| side as usize == block % 2) && wanted(block / 2) {
+            for (bin, &end) in chunk.ends.iter().enumerate() {
+                if start < end
+                    && sides.iter().any(|&side| side as usize == bin % 2)
+                    && wanted(bin / chunk.bins_per_lane)
+                {
                     visit(&chunk.changes[start..end]);
                 }
                 start = end;

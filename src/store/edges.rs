@@ -138,6 +138,8 @@ impl<'a> Edges<'a> {
 }
 
 /// Starts loading `items[at]` into the cache. `at` may be out of range.
+///
+/// It goes to the second level, which can have about twice as many misses under way as the first.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     let address = items.as_ptr().wrapping_add(at);
@@ -145,13 +147,13 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     #[allow(unused_unsafe)]
     // SAFETY: a prefetch is a hint. It reads nothing and cannot fault, whatever the address.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.cast());
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: as above.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
+        std::arch::asm!("prfm pldl2keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
 }

@@ -63,7 +63,11 @@ impl Entries {
     }
 
     /// Adds unused entries until there are at least `len`.
+    #[inline]
     pub fn extend_to(&mut self, len: usize) {
+        if len <= self.words().len() {
+            return;
+        }
         self.lines.resize(len.div_ceil(LINE), Line::zeroed());
         match &mut self.weights {
             Weights::Unit | Weights::Packed => {}
@@ -153,16 +157,40 @@ impl Entries {
         }
     }
 
-    /// Copies a range of `other`, which has the same form, to `to`.
-    #[inline]
-    pub fn copy_from(&mut self, other: &Entries, range: Range<usize>, to: usize) {
-        let target = to..to + range.len();
-        self.words_mut()[target.clone()].copy_from_slice(&other.words()[range.clone()]);
-        match (&mut self.weights, &other.weights) {
-            (Weights::Byte(to), Weights::Byte(from)) => to[target].copy_from_slice(&from[range]),
-            (Weights::Wide(to), Weights::Wide(from)) => to[target].copy_from_slice(&from[range]),
-            _ => {}
+    /// Copies a range to `to`, from `other`, which has the same form, or else from these entries.
+    #[inline(always)]
+    pub fn copy(&mut self, other: Option<&Entries>, range: Range<usize>, to: usize) {
+        fn copy<T: Copy>(items: &mut [T], other: Option<&[T]>, range: Range<usize>, to: usize) {
+            match other {
+                Some(other) => items[to..][..range.len()].copy_from_slice(&other[range]),
+                None => items.copy_within(range, to),
+            }
         }
+        copy(self.words_mut(), other.map(Entries::words), range.clone(), to);
+        match (&mut self.weights, other.map(|other| &other.weights)) {
+            (Weights::Unit | Weights::Packed, _) => {}
+            (Weights::Byte(bytes), Some(Weights::Byte(other))) => copy(bytes, Some(other), range, to),
+            (Weights::Wide(wide), Some(Weights::Wide(other))) => copy(wide, Some(other), range, to),
+            (Weights::Byte(bytes), _) => copy(bytes, None, range, to),
+            (Weights::Wide(wide), _) => copy(wide, None, range, to),
+        }
+    }
+
+    /// As [`Entries::copy`], for one entry.
+    #[inline(always)]
+    pub fn copy_one(&mut self, other: Option<&Entries>, from: usize, to: usize) {
+        if let Weights::Unit | Weights::Packed = self.weights {
+            self.words_mut()[to] = other.unwrap_or(self).words()[from];
+        } else {
+            self.copy(other, from..from + 1, to);
+        }
+    }
+
+    /// Copies a range of `other` to `to`, which lies at or beyond the end of what is in use.
+    #[inline]
+    pub fn append_from(&mut self, other: &Entries, range: Range<usize>, to: usize) {
+        self.extend_to(to + range.len());
+        self.copy(Some(other), range, to);
     }
 
     /// A bit for each of the `LINE` entries at `from` that holds `target` or is unused.

@@ -3,6 +3,7 @@
 //! A vertex is addressed by its [`Slot`]: its flow in the high bits and its offset in the low ones.
 //! Each flow has a [`Block`] of edges for each direction, and one owner at a time.
 
+mod bins;
 mod block;
 mod delta;
 mod draft;
@@ -12,6 +13,8 @@ mod mutate;
 mod names;
 mod renumber;
 mod row;
+mod size;
+mod stretchy;
 mod table;
 mod vacancies;
 
@@ -19,7 +22,7 @@ pub(crate) use block::{Applied, Block};
 pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
 pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
-pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD, OVERFLOW_AHEAD};
+pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD};
 pub(crate) use names::{Birth, Names, Spelling};
 pub(crate) use renumber::Renumbering;
 pub(crate) use table::Table;

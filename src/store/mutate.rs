@@ -1,14 +1,15 @@
 //! Applying edits: grouped by flow and in parallel for a large batch, in place for a small one.
 
+use super::bins::Bins;
 use super::delta::Chunk;
 use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally, prefetch};
 use rayon::prelude::*;
+use std::borrow::BorrowMut;
 use std::ops::Deref;
 
-/// How many changes ahead a row's header, its home line and any overflow from that are prefetched.
-pub(crate) const HEADER_AHEAD: usize = 30;
-pub(crate) const ENTRY_AHEAD: usize = 18;
-pub(crate) const OVERFLOW_AHEAD: usize = 7;
+/// How many changes ahead a row's header, and then its entries, are prefetched.
+pub(crate) const HEADER_AHEAD: usize = 40;
+pub(crate) const ENTRY_AHEAD: usize = 20;
 
 impl Store {
     /// Applies edits in order on this thread.
@@ -22,33 +23,33 @@ impl Store {
         self.version += 1;
     }
 
-    /// Groups edits by block and applies the blocks in parallel, on the current rayon pool.
+    /// Sorts edits into bins and applies the bins in parallel, on the current rayon pool.
     pub fn apply_parallel(&mut self, edits: &[Edit], delta: &mut Delta) {
         let stretch = edits.len().div_ceil(self.threads).max(1);
-        let chunks = delta.open(edits.len().div_ceil(stretch));
-        chunks
-            .par_iter_mut()
-            .zip(edits.par_chunks(stretch))
-            .for_each(|(chunk, edits)| self.group(edits, chunk));
+        let (bins, chunks) = (Bins::new(self, stretch), delta.open(edits.len().div_ceil(stretch)));
+        chunks.par_iter_mut().zip(edits.par_chunks(stretch)).for_each(|(chunk, edits)| {
+            chunk.bins_per_lane = bins.per_lane;
+            self.group(edits, chunk, bins.count(), |change| bins.of(change));
+        });
 
         let stretches = chunks.len().max(1);
         let mut rests: Vec<_> =
             chunks.iter_mut().map(|chunk| (&mut chunk.changes[..], &chunk.ends, 0)).collect();
-        let mut runs = Vec::with_capacity(self.blocks.len() * stretches);
-        for block in 0..self.blocks.len() {
+        let mut runs = Vec::with_capacity(bins.count() * stretches);
+        for bin in 0..bins.count() {
             for (rest, ends, start) in &mut rests {
-                runs.push(rest.split_off_mut(..ends[block] - *start).expect("the ends lie within the chunk"));
-                *start = ends[block];
+                runs.push(rest.split_off_mut(..ends[bin] - *start).expect("the ends lie within the chunk"));
+                *start = ends[bin];
             }
         }
         let shape = self.shape;
-        let mut tasks: Vec<_> = self.blocks.iter_mut().zip(runs.chunks_mut(stretches)).enumerate().collect();
-        // A thread then starts with the flows that it goes on to solve, and has them in its cache.
-        tasks.sort_by_key(|&(block, _)| self.lanes[block / 2]);
-        let (tally, replaced) = (tasks.into_par_iter().with_max_len(4))
-            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (_, (block, runs))| {
+        // In lane order, a thread starts with the flows that it goes on to solve, and has them in its cache.
+        let tasks = bins.deal(&mut self.blocks).into_par_iter().zip(runs.par_chunks_mut(stretches));
+        let (tally, replaced) = (tasks.with_max_len(1))
+            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (mut blocks, runs)| {
                 for run in runs {
-                    tally = tally + block.apply_all(shape, run, &mut replaced);
+                    tally = tally
+                        + apply_run(shape, &mut blocks, |change| bins.place(change), run, &mut replaced);
                 }
                 (tally, replaced)
             })
@@ -61,13 +62,13 @@ impl Store {
         self.version += 1;
     }
 
-    /// A counting sort by block, which keeps stream order within each.
-    fn group(&self, edits: &[Edit], chunk: &mut Chunk) {
-        let (shape, ends) = (self.shape, &mut chunk.ends);
+    /// A counting sort into `bins`, which keeps stream order within each.
+    fn group(&self, edits: &[Edit], chunk: &mut Chunk, bins: usize, bin: impl Fn(&Change) -> usize) {
+        let ends = &mut chunk.ends;
         ends.clear();
-        ends.resize(self.blocks.len(), 0);
+        ends.resize(bins, 0);
         for edit in edits {
-            self.for_each_end(edit, |change| ends[shape.block(change.side, change.at)] += 1);
+            self.for_each_end(edit, |change| ends[bin(&change)] += 1);
         }
         chunk.len = 0;
         for end in ends.iter_mut() {
@@ -78,8 +79,8 @@ impl Store {
         }
         for edit in edits {
             self.for_each_end(edit, |change| {
-                let end = &mut ends[shape.block(change.side, change.at)];
-                // There are too many blocks for the processor to see that each is written in order.
+                let end = &mut ends[bin(&change)];
+                // There are too many bins for the processor to see that each is written in order.
                 prefetch(&chunk.changes, *end + 4);
                 chunk.changes[*end] = change;
                 *end += 1;
@@ -119,7 +120,7 @@ impl Store {
         let (chunk, shape) = (&mut delta.open(1)[0], self.shape);
         let block = move |change: &Change| shape.block(change.side, change.at);
         if edits.len() > self.flows() {
-            self.group(edits, chunk);
+            self.group(edits, chunk, self.blocks.len(), block);
         } else {
             self.list(edits, chunk);
             chunk.changes.sort_by_key(block);
@@ -190,17 +191,17 @@ impl Block {
 
 /// Applies changes in order, with the cache misses of later ones already under way.
 #[inline(always)]
-pub(super) fn apply_run(
+pub(super) fn apply_run<B: BorrowMut<Block>>(
     shape: Shape,
-    blocks: &mut [Block],
+    blocks: &mut [B],
     locate: impl Fn(&Change) -> usize,
     changes: &mut [Change],
     replaced: &mut Vec<Change>,
 ) -> Tally {
     let header =
-        |blocks: &[Block], next: &Change| blocks[locate(next)].prefetch_header(shape.offset(next.at));
-    let entry = |blocks: &[Block], next: &Change| {
-        blocks[locate(next)].prefetch_entry(shape.offset(next.at), next.other)
+        |blocks: &[B], next: &Change| blocks[locate(next)].borrow().prefetch_header(shape.offset(next.at));
+    let entry = |blocks: &[B], next: &Change| {
+        blocks[locate(next)].borrow().prefetch_entry(shape.offset(next.at), next.other)
     };
     changes.iter().take(HEADER_AHEAD).for_each(|next| header(blocks, next));
     changes.iter().take(ENTRY_AHEAD).for_each(|next| entry(blocks, next));
@@ -212,11 +213,8 @@ pub(super) fn apply_run(
         if let Some(next) = changes.get(at + ENTRY_AHEAD) {
             entry(blocks, next);
         }
-        if let Some(next) = changes.get(at + OVERFLOW_AHEAD) {
-            blocks[locate(next)].prefetch_overflow(shape.offset(next.at), next.other);
-        }
         let change = &mut changes[at];
-        let applied = blocks[locate(change)].apply(shape, change);
+        let applied = blocks[locate(change)].borrow_mut().apply(shape, change);
         tally.count(applied.effect, change.primary);
         if applied.effect == Effect::Reweighted {
             replaced.push(Change { weight: applied.old_weight, effect: Effect::Removed, ..*change });

@@ -1,5 +1,6 @@
 //! Between vertex names and slots.
 
+use super::stretchy::Stretchy;
 use super::vacancies::Vacancies;
 use super::{NIL, Renumbering, Shape, Slot, prefetch};
 use crate::name::{Name, Repr, TEXT};
@@ -42,7 +43,7 @@ impl Spelling {
 pub(crate) struct Names {
     shape: Shape,
     /// The slot of each small integer.
-    direct: Vec<Slot>,
+    direct: Stretchy<Slot>,
     large: HashMap<u64, Slot>,
     /// Each text's slot and place in vertex order.
     texts: HashMap<Arc<str>, (Slot, u64)>,
@@ -57,7 +58,7 @@ impl Names {
     pub fn new(shape: Shape) -> Self {
         Names {
             shape,
-            direct: Vec::new(),
+            direct: Stretchy::default(),
             large: HashMap::new(),
             texts: HashMap::new(),
             spelling: Arc::default(),
@@ -116,38 +117,43 @@ impl Names {
     }
 
     /// Gives a name that has no slot one, beside `neighbour` if there is room.
+    #[inline(always)]
     pub fn bind(&mut self, name: Name, neighbour: Slot) -> Birth {
         let slot = self.vacancies.take(neighbour);
         self.count += 1;
         let order = match name.0 {
             Repr::Integer(number) => {
-                self.bind_integer(number, slot);
+                match usize::try_from(number).ok().and_then(|index| self.direct.get_mut(index)) {
+                    Some(entry) => *entry = slot,
+                    None => self.bind_large(number, slot),
+                }
                 number
             }
-            Repr::Text(text) => {
-                let order = self.next_text;
-                self.next_text += 1;
-                self.spelling.0.write().insert(order, text.clone());
-                self.texts.insert(text, (slot, order));
-                order
-            }
+            Repr::Text(text) => self.bind_text(text, slot),
         };
         Birth { order, slot, padding: 0 }
     }
 
-    fn bind_integer(&mut self, number: u64, slot: Slot) {
-        if number >= self.direct.len() as u64 {
-            if number >= ((self.count + 1024) * DIRECT_SPREAD / 2) as u64 {
-                self.large.insert(number, slot);
-                return;
-            }
-            self.direct.resize((number as usize + 1).next_power_of_two(), NIL);
-            let covered = self.direct.len() as u64;
-            for (number, slot) in self.large.extract_if(|&number, _| number < covered) {
-                self.direct[number as usize] = slot;
-            }
-            self.large.shrink_to_fit();
+    fn bind_text(&mut self, text: Arc<str>, slot: Slot) -> u64 {
+        let order = self.next_text;
+        self.next_text += 1;
+        self.spelling.0.write().insert(order, text.clone());
+        self.texts.insert(text, (slot, order));
+        order
+    }
+
+    /// Binds a number beyond the direct table, which grows to cover it if there are vertices enough.
+    fn bind_large(&mut self, number: u64, slot: Slot) {
+        if number >= ((self.count + 1024) * DIRECT_SPREAD / 2) as u64 {
+            self.large.insert(number, slot);
+            return;
         }
+        self.direct.grow((number as usize + 1).next_power_of_two());
+        let covered = self.direct.len() as u64;
+        for (number, slot) in self.large.extract_if(|&number, _| number < covered) {
+            self.direct[number as usize] = slot;
+        }
+        self.large.shrink_to_fit();
         self.direct[number as usize] = slot;
     }
 
@@ -176,7 +182,9 @@ impl Names {
 
     pub fn renumber(&mut self, renumbering: &Renumbering) {
         let texts = self.texts.values_mut().map(|(slot, _)| slot);
-        for slot in self.direct.iter_mut().chain(self.large.values_mut()).chain(texts) {
+        // Pages of the direct table that were never written take no memory.
+        let direct = self.direct.iter_mut().filter(|slot| **slot != NIL);
+        for slot in direct.chain(self.large.values_mut()).chain(texts) {
             *slot = renumbering.new_slot(*slot);
         }
         self.large.shrink_to_fit();

@@ -1,5 +1,6 @@
 //! Per-vertex values, laid out like the flows.
 
+use super::stretchy::Stretchy;
 use super::{NIL, Renumbering, Slot, prefetch};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -8,9 +9,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 ///
 /// Only a vertex's owner writes its words, while any thread may read them. They are atomics for
 /// that reason alone: a plain load or store is all that they cost.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Table {
-    cells: Vec<AtomicU64>,
+    cells: Stretchy<AtomicU64>,
     width: usize,
     /// What a slot without a vertex holds.
     neutral: u64,
@@ -20,7 +21,7 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn new(width: usize, neutral: u64) -> Self {
-        Table { cells: Vec::new(), width, neutral, holds_slots: false }
+        Table { cells: Stretchy::default(), width, neutral, holds_slots: false }
     }
 
     pub fn of_slots() -> Self {
@@ -31,12 +32,13 @@ impl Table {
         self.cells.len().checked_div(self.width).unwrap_or(0)
     }
 
+    /// Adds neutral slots until there are at least `slots`.
     pub fn resize(&mut self, slots: usize) {
-        let (cells, neutral) = (slots * self.width, self.neutral);
-        if cells > self.cells.capacity() {
-            self.cells.reserve_exact(cells.max(self.cells.len() / 4 * 5) - self.cells.len());
+        let before = self.cells.len();
+        self.cells.grow(slots * self.width);
+        if self.neutral != 0 {
+            self.cells[before..].iter_mut().for_each(|cell| *cell.get_mut() = self.neutral);
         }
-        self.cells.resize_with(cells, || AtomicU64::new(neutral));
     }
 
     /// The word of a table of width one.
@@ -82,9 +84,7 @@ impl Table {
     }
 
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        // The spare room costs nothing until it is touched, and saves a copy when the next flow is added.
-        let mut moved =
-            Table { cells: Vec::with_capacity(renumbering.slots() / 8 * 9 * self.width), ..*self };
+        let mut moved = Table { cells: Stretchy::default(), ..*self };
         moved.resize(renumbering.slots());
         let follow = |word: u64| word >> 32 << 32 | u64::from(renumbering.new_slot(word as Slot));
         for (old, new) in renumbering.moves().filter(|&(old, _)| (old as usize) < self.slots()) {
@@ -96,6 +96,7 @@ impl Table {
 
 impl Clone for Table {
     fn clone(&self) -> Self {
-        Table { cells: self.cells.iter().map(|cell| AtomicU64::new(cell.load(Relaxed))).collect(), ..*self }
+        let cells: Vec<_> = self.cells.iter().map(|cell| AtomicU64::new(cell.load(Relaxed))).collect();
+        Table { cells: cells.into(), ..*self }
     }
 }

@@ -33,10 +33,12 @@ impl Vacancies {
     }
 
     /// A free slot, in the flow of `neighbour` if there is one.
+    #[inline]
     pub fn take(&mut self, neighbour: Slot) -> Slot {
-        if let Some(slot) = self.pop(self.shape.flow(neighbour)) {
-            return slot;
-        }
+        self.pop(self.shape.flow(neighbour)).unwrap_or_else(|| self.take_any())
+    }
+
+    fn take_any(&mut self) -> Slot {
         while let Some(&flow) = self.open.last() {
             if let Some(slot) = self.pop(flow as usize) {
                 return slot;
@@ -44,13 +46,14 @@ impl Vacancies {
             self.listed[flow as usize] = false;
             self.open.pop();
         }
-        let flow = self.flows();
-        self.free.push(self.shape.slots(flow).skip(1).rev().collect());
+        let (flow, slots) = (self.flows(), self.shape.slots(self.flows()));
+        self.free.push((slots.start + 1..slots.end).rev().collect());
         self.listed.push(true);
         self.open.push(flow as u32);
-        self.shape.slots(flow).start
+        slots.start
     }
 
+    #[inline]
     fn pop(&mut self, flow: usize) -> Option<Slot> {
         let slot = self.free[flow].pop()?;
         if self.free[flow].is_empty() {

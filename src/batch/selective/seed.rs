@@ -8,7 +8,7 @@ use crate::query::Queue;
 use crate::store::{Change, Delta};
 
 /// How many changes ahead the keys are prefetched.
-const AHEAD: usize = 24;
+const AHEAD: usize = 48;
 
 impl Worker {
     /// Queues the vertices that a batch improves, and those whose key edges it cuts.
@@ -22,7 +22,7 @@ impl Worker {
                 }
             }
         }
-        let is_mine = |flow| job.solo || store.lane(store.shape.slots(flow).start) == lane;
+        let is_mine = |owner| job.solo || owner == lane;
         delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
         if job.cx.ranks.is_cluster() {
             delta.for_each_run(A::downstream(job), is_mine, |changes| self.send_abroad(job, changes));
