@@ -88,7 +88,7 @@ fn batch_table() -> Vec<Case> {
             Sssp,
             "rmat20",
             [
-                parts(sssp()).with(Bounds, &[OneThread, Command]).with(Scale, &[]),
+                parts(sssp()).with(Bounds, &[OneThread, Command]).with(Scale, &[Feed]),
                 parts(selective(row(1000, 20))),
                 selective(row(1, 2000)).with(Bounds, &[OneThread]),
             ],
@@ -127,13 +127,13 @@ fn experiments() -> Vec<Case> {
 }
 
 fn scale() -> Vec<Case> {
-    let alone = |id: &str, size, count| Row::new(id, size, count).with(Set::Scale, &[]);
-    let long = |id: &str, count| alone(id, 1000, count);
+    let large = |id: &str, count| Row::new(id, 100_000, count).with(Set::Scale, &[Feed]);
+    let long = |id: &str, count| Row::new(id, 1000, count).with(Set::Scale, &[]);
     vec![
-        case(Sssp, "rmat23", [alone("100000", 100_000, 5)]),
-        case(Sssp, "path", [alone("100000", 100_000, 5)]),
-        case(Sssp, "star", [alone("added", 100_000, 100), alone("deleted", 100_000, 100)]),
-        case(Sssp, "growth", [alone("100000", 100_000, 80)]),
+        case(Sssp, "rmat23", [large("100000", 5)]),
+        case(Sssp, "path", [large("100000", 5)]),
+        case(Sssp, "star", [large("added", 100), large("deleted", 100)]),
+        case(Sssp, "growth", [large("100000", 80)]),
         case(Sssp, "growth", [long("long", 8000)]),
         case(Sssp, "rmat20d", [long("long", 1000)]),
     ]

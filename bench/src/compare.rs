@@ -166,6 +166,8 @@ impl Comparison {
         let over_budget = entrant.spent / runs * (runs + 1) > Duration::from_secs(self.budget);
         match Contender::of(&entrant.name) {
             Contender::Graphfly => false,
+            // Its counts are the same in every run.
+            Contender::Feed => true,
             peer if Contender::PEERS.contains(&peer) => over_budget,
             _ => over_budget || self.side_runs.is_some_and(|most| runs >= most.get()),
         }

@@ -26,6 +26,9 @@ pub struct Sample {
     /// Of the whole process, loading included.
     pub peak_bytes: u64,
     pub most_edges: u64,
+    /// The results that a batch changed, in the runs that count them.
+    #[serde(default)]
+    pub changed: f64,
     /// The relative L1 error, in the runs whose result was checked.
     pub error: Option<f64>,
     /// In the rows of the other modes, which have no batches, all that was measured.
@@ -51,6 +54,7 @@ impl Sample {
             percentiles_ms: [500, 990, 999, 1000]
                 .map(|per_mille| times[(count * per_mille).div_ceil(1000) - 1]),
             most_edges,
+            changed: mean(|batch| batch.changed as f64),
             ..Sample::default()
         })
     }

@@ -20,8 +20,7 @@ fn every_row_agrees_and_fills_its_table() {
     let web = graphfly_bench::workload::rmat(9).into_iter().map(|(from, to)| format!("{from} {to}\n"));
     fs::write(folder.join("web.txt"), web.collect::<String>()).unwrap();
     // Not the graphfly program, which may be left from another build.
-    let contenders =
-        "graphfly,one-thread,no-layout,barrier,scratch,plain,kickstarter-style,graphbolt-style,differential";
+    let contenders = "graphfly,one-thread,no-layout,barrier,scratch,feed,plain,kickstarter-style,graphbolt-style,differential";
     let sets = "batch,bounds,baselines,experiments,scale";
     let arguments = format!("compare --small --runs 1 --cnr web.txt --sets {sets} --contenders {contenders}");
     let (code, _, errors) = bench(folder, &arguments);
@@ -37,6 +36,11 @@ fn every_row_agrees_and_fills_its_table() {
     assert_eq!(bench(folder, "report --into page.md").0, 0);
     let page = fs::read_to_string(folder.join("page.md")).unwrap();
     assert!(page.contains("small workloads") && !page.contains("Not measured"), "{page}");
+    // Each edge that joins the path, and each that leaves the star, changes one distance.
+    for workload in ["| path ", "| star, being deleted "] {
+        let row = page.lines().find(|line| line.starts_with(workload)).unwrap();
+        assert_eq!(row.rsplit('|').nth(1).unwrap().trim(), "1.00", "{row}");
+    }
     for chart in ["peers", "deletions", "sizes"] {
         assert!(fs::read_to_string(folder.join(format!("charts/{chart}.svg"))).unwrap().contains("GraphFly"));
     }

@@ -23,6 +23,8 @@ pub enum Contender {
     Barrier,
     /// GraphFly, computing every batch's result from scratch.
     Scratch,
+    /// GraphFly with its change feed on, to count the results that change.
+    Feed,
     /// The `graphfly` program, for its peak memory and parsing.
     Command,
     /// Our baseline for one thread.

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
-/// One batch. Only GraphFly gives the layout time and the edges, and only whole programs a read time.
+/// One batch. Only whole programs give a read time, and only GraphFly what follows it.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
 #[serde(default)]
 pub struct Timing {
@@ -13,6 +13,7 @@ pub struct Timing {
     pub read_ms: f64,
     pub layout_ms: f64,
     pub edges: u64,
+    pub changed: u64,
 }
 
 /// Lines `batch PHASE UPDATE_MS COMPUTE_MS`, among any others.
@@ -23,8 +24,9 @@ pub fn protocol(output: &str) -> Result<Vec<Timing>> {
         let mut number =
             || words.next()?.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
         let (update_ms, compute_ms) = (number()?, number()?);
-        let (layout_ms, edges) = (number().unwrap_or(0.0), number().unwrap_or(0.0) as u64);
-        Some(Timing { phase, update_ms, compute_ms, read_ms: 0.0, layout_ms, edges })
+        let [layout_ms, edges, changed] = [(); 3].map(|()| number().unwrap_or(0.0));
+        let (edges, changed) = (edges as u64, changed as u64);
+        Some(Timing { phase, update_ms, compute_ms, read_ms: 0.0, layout_ms, edges, changed })
     };
     let batches = output.lines().filter(|line| line.starts_with("batch "));
     batches

@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 pub fn serve(contender: Contender, job: &Job, out: &mut (impl Write + Send)) -> Result<()> {
     let mut tuning = Tuning::default();
     match contender {
-        Contender::Graphfly | Contender::OneThread => {}
+        Contender::Graphfly | Contender::OneThread | Contender::Feed => {}
         Contender::NoLayout => tuning.layout = false,
         Contender::Barrier => tuning.fused = false,
         Contender::Scratch => tuning.always_restart = true,
@@ -37,10 +37,10 @@ pub fn serve(contender: Contender, job: &Job, out: &mut (impl Write + Send)) -> 
             });
         }
     }
-    engine(job, tuning, out)
+    engine(job, tuning, contender == Contender::Feed, out)
 }
 
-fn engine(job: &Job, tuning: Tuning, out: &mut impl Write) -> Result<()> {
+fn engine(job: &Job, tuning: Tuning, has_feed: bool, out: &mut impl Write) -> Result<()> {
     let restarts = tuning.always_restart;
     let mut engine =
         subject::engine(job.algorithm, job.source, declared_vertices(&job.graph)?, job.threads, tuning)?;
@@ -50,6 +50,9 @@ fn engine(job: &Job, tuning: Tuning, out: &mut impl Write) -> Result<()> {
         engine.load(&batch)?;
     }
     drop(reader);
+    if has_feed {
+        engine.track_changes(0.0);
+    }
     writeln!(out, "layout {}", millis(engine.compute()?.layout_time))?;
 
     let mut updates = Updates::open(&job.stream)?;
@@ -65,7 +68,7 @@ fn engine(job: &Job, tuning: Tuning, out: &mut impl Write) -> Result<()> {
             let start = Instant::now();
             let report = engine.apply(&batch)?;
             print_times(out, phase, start.elapsed(), report.compute_time)?;
-            writeln!(out, " {:.6} {}", millis(report.layout_time), report.edges)?;
+            writeln!(out, " {:.6} {} {}", millis(report.layout_time), report.edges, engine.changes().len())?;
         }
         let number = |value: Option<&Value>| match value {
             Some(Value::Vertex(name)) => name.as_integer().map(|number| number as f64),

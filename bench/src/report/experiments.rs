@@ -1,6 +1,6 @@
 //! What each part of the design is worth, and how time and memory scale.
 
-use super::figure::{Figure, at_most, number, ratio, times};
+use super::figure::{Figure, at_most, digits, number, ratio, times};
 use super::table::{Table, grouped, title};
 use crate::catalogue::{DELETIONS, SIZES};
 use crate::contender::Contender::{self, *};
@@ -75,6 +75,7 @@ pub fn scale(results: &Results) -> Table {
         "Peak bytes an edge",
         "Over rmat20",
         "Target",
+        "Results changed an update",
     ]);
     let rows = [
         ("rmat20", "sssp-rmat20-100000"),
@@ -95,7 +96,8 @@ pub fn scale(results: &Results) -> Table {
             let judged = [times(factor), at_most(factor, 2.0, "x")];
             [number(figure)].into_iter().chain(if row == rows[0].1 { Default::default() } else { judged })
         });
-        table.row(name, cells);
+        let changed = results.least(row, &[Feed], |sample| sample.changed / sample.batch_size as f64);
+        table.row(name, cells.chain([changed.map_or_else(String::new, |changed| digits(changed.value))]));
     }
     table
 }
