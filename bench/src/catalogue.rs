@@ -64,12 +64,16 @@ fn row(size: usize, count: usize) -> Row {
     Row::new(size.to_string(), size, count)
 }
 
+/// The cases of a group take turns, so that they can be compared with one another.
+///
 /// GraphBolt and the `graphfly` program cannot change their batch size, so they run first rows only.
+pub fn groups() -> Vec<Vec<Case>> {
+    let alone = batch_table().into_iter().chain(experiments()).chain(long_streams());
+    alone.map(|case| vec![case]).chain([scale()]).collect()
+}
+
 pub fn cases() -> Vec<Case> {
-    let mut cases = batch_table();
-    cases.extend(experiments());
-    cases.extend(scale());
-    cases
+    groups().into_iter().flatten().collect()
 }
 
 fn batch_table() -> Vec<Case> {
@@ -88,7 +92,7 @@ fn batch_table() -> Vec<Case> {
             Sssp,
             "rmat20",
             [
-                parts(sssp()).with(Bounds, &[OneThread, Command]).with(Scale, &[Feed]),
+                parts(sssp()).with(Bounds, &[OneThread, Command]),
                 parts(selective(row(1000, 20))),
                 selective(row(1, 2000)).with(Bounds, &[OneThread]),
             ],
@@ -126,15 +130,18 @@ fn experiments() -> Vec<Case> {
     DELETIONS[1..4].iter().map(deletions).chain([sizes(&SIZES[..6]), sizes(&SIZES[6..])]).collect()
 }
 
+fn long_streams() -> [Case; 2] {
+    let long = |count| [Row::new("long", 1000, count).with(Set::Scale, &[])];
+    [case(Sssp, "growth", long(8000)), case(Sssp, "rmat20d", long(1000))]
+}
+
 fn scale() -> Vec<Case> {
     let large = |id: &str, count| Row::new(id, 100_000, count).with(Set::Scale, &[Feed]);
-    let long = |id: &str, count| Row::new(id, 1000, count).with(Set::Scale, &[]);
     vec![
+        case(Sssp, "rmat20", [large("scale", 5)]),
         case(Sssp, "rmat23", [large("100000", 5)]),
         case(Sssp, "path", [large("100000", 5)]),
         case(Sssp, "star", [large("added", 100), large("deleted", 100)]),
         case(Sssp, "growth", [large("100000", 80)]),
-        case(Sssp, "growth", [long("long", 8000)]),
-        case(Sssp, "rmat20d", [long("long", 1000)]),
     ]
 }

@@ -5,7 +5,7 @@ use crate::catalogue::{self, Case, Row, Set};
 use crate::contender::{Contender, Programs};
 use crate::job::{Job, Phase};
 use crate::results::{Results, Sample};
-use crate::workload::{Files, SHRINK, Store};
+use crate::workload::{SHRINK, Store};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use std::fs::File;
@@ -13,6 +13,7 @@ use std::io::BufReader;
 use std::num::NonZero;
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
+use tempfile::TempDir;
 
 #[derive(Args)]
 pub struct Comparison {
@@ -57,26 +58,38 @@ struct Entrant {
     retired: bool,
 }
 
+/// A case that is being measured.
+struct Contest<'a> {
+    case: &'a Case,
+    entrants: Vec<Entrant>,
+    reference: Job,
+    /// Holds the reference's results.
+    _folder: TempDir,
+}
+
 impl Comparison {
     /// Measures into the file at `path`. Returns the results and the number of failed contenders.
     pub fn run(&self, path: &Path) -> Result<(Results, usize)> {
-        let cases = catalogue::cases();
+        let groups = catalogue::groups();
         for wanted in &self.rows {
-            let known = cases.iter().flat_map(|case| &case.rows).any(|row| selects(wanted, row));
+            let known = groups.iter().flatten().flat_map(|case| &case.rows).any(|row| selects(wanted, row));
             ensure!(known, "no row is named {wanted}: `graphfly-bench list` shows them");
         }
         let mut results = Results::continuing(path, setting(self.threads, self.store.small))?;
         let sitting = SystemTime::UNIX_EPOCH.elapsed()?.as_millis() as u64;
         let (mut failures, mut idle) = (0, true);
-        for case in &cases {
-            let entrants = self.entrants(case);
-            if entrants.is_empty() {
-                continue;
+        for group in &groups {
+            let contests = group.iter().filter_map(|case| self.contest(case).transpose());
+            let mut contests = contests.collect::<Result<Vec<_>>>()?;
+            for run in 0..self.runs.get() as u32 {
+                for contest in &mut contests {
+                    failures += self.round(contest, run, sitting, &mut results);
+                }
             }
-            let Some(files) = self.store.provide(case.workload)? else { continue };
-            failures += self.measure(case, &files, entrants, sitting, &mut results)?;
-            results.write(path)?;
-            idle = false;
+            if !contests.is_empty() {
+                results.write(path)?;
+                idle = false;
+            }
         }
         ensure!(!idle, "nothing was measured: `graphfly-bench list` shows each row's sets and contenders");
         Ok((results, failures))
@@ -105,16 +118,12 @@ impl Comparison {
         entrants
     }
 
-    fn measure(
-        &self,
-        case: &Case,
-        files: &Files,
-        mut entrants: Vec<Entrant>,
-        sitting: u64,
-        results: &mut Results,
-    ) -> Result<usize> {
+    /// None if nobody runs the case, or its graph is not at hand.
+    fn contest<'a>(&self, case: &'a Case) -> Result<Option<Contest<'a>>> {
+        let entrants = self.entrants(case);
+        let Some(&last) = entrants.iter().flat_map(|entrant| &entrant.rows).max() else { return Ok(None) };
+        let Some(files) = self.store.provide(case.workload)? else { return Ok(None) };
         let folder = tempfile::tempdir()?;
-        let last = entrants.iter().flat_map(|entrant| &entrant.rows).max().expect("there is an entrant");
         let reference = Job {
             algorithm: case.algorithm,
             graph: files.graph.clone(),
@@ -122,44 +131,45 @@ impl Comparison {
             source: files.source()?,
             threads: self.threads.get(),
             result: folder.path().join("reference"),
-            phases: case.rows[..=*last].iter().map(|row| self.phase(row)).collect(),
+            phases: case.rows[..=last].iter().map(|row| self.phase(row)).collect(),
         };
         if !self.unchecked {
             let context = || format!("the reference for {} failed", case.rows[0].id);
             self.programs.launch(&Contender::Reference.name(), &reference).with_context(context)?;
         }
+        Ok(Some(Contest { case, entrants, reference, _folder: folder }))
+    }
 
-        let mut failures = 0;
-        for run in 0..self.runs.get() as u32 {
-            for entrant in entrants.iter_mut().filter(|entrant| !entrant.retired) {
-                let start = Instant::now();
-                let outcome = self.turn(entrant, &reference, run == 0 && !self.unchecked);
-                // Figures from before a failure must not pass for today's.
-                if run == 0 && !self.append || outcome.is_err() {
-                    entrant
-                        .rows
-                        .iter()
-                        .for_each(|&row| results.samples(&case.rows[row].id, &entrant.name).clear());
-                }
-                let samples = outcome.unwrap_or_else(|error| {
-                    eprintln!("error: {} on {}: {error:#}", entrant.name, case.rows[entrant.rows[0]].id);
-                    failures += 1;
-                    Vec::new()
-                });
-                entrant.spent += start.elapsed();
-                entrant.retired = samples.is_empty() || self.has_run_enough(entrant, run + 1);
-                for (&row, sample) in entrant.rows.iter().zip(samples) {
-                    let (id, name, seconds) =
-                        (&case.rows[row].id, &entrant.name, start.elapsed().as_secs_f64());
-                    let (update, compute) = (sample.update_ms, sample.compute_ms);
-                    eprintln!(
-                        "{id:26} {name:18} update {update:10.4} ms  compute {compute:10.4} ms  ({seconds:.1} s)"
-                    );
-                    results.samples(id, name).push(Sample { sitting, ..sample });
-                }
+    /// Gives each entrant a turn, and returns how many of them failed.
+    fn round(&self, contest: &mut Contest, run: u32, sitting: u64, results: &mut Results) -> usize {
+        let (Contest { case, entrants, reference, .. }, mut failures) = (contest, 0);
+        for entrant in entrants.iter_mut().filter(|entrant| !entrant.retired) {
+            let start = Instant::now();
+            let outcome = self.turn(entrant, reference, run == 0 && !self.unchecked);
+            // Figures from before a failure must not pass for today's.
+            if run == 0 && !self.append || outcome.is_err() {
+                entrant
+                    .rows
+                    .iter()
+                    .for_each(|&row| results.samples(&case.rows[row].id, &entrant.name).clear());
+            }
+            let samples = outcome.unwrap_or_else(|error| {
+                eprintln!("error: {} on {}: {error:#}", entrant.name, case.rows[entrant.rows[0]].id);
+                failures += 1;
+                Vec::new()
+            });
+            entrant.spent += start.elapsed();
+            entrant.retired = samples.is_empty() || self.has_run_enough(entrant, run + 1);
+            for (&row, sample) in entrant.rows.iter().zip(samples) {
+                let (id, name, seconds) = (&case.rows[row].id, &entrant.name, start.elapsed().as_secs_f64());
+                let (update, compute) = (sample.update_ms, sample.compute_ms);
+                eprintln!(
+                    "{id:26} {name:18} update {update:10.4} ms  compute {compute:10.4} ms  ({seconds:.1} s)"
+                );
+                results.samples(id, name).push(Sample { sitting, ..sample });
             }
         }
-        Ok(failures)
+        failures
     }
 
     fn has_run_enough(&self, entrant: &Entrant, runs: u32) -> bool {

@@ -78,7 +78,7 @@ pub fn scale(results: &Results) -> Table {
         "Results changed an update",
     ]);
     let rows = [
-        ("rmat20", "sssp-rmat20-100000"),
+        ("rmat20", "sssp-rmat20-scale"),
         ("rmat23", "sssp-rmat23-100000"),
         ("path", "sssp-path-100000"),
         ("star, growing", "sssp-star-added"),
