@@ -113,6 +113,20 @@ fn deep_repairs_on_a_grid_are_right_whether_or_not_they_give_up() {
 }
 
 #[test]
+fn a_graph_that_outgrows_its_batches_is_soon_repaired_and_not_started_again() {
+    let mut setup = Setup::plain(Rules::default());
+    (setup.tuning.flow_size, setup.tuning.parallel_from, setup.tuning.never_restart) = (16, 100, false);
+    let mut checked = Checked::start(&setup, &[Algorithm::Sssp(vec![0.into()])], &Batch::new());
+    let mut rng = fastrand::Rng::with_seed(1);
+    for number in 1..=14 {
+        let mut batch = Batch::new();
+        (0..1000).for_each(|_| _ = batch.add_weighted(rng.u32(..300), rng.u32(..300), 1.0 + rng.f64()));
+        let report = checked.apply(&batch);
+        assert!(number < 8 || !report.restarted, "{report:?}");
+    }
+}
+
+#[test]
 fn ever_new_names_pass_through_a_window_without_piling_up() {
     let mut setup = Setup::plain(Rules { window: Some(Duration::from_micros(200)), ..Rules::default() });
     setup.tuning.flow_size = 16;

@@ -51,8 +51,8 @@ pub(crate) struct Repair<A> {
     workers: Vec<Worker>,
     /// The share of the graph that the last computation from scratch had to visit.
     reached: f64,
-    /// The size of the last batch, if its repair did not pay.
-    hopeless: Option<u64>,
+    /// The size of the last batch over that of the graph, if its repair did not pay.
+    hopeless: Option<f64>,
     batches: u64,
 }
 
@@ -86,9 +86,10 @@ impl<A: Selective> Solver for Repair<A> {
     fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
         self.batches += 1;
         let size = delta.tally.changed() + delta.born.len() as u64;
+        let share = size as f64 / (cx.store.edges + 1) as f64;
         // A batch like one that was hopeless is tried only now and then, in case things have changed.
         let like_hopeless =
-            self.hopeless.is_some_and(|before| size >= before * 3 / 4) && !self.batches.is_multiple_of(16);
+            self.hopeless.is_some_and(|before| share >= before * 0.75) && !self.batches.is_multiple_of(16);
         let mut schedule = self.schedule(cx, state);
         if !cx.tuning.never_restart && (like_hopeless || schedule.is_too_much(size * UPDATE_COST)) {
             return self.start(cx, state, outcome);
@@ -97,8 +98,7 @@ impl<A: Selective> Solver for Repair<A> {
         schedule.run();
         let summary = schedule.finish(outcome);
         self.reached = summary.reached;
-        self.hopeless =
-            summary.hopeless.then_some(size).filter(|&size| size >= cx.tuning.parallel_from as u64);
+        self.hopeless = (summary.hopeless && size >= cx.tuning.parallel_from as u64).then_some(share);
     }
 
     fn repair(&mut self, cx: Context, state: &mut State, orphans: &[Slot], outcome: &mut Outcome) {

@@ -6,6 +6,7 @@ use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::query::Link;
 use crate::query::Queue;
 use crate::store::{Change, Delta};
+use std::hint::select_unpredictable;
 
 /// How many changes ahead the keys are prefetched.
 const AHEAD: usize = 48;
@@ -33,8 +34,13 @@ impl Worker {
     fn take_in<A: Selective>(&mut self, job: &Job<A>, changes: &[Change]) {
         let (paths, sides) = (job.paths, A::upstream(job));
         let prefetch = |change: &Change| {
-            paths.keys.prefetch(change.other);
-            (if change.effect.loses() { paths.links } else { paths.keys }).prefetch(change.at);
+            paths.keys.prefetch(change.at);
+            let (table, slot) = select_unpredictable(
+                change.effect.gains(),
+                (paths.keys, change.other),
+                (paths.links, change.at),
+            );
+            table.prefetch(slot);
         };
         changes.iter().take(AHEAD).for_each(prefetch);
         for (index, change) in changes.iter().enumerate() {
@@ -49,7 +55,8 @@ impl Worker {
             if effect.loses() && (A::WEIGHTED || !effect.gains()) {
                 self.cut(job, at, other);
             }
-            let key = paths.key(other);
+            // A deletion reads the key that is at hand, and so needs neither a branch nor another line.
+            let key = paths.key(select_unpredictable(effect.gains(), other, at));
             let offer = job.algorithm.offer(key, weight);
             if (offer < paths.key(at)) & effect.gains() {
                 self.accept(job, at, offer, paths.link_below(other, key, offer));
