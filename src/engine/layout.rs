@@ -22,6 +22,9 @@ impl Front {
         } else if !node.ranks.is_cluster() && self.planner.accept_if_good(&node.store) {
             self.close_gaps(node);
             self.keep_trees(node);
+            if is_first {
+                node.store.ask_for_huge_pages();
+            }
         } else if is_first && is_large {
             self.lay_out(node);
         } else {
@@ -84,6 +87,7 @@ impl Front {
         node.delta = Delta::with_room(&changes);
         self.intake.step.edits.resize(edits, Edit::default());
         self.intake.step.edits.clear();
+        node.store.ask_for_huge_pages();
     }
 
     fn keep_trees(&mut self, node: &Node) {

@@ -3,9 +3,11 @@
 mod room;
 
 use super::entries::{Entries, LINE};
+use super::pages::memory_of;
 use super::row::Row;
 use super::{Edges, Effect, NIL, Shape, Slot, prefetch};
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 /// When a long row is copied, how many entries ahead their new places are prefetched.
 pub(super) const REHASH_AHEAD: usize = 48;
@@ -36,6 +38,12 @@ pub(crate) struct Block {
 impl Block {
     pub fn entries(&self) -> usize {
         self.edges
+    }
+
+    /// The addresses of its arrays.
+    pub(super) fn memory(&self) -> [Range<usize>; 3] {
+        let [targets, weights] = self.entries.memory();
+        [memory_of(&self.rows, self.rows.len()), targets, weights]
     }
 
     #[inline(always)]

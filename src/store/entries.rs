@@ -1,6 +1,7 @@
 //! A block's edge and weight arrays, in whole cache lines and in the narrowest form that is exact.
 
 use super::edges::RowWeights;
+use super::pages::memory_of;
 use super::{Edges, NIL, Slot, prefetch};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
@@ -60,6 +61,16 @@ impl Entries {
 
     pub fn capacity(&self) -> usize {
         self.lines.capacity() * LINE
+    }
+
+    /// The addresses of the two arrays.
+    pub fn memory(&self) -> [Range<usize>; 2] {
+        let weights = match &self.weights {
+            Weights::Unit | Weights::Packed => 0..0,
+            Weights::Byte(bytes) => memory_of(bytes, bytes.capacity()),
+            Weights::Wide(wide) => memory_of(wide, wide.capacity()),
+        };
+        [memory_of(&self.lines, self.lines.capacity()), weights]
     }
 
     /// Adds unused entries until there are at least `len`.

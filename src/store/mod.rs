@@ -11,6 +11,7 @@ mod edges;
 mod entries;
 mod mutate;
 mod names;
+mod pages;
 mod renumber;
 mod row;
 mod size;

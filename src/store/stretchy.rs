@@ -52,8 +52,8 @@ impl<T: Zeroable> Stretchy<T> {
     /// None, and nothing has changed, if the heap is the better place or the system refuses.
     #[cfg(target_os = "linux")]
     fn grow_mapped(&mut self, len: usize) -> Option<()> {
+        use super::pages::HUGE_PAGE;
         use memmap2::{Advice, MmapMut, RemapOptions};
-        const HUGE_PAGE: usize = 2 << 20;
         const { assert!(align_of::<T>() <= 4096 && !std::mem::needs_drop::<T>()) };
 
         let needed = len.checked_mul(size_of::<T>())?;

@@ -79,6 +79,7 @@ pub(super) fn build(node: &mut Node, file: &FrameFile, slots: &[Slot], degrees: 
         });
     }
     node.count_edges(Tally { added: degrees.edges, ..Tally::default() });
+    node.store.ask_for_huge_pages();
     Ok(())
 }
 
