@@ -49,6 +49,20 @@ impl<T: Zeroable> Stretchy<T> {
         *self = items.into();
     }
 
+    /// Makes it hold `len` items, which the caller is to overwrite. Much spare memory is given back.
+    pub fn resize(&mut self, len: usize) {
+        if len < self.len / 4 * 3 {
+            *self = Stretchy::default();
+        } else if let Memory::Heap(items) = &mut self.memory {
+            items.truncate(len);
+            *self = std::mem::take(items).into();
+        } else if len < self.len {
+            self[len..].fill_with(T::zeroed);
+            self.len = len;
+        }
+        self.grow(len);
+    }
+
     /// None, and nothing has changed, if the heap is the better place or the system refuses.
     #[cfg(target_os = "linux")]
     fn grow_mapped(&mut self, len: usize) -> Option<()> {
@@ -123,4 +137,19 @@ fn items_survive_growth_and_new_ones_are_zero() {
     }
     #[cfg(target_os = "linux")]
     assert!(matches!(items.memory, Memory::Mapped(_)));
+}
+
+#[test]
+fn items_that_were_cut_off_come_back_as_zeros() {
+    for (len, resized) in
+        [(100, 90), (100, 10), (100, 120), (1 << 20, 900_000), (1 << 20, 5), (1 << 20, 1 << 21)]
+    {
+        let mut items = Stretchy::<u64>::default();
+        items.grow(len);
+        items.fill(7);
+        items.resize(resized);
+        assert_eq!(items.len(), resized);
+        items.grow(resized + len);
+        assert!(items[resized..].iter().all(|&item| item == 0));
+    }
 }

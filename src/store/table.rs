@@ -5,6 +5,9 @@ use super::{NIL, Renumbering, Slot, prefetch};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+/// How many slots ahead a renumbering prefetches.
+const AHEAD: usize = 32;
+
 /// A fixed number of 64-bit words for each slot.
 ///
 /// Only a vertex's owner writes its words, while any thread may read them. They are atomics for
@@ -83,14 +86,23 @@ impl Table {
         prefetch(&self.cells, slot as usize * self.width);
     }
 
+    /// The words go by way of the heap and back, since fresh pages would hold up a batch for longer.
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        let mut moved = Table { cells: Stretchy::default(), ..*self };
-        moved.resize(renumbering.slots());
-        let follow = |word: u64| word >> 32 << 32 | u64::from(renumbering.new_slot(word as Slot));
-        for (old, new) in renumbering.moves().filter(|&(old, _)| (old as usize) < self.slots()) {
-            moved.write(new, self.read(old).map(|word| if self.holds_slots { follow(word) } else { word }));
+        let (old_slots, slots) = (renumbering.old_slots(), self.slots());
+        let mut moved = Vec::with_capacity(old_slots.len() * self.width);
+        for (new, &old) in old_slots.iter().enumerate() {
+            old_slots.get(new + AHEAD).into_iter().for_each(|&next| self.prefetch(next));
+            if old != NIL && (old as usize) < slots {
+                moved.extend(self.read(old));
+            } else {
+                moved.extend(std::iter::repeat_n(self.neutral, self.width));
+            }
         }
-        *self = moved;
+        self.cells.resize(moved.len());
+        let follow = |word: u64| word >> 32 << 32 | u64::from(renumbering.new_slot(word as Slot));
+        for (cell, word) in self.cells.iter_mut().zip(moved) {
+            *cell.get_mut() = if self.holds_slots { follow(word) } else { word };
+        }
     }
 }
 
