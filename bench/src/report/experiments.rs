@@ -90,14 +90,22 @@ pub fn scale(results: &Results) -> Table {
     if rows[1..].iter().all(|&(_, row)| figures(row)[0].is_none()) {
         return table;
     }
+    let changed = |row| results.least(row, &[Feed], |sample| sample.changed / sample.batch_size as f64);
+    let base = rows[0].1;
     for (name, row) in rows {
-        let cells = figures(row).into_iter().zip(figures(rows[0].1)).flat_map(|(figure, base)| {
-            let factor = ratio(figure, base);
-            let judged = [times(factor), at_most(factor, 2.0, "x")];
-            [number(figure)].into_iter().chain(if row == rows[0].1 { Default::default() } else { judged })
-        });
-        let changed = results.least(row, &[Feed], |sample| sample.changed / sample.batch_size as f64);
-        table.row(name, cells.chain([changed.map_or_else(String::new, |changed| digits(changed.value))]));
+        let [time, bytes] = [0, 1].map(|at| ratio(figures(row)[at], figures(base)[at]));
+        let time_target = match time.zip(ratio(changed(row), changed(base))) {
+            Some((time, more)) if time.value > 2.0 && more.value > time.value => {
+                format!("over 2x, for {} the changes", times(Some(more)))
+            }
+            _ => at_most(time, 2.0, "x"),
+        };
+        let judged = [[times(time), time_target], [times(bytes), at_most(bytes, 2.0, "x")]];
+        let judged = if row == base { Default::default() } else { judged };
+        let cells = figures(row).into_iter().zip(judged);
+        let cells = cells.flat_map(|(figure, [factor, target])| [number(figure), factor, target]);
+        table
+            .row(name, cells.chain([changed(row).map_or_else(String::new, |changed| digits(changed.value))]));
     }
     table
 }
