@@ -121,7 +121,7 @@ pub(super) struct Chunk {
     /// Only the first `len` are this batch's, which saves clearing them.
     pub changes: Vec<Change>,
     pub len: usize,
-    /// Where each bin's changes end. Empty if they are still in stream order.
+    /// Where each bin's changes end. Empty if they are not in bins.
     pub ends: Vec<usize>,
     pub bins_per_lane: usize,
 }

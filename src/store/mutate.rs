@@ -1,4 +1,4 @@
-//! Applying edits: grouped by flow and in parallel for a large batch, in place for a small one.
+//! Applying edits: sorted into bins and in parallel for a large batch, in place for a small one.
 
 use super::bins::Bins;
 use super::delta::Chunk;
@@ -121,6 +121,8 @@ impl Store {
         let block = move |change: &Change| shape.block(change.side, change.at);
         if edits.len() > self.flows() {
             self.group(edits, chunk, self.blocks.len(), block);
+            // These are no bins of lanes, so to any reader the changes are one run.
+            chunk.ends.clear();
         } else {
             self.list(edits, chunk);
             chunk.changes.sort_by_key(block);

@@ -51,14 +51,18 @@ impl<T: Zeroable> Stretchy<T> {
 
     /// Makes it hold `len` items, which the caller is to overwrite. Much spare memory is given back.
     pub fn resize(&mut self, len: usize) {
-        if len < self.len / 4 * 3 {
-            *self = Stretchy::default();
-        } else if let Memory::Heap(items) = &mut self.memory {
-            items.truncate(len);
-            *self = std::mem::take(items).into();
-        } else if len < self.len {
-            self[len..].fill_with(T::zeroed);
-            self.len = len;
+        match &mut self.memory {
+            _ if len >= self.len => {}
+            _ if len < self.len / 4 * 3 => *self = Stretchy::default(),
+            Memory::Heap(items) => {
+                items.truncate(len);
+                *self = std::mem::take(items).into();
+            }
+            #[cfg(target_os = "linux")]
+            Memory::Mapped(_) => {
+                self[len..].fill_with(T::zeroed);
+                self.len = len;
+            }
         }
         self.grow(len);
     }
