@@ -1,0 +1,148 @@
+//! A cell of the cross, and the commands that run it and its references.
+
+use crate::graphs::Family;
+use crate::inputs::{Cache, Input, name};
+use anyhow::Result;
+use clap::ValueEnum;
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Algorithm {
+    Bfs,
+    Sssp,
+    Sswp,
+    Cc,
+    Pagerank,
+    Lp,
+    Communities,
+    Reach,
+    Colour,
+    Degree,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Mode {
+    Batch,
+    Event,
+    Nonstop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Stream {
+    /// Deletions and additions on the loaded graph
+    Mix,
+    /// Additions to an empty graph
+    Growth,
+    /// One edge far from the source comes and goes; batches of 1 only
+    Corner,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub algorithm: Algorithm,
+    pub family: Family,
+    pub size: u32,
+    pub stream: Stream,
+    pub batch: usize,
+    /// In place of the usual number of batches.
+    pub batches: Option<usize>,
+    pub mode: Mode,
+    pub threads: usize,
+}
+
+/// Makes commands, and the inputs that they name.
+pub struct Commands<'a> {
+    pub program: &'a str,
+    pub cache: &'a Cache,
+}
+
+impl Cell {
+    /// The same stream in batch mode on one thread.
+    pub fn serial(self) -> Cell {
+        Cell { mode: Mode::Batch, threads: 1, ..self }
+    }
+
+    pub fn is_serial(self) -> bool {
+        self.mode == Mode::Batch && self.threads == 1
+    }
+
+    /// The length of the stream, though growth also ends with the graph's edges.
+    pub fn updates(self) -> usize {
+        // Even a small batch of these may rightly cost a computation from scratch.
+        let iterates = matches!(self.algorithm, Algorithm::Pagerank | Algorithm::Lp | Algorithm::Communities);
+        let by_digits = match (self.stream, iterates) {
+            (Stream::Mix, false) => [40, 20, 10, 6, 4, 2],
+            (Stream::Mix, true) => [4, 3, 2, 2, 2, 1],
+            (Stream::Growth, false) => [1000, 200, 50, 20, 10, 10],
+            (Stream::Growth, true) => [100, 30, 10, 5, 3, 3],
+            (Stream::Corner, _) if self.mode == Mode::Batch => [20; 6],
+            // These modes repair when they choose, and would take a short stream in at once.
+            (Stream::Corner, _) => [5000; 6],
+        };
+        self.batch * self.batches.unwrap_or(by_digits[self.batch.ilog10().min(5) as usize])
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Cell { algorithm, family, stream, batch, mode, threads, .. } = *self;
+        write!(f, "{} {} {} {batch} {}/{threads}", name(algorithm), name(family), name(stream), name(mode))
+    }
+}
+
+impl Commands<'_> {
+    pub fn streaming(&self, cell: Cell) -> Result<Vec<String>> {
+        let (batch, updates) = (cell.batch, cell.updates());
+        let (graph, stream) = match cell.stream {
+            Stream::Mix => (Some(Input::Whole), Input::Mix { batch, updates }),
+            Stream::Growth => (None, Input::Growth(updates)),
+            Stream::Corner => (Some(Input::Cornered), Input::Corner(updates)),
+        };
+        let mut words = self.loading(cell, graph, Input::Source)?;
+        words.extend(["--stream".into(), self.path(cell, stream)?, "--batch".into(), batch.to_string()]);
+        Ok(words)
+    }
+
+    /// Computes from scratch on the graph at its largest, or in a mix on the graph `after` some batches.
+    pub fn scratch(&self, cell: Cell, after: Option<usize>) -> Result<Vec<String>> {
+        let batch = cell.batch;
+        let (graph, vertices) = match (cell.stream, after.map(|batches| batches * batch)) {
+            (Stream::Growth, _) => (Input::Growth(cell.updates()), Input::Source),
+            (_, None) => (Input::Whole, Input::Source),
+            (_, Some(updates)) => (Input::Mixed { batch, updates }, Input::Isolated { batch, updates }),
+        };
+        // A round of non-stop mode runs on one thread.
+        let threads = if cell.mode == Mode::Nonstop { 1 } else { cell.threads };
+        self.loading(Cell { threads, ..cell.serial() }, Some(graph), vertices)
+    }
+
+    /// Runs no graph but the source, to learn whether the mode takes the algorithm.
+    pub fn probe(&self, cell: Cell) -> Result<Vec<String>> {
+        self.loading(cell, None, Input::Source)
+    }
+
+    fn loading(&self, cell: Cell, graph: Option<Input>, vertices: Input) -> Result<Vec<String>> {
+        use Algorithm::{Bfs, Lp, Reach, Sssp, Sswp};
+        let mut words = vec![self.program.into(), name(cell.algorithm)];
+        words.extend(graph.map(|graph| self.path(cell, graph)).transpose()?);
+        let mut option = |flag: &str, value: String| words.extend([flag.into(), value]);
+        option("--vertices", self.path(cell, vertices)?);
+        if matches!(cell.algorithm, Bfs | Sssp | Sswp | Reach) {
+            option("--source", std::fs::read_to_string(self.path(cell, Input::Source)?)?.trim().into());
+        }
+        if cell.algorithm == Lp {
+            option("--seeds", self.path(cell, Input::Seeds)?);
+        }
+        if matches!(cell.algorithm, Sssp | Sswp | Lp) {
+            option("--weight-cap", "5".into());
+        }
+        option("--mode", name(cell.mode));
+        option("--threads", cell.threads.to_string());
+        words.extend(["--stats", "-", "-qo", "/dev/null"].map(String::from));
+        Ok(words)
+    }
+
+    fn path(&self, cell: Cell, input: Input) -> Result<String> {
+        self.cache.provide(cell.family, cell.size, input)
+    }
+}
