@@ -1,10 +1,11 @@
 //! Reads a graph file in chunks, parsing the next while the caller works on the last.
 
 use crate::console::{Console, counted};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
+use crate::interrupt;
 use graphfly::Batch;
 use graphfly::io::GraphReader;
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -27,11 +28,13 @@ impl Parsed {
 }
 
 /// Gives `take` each chunk in order. The rows before a bad one are taken before its error is returned.
+/// A stop fails the reading of a pipe, which may never end or may have been cut short.
 pub fn for_each(
     mut reader: GraphReader,
     parsed: &mut Parsed,
     mut take: impl FnMut(&Batch) -> Result,
 ) -> Result {
+    let (is_pipe, stop) = (reader.progress().total().is_none(), interrupt::stop());
     let (send_empty, empty) = mpsc::channel();
     let (send_full, full) = mpsc::channel();
     for _ in 0..CHUNKS {
@@ -51,9 +54,16 @@ pub fn for_each(
         }
         (outcome, time, reader.skipped())
     });
-    for chunk in full {
-        take(&chunk)?;
-        let _ = send_empty.send(chunk);
+    loop {
+        match full.recv_timeout(Duration::from_millis(50)) {
+            _ if is_pipe && stop.is_requested() => return Err(Failure::Interrupted),
+            Ok(chunk) => {
+                take(&chunk)?;
+                let _ = send_empty.send(chunk);
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
     }
     let (outcome, time, skipped) = parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     parsed.time += time;

@@ -32,6 +32,12 @@ impl Console {
         })
     }
 
+    /// As [`Self::notes`], for what must be said even under `--quiet`.
+    pub fn warnings(&self) -> Notes {
+        let bar = self.bar.clone();
+        Arc::new(move |note| print(bar.as_ref(), &format!("note: {note}")))
+    }
+
     pub fn note(&self, note: &str) {
         self.notes()(note);
     }

@@ -5,9 +5,6 @@ use std::process::ExitCode;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
-/// What shells report for a process ended by Ctrl-C.
-pub const INTERRUPTED: u8 = 130;
-
 #[derive(Debug)]
 pub enum Failure {
     /// The parser's own message, or the help that was asked for.
@@ -20,7 +17,7 @@ pub enum Failure {
     Output(io::Error),
     /// A result differs from the serial computation.
     Verify(String),
-    /// Ctrl-C, where there is no result to keep.
+    /// A signal, where there is no result to keep.
     Interrupted,
 }
 
@@ -38,7 +35,7 @@ impl Failure {
             }
             // The reader has all that it wants, as under `| head`.
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
-            Failure::Interrupted => return ExitCode::from(INTERRUPTED),
+            Failure::Interrupted => return ExitCode::from(crate::interrupt::status()),
             Failure::Output(error) => (1, error.to_string()),
             Failure::Input(message) => (1, message),
             Failure::Usage(message) => (2, message),

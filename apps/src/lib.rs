@@ -30,6 +30,7 @@ use std::process::ExitCode;
 /// Runs the process's command line. A per-algorithm binary passes its algorithm.
 #[doc(hidden)]
 pub fn main(algorithm: Option<Algorithm>) -> ExitCode {
+    interrupt::install(ranks::several().is_some());
     ranks::launch(|| dispatch(algorithm))
 }
 

@@ -18,6 +18,7 @@ pub fn options(bytes: &[u8]) -> ReadOptions {
         skip_errors: second & 8 != 0,
         columns: columns.get(7 - second / 16 % 8).and_then(|columns| columns.parse().ok()),
         notes: Some(Arc::new(check_message)),
+        ..ReadOptions::default()
     }
 }
 

@@ -5,21 +5,25 @@
 //! batches of them.
 
 mod delimited;
+pub(crate) mod folder;
 mod format;
 mod graph;
 mod options;
+mod stop;
 mod stream;
 mod text;
 mod write;
 
 pub use delimited::{Columns, read_seeds};
+pub use folder::{create_folders, sync_name};
 pub use format::Format;
 pub use graph::{GraphReader, check_vertex_count};
 pub use options::{Notes, ReadOptions, Weights};
+pub use stop::Stop;
 pub use stream::{Stream, StreamOptions};
 pub(crate) use text::shown_path;
 pub use text::{Progress, parse_duration, shown};
 pub use write::{
-    GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions, same_file, write_json,
-    write_json_name,
+    GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions, exit_without_drafts, same_file,
+    write_json, write_json_name,
 };

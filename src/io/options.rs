@@ -1,6 +1,6 @@
 //! How to read a file.
 
-use super::{Columns, Format};
+use super::{Columns, Format, Stop};
 use std::sync::Arc;
 
 /// Receives one-line remarks for the user, possibly on another thread.
@@ -37,4 +37,8 @@ pub struct ReadOptions {
     pub graphbolt: bool,
     /// Where remarks go.
     pub notes: Option<Notes>,
+    /// Told when a pipe ends in a row without a line end, which is read though it may be incomplete.
+    pub warnings: Option<Notes>,
+    /// Ends a stream once it is requested.
+    pub stop: Stop,
 }

@@ -1,11 +1,12 @@
 //! Opening and locking a state directory.
 
-use super::disk::{Disk, failed, sync_folder};
+use super::disk::{Disk, failed};
 use super::head::difference;
+use super::survey::{CHECKPOINT, LOG, file_name, generations};
 use super::{Consumed, Marks, Saved, Settings};
-use crate::io::shown_path;
+use crate::io::{create_folders, shown_path};
 use crate::{Error, Result};
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
@@ -35,11 +36,7 @@ impl StateDir {
     /// Fails if it is in use, in a newer format, or damaged beyond what it can recover from.
     pub fn open(path: impl AsRef<Path>) -> Result<StateDir> {
         let folder = path.as_ref();
-        if !folder.is_dir() {
-            let parent = folder.parent().filter(|parent| !parent.as_os_str().is_empty());
-            let made = fs::create_dir_all(folder).and_then(|()| sync_folder(parent.unwrap_or(".".as_ref())));
-            made.map_err(|error| failed("create the directory", folder, error))?;
-        }
+        create_folders(folder).map_err(|error| failed("create the directory", folder, error))?;
         let _lock = lock(folder)?;
         let (disk, saved) = (Disk { folder: folder.into(), hook: None }, Saved::find(folder)?);
         Ok(StateDir { disk, every: None, settings: Settings::new(), marker: None, saved, _lock })
@@ -93,6 +90,15 @@ impl StateDir {
     /// One of the marks of the checkpoint that will be resumed.
     pub fn mark(&self, key: &str) -> Option<&str> {
         self.saved.as_ref()?.head.marks.get(key).map(String::as_str)
+    }
+
+    /// Removes the state in `folder`, whose lock the caller holds. Nothing may be written to it afterwards.
+    pub fn discard(folder: &Path) -> Result<()> {
+        let disk = Disk { folder: folder.into(), hook: None };
+        for role in [CHECKPOINT, LOG] {
+            generations(folder, role)?.into_iter().try_for_each(|old| disk.remove(&file_name(role, old)))?;
+        }
+        disk.sync()
     }
 
     /// What damage will be recovered from.

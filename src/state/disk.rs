@@ -1,5 +1,6 @@
 //! Every call that changes a state directory, so that tests can make each of them fail.
 
+use crate::io::folder::sync_folder;
 use crate::io::shown_path;
 use crate::{Error, Result};
 use std::fs::{self, File};
@@ -64,11 +65,6 @@ impl Disk {
     pub fn sync(&self) -> Result<()> {
         self.attempt("sync", &self.folder, || sync_folder(&self.folder))
     }
-}
-
-/// Only Unix lets a folder be opened, and needs it to be.
-pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }
 
 impl Appender {

@@ -127,7 +127,6 @@ mod live {
     use super::*;
     use std::io::{PipeWriter, Write};
     use std::os::fd::AsRawFd;
-    use std::sync::atomic::Ordering;
 
     /// The reading end is returned only to keep it open.
     fn pipe(reading: &ReadOptions, options: &StreamOptions) -> (Stream, PipeWriter, impl Sized + use<>) {
@@ -173,12 +172,13 @@ mod live {
     #[test]
     fn stopping_ends_the_wait_on_an_idle_pipe() {
         let options = StreamOptions { max_wait: None, ..sized(2) };
-        let (mut stream, mut writer, _open) = pipe(&weighted(), &options);
+        let reading = weighted();
+        let (mut stream, mut writer, _open) = pipe(&reading, &options);
         writer.write_all(b"1 2\n2 3\n").unwrap();
         assert_eq!(next(&mut stream), "1>2 2>3");
         let waiting = std::thread::spawn(move || next(&mut stream));
         std::thread::sleep(Duration::from_millis(20));
-        options.stop.store(true, Ordering::Relaxed);
+        reading.stop.request();
         assert_eq!(waiting.join().unwrap(), "");
     }
 

@@ -135,6 +135,7 @@ impl Reading {
             weights: Weights::Keep,
             skip_errors: self.on_error == OnError::Skip,
             notes: Some(notes),
+            stop: crate::interrupt::stop(),
             ..ReadOptions::default()
         }
     }

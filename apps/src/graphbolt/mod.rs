@@ -36,7 +36,7 @@ pub fn run(request: Request, flags: &Flags) -> Result {
         options.updates.stream.first().map(|path| open_stream(path, &plan, flags, &console)).transpose()?;
 
     let setup = translate::setup(&plan, flags, graph.symmetric(), seeds);
-    interrupt::catch(&console, "finishing this batch");
+    interrupt::catch(console.notes(), "finishing this batch");
     let mut session = Session::start(&plan, &setup, console, stream.as_mut_slice())?;
     let outcome = load(&mut session, graph, flags).and_then(|()| follow(&mut session, stream, &plan, flags));
     outcome.and(session.close_sinks())

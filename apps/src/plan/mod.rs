@@ -7,7 +7,6 @@ use crate::algorithm::{Algorithm, Kind, listed};
 use crate::cli::{Request, RunOptions};
 use crate::condition::Condition;
 use crate::failure::{Failure, Result, shown};
-use crate::interrupt;
 use crate::mode::Mode;
 use crate::paths::is_standard;
 use graphfly::Name;
@@ -122,18 +121,13 @@ impl Plan {
             batches: updates.batches,
             max_wait: Some(updates.max_wait),
             batch_time: updates.batch_time,
-            stop: interrupt::flag(),
         }
     }
 
     /// How a stream hands its rows over. Event mode takes whatever has arrived, and counts batches itself.
     pub fn delivery(&self) -> StreamOptions {
         match self.mode() {
-            Mode::Event => StreamOptions {
-                max_wait: Some(Duration::ZERO),
-                stop: interrupt::flag(),
-                ..Default::default()
-            },
+            Mode::Event => StreamOptions { max_wait: Some(Duration::ZERO), ..Default::default() },
             Mode::Batch | Mode::Nonstop => self.batching(),
         }
     }

@@ -60,8 +60,8 @@ pub fn launch(command: impl FnOnce() -> Result) -> ExitCode {
 }
 
 fn serve(job: &Job, transport: &dyn Transport) -> Result {
-    // Some launchers pass Ctrl-C to every rank, and the Manager needs its Workers to finish the batch.
-    let _ = ctrlc::set_handler(|| {});
+    // Some launchers pass a signal to every rank, and the Manager needs its Workers to finish the batch.
+    crate::interrupt::catch(Arc::new(|_| {}), "");
     let (recipe, is_pumped) = recipe::decode(&transport.receive(MANAGER))?;
     let mut engine = follow(&recipe)?;
     engine.hold_while_loading(Thrift::begin());

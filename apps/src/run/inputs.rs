@@ -1,9 +1,10 @@
 //! The files of a run, opened before anything is written so that a mistyped path costs nothing.
 
+use crate::console::Console;
 use crate::failure::{Failure, Result, shown};
 use crate::plan::Plan;
 use graphfly::Name;
-use graphfly::io::{GraphReader, Notes, ReadOptions, Stream, read_seeds};
+use graphfly::io::{GraphReader, ReadOptions, Stream, read_seeds};
 use hashbrown::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -16,15 +17,16 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn open(plan: &Plan, notes: &Notes) -> Result<Self> {
+    pub fn open(plan: &Plan, console: &Console) -> Result<Self> {
         let options = &plan.options;
-        let reading = plan.graph_reading(notes.clone());
+        let warnings = options.running.state.as_ref().map(|_| console.warnings());
+        let reading = ReadOptions { warnings: warnings.clone(), ..plan.graph_reading(console.notes()) };
         let seeds = options.algorithm.seeds.as_deref().map(|path| seeds(path, &reading)).transpose()?;
         let vertices = options.shape.vertices.iter().map(|path| GraphReader::open_vertices(path, &reading));
         let graph = options.graph.iter().map(|path| GraphReader::open(path, &reading));
         let initial = graph.chain(vertices).collect::<graphfly::Result<_>>()?;
-        let open_stream =
-            |path: &PathBuf| Stream::open(path, &plan.stream_reading(notes.clone()), &plan.delivery());
+        let stream_reading = ReadOptions { warnings, ..plan.stream_reading(console.notes()) };
+        let open_stream = |path: &PathBuf| Stream::open(path, &stream_reading, &plan.delivery());
         let streams = options.updates.stream.iter().map(open_stream).collect::<graphfly::Result<_>>()?;
         Ok(Inputs { initial, seeds: seeds.unwrap_or_default(), streams })
     }

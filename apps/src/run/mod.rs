@@ -26,15 +26,18 @@ use rows::Rows;
 
 pub fn run(plan: &Plan) -> Result {
     let console = Console::new(plan.options.running.quiet, !plan.prints_live());
-    let mut inputs = Inputs::open(plan, &console.notes())?;
+    let mut inputs = Inputs::open(plan, &console)?;
+    let has_piped_stream = inputs.streams.iter().any(Stream::is_live);
     plan.result.as_deref().map_or(Ok(()), paths::check_writable)?;
     event::prepare(plan)?;
     let setup = Setup::new(plan, inputs.symmetric(), &inputs.seeds);
-    interrupt::catch(&console, "finishing this batch and writing the result");
+    interrupt::catch(console.notes(), "finishing this batch and writing the result");
     let mut session = Session::start(plan, &setup, console, &mut inputs.streams)?;
 
     let loaded = begin(plan, &mut session, std::mem::take(&mut inputs.initial))?;
-    if loaded.is_err() {
+    if matches!(loaded, Err(Failure::Interrupted)) {
+        return session.close_sinks().and(loaded);
+    } else if loaded.is_err() {
         inputs.streams.clear();
     }
     let Ended { mut session, outcome, last_round } = match plan.mode() {
@@ -52,9 +55,17 @@ pub fn run(plan: &Plan) -> Result {
         Ok(()) => {}
         Err(_) => return outcome,
     }
-    let outcome =
-        outcome.and_then(|()| if interrupt::requested() { Ok(()) } else { session.check_sources(plan) });
+    let outcome = outcome
+        .and_then(|()| if interrupt::stop().is_requested() { Ok(()) } else { session.check_sources(plan) });
     let results = last_round.as_ref().map_or(&session.engine as &dyn Rows, |round| round);
+    // Such a state would refuse the corrected command. All that it holds can be read again.
+    if let Some(path) = plan.options.running.state.as_ref().filter(|_| !session.state.resumes())
+        && outcome.is_err()
+        && session.missing_sources(plan).next().is_some()
+        && !(has_piped_stream && session.engine.position() > 0)
+    {
+        graphfly::StateDir::discard(path)?;
+    }
     let written = if is_void(plan, &session) { Ok(()) } else { result::write(plan, results) };
     if outcome.is_ok() && written.is_ok() && closed.is_ok() {
         note_absent(&session, "seed", inputs.seeds.iter().map(|(seed, _)| seed.clone()));
@@ -70,8 +81,12 @@ fn begin(plan: &Plan, session: &mut Session, initial: Vec<GraphReader>) -> Resul
     if session.state.resumes() {
         return session.resume(|engine| event::make_up_snapshot(plan, engine)).map(Ok);
     }
+    let is_piped = initial.iter().any(|reader| reader.progress().total().is_none());
     let loaded = initial.into_iter().try_for_each(|reader| session.load(reader, |chunk, _| chunk));
     // No state is made of half a graph.
+    if is_piped && session.state.outlets.has_state() && interrupt::stop().arrives() {
+        return Ok(Err(Failure::Interrupted));
+    }
     if loaded.is_ok() {
         session.state.start(&mut session.engine, |_, _| Ok(()))?;
     }
@@ -93,7 +108,7 @@ fn batches(plan: &Plan, mut session: Session, stream: Option<&mut Stream>) -> En
         let mut batch = Batch::new();
         while let Some(read_time) = stream.next(&mut batch)? {
             // Ctrl-C may have cut it short, and the next run can read it whole.
-            if interrupt::requested() && session.state.outlets.has_state() && !stream.is_live() {
+            if interrupt::stop().is_requested() && session.state.outlets.has_state() && !stream.is_live() {
                 break;
             }
             session.apply(&batch, read_time)?;

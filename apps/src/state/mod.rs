@@ -89,7 +89,7 @@ fn catch_up(stream: &mut Stream, name: &Path, batch: u64, held: Consumed) -> Res
     stream.pass_over(held.updates, batch, |updates| found.add(updates))?;
     let difference = if found == held {
         return Ok(None);
-    } else if crate::interrupt::requested() {
+    } else if crate::interrupt::stop().is_requested() {
         return Err(Failure::Interrupted);
     } else if found.updates < held.updates {
         format!("it has only {} of them", found.updates)

@@ -5,7 +5,7 @@ use crate::chunks::{self, Parsed};
 use crate::cli::Reading;
 use crate::console::counted;
 use crate::failure::Result;
-use crate::{interrupt, paths};
+use crate::paths;
 use clap::Args;
 use graphfly::io::{GraphReader, GraphWriter, Output, ReadOptions};
 use std::path::PathBuf;
@@ -49,12 +49,10 @@ impl Convert {
         }
         let (mut parsed, mut edges) = (Parsed::default(), 0);
         chunks::for_each(reader, &mut parsed, |chunk| {
-            interrupt::check()?;
             edges += chunk.iter().filter(|update| update.op == graphfly::Op::Add).count();
             console.advance(|| counted(edges, "edge", "edges"));
             Ok(writer.write(chunk)?)
         })?;
-        interrupt::check()?;
         writer.finish()?;
         console.clear();
         parsed.note_skipped(&console);

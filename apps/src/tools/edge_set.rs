@@ -4,7 +4,6 @@ use crate::chunks::{self, Parsed};
 use crate::cli::Reading;
 use crate::console::{Console, counted};
 use crate::failure::{Failure, Result};
-use crate::interrupt;
 use graphfly::io::GraphReader;
 use graphfly::{Name, Op};
 use hashbrown::HashMap;
@@ -37,7 +36,6 @@ impl EdgeSet {
         let mut parsed = Parsed::default();
         console.follow("loading", reader.progress());
         chunks::for_each(reader, &mut parsed, |chunk| {
-            interrupt::check()?;
             for update in chunk.iter() {
                 let [from, to] = [update.from, update.to].map(|name| {
                     *indices.entry(name).or_insert_with_key(|name| {

@@ -3,7 +3,6 @@
 use crate::cli::values;
 use crate::console::Console;
 use crate::failure::{Failure, Result};
-use crate::interrupt;
 use clap::Args;
 use graphfly::Batch;
 use graphfly::io::Format;
@@ -26,11 +25,8 @@ impl Writing {
         self.to.map_or_else(|| Format::for_writing(path).map_err(Failure::Usage), Ok)
     }
 
-    /// The console of a tool for which Ctrl-C leaves no unfinished file.
     pub fn console(&self) -> Console {
-        let console = Console::new(self.quiet, true);
-        interrupt::catch(&console, "removing unfinished files");
-        console
+        Console::new(self.quiet, true)
     }
 }
 
@@ -48,7 +44,6 @@ pub fn in_chunks<T>(
     let mut items = items.into_iter();
     let mut chunk = Batch::new();
     loop {
-        interrupt::check()?;
         chunk.clear();
         items.by_ref().take(CHUNK_ROWS).for_each(|item| put(&mut chunk, item));
         if chunk.is_empty() {

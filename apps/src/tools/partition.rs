@@ -97,7 +97,7 @@ impl Partition {
         let stats = self.stats.as_deref().map(Output::live).transpose()?;
         let mut record = Record { stats, batches: 0, latest: None };
         record.add(partitioner.place())?;
-        interrupt::catch(&console, "finishing this batch and writing the result");
+        interrupt::catch(console.notes(), "finishing this batch and writing the result");
         let outcome = stream.as_mut().map_or(Ok(()), |stream| {
             console.follow("streaming", stream.progress());
             let mut batch = Batch::new();
@@ -118,8 +118,7 @@ impl Partition {
 
     fn open_stream(&self, path: &Path, reading: ReadOptions) -> Result<Stream> {
         let usual = StreamOptions::default();
-        let batching =
-            StreamOptions { batch: self.batch.unwrap_or(usual.batch), stop: interrupt::flag(), ..usual };
+        let batching = StreamOptions { batch: self.batch.unwrap_or(usual.batch), ..usual };
         let reading = ReadOptions { format: None, columns: self.stream_columns.clone(), ..reading };
         Ok(Stream::open(path, &reading, &batching)?)
     }

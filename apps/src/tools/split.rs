@@ -77,6 +77,8 @@ impl Split {
             |chunk, (deletes, edge)| put(chunk, &graph, edge, deletes),
             |chunk| writer.write(chunk),
         )?;
+        // The two files belong together.
+        crate::interrupt::catch(console.notes(), "finishing both files");
         graph_writer.finish()?;
         writer.finish()?;
 

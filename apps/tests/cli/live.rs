@@ -4,7 +4,7 @@ use crate::support::{Dir, brief};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
@@ -19,13 +19,12 @@ pub struct Live {
 
 impl Live {
     pub fn start(dir: &Dir, line: &str) -> Self {
-        let mut child = dir
-            .command(line)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        Self::of(dir.command(line))
+    }
+
+    pub fn of(mut command: Command) -> Self {
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (send, lines) = channel();
         let output = BufReader::new(child.stdout.take().unwrap());
         std::thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|line| send.send(line)));
@@ -58,7 +57,11 @@ impl Live {
     }
 
     pub fn interrupt(&self) {
-        kill(Pid::from_raw(self.child.id() as i32), Signal::SIGINT).unwrap();
+        self.signal(Signal::SIGINT);
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
     }
 }
 
@@ -147,16 +150,4 @@ fn a_closed_output_pipe_ends_the_run_quietly() {
             "{line}"
         );
     }
-}
-
-#[test]
-fn ctrl_c_leaves_no_half_written_graph() {
-    let dir = Dir::new(&[]);
-    let live = Live::start(&dir, "generate rmat --scale 28 --output big.txt");
-    while dir.names().is_empty() {
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    live.interrupt();
-    live.ends_with(130);
-    assert!(dir.names().is_empty());
 }

@@ -2,6 +2,8 @@
 
 mod algorithms;
 mod cases;
+#[cfg(target_os = "linux")]
+mod container;
 mod datasets;
 mod docs;
 mod errors;
@@ -16,6 +18,8 @@ mod modes;
 mod outputs;
 mod partition;
 mod reading;
+#[cfg(unix)]
+mod signals;
 #[cfg(unix)]
 mod state;
 mod support;

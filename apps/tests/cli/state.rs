@@ -172,6 +172,25 @@ fn a_run_goes_on_after_a_bad_row_has_been_mended() {
 }
 
 #[test]
+fn a_mistyped_source_leaves_no_state_in_the_way_of_the_right_one() {
+    for mode in ["batch", "event"] {
+        for typo in ["--source 9", "--source 1 --source 9"] {
+            let (dir, line) = (path(), format!("{RUN} --mode {mode} --changes changes"));
+            dir.run(&line.replace("--source 1", typo)).ended(1, "--source 9 never appears");
+            assert_eq!(dir.ok(&line).brief(), "1:0 2:1 3:2 4:3");
+            assert!(crate::support::brief(&dir.read("changes")).starts_with("0:1:0 0:2:1 "));
+        }
+    }
+}
+
+#[test]
+fn updates_from_a_pipe_are_kept_for_a_source_that_comes_later() {
+    let (dir, line) = (path(), "bfs --source 9 --stream - --state state");
+    Ran::of(dir.command(line), "a 1 2\n").ended(1, "never appears");
+    assert_eq!(Ran::of(dir.command(line), "a 9 1\n").succeeded().brief(), "1:1 2:2 9:0");
+}
+
+#[test]
 fn options_that_do_not_fit_are_usage_errors() {
     for (options, cause) in [
         ("--checkpoint-every 2", "applies only with --state"),

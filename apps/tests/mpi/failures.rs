@@ -73,12 +73,27 @@ mod on_an_open_pipe {
     }
 
     #[test]
-    fn an_interrupt_to_every_rank_writes_the_result() {
-        let dir = Dir::new(&[]);
-        let (job, ranks) = waiting(&dir, "batch");
-        ranks.into_iter().rev().for_each(|rank| kill(rank, Signal::SIGINT).unwrap());
-        assert_eq!(status(job), 0);
-        assert_eq!(brief(&dir.read("result.tsv")), "1:0:1 2:1:0");
+    fn a_signal_to_every_rank_writes_the_result() {
+        for signal in [Signal::SIGINT, Signal::SIGTERM] {
+            let dir = Dir::new(&[]);
+            let (job, ranks) = waiting(&dir, "batch");
+            ranks.into_iter().rev().for_each(|rank| kill(rank, signal).unwrap());
+            assert_eq!(status(job), 0);
+            assert_eq!(brief(&dir.read("result.tsv")), "1:0:1 2:1:0");
+        }
+    }
+
+    #[test]
+    fn a_signal_to_mpirun_stores_no_half_row() {
+        for (mode, signal) in [("batch", Signal::SIGINT), ("event", Signal::SIGTERM)] {
+            let dir = Dir::new(&[]);
+            let (mut job, _) = waiting(&dir, &format!("{mode} --state state"));
+            job.stdin.as_mut().unwrap().write_all(b"a 3 45").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            kill(Pid::from_raw(job.id() as i32), signal).unwrap();
+            job.wait_with_output().unwrap();
+            assert_eq!(dir.ok("degree --stream - --state state").brief(), "1:0:1 2:1:0");
+        }
     }
 }
 

@@ -6,14 +6,12 @@
 mod order;
 mod parser;
 
-use super::ReadOptions;
 use super::text::{Progress, Source};
+use super::{ReadOptions, Stop};
 use crate::{Batch, Error, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use parser::{CHUNK_ROWS, Chunk, Parser};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// How often an idle stream looks at the stop flag.
@@ -30,20 +28,19 @@ pub struct StreamOptions {
     pub max_wait: Option<Duration>,
     /// Ends a batch where the updates' time passes a multiple of this.
     pub batch_time: Option<Duration>,
-    /// Ends the stream once it is set.
-    pub stop: Arc<AtomicBool>,
 }
 
 impl Default for StreamOptions {
     fn default() -> Self {
         let max_wait = Some(Duration::from_millis(100));
-        StreamOptions { batch: 10_000, batches: None, max_wait, batch_time: None, stop: Arc::default() }
+        StreamOptions { batch: 10_000, batches: None, max_wait, batch_time: None }
     }
 }
 
 /// An update stream being read.
 pub struct Stream {
     options: StreamOptions,
+    stop: Stop,
     progress: Progress,
     parsed: Receiver<Result<Chunk>>,
     /// Takes used batches back to the parser, whose pages are then already mapped.
@@ -66,7 +63,7 @@ impl Stream {
             return Err(Error::Options("a batch's size and time must be above zero".into()));
         }
         let source = Source::find(path)?;
-        let progress = source.progress.clone();
+        let (stop, progress) = (reading.stop.clone(), source.progress.clone());
         // Room for a whole batch, so that the next is parsed while this one is computed.
         let (queue, parsed) = bounded(options.batch.div_ceil(CHUNK_ROWS).clamp(2, 64) + 2);
         let (used, spare) = bounded(4);
@@ -76,6 +73,7 @@ impl Stream {
         let (options, chunk) = (options.clone(), Chunk::default());
         Ok(Stream {
             options,
+            stop,
             progress,
             parsed,
             used,
@@ -92,7 +90,7 @@ impl Stream {
     /// after the rows before it.
     pub fn next(&mut self, batch: &mut Batch) -> Result<Option<Duration>> {
         batch.clear();
-        if self.options.batches.is_some_and(|most| self.batches >= most) || self.is_stopped() {
+        if self.options.batches.is_some_and(|most| self.batches >= most) || self.stop.is_requested() {
             // The last batch may have been cut short by an error.
             return self.error.take().map_or(Ok(None), Err);
         }
@@ -159,13 +157,9 @@ impl Stream {
         self.late
     }
 
-    fn is_stopped(&self) -> bool {
-        self.options.stop.load(Ordering::Relaxed)
-    }
-
     /// Moves on to the next chunk, unless there is none by `deadline`.
     fn receive(&mut self, deadline: Option<Instant>) -> bool {
-        while self.error.is_none() && !self.is_stopped() {
+        while self.error.is_none() && !self.stop.is_requested() {
             let left =
                 deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
             let received = match left.is_zero() {
@@ -179,6 +173,8 @@ impl Stream {
                     self.taken = 0;
                     return true;
                 }
+                // What stopped the run may have cut the input short.
+                Ok(Err(_)) if self.stop.is_requested() => break,
                 Ok(Err(error)) => self.error = Some(error),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,

@@ -4,9 +4,9 @@ use super::compression::{Bytes, decompress};
 use super::encoding::{decode, transcode};
 use super::report::Reporter;
 use super::{Fault, MAX_NAME, MAX_ROW, Source};
-use crate::io::ReadOptions;
+use crate::io::{ReadOptions, Stop};
 use crate::{Error, Result};
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memrchr};
 use std::io::Read;
 use std::ops::Range;
 
@@ -39,6 +39,8 @@ pub(in crate::io) struct Lines {
     last: u8,
     /// How the input ended, once it has. A failure waits here until the lines before it are used.
     ending: Option<std::result::Result<(), String>>,
+    /// For a pipe, what may explain an early end.
+    stop: Option<Stop>,
     /// The number of the line at the cursor.
     pub number: u64,
     pub report: Reporter,
@@ -47,14 +49,24 @@ pub(in crate::io) struct Lines {
 impl Lines {
     pub fn open(source: &Source, options: &ReadOptions) -> Result<Lines> {
         let input = source.open().map_err(|error| Error::Input(format!("{}: {error}", source.name)))?;
-        Lines::new(input, &source.name, options)
+        let stop = source.is_live().then(|| options.stop.clone());
+        Ok(Lines { stop, ..Lines::new(input, &source.name, options)? })
     }
 
     pub fn new(input: impl Read + Send + 'static, name: &str, options: &ReadOptions) -> Result<Lines> {
         let report = Reporter::new(name, options);
         let input = decompress(Box::new(input)).and_then(transcode);
         let input = input.map_err(|error| report.failure(1, &error.to_string()))?;
-        Ok(Lines { input, buffer: Vec::new(), unread: 0..0, last: b'\n', ending: None, number: 1, report })
+        Ok(Lines {
+            input,
+            buffer: Vec::new(),
+            unread: 0..0,
+            last: b'\n',
+            ending: None,
+            stop: None,
+            number: 1,
+            report,
+        })
     }
 
     /// What has arrived, from the cursor on.
@@ -155,14 +167,16 @@ impl Lines {
         }
     }
 
+    /// The number of the last line that has begun to arrive.
+    fn last_line(&self) -> u64 {
+        self.number + memchr_iter(b'\n', self.unread()).count() as u64
+    }
+
     /// Waits for more input, and says whether there may be any.
     fn fill(&mut self) -> Result<bool> {
         match &self.ending {
             Some(Ok(())) => return Ok(false),
-            Some(Err(cause)) => {
-                let line = self.number + memchr_iter(b'\n', self.unread()).count() as u64;
-                return Err(self.report.failure(line, cause));
-            }
+            Some(Err(cause)) => return Err(self.report.failure(self.last_line(), cause)),
             None => {}
         }
         if self.unread.start > 0 {
@@ -172,9 +186,17 @@ impl Lines {
         let end = self.unread.end;
         self.buffer.resize(self.buffer.len().max(end + READ_SIZE), 0);
         match self.input.read(&mut self.buffer[end..]) {
+            Ok(0) if matches!(self.last, b'\n' | b'\r') => self.ending = Some(Ok(())),
+            Ok(0) | Err(_) if self.stop.as_ref().is_some_and(Stop::arrives) => {
+                self.ending = Some(Err("stopped in the middle of a row".into()));
+            }
             Ok(0) => {
+                if self.stop.is_some() {
+                    let start = memrchr(b'\n', self.unread()).map_or(0, |at| at + 1);
+                    self.report.open_row(self.last_line(), &String::from_utf8_lossy(&self.unread()[start..]));
+                }
                 self.buffer[end] = b'\n';
-                self.unread.end += usize::from(!matches!(self.last, b'\n' | b'\r'));
+                self.unread.end += 1;
                 self.ending = Some(Ok(()));
             }
             Ok(count) => {

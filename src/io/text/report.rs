@@ -36,6 +36,7 @@ fn escaped(text: &str) -> String {
 pub(in crate::io) struct Reporter {
     name: String,
     notes: Option<Notes>,
+    warnings: Option<Notes>,
     noted: Vec<&'static str>,
     skip_errors: bool,
     pub skipped: u64,
@@ -43,8 +44,9 @@ pub(in crate::io) struct Reporter {
 
 impl Reporter {
     pub fn new(name: &str, options: &ReadOptions) -> Self {
-        let (notes, skip_errors) = (options.notes.clone(), options.skip_errors);
-        Reporter { name: name.into(), notes, noted: Vec::new(), skip_errors, skipped: 0 }
+        let (notes, warnings, skip_errors) =
+            (options.notes.clone(), options.warnings.clone(), options.skip_errors);
+        Reporter { name: name.into(), notes, warnings, noted: Vec::new(), skip_errors, skipped: 0 }
     }
 
     /// Makes a remark, unless one of this kind has been made.
@@ -52,6 +54,16 @@ impl Reporter {
         if let Some(notes) = self.notes.as_ref().filter(|_| !self.noted.contains(&kind)) {
             self.noted.push(kind);
             notes(&format!("{}:{line}: {}", self.name, remark()));
+        }
+    }
+
+    /// Warns that a pipe has ended in this row, before its line end.
+    pub fn open_row(&self, line: u64, text: &str) {
+        if let Some(warn) = &self.warnings {
+            let (name, text) = (&self.name, shown(text));
+            warn(&format!(
+                "{name}:{line}: the pipe's last row has no line end, and is taken as whole: `{text}`"
+            ));
         }
     }
 

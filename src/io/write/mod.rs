@@ -1,6 +1,7 @@
 //! Results, graphs and streams as text, and the files that they go to.
 
 mod cell;
+mod draft;
 mod graph;
 mod numbered;
 mod output;
@@ -8,6 +9,7 @@ mod stream;
 mod table;
 
 pub use cell::{write_json, write_json_name};
+pub use draft::exit_without_drafts;
 pub use graph::GraphWriter;
 pub use output::{Output, same_file};
 pub use stream::StreamWriter;

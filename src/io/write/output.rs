@@ -1,10 +1,11 @@
 //! Output files that appear whole or not at all.
 
+use super::draft::Draft;
+use crate::io::folder::{folder_of, follow_links, sync_name};
 use crate::io::text::{Compression, shown_path};
-use std::fs::{self, File, OpenOptions};
+use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// A buffered output, compressed if its name says so. Its errors name it.
 pub struct Output {
@@ -17,30 +18,25 @@ impl Output {
     pub fn create(path: &Path) -> crate::Result<Output> {
         Self::open(path, |path| {
             let path = follow_links(path);
-            if path.metadata().is_ok_and(|metadata| metadata.permissions().readonly()) {
-                return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-            }
-            // This fails now rather than after the work, and leaves nothing behind if the work is killed.
-            drop(draft_beside(&path)?);
+            // This fails now rather than after the work.
+            Draft::check(&path)?;
             Ok(Sink::Staged { path, draft: None })
         })
     }
 
     /// A file that is emptied, and then can be read as it grows.
     pub fn live(path: &Path) -> crate::Result<Output> {
-        Self::open(path, |path| Ok(Sink::Direct(Box::new(File::create(path)?))))
+        Self::open(path, |path| Sink::growing(File::create(path)?, path))
     }
 
     /// As [`live`](Self::live), but keeps what the file holds.
     pub fn append(path: &Path) -> crate::Result<Output> {
-        Self::open(path, |path| {
-            Ok(Sink::Direct(Box::new(OpenOptions::new().append(true).create(true).open(path)?)))
-        })
+        Self::open(path, |path| Sink::growing(OpenOptions::new().append(true).create(true).open(path)?, path))
     }
 
     /// As [`live`](Self::live), for a regular file that `writer` has open.
     pub fn through(path: &Path, writer: impl Write + Send + 'static) -> crate::Result<Output> {
-        Self::open(path, |_| Ok(Sink::Direct(Box::new(writer))))
+        Self::open(path, |path| Sink::growing(writer, path))
     }
 
     /// Whether `path` is, or would be made, a regular file of our own.
@@ -150,22 +146,19 @@ enum Sink {
     /// The draft is made on the first write, and renamed to `path` at the end.
     Staged {
         path: PathBuf,
-        draft: Option<NamedTempFile>,
+        draft: Option<Draft>,
     },
 }
 
 impl Sink {
+    fn growing(file: impl Write + Send + 'static, path: &Path) -> io::Result<Sink> {
+        sync_name(path).map(|()| Sink::Direct(Box::new(file)))
+    }
+
     fn finish(self) -> io::Result<()> {
         match self {
             Sink::Direct(mut writer) => writer.flush(),
-            Sink::Staged { path, draft } => {
-                let draft = draft.map_or_else(|| draft_beside(&path), Ok)?;
-                if let Ok(metadata) = path.metadata() {
-                    draft.as_file().set_permissions(metadata.permissions())?;
-                }
-                draft.as_file().sync_data()?;
-                draft.persist(path).map(drop).map_err(|error| error.error)
-            }
+            Sink::Staged { path, draft } => draft.map_or_else(|| Draft::new(&path), Ok)?.commit(&path),
         }
     }
 }
@@ -174,8 +167,8 @@ impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Sink::Direct(writer) => writer.write(bytes),
-            Sink::Staged { draft: Some(draft), .. } => draft.as_file_mut().write(bytes),
-            Sink::Staged { path, draft } => draft.insert(draft_beside(path)?).as_file_mut().write(bytes),
+            Sink::Staged { draft: Some(draft), .. } => draft.file.write(bytes),
+            Sink::Staged { path, draft } => draft.insert(Draft::new(path)?).file.write(bytes),
         }
     }
 
@@ -185,22 +178,6 @@ impl Write for Sink {
             Sink::Staged { .. } => Ok(()),
         }
     }
-}
-
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    // Opened by hand, so that it has a new file's usual permissions and errors do not name it.
-    let create = |draft: &Path| OpenOptions::new().write(true).create_new(true).open(draft);
-    tempfile::Builder::new().prefix(".graphfly-").suffix(".part").make_in(folder_of(path), create)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Where a symbolic link leads, even if nothing is there yet.
-fn follow_links(path: &Path) -> PathBuf {
-    let follow = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.into()), follow).take(40).last().unwrap_or_default()
 }
 
 /// Whether writing `output` would overwrite `input`, under any of its names.

@@ -9,10 +9,10 @@ use crate::run::sinks::Verifier;
 use graphfly::Engine;
 use graphfly::event::PendingSnapshot;
 use graphfly::io::{Output, Table, TableFormat, TableOptions};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
-use std::{fs, io};
 
 /// A snapshot, and under `--verify` the graph as it was at its position.
 type Job = (PendingSnapshot, Option<Verifier>);
@@ -29,7 +29,7 @@ pub fn prepare(plan: &Plan) -> Result {
     let Some((folder, every)) = outputs.snapshots.as_deref().zip(outputs.snapshot_every) else {
         return Ok(());
     };
-    fs::create_dir_all(folder).map_err(|error| {
+    graphfly::io::create_folders(folder).map_err(|error| {
         io::Error::new(
             error.kind(),
             format!("{}: cannot make the directory: {error}", shown(folder.display())),
@@ -50,7 +50,7 @@ impl Snapshots {
             queue
                 .into_iter()
                 .try_for_each(|job| write(&folder, job))
-                .inspect_err(|_| interrupt::end_streams())
+                .inspect_err(|_| interrupt::stop().request())
         })?;
         Ok(Some(Snapshots { every: every as u64, jobs, writer }))
     }

@@ -110,7 +110,7 @@ impl Publisher {
         };
         self.outcome = self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step));
         if self.outcome.is_err() {
-            interrupt::end_streams();
+            interrupt::stop().request();
         }
     }
 }
