@@ -1,12 +1,11 @@
 //! Event mode across ranks.
 //!
-//! Packs go straight from Worker to Worker. The Manager knows of quiescence by counting: when two
-//! rounds of questions in a row find every rank idle, with the same totals sent and received, nothing
-//! was on its way between them.
+//! Packs go straight from Worker to Worker. The Manager knows of quiescence by [counting](waves).
 
 use super::courier::MAILBOX_SIZE;
 use super::flight::{Classes, Label, Pack};
 use super::hub::{Hub, publish};
+use super::waves::{self, Reply};
 use crate::node::{Node, Step, kept_tables, pack_rows, unpack_rows};
 use crate::parallel::{MANAGER, Ranks, Unpacker, pack};
 use crate::query::Event;
@@ -34,9 +33,6 @@ const STOP: u8 = 11;
 
 const BETWEEN_PROBES: Duration = Duration::from_micros(200);
 const VERTICES_PER_MESSAGE: usize = 1 << 16;
-
-/// For each class of packs: whether any is here, and how many have been sent and received.
-type Reply = [[u64; 3]; 2];
 
 pub(super) struct Abroad {
     ranks: Ranks,
@@ -163,36 +159,19 @@ impl Hub {
     }
 
     fn reply(&self) -> Reply {
-        // Whether it is busy comes first: a pack that lands after that has been counted as here.
-        let is_busy = [[true, false], [false, true]].map(|class| !self.flight.is_quiet(class));
-        [0, 1].map(|class| {
-            [
-                is_busy[class].into(),
-                self.abroad.sent[class].load(SeqCst),
-                self.abroad.received[class].load(SeqCst),
-            ]
-        })
+        waves::reply(&self.flight, &self.abroad.sent, &self.abroad.received)
     }
 
     /// Waits until no rank has a pack of these classes, and none is on its way.
     pub(super) fn wait(&self, classes: Classes) {
         self.flight.wait(classes);
-        let mut before = None;
-        while self.abroad.manages() {
-            let mut replies = self.abroad.ask_workers(PROBE);
-            replies.push(self.reply());
-            let counted = replies
-                .iter()
-                .flat_map(|reply| (0..2).filter(|&class| classes[class]).map(|class| reply[class]));
-            let [busy, sent, received] =
-                counted.fold([0; 3], |sum, counts| [0, 1, 2].map(|at| sum[at] + counts[at]));
-            let now = (busy == 0 && sent == received).then_some(sent);
-            match now {
-                Some(_) if now == before => return,
-                Some(_) => {}
-                None => std::thread::sleep(BETWEEN_PROBES),
-            }
-            before = now;
+        if self.abroad.manages() {
+            let wave = || {
+                let mut replies = self.abroad.ask_workers(PROBE);
+                replies.push(self.reply());
+                replies
+            };
+            waves::wait(classes, wave, || std::thread::sleep(BETWEEN_PROBES));
         }
     }
 

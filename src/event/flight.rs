@@ -1,9 +1,8 @@
 //! Packs of events, and the count of those on their way, by which quiescence is known.
 
+use super::sync::{AtomicBool, AtomicU64, Condvar, Mutex};
 use crate::query::Event;
-use parking_lot::{Condvar, Mutex};
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 
 /// Events that travel together. None ever waits for a pack to fill.
 pub(super) struct Pack {
@@ -67,6 +66,7 @@ impl Flight {
         while !self.is_quiet(classes) && !self.has_failed() {
             self.landed.wait(&mut guard);
         }
+        drop(guard);
         self.pass_on_failure();
     }
 

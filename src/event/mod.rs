@@ -15,6 +15,8 @@ mod past;
 mod replay;
 mod selective;
 mod shard;
+mod sync;
+mod waves;
 mod worker;
 
 pub(crate) use batch_colour::Colouring;
