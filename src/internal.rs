@@ -2,11 +2,11 @@
 //! documentation, it is not public API and may change in any release.
 
 pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
+pub use crate::checkpoint::{Consumed, Marks, Settings};
 #[cfg(feature = "mpi")]
 pub use crate::cluster::Job;
 pub use crate::cluster::{Partitioner, Quality, Start};
 pub use crate::engine::Spread;
 pub use crate::engine::{Redelivery, Replayed};
 pub use crate::parallel::{Traffic, Transport};
-pub use crate::state::{Consumed, Marks, Settings};
 pub use crate::tuning::Tuning;

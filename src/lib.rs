@@ -25,6 +25,7 @@
 
 pub mod algorithm;
 mod batch;
+mod checkpoint;
 mod cluster;
 mod engine;
 mod error;
@@ -35,7 +36,6 @@ pub mod nonstop;
 mod opaque;
 mod parallel;
 mod query;
-mod state;
 mod store;
 mod tuning;
 mod update;
@@ -49,11 +49,11 @@ pub mod io;
 #[doc(hidden)]
 pub mod verify;
 
+pub use checkpoint::StateDir;
 pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Report};
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};
-pub use state::StateDir;
 pub use update::{Batch, Op, Update};
 pub use value::{Change, Value};
 

@@ -70,7 +70,7 @@ impl From<clap::Error> for Failure {
 
 /// Text from the user or their files, made safe to show on a terminal.
 pub fn shown(text: impl ToString) -> String {
-    graphfly::io::shown(&text.to_string())
+    graphfly::io::shown(text)
 }
 
 #[cfg(test)]

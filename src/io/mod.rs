@@ -8,6 +8,8 @@ mod delimited;
 pub(crate) mod folder;
 mod format;
 mod graph;
+mod konect;
+mod message;
 mod options;
 mod stop;
 mod stream;
@@ -18,11 +20,12 @@ pub use delimited::{Columns, read_seeds};
 pub use folder::{create_folders, sync_name};
 pub use format::Format;
 pub use graph::{GraphReader, check_vertex_count};
+pub(crate) use message::shown_path;
+pub use message::{counted, shown};
 pub use options::{Notes, ReadOptions, Weights};
 pub use stop::Stop;
 pub use stream::{Stream, StreamOptions};
-pub(crate) use text::shown_path;
-pub use text::{Progress, parse_duration, shown};
+pub use text::{Progress, parse_duration};
 pub use write::{
     GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions, exit_without_drafts, same_file,
     write_json, write_json_name,

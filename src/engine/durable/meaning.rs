@@ -3,9 +3,9 @@
 
 use crate::Result;
 use crate::algorithm::{UNREACHED, VertexId, Word};
+use crate::checkpoint::{Cursor, Put, ensure};
 use crate::node::Node;
 use crate::query::{Link, Meaning, Paths, ScalarKind, State};
-use crate::state::{Cursor, Put, ensure};
 use crate::store::{NIL, Slot};
 use std::sync::atomic::Ordering::Relaxed;
 

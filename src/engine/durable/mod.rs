@@ -12,8 +12,8 @@ pub use recovery::{Redelivery, Replayed};
 use super::front::Front;
 use super::intake::has_bad_weight;
 use super::{Change, Engine, Report};
+use crate::checkpoint::{Journal, StateDir};
 use crate::node::Node;
-use crate::state::{Journal, StateDir};
 use crate::{Batch, Error, Result};
 use std::time::Instant;
 

@@ -1,9 +1,9 @@
 //! Resuming: a checkpoint, then the logs, and at last whatever the earlier run may not have reported.
 
 use super::{restore, settings};
+use crate::checkpoint::{FrameFile, Journal, Kind, Saved, Stamp, StateDir, read_rows, read_updates};
 use crate::engine::{Change, Engine};
 use crate::node::Node;
-use crate::state::{FrameFile, Journal, Kind, Saved, Stamp, StateDir, read_rows, read_updates};
 use crate::{Batch, Error, Result};
 use std::time::Instant;
 

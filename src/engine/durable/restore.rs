@@ -1,11 +1,11 @@
 //! Reading a checkpoint into an empty engine, on any number of ranks.
 
 use super::{meaning, restore_edges};
+use crate::checkpoint::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
 use crate::engine::Change;
 use crate::engine::front::Front;
 use crate::name::TEXT;
 use crate::node::{Mark, Node, Step};
-use crate::state::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
 use crate::store::{NIL, Slot};
 use crate::{Batch, Op, Result};
 use hashbrown::HashSet;

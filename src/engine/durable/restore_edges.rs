@@ -1,9 +1,9 @@
 //! A checkpoint's edges into the store. Their number is known, so every row is made at its final size.
 
 use crate::Result;
+use crate::checkpoint::{FrameFile, Head, Kind, ensure, read_edges};
 use crate::engine::intake::is_usable;
 use crate::node::{Node, Step};
-use crate::state::{FrameFile, Head, Kind, ensure, read_edges};
 use crate::store::{Block, Edit, Shape, Side, Slot, Tally};
 use rayon::prelude::*;
 

@@ -2,10 +2,12 @@
 
 use super::{meaning, settings};
 use crate::Result;
+use crate::checkpoint::{
+    EdgeWriter, FrameWriter, Head, Journal, Kind, MemberHead, Put, RowWriter, write_updates,
+};
 use crate::engine::front::Front;
 use crate::name::TEXT;
 use crate::node::Node;
-use crate::state::{EdgeWriter, FrameWriter, Head, Journal, Kind, MemberHead, Put, RowWriter, write_updates};
 use crate::store::Slot;
 
 /// The most vertices or edges in a frame, which bounds the memory that reading and writing take.

@@ -1,9 +1,9 @@
 //! All that decides an engine's results, in words. The wording is part of the format.
 
+use crate::checkpoint::Settings;
 use crate::engine::front::Front;
 use crate::engine::options::DefaultWeight;
 use crate::node::{Node, QueryPlan};
-use crate::state::Settings;
 
 pub(super) fn of(front: &Front, node: &Node) -> Settings {
     let shape = node.store.shape;

@@ -174,3 +174,17 @@ impl FromStr for Columns {
         }
     }
 }
+
+/// What a file is read as.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::io) enum Purpose {
+    Graph,
+    Stream,
+}
+
+impl Purpose {
+    /// The flag that sets its columns.
+    pub(super) fn flag(self) -> &'static str {
+        if self == Purpose::Graph { "--columns" } else { "--stream-columns" }
+    }
+}

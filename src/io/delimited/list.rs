@@ -4,9 +4,9 @@ use super::cells::{Cells, Separator};
 use super::columns::simplified;
 use super::header;
 use super::names::{name_code, question_name};
-use super::records::{Record, Step};
+use super::records::{Next, Record};
 use crate::io::text::number::{is_integer, looks_numeric};
-use crate::io::text::{Fault, Lines, MAX_NAME, Sample, SampleLine, Source, shown};
+use crate::io::text::{Fault, Input, Lines, MAX_NAME, Sample, SampleLine, shown};
 use crate::io::{Format, ReadOptions};
 use crate::update::Row;
 use crate::{Batch, Name, Op, Result};
@@ -29,7 +29,7 @@ pub(in crate::io) struct List {
 
 /// Reads rows of a vertex and its label, which is `seed` where there is none.
 pub fn read_seeds(path: &Path, options: &ReadOptions) -> Result<Vec<(Name, String)>> {
-    let mut input = Lines::open(&Source::find(path)?, options)?;
+    let mut input = Lines::open(&Input::find(path)?, options)?;
     let mut list = List::new(&mut input, path, true, options)?;
     let mut seeds = Vec::new();
     while list.next(&mut input)? {
@@ -109,7 +109,7 @@ impl List {
     fn next(&mut self, input: &mut Lines) -> Result<bool> {
         loop {
             match self.record.next(input, self.separator, self.header.as_ref(), true)? {
-                Step::Row => match self.check() {
+                Next::Row => match self.check() {
                     Ok(()) => {
                         question_name(
                             self.record.cells.get(self.vertex_at),
@@ -121,8 +121,8 @@ impl List {
                     }
                     Err(fault) => self.record.reject(input, fault)?,
                 },
-                Step::Nothing => {}
-                Step::Pending | Step::End => return Ok(false),
+                Next::Nothing => {}
+                Next::Pending | Next::End => return Ok(false),
             }
         }
     }

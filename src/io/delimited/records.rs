@@ -9,7 +9,7 @@ use crate::io::text::{Fault, Lines, MAX_ROW, Peek, is_comment};
 const MAX_QUOTED_LINES: u64 = 100;
 
 #[derive(PartialEq)]
-pub(super) enum Step {
+pub(super) enum Next {
     Row,
     /// A line that holds no row was passed.
     Nothing,
@@ -32,32 +32,32 @@ impl Record {
         separator: Separator,
         header: Option<&Cells>,
         wait: bool,
-    ) -> Result<Step> {
+    ) -> Result<Next> {
         let first_end = match input.peek(0, wait)? {
             Peek::Line(end) => end,
-            Peek::TooLong => return input.reject_long_line().map(|()| Step::Nothing),
-            Peek::Pending => return Ok(Step::Pending),
-            Peek::End => return Ok(Step::End),
+            Peek::TooLong => return input.reject_long_line().map(|()| Next::Nothing),
+            Peek::Pending => return Ok(Next::Pending),
+            Peek::End => return Ok(Next::End),
         };
         self.line = input.number;
         let (mut end, mut count) = (first_end, 1);
         input.text(0..end, self.line, &mut self.text);
         if is_comment(&self.text) {
             input.advance(end + 1, 1);
-            return Ok(Step::Nothing);
+            return Ok(Next::Nothing);
         }
         while !self.cells.split(&self.text, separator) {
             match input.peek(end + 1, wait)? {
                 Peek::Line(next) if next <= MAX_ROW && count < MAX_QUOTED_LINES => {
                     (end, count) = (next, count + 1)
                 }
-                Peek::Pending => return Ok(Step::Pending),
+                Peek::Pending => return Ok(Next::Pending),
                 _ => {
                     input.text(0..first_end, self.line, &mut self.text);
                     input.advance(first_end + 1, 1);
                     let cure = "close it, and write a quote inside a quoted name twice";
                     self.reject(input, Fault::new("a quote is never closed", cure))?;
-                    return Ok(Step::Nothing);
+                    return Ok(Next::Nothing);
                 }
             }
             input.text(0..end, self.line, &mut self.text);
@@ -65,15 +65,15 @@ impl Record {
         input.advance(end + 1, count);
         if self.text.contains('\0') {
             self.reject(input, Fault::new("the row holds a NUL byte", "check that the file is text"))?;
-            return Ok(Step::Nothing);
+            return Ok(Next::Nothing);
         }
         // Joining files repeats their header, and DOS ends a file with Ctrl-Z.
         let is_header =
             header.is_some_and(|header| *header == self.cells && !header.iter().take(2).all(looks_numeric));
         Ok(if self.cells.width() == 0 || is_header || self.text == "\x1a" {
-            Step::Nothing
+            Next::Nothing
         } else {
-            Step::Row
+            Next::Row
         })
     }
 

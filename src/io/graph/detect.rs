@@ -3,6 +3,7 @@
 use super::entries::{DimacsProblem, matrix_banner};
 use super::metis;
 use crate::io::Format;
+use crate::io::konect::Konect;
 use crate::io::text::Sample;
 
 pub(in crate::io) fn detect(sample: &Sample, by_name: Option<Format>) -> Format {
@@ -23,41 +24,5 @@ pub(in crate::io) fn detect(sample: &Sample, by_name: Option<Format>) -> Format 
         _ if metis::is_likely(sample, by_name == Some(Format::Metis)) => Format::Metis,
         (_, Some(format @ (Format::Csv | Format::Tsv))) => format,
         _ => Format::Edges,
-    }
-}
-
-/// What the comments at the top of a KONECT file say.
-#[derive(Clone, Copy, Default)]
-pub(in crate::io) struct Konect {
-    pub symmetric: bool,
-    pub bipartite: bool,
-    /// Whether the third column adds and deletes.
-    pub dynamic: bool,
-    /// The declared count, or zero.
-    pub vertices: u64,
-}
-
-impl Konect {
-    pub fn of(sample: &Sample) -> Option<Konect> {
-        let words = |at: usize| -> Vec<&str> {
-            let comment = sample.comments.get(at).and_then(|comment| comment.strip_prefix('%'));
-            comment.unwrap_or_default().split_whitespace().collect()
-        };
-        let first = words(0);
-        let (kind, weights) = match first[..] {
-            [kind @ ("sym" | "asym" | "bip")] => (kind, ""),
-            [kind @ ("sym" | "asym" | "bip"), weights] => (kind, weights),
-            _ => return None,
-        };
-        let vertices = match words(1)[..] {
-            [_, left, right] if left == right && kind != "bip" => left.parse().unwrap_or(0),
-            _ => 0,
-        };
-        Some(Konect {
-            symmetric: kind != "asym",
-            bipartite: kind == "bip",
-            dynamic: weights == "dynamic",
-            vertices,
-        })
     }
 }

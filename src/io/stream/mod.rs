@@ -6,7 +6,7 @@
 mod order;
 mod parser;
 
-use super::text::{Progress, Source};
+use super::text::{Input, Progress};
 use super::{ReadOptions, Stop};
 use crate::{Batch, Error, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
@@ -62,7 +62,7 @@ impl Stream {
         if options.batch == 0 || options.batch_time.is_some_and(|time| time.as_micros() == 0) {
             return Err(Error::Options("a batch's size and time must be above zero".into()));
         }
-        let source = Source::find(path)?;
+        let source = Input::find(path)?;
         let (stop, progress) = (reading.stop.clone(), source.progress.clone());
         // Room for a whole batch, so that the next is parsed while this one is computed.
         let (queue, parsed) = bounded(options.batch.div_ceil(CHUNK_ROWS).clamp(2, 64) + 2);

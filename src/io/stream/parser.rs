@@ -1,9 +1,10 @@
 //! The thread that reads a stream ahead of its use.
 
 use super::order::{Disorder, Sorter};
-use crate::io::delimited::{Purpose, Rows, enough_for_a_stream, opens_with_an_update};
-use crate::io::graph::{Konect, detect};
-use crate::io::text::{Lines, Sample, Source};
+use crate::io::delimited::{Purpose, RowParser, enough_for_a_stream, opens_with_an_update};
+use crate::io::graph::detect;
+use crate::io::konect::Konect;
+use crate::io::text::{Input, Lines, Sample};
 use crate::io::{Format, ReadOptions};
 use crate::{Batch, Error, Result};
 use crossbeam_channel::{Receiver, Sender};
@@ -23,7 +24,7 @@ pub(super) struct Chunk {
 }
 
 pub(super) struct Parser {
-    pub source: Source,
+    pub source: Input,
     pub options: ReadOptions,
     pub queue: Sender<Result<Chunk>>,
     pub spare: Receiver<Batch>,
@@ -90,7 +91,7 @@ impl Parser {
         (Instant::now(), self.source.progress.waited())
     }
 
-    fn open(&self, options: &ReadOptions) -> Result<(Lines, Rows)> {
+    fn open(&self, options: &ReadOptions) -> Result<(Lines, RowParser)> {
         let mut input = Lines::open(&self.source, options)?;
         let options = &ReadOptions { format: None, ..options.clone() };
         let live = self.source.is_live();
@@ -109,7 +110,7 @@ impl Parser {
         }
         let header = options.header.map(|given| given && !opens_with_an_update(&sample.lines));
         let options = &ReadOptions { header, ..options.clone() };
-        let rows = Rows::new(&mut input, &sample, Purpose::Stream, konect, options)?;
+        let rows = RowParser::new(&mut input, &sample, Purpose::Stream, konect, options)?;
         Ok((input, rows))
     }
 

@@ -3,7 +3,7 @@
 use super::compression::{Bytes, decompress};
 use super::encoding::{decode, transcode};
 use super::report::Reporter;
-use super::{Fault, MAX_NAME, MAX_ROW, Source};
+use super::{Fault, Input, MAX_NAME, MAX_ROW};
 use crate::io::{ReadOptions, Stop};
 use crate::{Error, Result};
 use memchr::{memchr, memchr_iter, memrchr};
@@ -47,7 +47,7 @@ pub(in crate::io) struct Lines {
 }
 
 impl Lines {
-    pub fn open(source: &Source, options: &ReadOptions) -> Result<Lines> {
+    pub fn open(source: &Input, options: &ReadOptions) -> Result<Lines> {
         let input = source.open().map_err(|error| Error::Input(format!("{}: {error}", source.name)))?;
         let stop = source.is_live().then(|| options.stop.clone());
         Ok(Lines { stop, ..Lines::new(input, &source.name, options)? })

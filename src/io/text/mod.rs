@@ -2,22 +2,21 @@
 
 mod compression;
 mod encoding;
+mod input;
 mod lines;
 pub(super) mod number;
 pub(super) mod plain;
 mod report;
 mod sample;
-mod source;
 pub(super) mod time;
 
+pub(super) use super::message::{is_invisible, shown, shown_path};
 pub(super) use compression::Compression;
+pub(super) use input::Input;
+pub use input::Progress;
 pub(super) use lines::{Lines, Peek, Token};
-pub use report::shown;
-pub(crate) use report::shown_path;
-pub(super) use report::{Reporter, is_invisible};
+pub(super) use report::Reporter;
 pub(super) use sample::{Sample, SampleLine, is_comment};
-pub use source::Progress;
-pub(super) use source::Source;
 pub use time::parse_duration;
 
 /// The longest name, in bytes.

@@ -1,37 +1,12 @@
 //! Errors and notes about one input.
 
 use super::Fault;
+use crate::io::message::shown;
 use crate::io::{Notes, ReadOptions};
 use crate::{Error, Result};
-use std::path::Path;
 
 /// How many skipped rows get a note of their own.
 const SKIPS_SHOWN: u64 = 5;
-
-/// `text` fit for a message: control characters escaped, and cut short if it is long.
-pub fn shown(text: &str) -> String {
-    match text.char_indices().nth(100) {
-        Some((cut, _)) => escaped(&text[..cut]) + "...",
-        None => escaped(text),
-    }
-}
-
-pub(crate) fn shown_path(path: &Path) -> String {
-    escaped(&path.to_string_lossy())
-}
-
-/// Spaces that look like the plain one or like nothing, and marks that turn the text around.
-pub(in crate::io) fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{a0}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202f}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
-}
-
-fn escaped(text: &str) -> String {
-    let mut out = String::new();
-    for c in text.chars() {
-        if c.is_control() || is_invisible(c) { out.extend(c.escape_default()) } else { out.push(c) }
-    }
-    out
-}
 
 pub(in crate::io) struct Reporter {
     name: String,

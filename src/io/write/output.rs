@@ -20,23 +20,25 @@ impl Output {
             let path = follow_links(path);
             // This fails now rather than after the work.
             Draft::check(&path)?;
-            Ok(Sink::Staged { path, draft: None })
+            Ok(Target::Staged { path, draft: None })
         })
     }
 
     /// A file that is emptied, and then can be read as it grows.
     pub fn live(path: &Path) -> crate::Result<Output> {
-        Self::open(path, |path| Sink::growing(File::create(path)?, path))
+        Self::open(path, |path| Target::growing(File::create(path)?, path))
     }
 
     /// As [`live`](Self::live), but keeps what the file holds.
     pub fn append(path: &Path) -> crate::Result<Output> {
-        Self::open(path, |path| Sink::growing(OpenOptions::new().append(true).create(true).open(path)?, path))
+        Self::open(path, |path| {
+            Target::growing(OpenOptions::new().append(true).create(true).open(path)?, path)
+        })
     }
 
     /// As [`live`](Self::live), for a regular file that `writer` has open.
     pub fn through(path: &Path, writer: impl Write + Send + 'static) -> crate::Result<Output> {
-        Self::open(path, |path| Sink::growing(writer, path))
+        Self::open(path, |path| Target::growing(writer, path))
     }
 
     /// Whether `path` is, or would be made, a regular file of our own.
@@ -53,17 +55,17 @@ impl Output {
         Compression::from_path(path).is_some()
     }
 
-    fn open(path: &Path, regular: impl FnOnce(&Path) -> io::Result<Sink>) -> crate::Result<Output> {
+    fn open(path: &Path, regular: impl FnOnce(&Path) -> io::Result<Target>) -> crate::Result<Output> {
         let is_stdout = path == Path::new("-") || path == Path::new("/dev/stdout");
         let name = if is_stdout { "standard output".into() } else { shown_path(path) };
-        let sink = if is_stdout {
-            Ok(Sink::Direct(Box::new(io::stdout())))
+        let target = if is_stdout {
+            Ok(Target::Direct(Box::new(io::stdout())))
         } else if !Self::is_regular(path) {
-            OpenOptions::new().append(true).open(path).map(|file| Sink::Direct(Box::new(file)))
+            OpenOptions::new().append(true).open(path).map(|file| Target::Direct(Box::new(file)))
         } else {
             regular(path)
         };
-        let encoder = sink.and_then(|sink| Encoder::new(sink, Compression::from_path(path)));
+        let encoder = target.and_then(|target| Encoder::new(target, Compression::from_path(path)));
         let writer = BufWriter::with_capacity(1 << 16, encoder.map_err(|error| named(&name, error))?);
         Ok(Output { name, writer })
     }
@@ -71,7 +73,7 @@ impl Output {
     /// Writes what is left, and puts the file in its place.
     pub fn finish(self) -> io::Result<()> {
         let encoder = self.writer.into_inner().map_err(|error| error.into_error());
-        encoder.and_then(Encoder::finish).and_then(Sink::finish).map_err(|error| named(&self.name, error))
+        encoder.and_then(Encoder::finish).and_then(Target::finish).map_err(|error| named(&self.name, error))
     }
 }
 
@@ -90,40 +92,42 @@ fn named(name: &str, error: io::Error) -> io::Error {
 }
 
 enum Encoder {
-    Plain(Sink),
-    Gzip(flate2::write::GzEncoder<Sink>),
-    Zstd(zstd::Encoder<'static, Sink>),
-    Bzip2(bzip2::write::BzEncoder<Sink>),
+    Plain(Target),
+    Gzip(flate2::write::GzEncoder<Target>),
+    Zstd(zstd::Encoder<'static, Target>),
+    Bzip2(bzip2::write::BzEncoder<Target>),
 }
 
 impl Encoder {
-    fn new(sink: Sink, compression: Option<Compression>) -> io::Result<Encoder> {
+    fn new(target: Target, compression: Option<Compression>) -> io::Result<Encoder> {
         Ok(match compression {
-            None => Encoder::Plain(sink),
-            Some(Compression::Gzip) => Encoder::Gzip(flate2::write::GzEncoder::new(sink, Default::default())),
+            None => Encoder::Plain(target),
+            Some(Compression::Gzip) => {
+                Encoder::Gzip(flate2::write::GzEncoder::new(target, Default::default()))
+            }
             Some(Compression::Zstd) => {
-                let mut encoder = zstd::Encoder::new(sink, 0)?;
+                let mut encoder = zstd::Encoder::new(target, 0)?;
                 encoder.include_checksum(true)?;
                 Encoder::Zstd(encoder)
             }
             Some(Compression::Bzip2) => {
-                Encoder::Bzip2(bzip2::write::BzEncoder::new(sink, Default::default()))
+                Encoder::Bzip2(bzip2::write::BzEncoder::new(target, Default::default()))
             }
         })
     }
 
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Encoder::Plain(sink) => sink,
+            Encoder::Plain(target) => target,
             Encoder::Gzip(encoder) => encoder,
             Encoder::Zstd(encoder) => encoder,
             Encoder::Bzip2(encoder) => encoder,
         }
     }
 
-    fn finish(self) -> io::Result<Sink> {
+    fn finish(self) -> io::Result<Target> {
         match self {
-            Encoder::Plain(sink) => Ok(sink),
+            Encoder::Plain(target) => Ok(target),
             Encoder::Gzip(encoder) => encoder.finish(),
             Encoder::Zstd(encoder) => encoder.finish(),
             Encoder::Bzip2(encoder) => encoder.finish(),
@@ -141,7 +145,7 @@ impl Write for Encoder {
     }
 }
 
-enum Sink {
+enum Target {
     Direct(Box<dyn Write + Send>),
     /// The draft is made on the first write, and renamed to `path` at the end.
     Staged {
@@ -150,32 +154,32 @@ enum Sink {
     },
 }
 
-impl Sink {
-    fn growing(file: impl Write + Send + 'static, path: &Path) -> io::Result<Sink> {
-        sync_name(path).map(|()| Sink::Direct(Box::new(file)))
+impl Target {
+    fn growing(file: impl Write + Send + 'static, path: &Path) -> io::Result<Target> {
+        sync_name(path).map(|()| Target::Direct(Box::new(file)))
     }
 
     fn finish(self) -> io::Result<()> {
         match self {
-            Sink::Direct(mut writer) => writer.flush(),
-            Sink::Staged { path, draft } => draft.map_or_else(|| Draft::new(&path), Ok)?.commit(&path),
+            Target::Direct(mut writer) => writer.flush(),
+            Target::Staged { path, draft } => draft.map_or_else(|| Draft::new(&path), Ok)?.commit(&path),
         }
     }
 }
 
-impl Write for Sink {
+impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Sink::Direct(writer) => writer.write(bytes),
-            Sink::Staged { draft: Some(draft), .. } => draft.file.write(bytes),
-            Sink::Staged { path, draft } => draft.insert(Draft::new(path)?).file.write(bytes),
+            Target::Direct(writer) => writer.write(bytes),
+            Target::Staged { draft: Some(draft), .. } => draft.file.write(bytes),
+            Target::Staged { path, draft } => draft.insert(Draft::new(path)?).file.write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match self {
-            Sink::Direct(writer) => writer.flush(),
-            Sink::Staged { .. } => Ok(()),
+            Target::Direct(writer) => writer.flush(),
+            Target::Staged { .. } => Ok(()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::disk::{Disk, failed};
 use super::head::difference;
-use super::survey::{CHECKPOINT, LOG, file_name, generations};
+use super::saved::{CHECKPOINT, LOG, file_name, generations};
 use super::{Consumed, Marks, Saved, Settings};
 use crate::io::{create_folders, shown_path};
 use crate::{Error, Result};

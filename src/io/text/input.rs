@@ -1,6 +1,6 @@
 //! Files, FIFOs and standard input, with a count of the bytes read.
 
-use super::report::shown_path;
+use super::shown_path;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -35,7 +35,7 @@ impl Progress {
 }
 
 /// An input that is known to exist.
-pub(in crate::io) struct Source {
+pub(in crate::io) struct Input {
     pub path: PathBuf,
     /// As it appears in messages.
     pub name: String,
@@ -46,14 +46,14 @@ pub(in crate::io) struct Source {
     start: u64,
 }
 
-impl Source {
+impl Input {
     /// Never blocks.
-    pub fn find(path: &Path) -> Result<Source> {
+    pub fn find(path: &Path) -> Result<Input> {
         let name = if path == Path::new("-") { "stdin".into() } else { shown_path(path) };
         Self::inspect(path, name.clone()).map_err(|error| Error::Input(format!("{name}: {error}")))
     }
 
-    fn inspect(path: &Path, name: String) -> io::Result<Source> {
+    fn inspect(path: &Path, name: String) -> io::Result<Input> {
         let mut file = match path == Path::new("-") {
             true => Some(standard_input()?),
             false if path.is_dir() => return Err(io::Error::other("is a directory; name a file")),
@@ -66,7 +66,7 @@ impl Source {
             start = file.stream_position()?;
             progress.total = Some(metadata.len().saturating_sub(start));
         }
-        Ok(Source { path: path.into(), name, progress, file, start })
+        Ok(Input { path: path.into(), name, progress, file, start })
     }
 
     /// Whether input arrives over time, and can be read only once.

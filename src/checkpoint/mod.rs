@@ -1,4 +1,4 @@
-//! A state directory: checkpoints, and the log of what came after each. docs/state.md has the format.
+//! A state directory: checkpoints, and the log of what came after each. docs/state-format.md has the format.
 //!
 //! This module knows files, names, updates and values. What goes into them is the engine's business.
 
@@ -11,7 +11,7 @@ mod frames;
 mod head;
 mod journal;
 mod log;
-mod survey;
+mod saved;
 mod updates;
 
 pub(crate) use changes::{RowWriter, read_rows};
@@ -23,6 +23,6 @@ pub(crate) use head::{Head, MemberHead};
 pub use head::{Marks, Settings};
 pub(crate) use journal::Journal;
 pub(crate) use log::Stamp;
-pub(crate) use survey::Saved;
+pub(crate) use saved::Saved;
 pub use updates::Consumed;
 pub(crate) use updates::{read_updates, write_updates};

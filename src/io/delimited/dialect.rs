@@ -1,29 +1,16 @@
 //! All that the first lines tell about the rows to come.
 
 use super::cells::{Cells, Separator};
-use super::columns::{Places, Role, operation};
+use super::columns::{Places, Purpose, Role, operation};
 use super::header::{self, Top};
-use super::survey::Survey;
+use super::roles::RoleFinder;
 use crate::Result;
 use crate::io::text::number::{Comma, has_decimal_comma, is_integer, is_placeholder};
 use crate::io::text::plain::{Extra, Lead, Shape};
 use crate::io::text::{Fault, Lines, Sample, shown};
 use crate::io::{ReadOptions, Weights};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::io) enum Purpose {
-    Graph,
-    Stream,
-}
-
-impl Purpose {
-    /// The flag that sets its columns.
-    pub(super) fn flag(self) -> &'static str {
-        if self == Purpose::Graph { "--columns" } else { "--stream-columns" }
-    }
-}
-
-pub(super) struct Layout {
+pub(super) struct Dialect {
     pub separator: Separator,
     pub header: Option<Cells>,
     pub places: Places,
@@ -40,7 +27,7 @@ pub(super) struct Layout {
     pub comma: Comma,
 }
 
-impl Layout {
+impl Dialect {
     /// Leaves `input` at the first row. `usual` are the format's own columns, if it has any.
     pub fn detect(
         input: &mut Lines,
@@ -48,7 +35,7 @@ impl Layout {
         purpose: Purpose,
         usual: Option<&[Role]>,
         options: &ReadOptions,
-    ) -> Result<Layout> {
+    ) -> Result<Dialect> {
         if let Some((line, kind)) = sample.lines.first().and_then(|line| Some((line, markup(&line.text)?))) {
             let fault =
                 Fault::new(format!("this is {kind}, which is not read"), "save it as CSV or an edge list");
@@ -70,9 +57,9 @@ impl Layout {
                 .report
                 .note("title", title.number, || format!("`{}` is taken as a title", shown(&title.text)));
         }
-        let mut survey = Survey { rows: &rows, purpose, options, line: top.0, report: &mut input.report };
+        let mut finder = RoleFinder { rows: &rows, purpose, options, line: top.0, report: &mut input.report };
         let (places, listed) =
-            survey.columns(header.as_ref(), usual).map_err(|f| input.report.error(top.0, top.1, f))?;
+            finder.columns(header.as_ref(), usual).map_err(|f| input.report.error(top.0, top.1, f))?;
 
         let first = rows.first();
         let cell = |role: Role| first.zip(places[role]).map_or("", |(row, at)| row.get(at));
@@ -84,7 +71,7 @@ impl Layout {
         };
         let declared = listed.is_some();
         let first_width = first.filter(|_| header.is_none()).map_or(0, Cells::width);
-        Ok(Layout {
+        Ok(Dialect {
             separator,
             places,
             declared,

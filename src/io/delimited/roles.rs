@@ -10,7 +10,7 @@ use crate::io::{ReadOptions, Weights};
 use crate::{Op, Result};
 
 /// The first rows, and what is needed to speak about them.
-pub(super) struct Survey<'a> {
+pub(super) struct RoleFinder<'a> {
     pub rows: &'a [Cells],
     pub purpose: Purpose,
     pub options: &'a ReadOptions,
@@ -18,7 +18,7 @@ pub(super) struct Survey<'a> {
     pub report: &'a mut Reporter,
 }
 
-impl Survey<'_> {
+impl RoleFinder<'_> {
     /// The places of the roles, and the number of columns if something declares them.
     pub fn columns(
         &mut self,

@@ -3,7 +3,7 @@
 use super::codec::Put;
 use super::frames::{FrameWriter, Kind, Start};
 use super::log::{Stamp, entry};
-use super::survey::{CHECKPOINT, LOG, file_name, generations};
+use super::saved::{CHECKPOINT, LOG, file_name, generations};
 use super::{Consumed, Head, RowWriter, Saved, StateDir, write_updates};
 use crate::{Batch, Name, Result, Value};
 use std::hash::{BuildHasher, RandomState};

@@ -46,7 +46,7 @@ pub(super) fn difference(before: &Settings, now: &Settings) -> Option<String> {
     let key = before.keys().chain(now.keys()).find(|&key| before.get(key) != now.get(key))?;
     let [was, is] = [before, now].map(|settings| settings.get(key).map_or("none", String::as_str));
     let alike = was.chars().zip(is.chars()).take_while(|(a, b)| a == b).count();
-    let [was, is] = [was, is].map(|text| shown(&excerpt(text, alike)));
+    let [was, is] = [was, is].map(|text| shown(excerpt(text, alike)));
     Some(format!("the state has {}: {was}, but this run has {is}", shown(key)))
 }
 
