@@ -14,7 +14,7 @@ fn have_moved(before: &[Vec<Name>], after: &[Vec<Name>]) -> bool {
 
 #[test]
 fn a_large_graph_is_laid_out_over_many_batches_while_it_changes() {
-    for seed in seeds() {
+    for seed in seeds(12) {
         let weights = [Weights::Ties, Weights::Widening, Weights::Real][seed as usize % 3];
         let shape = Shape {
             vertices: 150,

@@ -86,7 +86,7 @@ fn deep_repairs_on_a_grid_are_right_whether_or_not_they_give_up() {
     let sources = || vec![0.into()];
     let algorithms = [Algorithm::Sssp(sources()), Algorithm::Sswp(sources()), Algorithm::Components];
     let mut restarts = Vec::new();
-    for seed in seeds() {
+    for seed in seeds(1) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut roads = |count: usize, within: usize, open: f64| {
             let mut batch = Batch::new();

@@ -19,7 +19,7 @@ fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) {
 
 fn holds(shape: Shape, rules: Rules) {
     let algorithms = every_algorithm(&shape);
-    for seed in seeds() {
+    for seed in seeds(3) {
         for (offset, algorithm) in (1..).zip(algorithms.chunks(1)) {
             run(100 * seed + offset, shape, &rules, algorithm);
         }
@@ -75,7 +75,7 @@ fn hubs_of_several_hundred_edges() {
         vertex_updates: 0.002,
         ..Shape::default()
     };
-    for seed in seeds() {
+    for seed in seeds(4) {
         let rules = Rules { undirected: seed % 4 >= 2, multi: seed % 2 == 1, ..Rules::default() };
         run(3 * seed + 2, shape, &rules, &every_algorithm(&shape));
     }

@@ -28,7 +28,7 @@ fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) -> u64 
 
 fn holds(salt: u64, shape: Shape, rules: Rules) {
     let (algorithms, mut migrations) = (every_algorithm(&shape), 0);
-    for seed in seeds() {
+    for seed in seeds(3) {
         for (offset, algorithm) in (salt * 20..).zip(algorithms.chunks(1)) {
             migrations += run(1000 * seed + offset, shape, &rules, algorithm);
         }

@@ -57,7 +57,7 @@ fn go_live(seed: u64, shape: Shape, rules: Rules, algorithms: &[Algorithm], test
 
 fn snapshots_are_exact(salt: u64, shape: Shape, rules: Rules) {
     let algorithms = live_algorithms(&shape);
-    for seed in seeds().flat_map(|seed| [0, 1, 2].map(|turn| 100 * seed + 10 * salt + turn)) {
+    for seed in seeds(1).flat_map(|seed| [0, 1, 2].map(|turn| 100 * seed + 10 * salt + turn)) {
         go_live(seed, shape, rules.clone(), &algorithms, |run| {
             for size in [30, 1, 60, 7, 25, 2] {
                 run.submit(size);
@@ -130,7 +130,7 @@ fn a_trigger_fires_once_for_each_vertex_that_comes_near() {
 fn the_feed_replays_to_the_settled_results() {
     let shape = Shape { vertex_updates: 0.04, ..Shape::default() };
     let algorithms = live_algorithms(&shape);
-    for seed in seeds().flat_map(|seed| [0, 1, 2].map(|turn| 10 * seed + turn)) {
+    for seed in seeds(1).flat_map(|seed| [0, 1, 2].map(|turn| 10 * seed + turn)) {
         go_live(seed, shape, Rules::default(), &algorithms, |run| {
             run.live.track_changes();
             let mut table = HashMap::new();

@@ -6,6 +6,7 @@ use graphfly::algorithm::{
     Bfs, Colour, Communities, Components, Degree, LabelPropagation, PageRank, Priority, Reach, Sssp, Sswp,
 };
 use graphfly::internal::{GraphBoltLabels, GraphBoltPageRank, Tuning};
+use graphfly::nonstop::Together;
 use graphfly::verify::{Algorithm, Counts, Graph, Rules};
 use graphfly::{Batch, Engine, Name, Options, Query, Report};
 
@@ -71,6 +72,22 @@ pub fn attach(engine: &mut Engine, algorithm: &Algorithm) -> Query {
         }
     }
     .unwrap()
+}
+
+/// Non-stop mode's counterpart of the verifier's algorithms.
+pub fn together(algorithms: &[Algorithm]) -> Together {
+    let with = |all: Together, algorithm: &Algorithm| match algorithm {
+        Algorithm::Bfs(sources) => all.with(Bfs::new(sources)),
+        Algorithm::Sssp(sources) => all.with(Sssp::new(sources)),
+        Algorithm::Sswp(sources) => all.with(Sswp::new(sources)),
+        Algorithm::Components => all.with(Components),
+        Algorithm::Degree => all.with(Degree),
+        &Algorithm::PageRank { damping, tolerance } => {
+            all.with(PageRank::new().damping(damping).tolerance(tolerance))
+        }
+        other => panic!("{other:?} does not run in non-stop mode"),
+    };
+    algorithms.iter().try_fold(Together::new(), with).unwrap()
 }
 
 /// What the graph is like, and how the engine runs.

@@ -7,11 +7,13 @@ mod checked;
 mod feed;
 mod stream;
 
-pub use checked::{Checked, Setup, attach, every_algorithm, exact_algorithms};
+pub use checked::{Checked, Setup, attach, every_algorithm, exact_algorithms, together};
 pub use feed::{Table, replay};
 pub use stream::{Names, Shape, Stream, Weights};
 
-/// The seeds of a property test. `GRAPHFLY_SEEDS=100 cargo test` searches longer.
-pub fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("GRAPHFLY_SEEDS").map_or(2, |count| count.parse().expect("GRAPHFLY_SEEDS is a number"))
+/// The seeds of a property test that picks among `cases` cases by its seed. There are enough to reach
+/// them all, and two at least. `GRAPHFLY_SEEDS=100 cargo test` searches longer.
+pub fn seeds(cases: u64) -> std::ops::Range<u64> {
+    let wanted = std::env::var("GRAPHFLY_SEEDS").map(|count| count.parse());
+    0..wanted.unwrap_or(Ok(2)).expect("GRAPHFLY_SEEDS is a number").max(cases)
 }

@@ -28,7 +28,7 @@ fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) {
 
 fn holds(salt: u64, shape: Shape, rules: Rules) {
     let algorithms = live_algorithms(&shape);
-    for seed in seeds().map(|seed| 1000 * seed + 10 * salt) {
+    for seed in seeds(2).map(|seed| 1001 * seed + 10 * salt) {
         (1..).zip(algorithms.chunks(1)).for_each(|(offset, alone)| run(seed + offset, shape, &rules, alone));
         run(seed, shape, &rules, &algorithms);
     }
@@ -80,7 +80,7 @@ fn windows() {
 #[test]
 fn hubs_of_several_hundred_edges() {
     let shape = Shape { vertices: 500, edges: 1500, hubs: 0.7, local: 0.1, ..Shape::default() };
-    seeds().for_each(|seed| run(seed, shape, &Rules::default(), &live_algorithms(&shape)));
+    seeds(2).for_each(|seed| run(seed, shape, &Rules::default(), &live_algorithms(&shape)));
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! Analyses beside a running ingest end exact, and never hold it up.
 
-use crate::common::{Names, Setup, Shape, Stream, Table, Weights, replay, seeds};
+use crate::common::{Names, Setup, Shape, Stream, Table, Weights, replay, seeds, together};
 use crate::running::PATIENCE;
-use graphfly::algorithm::{Bfs, Components, Degree, PageRank, Sssp};
-use graphfly::nonstop::{Attached, Round, Together};
+use graphfly::algorithm::{Bfs, Degree, PageRank, Sssp};
+use graphfly::nonstop::{Attached, Round};
 use graphfly::verify::{Algorithm, Graph, Rules};
 use graphfly::{Batch, Engine, Error, NonStop, Value};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,20 +19,6 @@ fn analyses(shape: &Shape) -> [Algorithm; 5] {
     let ranks = Algorithm::PageRank { damping: 0.7, tolerance: 1e-6 };
     let [levels, distances] = [Algorithm::Bfs, Algorithm::Sssp].map(|search| search(vec![shape.name(1)]));
     [levels, distances, Algorithm::Components, Algorithm::Degree, ranks]
-}
-
-fn together(algorithms: &[Algorithm]) -> Together {
-    let with = |all: Together, algorithm: &Algorithm| match algorithm {
-        Algorithm::Bfs(sources) => all.with(Bfs::new(sources)),
-        Algorithm::Sssp(sources) => all.with(Sssp::new(sources)),
-        Algorithm::Components => all.with(Components),
-        Algorithm::Degree => all.with(Degree),
-        &Algorithm::PageRank { damping, tolerance } => {
-            all.with(PageRank::new().damping(damping).tolerance(tolerance))
-        }
-        other => panic!("{other:?} does not run in non-stop mode"),
-    };
-    algorithms.iter().try_fold(Together::new(), with).unwrap()
 }
 
 /// An analysis whose feed is replayed after each round.
@@ -94,7 +80,7 @@ fn setup(seed: u64) -> Setup {
 fn analyses_come_and_go_during_heavy_churn_and_end_exact() {
     let shape = Shape { vertices: 300, edges: 1200, hubs: 0.3, vertex_updates: 0.01, ..Shape::default() };
     let shape = Shape { names: Names::Mixed, weights: Weights::Widening, timed: true, ..shape };
-    for seed in 0..4 * seeds().end {
+    for seed in seeds(8) {
         let (setup, algorithms) = (setup(seed), analyses(&shape));
         let (ingest, mut stream, mut reference) =
             (start(&setup), Stream::new(seed, shape), Graph::new(setup.rules.clone()));
@@ -128,7 +114,7 @@ fn vertices_that_come_and_go_in_mid_round_are_caught_up_with() {
         names: Names::Mixed,
         ..Shape::default()
     };
-    for seed in 0..40 * seeds().end {
+    for seed in 0..40 * seeds(1).end {
         let (setup, algorithms) = (setup(seed / 5), analyses(&shape));
         let (ingest, mut stream) = (Arc::new(start(&setup)), Stream::new(seed, shape));
         let mut reference = Graph::new(setup.rules.clone());
@@ -207,7 +193,7 @@ fn ranks_converge_at_the_finest_tolerance_that_is_accepted() {
 #[test]
 fn a_round_that_churn_overtakes_is_caught_up_with() {
     let shape = Shape { vertices: 300, edges: 600, hubs: 0.6, vertex_updates: 0.01, ..Shape::default() };
-    for seed in seeds() {
+    for seed in seeds(8) {
         let (setup, algorithms) = (setup(seed), analyses(&shape));
         let (ingest, mut stream) = (start(&setup), Stream::new(seed, shape));
         let mut reference = Graph::new(setup.rules.clone());

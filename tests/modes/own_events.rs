@@ -48,7 +48,7 @@ impl EventAlgorithm for LeastId {
 #[test]
 fn ids_that_are_broadcast_give_the_components() {
     let rules = Rules { undirected: true, ..Rules::default() };
-    for seed in seeds() {
+    for seed in seeds(1) {
         let mut stream = Stream::new(seed, Shape { vertices: 200, deletions: false, ..Shape::default() });
         let live = Engine::new(live_setup(seed, rules.clone()).options()).unwrap().into_live().unwrap();
         live.attach(LeastId).unwrap();

@@ -62,7 +62,7 @@ fn judge<Kind, A: IntoAnalysis<Kind>>(
     explains: impl Fn(&Graph, &Rows, &Rows) -> bool,
 ) -> Tally {
     let mut tally = Tally::default();
-    for seed in 0..60 * seeds().end {
+    for seed in 0..60 * seeds(1).end {
         let weights = if seed & 4 == 4 { Weights::Zeros } else { Weights::Ties };
         let mut stream =
             Stream::new(seed, Shape { vertices: VERTICES, edges: 18, weights, ..Shape::default() });
