@@ -17,27 +17,9 @@ pub enum Reached {
     ResumedFromCheckpoint,
     ResumedFromLog,
     ResumedAcrossRanks,
+    /// The last, by which they are counted.
     Alert,
 }
-
-const ALL: [Reached; 13] = {
-    use Reached::*;
-    [
-        Layout,
-        CompactionInBatchMode,
-        CompactionInEventMode,
-        Restart,
-        Migration,
-        EventMode,
-        EventModeAcrossRanks,
-        NonStopMode,
-        Snapshot,
-        ResumedFromCheckpoint,
-        ResumedFromLog,
-        ResumedAcrossRanks,
-        Alert,
-    ]
-};
 
 #[derive(Debug, Default)]
 pub struct Coverage(BTreeMap<Reached, usize>);
@@ -51,8 +33,8 @@ impl Coverage {
         other.0.into_iter().for_each(|(what, times)| self.count(what, times));
     }
 
-    pub fn missing(&self) -> Vec<Reached> {
-        ALL.into_iter().filter(|what| self.0.get(what).is_none_or(|&times| times == 0)).collect()
+    pub fn is_complete(&self) -> bool {
+        self.0.values().filter(|&&times| times > 0).count() == Reached::Alert as usize + 1
     }
 }
 

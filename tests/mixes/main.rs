@@ -76,7 +76,7 @@ fn check_mixes(cases: u32, seed: u64) {
     }
     let coverage = coverage.into_inner();
     println!("{cases} mixes: {coverage:?}");
-    assert!(cases < QUICK_CASES || coverage.missing().is_empty(), "no mix reached {:?}", coverage.missing());
+    assert!(cases < QUICK_CASES || coverage.is_complete(), "something was never reached: {coverage:?}");
 }
 
 #[test]
