@@ -29,6 +29,10 @@ pub enum Error {
     /// A state directory cannot be used.
     #[error("{0}")]
     State(String),
+    /// An algorithm has no result. If it could not meet its tolerance, the batch has been applied all
+    /// the same, and the next computation starts from scratch. If it panicked, the engine is of no further use.
+    #[error("{0}")]
+    Algorithm(String),
     /// The operating system refused.
     #[error(transparent)]
     Io(#[from] std::io::Error),

@@ -50,7 +50,7 @@ pub mod io;
 pub mod verify;
 
 pub use checkpoint::StateDir;
-pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Report};
+pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Refused, Report};
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};

@@ -30,7 +30,7 @@ fn loaded(algorithm: Option<Algorithm>, graph: &Batch) -> Engine {
         Some(algorithm) => {
             subject::engine(algorithm, WORKLOAD.source, WORKLOAD.vertices, THREADS, Tuning::default())
         }
-        None => Engine::new(Options::new().threads(THREADS)),
+        None => Engine::new(Options::new().tune_process(true).threads(THREADS)),
     }
     .unwrap();
     engine.load(graph).unwrap();

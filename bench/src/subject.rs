@@ -13,7 +13,7 @@ pub fn engine(
     threads: usize,
     tuning: Tuning,
 ) -> Result<Engine> {
-    let options = Options::new().threads(threads).tuning(tuning);
+    let options = Options::new().tune_process(true).threads(threads).tuning(tuning);
     let mut engine = Engine::new(match algorithm {
         Algorithm::Lp10 => options.graphbolt_weights(MOD_VAL),
         _ => options.weight_cap(WEIGHT_CAP.into()),

@@ -35,6 +35,10 @@ pub trait Accumulative: Send + Sync + 'static {
     /// not negative.
     const WEIGHTED: bool = false;
 
+    /// Whether only the ratio of [`Inflow::sum`] to [`Inflow::weight`] matters, so that both may be scaled.
+    #[doc(hidden)]
+    const AVERAGES: bool = false;
+
     /// The names of the result columns.
     fn columns(&self) -> Vec<String>;
 

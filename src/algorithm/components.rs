@@ -11,6 +11,7 @@ impl Selective for Components {
     const PREFER: Prefer = Prefer::Least;
     const WEIGHTED: bool = false;
     const BOTH_WAYS: bool = true;
+    const SPANS_COMPONENTS: bool = true;
 
     fn column(&self) -> &str {
         "component"

@@ -55,6 +55,7 @@ impl LabelPropagation {
 
 impl Accumulative for LabelPropagation {
     const WEIGHTED: bool = true;
+    const AVERAGES: bool = true;
 
     fn columns(&self) -> Vec<String> {
         vec!["label".into(), "score".into()]

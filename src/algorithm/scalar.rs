@@ -36,6 +36,11 @@ pub(crate) mod sealed {
         fn from_word(word: u64) -> Self;
         #[doc(hidden)]
         fn show(self, name: &dyn Fn(VertexId) -> crate::Name) -> Value;
+        #[doc(hidden)]
+        #[inline(always)]
+        fn is_nan(self) -> bool {
+            false
+        }
     }
 
     impl Word for u64 {
@@ -70,6 +75,11 @@ pub(crate) mod sealed {
 
         fn show(self, _: &dyn Fn(VertexId) -> crate::Name) -> Value {
             Value::Real(self)
+        }
+
+        #[inline(always)]
+        fn is_nan(self) -> bool {
+            f64::is_nan(self)
         }
     }
 

@@ -55,6 +55,10 @@ pub trait Selective: Send + Sync + 'static {
     /// Whether values also travel against the direction of edges.
     const BOTH_WAYS: bool = false;
 
+    /// Whether values travel both ways unchanged, so that any spanning forest can carry them.
+    #[doc(hidden)]
+    const SPANS_COMPONENTS: bool = false;
+
     /// The name of the result column.
     fn column(&self) -> &str;
 
@@ -75,7 +79,8 @@ pub trait Selective: Send + Sync + 'static {
 
     /// What a vertex of this value offers along an edge of this weight.
     ///
-    /// A better value must not make a worse offer. An offer better than `value` counts as `value`.
+    /// A better value must not make a worse offer. An offer better than `value` counts as `value`, and
+    /// NaN as no offer.
     fn extend(&self, value: Self::Value, weight: f64) -> Self::Value;
 
     /// The result of a vertex that has no value.
@@ -96,12 +101,17 @@ pub(crate) trait Keyed: Selective {
         Word::from_word(key ^ Self::FLIP)
     }
 
+    #[inline(always)]
+    fn key_of(value: Self::Value) -> u64 {
+        if value.is_nan() { UNREACHED } else { value.to_word() ^ Self::FLIP }
+    }
+
     #[inline]
     fn start_key(&self, sources: &Sources, order: u64) -> u64 {
         if order == VACANT {
             return UNREACHED;
         }
-        self.start(sources.vertex(order)).map_or(UNREACHED, |value| value.to_word() ^ Self::FLIP)
+        self.start(sources.vertex(order)).map_or(UNREACHED, Self::key_of)
     }
 
     /// Never less than `key`, so nothing comes of `UNREACHED`.
@@ -111,7 +121,7 @@ pub(crate) trait Keyed: Selective {
             return UNREACHED;
         }
         let weight = if Self::WEIGHTED { weight } else { 1.0 };
-        (self.extend(Self::value_of(key), weight).to_word() ^ Self::FLIP).max(key)
+        Self::key_of(self.extend(Self::value_of(key), weight)).max(key)
     }
 }
 

@@ -26,11 +26,12 @@ impl Boundary {
     }
 }
 
-/// Brings the other ranks' copies of some values up to date.
-pub(super) fn share(cx: Context, table: &Table, vertices: &[Slot], both_ways: bool) {
-    if cx.ranks.is_cluster() {
-        send(cx, table, &readers(cx, vertices.iter().copied(), both_ways));
+/// Brings the other ranks' copies of some values up to date, and returns the vertices whose copies came.
+pub(super) fn share(cx: Context, table: &Table, vertices: &[Slot], both_ways: bool) -> Vec<Slot> {
+    if !cx.ranks.is_cluster() {
+        return Vec::new();
     }
+    send(cx, table, &readers(cx, vertices.iter().copied(), both_ways))
 }
 
 fn readers(cx: Context, vertices: impl Iterator<Item = Slot>, both_ways: bool) -> Vec<Vec<Slot>> {
@@ -49,16 +50,18 @@ fn readers(cx: Context, vertices: impl Iterator<Item = Slot>, both_ways: bool) -
     by_rank
 }
 
-fn send(cx: Context, table: &Table, by_rank: &[Vec<Slot>]) {
+fn send(cx: Context, table: &Table, by_rank: &[Vec<Slot>]) -> Vec<Slot> {
     let parcel = |vertices: &Vec<Slot>| {
         let mut parcel = Vec::new();
         pack(&mut parcel, vertices);
         pack(&mut parcel, &vertices.iter().flat_map(|&vertex| table.read(vertex)).collect::<Vec<_>>());
         parcel
     };
+    let mut received = Vec::new();
     for parcel in cx.ranks.exchange(by_rank.iter().map(parcel).collect()) {
         let mut parcel = Unpacker(&parcel);
         let (vertices, mut words) = (parcel.iter::<Slot>(), parcel.iter::<u64>());
-        vertices.for_each(|vertex| table.write(vertex, &mut words));
+        received.extend(vertices.inspect(|&vertex| table.write(vertex, &mut words)));
     }
+    received
 }

@@ -4,8 +4,8 @@
 use super::boundary::{Boundary, share};
 use super::sweep;
 use crate::algorithm::{Palette, Priority, scramble};
-use crate::query::{Context, State};
-use crate::store::{Slot, Store, Table};
+use crate::query::{Budget, Context, State};
+use crate::store::{Shape, Side, Slot, Store, Table};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -34,6 +34,20 @@ impl<'a> Colours<'a> {
         self.cells.get(vertex) as u32
     }
 
+    #[inline]
+    pub fn recolour(self, vertex: Slot, colour: u32) {
+        self.cells.set(vertex, ((self.cells.get(vertex) >> 32) + 1) << 32 | u64::from(colour));
+    }
+
+    /// Whether a vertex's colour may be more than one above its number of neighbours, from the lengths of
+    /// its rows. Those can count a neighbour twice, or under parallel edges any number of times.
+    #[inline]
+    pub fn may_exceed_degree(self, vertex: Slot, length: impl Fn(Side) -> usize, shape: Shape) -> bool {
+        let neighbours =
+            if shape.multi { 0 } else { length(Side::Out).max(length(Side::In)).saturating_sub(1) };
+        self.colour(vertex) as usize > neighbours + 1
+    }
+
     /// The greater chooses first.
     #[inline]
     pub fn priority(self, vertex: Slot) -> (u64, u64) {
@@ -47,7 +61,9 @@ pub(crate) struct JonesPlassmann {
 }
 
 impl JonesPlassmann {
-    pub fn colour(&mut self, cx: Context, state: &mut State) {
+    pub fn colour(&mut self, cx: Context, state: &mut State, budget: &mut Budget) {
+        // Two passes over the rows, and a count for each edge.
+        budget.spend_shared(cx.store.edges * 5 + cx.store.vertices * 12);
         state.tables.iter_mut().for_each(Table::reset_all);
         let (store, colours) = (cx.store, Colours::of(cx.store, state));
         let sides = store.shape.downstream(true);
@@ -95,6 +111,7 @@ impl JonesPlassmann {
                 false => choose(&ready),
             };
             if cx.ranks.is_cluster() {
+                budget.spend(3 * cx.barrier_cost());
                 share(cx, colours.cells, &ready, true);
                 let mut abroad = vec![Vec::new(); cx.ranks.count()];
                 next.extract_if(.., |&mut other| !store.is_local(other))

@@ -66,3 +66,23 @@ fn gather_lanes<const LANES: usize>(row: Edges, sent: &[AtomicU64], sum: &mut [f
     });
     sum.copy_from_slice(&sums);
 }
+
+/// Whether sums over edges of this total weight neither overflow nor lose digits to underflow.
+#[inline(always)]
+pub(super) fn is_safe(weight: f64) -> bool {
+    weight == 0.0 || (1e-250..1e250).contains(&weight)
+}
+
+/// As [`gather`], with the weights scaled so that the greatest is 1. Returns their total.
+#[cold]
+pub(super) fn gather_scaled(row: Edges, sent: &[AtomicU64], sum: &mut [f64]) -> f64 {
+    let (mut greatest, mut total, lanes) = (0.0, 0.0, sum.len());
+    row.for_each(|_, weight| greatest = weight.max(greatest));
+    sum.fill(0.0);
+    row.for_each(|from, weight| {
+        total += weight / greatest;
+        let cells = &sent[from as usize * lanes..][..lanes];
+        sum.iter_mut().zip(cells).for_each(|(sum, cell)| *sum += weight / greatest * load(cell));
+    });
+    total
+}

@@ -3,17 +3,22 @@
 mod boundary;
 mod colour;
 mod converged;
+mod degree;
 mod gather;
+mod history;
 mod in_edges;
 mod kernels;
 mod layout;
+mod recolour;
 mod rounds;
 mod selective;
 
-pub(crate) use colour::{Colours, JonesPlassmann};
+pub(crate) use colour::Colours;
 pub(crate) use converged::Converged;
+pub(crate) use degree::RowLengths;
 pub(crate) use kernels::{SumKernel, VoteKernel};
 pub(crate) use layout::{Census, Planner};
+pub(crate) use recolour::Colouring;
 pub(crate) use rounds::Rounds;
 pub(crate) use selective::Repair;
 

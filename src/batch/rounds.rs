@@ -5,16 +5,20 @@
 
 use super::boundary::{Boundary, share};
 use super::gather::load;
+use super::history::History;
 use super::in_edges::InEdges;
 use super::sweep;
 use crate::algorithm::Sources;
-use crate::query::{Context, FlowCount, Outcome, Solver, State};
+use crate::query::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, State};
 use crate::store::{Delta, Effect, Side, Slot, Store, Table};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 
-/// Past this many rounds a change has reached everything, and remembering them only costs memory.
-const MOST_REMEMBERED: usize = 32;
+/// At least this many rounds are remembered whole. So are more while over one value in `SETTLED` differs
+/// from two rounds before, until they hold `MOST_WORDS`. The late rounds after that go into the [`History`].
+const EARLY_ROUNDS: usize = 32;
+const SETTLED: usize = 64;
+const MOST_WORDS: usize = 1 << 27;
 /// What an edge costs when its vertex is picked out, against in a whole round.
 const SPARSE_COST: u64 = 4;
 /// What a vertex costs, in edges.
@@ -58,9 +62,12 @@ pub(crate) struct Rounds<K> {
     kernel: K,
     count: usize,
     pooled: bool,
-    /// What was sent in each round but the last, or only in the latest two.
+    /// What was sent in each early round, and then three tables that the late rounds use in turn.
+    /// Pooled rounds are not remembered, and have only two.
     sent: Vec<Table>,
-    /// Whether `sent` holds every round, for the present slots.
+    first_late: usize,
+    late: History,
+    /// Whether every round is remembered, for the present slots.
     remembers: bool,
     /// By flow. Kept between batches only for their memory.
     in_edges: Vec<Mutex<InEdges>>,
@@ -70,17 +77,80 @@ pub(crate) struct Rounds<K> {
 
 impl<K: Kernel> Rounds<K> {
     pub fn new(kernel: K, count: usize, pooled: bool) -> Self {
-        let tables = if pooled || count > MOST_REMEMBERED { count.min(2) } else { count };
-        let sent = (0..tables).map(|_| Table::new(kernel.lanes(), 0)).collect();
         Rounds {
             kernel,
             count,
             pooled,
-            sent,
+            sent: Vec::new(),
+            first_late: count,
+            late: History::default(),
             remembers: false,
             in_edges: Vec::new(),
             boundary: Boundary::default(),
             flows: FlowCount::default(),
+        }
+    }
+
+    /// The index in `sent` of a round's table.
+    fn index(&self, round: usize) -> usize {
+        match round.checked_sub(self.first_late) {
+            _ if self.pooled => round % 2,
+            Some(late) => self.first_late + late % 3,
+            None => round,
+        }
+    }
+
+    fn table(&self, round: usize) -> &Table {
+        &self.sent[self.index(round)]
+    }
+
+    /// Readies the table of a whole round that is not the last.
+    fn open_round(&mut self, round: usize, slots: usize) {
+        let index = self.index(round);
+        self.sent.resize_with(self.sent.len().max(index + 1), || Table::new(self.kernel.lanes(), 0));
+        self.sent[index].resize(slots);
+        if round >= EARLY_ROUNDS - 1 && !self.pooled {
+            // What no round writes, such as an empty slot, must not count as a difference.
+            (0..slots as Slot)
+                .for_each(|slot| self.table(round).write(slot, self.table(round - 2).read(slot)));
+        }
+    }
+
+    /// Records it if it is late, or else sees whether the next can be.
+    fn close_round(&mut self, round: usize) {
+        if round < EARLY_ROUNDS - 1 || self.pooled {
+            return;
+        }
+        let [table, earlier] = [&self.sent[self.index(round)], &self.sent[self.index(round - 2)]];
+        if self.is_late(round) {
+            let earlier = self.is_late(round - 2).then_some(earlier);
+            return self.late.record(round, table, earlier);
+        }
+        let words = table.cells().iter().zip(earlier.cells());
+        let differing = words.filter(|(new, old)| load(new).to_bits() != load(old).to_bits()).count();
+        if differing * SETTLED <= table.cells().len() || table.cells().len() * round > MOST_WORDS {
+            self.first_late = round + 1;
+            self.sent.truncate(round + 4);
+        }
+    }
+
+    /// Whether what is sent in this round is kept in the history.
+    fn is_late(&self, round: usize) -> bool {
+        (self.first_late..self.count).contains(&round) && !self.pooled
+    }
+
+    /// Puts what `vertices` sent in a round into that round's table, unless it is there.
+    fn recall(&self, round: usize, vertices: impl Iterator<Item = Slot>) {
+        if self.is_late(round) {
+            vertices.for_each(|vertex| self.late.recall(round, vertex, self.table(round)));
+        }
+    }
+
+    /// Has the history take what `vertices` sent in a round from that round's table, if it is late.
+    fn remember(&mut self, round: usize, vertices: &[Slot]) {
+        if self.is_late(round) {
+            let table = &self.sent[self.index(round)];
+            vertices.iter().for_each(|&vertex| self.late.revise(round, vertex, table));
         }
     }
 
@@ -92,7 +162,7 @@ impl<K: Kernel> Rounds<K> {
         round: usize,
         pool: &'a [f64],
     ) -> (Step<'a>, &'a Table) {
-        let sent = |round: usize| &self.sent[round % self.sent.len()];
+        let sent = |round: usize| self.table(round);
         let (is_last, vertices) =
             (round == self.count, if self.pooled { store.vertices as usize } else { 0 });
         let step = Step {
@@ -107,21 +177,39 @@ impl<K: Kernel> Rounds<K> {
     }
 
     /// Runs whole rounds from `first` to the end.
-    fn run_dense(&mut self, cx: Context, state: &State, first: usize, outcome: &mut Outcome) {
+    fn run_dense(
+        &mut self,
+        cx: Context,
+        state: &State,
+        first: usize,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) {
         let (store, flows) = (cx.store, cx.store.local_flows().collect::<Vec<_>>());
         let mut boundary = std::mem::take(&mut self.boundary);
         let mut pool = Vec::new();
         self.in_edges.resize_with(store.flows(), Mutex::default);
+        (first.saturating_sub(2)..first).for_each(|round| self.recall(round, 0..store.slots() as Slot));
+        self.late.truncate(first);
+        if first < self.first_late {
+            self.first_late = self.count;
+        }
         for round in first..=self.count {
+            budget.spend_shared(Self::whole(cx, store.shape.upstream(K::BOTH_WAYS)));
+            if round < self.count {
+                self.open_round(round, store.slots());
+            }
             let (step, table) = self.step(store, state, round, &pool);
             let pools = sweep(cx, &flows, |flow| self.run_flow(&step, flow, round == first, table));
             if round < self.count {
                 boundary.share_all(cx, table, K::BOTH_WAYS);
+                self.close_round(round);
                 let lanes = if self.pooled { self.kernel.lanes() } else { 0 };
                 let local = |lane: usize| pools.iter().map(|pool| pool[lane]).sum::<f64>();
                 pool = (0..lanes).map(|lane| cx.ranks.gather(local(lane)).iter().sum()).collect();
             }
         }
+        self.remembers = !self.pooled && cx.ranks.sum(self.late.is_lost.into()) == 0;
         self.boundary = boundary;
         outcome.swept(store);
     }
@@ -170,34 +258,40 @@ impl<K: Kernel> Rounds<K> {
         }
     }
 
-    /// The work of scanning some rows of `vertices`, if over all ranks that is well below a whole round.
-    fn affordable(cx: Context, vertices: &[Slot], sides: &[Side], share: u64) -> Option<u64> {
-        let store = cx.store;
-        let cost = vertices.iter().map(|&vertex| VERTEX_COST + store.degree_over(sides, vertex) as u64).sum();
-        let whole = store.arcs() * sides.len() as u64 + store.vertices * VERTEX_COST;
-        (cx.tuning.never_restart || cx.ranks.sum(cost) * SPARSE_COST * share <= whole).then_some(cost)
+    fn whole(cx: Context, sides: &[Side]) -> u64 {
+        cx.store.arcs() * sides.len() as u64 + cx.store.vertices * VERTEX_COST
+    }
+
+    /// The work over all ranks of scanning some rows of `vertices`, if that is well below a whole round.
+    fn sparse_cost(cx: Context, vertices: &[Slot], sides: &[Side], weight: u64) -> Option<u64> {
+        let own =
+            vertices.iter().map(|&vertex| VERTEX_COST + cx.store.degree_over(sides, vertex) as u64).sum();
+        let cost = cx.ranks.sum(own);
+        (cx.tuning.never_restart || cost * SPARSE_COST * weight <= Self::whole(cx, sides)).then_some(cost)
     }
 }
 
 impl<K: Kernel> Solver for Rounds<K> {
-    fn start(&mut self, cx: Context, state: &mut State, outcome: &mut Outcome) {
-        self.sent.iter_mut().for_each(|table| table.resize(cx.store.slots()));
-        self.run_dense(cx, state, 0, outcome);
-        self.remembers = !self.pooled && self.sent.len() == self.count;
-        outcome.restarted = true;
+    fn start(&mut self, cx: Context, state: &mut State, budget: &mut Budget, outcome: &mut Outcome) {
+        self.run_dense(cx, state, 0, budget, outcome);
     }
 
-    fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
+    fn update(
+        &mut self,
+        cx: Context,
+        state: &mut State,
+        delta: &Delta,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
         let store = cx.store;
-        if delta.tally.changed() == 0 && delta.born.is_empty() && delta.died.is_empty() {
-            return;
-        }
         // Each changed edge brings in the rows of both its ends, so a large batch leaves nothing out.
         let is_large = delta.tally.changed() * 8 * VERTEX_COST * SPARSE_COST
             > store.arcs() + store.vertices * VERTEX_COST;
         if !self.remembers || (is_large && !cx.tuning.never_restart) {
-            return self.start(cx, state, outcome);
+            return Err(OverBudget);
         }
+        budget.afford(0)?;
         self.sent.iter_mut().for_each(|table| table.resize(store.slots()));
         let matters = |effect: Effect| {
             (effect.gains() || effect.loses()) && (K::WEIGHTED || effect != Effect::Reweighted)
@@ -212,10 +306,22 @@ impl<K: Kernel> Solver for Rounds<K> {
             (store.shape.upstream(K::BOTH_WAYS), store.shape.downstream(K::BOTH_WAYS));
         let mut due = rewired.clone();
         for round in 0..=self.count {
-            let Some(cost) = Self::affordable(cx, &due, if round == 0 { &[] } else { upstream }, 1) else {
-                return self.run_dense(cx, state, round, outcome);
+            // Looking a value up in the history is dearer than reading it from a table.
+            let weight = if round > EARLY_ROUNDS { 2 } else { 1 };
+            let cost = Self::sparse_cost(cx, &due, if round == 0 { &[] } else { upstream }, weight);
+            let Some(cost) = cost.filter(|_| !budget.is_exceeded(|| round as f64 / self.count as f64)) else {
+                self.run_dense(cx, state, round, budget, outcome);
+                return Ok(());
             };
+            budget.spend_shared(cost * SPARSE_COST * weight);
             due.iter().for_each(|&vertex| self.flows.visit(store.shape, vertex));
+            let rows =
+                due.iter().flat_map(|&vertex| upstream.iter().map(move |&side| store.row(side, vertex)));
+            self.recall(
+                round.saturating_sub(1),
+                rows.flat_map(|row| row.neighbours()).chain(due.iter().copied()),
+            );
+            self.recall(round, due.iter().copied());
             let changed = self.run_sparse(cx, state, round, &due, cost);
             if round == self.count {
                 outcome.changed.extend(changed.iter().filter(|_| cx.tracking));
@@ -223,9 +329,11 @@ impl<K: Kernel> Solver for Rounds<K> {
             }
             due = [&rewired[..], &changed].concat();
             // A rewired vertex may have a first neighbour on some rank, so it is sent even if unchanged.
-            share(cx, &self.sent[round], &due, K::BOTH_WAYS);
-            if Self::affordable(cx, &changed, downstream, 4).is_none() {
-                return self.run_dense(cx, state, round + 1, outcome);
+            let written = [share(cx, self.table(round), &due, K::BOTH_WAYS), changed.clone()].concat();
+            self.remember(round, &written);
+            if Self::sparse_cost(cx, &changed, downstream, 4).is_none() {
+                self.run_dense(cx, state, round + 1, budget, outcome);
+                return Ok(());
             }
             let mut abroad = vec![Vec::new(); cx.ranks.count()];
             for row in
@@ -238,6 +346,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             tidy(&mut due);
         }
         outcome.flows_run += self.flows.take();
+        Ok(())
     }
 
     fn moved(&mut self, _: Context, _: &mut State) {

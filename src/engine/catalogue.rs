@@ -3,8 +3,8 @@
 use crate::algorithm::{
     Accumulative, Colour, Communities, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexId,
 };
-use crate::batch::{Colours, Converged, Repair, Rounds, SumKernel, VoteKernel};
-use crate::event::{Colouring, Counting, Custom, EventAlgorithm, Monotone, Recolouring, Replay};
+use crate::batch::{Colouring, Colours, Converged, Repair, Rounds, RowLengths, SumKernel, VoteKernel};
+use crate::event::{Counting, Custom, EventAlgorithm, Monotone, Recolouring, Replay};
 use crate::node::Reading;
 use crate::query::{
     CountReader, Dependence, Handler, LaneReader, Meaning, Member, Paths, Reader, Recipe, ScalarKind,
@@ -49,6 +49,8 @@ fn member(solver: impl Solver + 'static, tables: Vec<Table>, sources: &[Name]) -
         dependence: Dependence::AllEdges,
         reads_weights: false,
         fresh: true,
+        budget: Default::default(),
+        unfinished: Default::default(),
     };
     (member, State { tables, total: 1.0, sources: Arc::new(Sources::new(sources)) })
 }
@@ -132,7 +134,7 @@ impl<A: EventAlgorithm> Assemble<IsEvent> for A {
 
 impl Assemble<IsBuiltIn> for Degree {
     fn assemble(self) -> Result<Parts> {
-        let batch = member(Replay::new(Arc::new(Counting)), vec![Table::new(2, 0)], &[]);
+        let batch = member(RowLengths::default(), vec![Table::new(2, 0)], &[]);
         let recipe = Recipe::new("Degree", Meaning::Degrees);
         single(&["in_degree", "out_degree"], reacting(Arc::new(Counting), batch), CountReader, recipe)
     }
@@ -140,10 +142,10 @@ impl Assemble<IsBuiltIn> for Degree {
 
 impl Assemble<IsBuiltIn> for Colour {
     fn assemble(self) -> Result<Parts> {
-        let batch = member(Colouring::new(), Colours::tables(self.priority), &[]);
+        let batch = member(Colouring::default(), Colours::tables(self.priority), &[]);
         let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
         let recipe = Recipe::new(identity, Meaning::Colour);
-        single(&["colour"], reacting(Arc::new(Recolouring::All), batch), CountReader, recipe)
+        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader, recipe)
     }
 }
 

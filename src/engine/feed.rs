@@ -1,6 +1,6 @@
 //! The change feed: which results differ from what was last published.
 
-use super::intake::Intake;
+use super::intake::{Departure, Intake};
 use crate::node::{Node, Results};
 use crate::store::{Renumbering, Slot};
 use crate::{Change, Name, Value};
@@ -74,11 +74,11 @@ impl Feed {
         }
     }
 
-    /// Takes note of removed vertices, before their slots are used again.
-    pub fn see_off(&mut self, node: &Node, intake: &Intake) {
-        self.fit(node);
-        for departure in &intake.departures {
-            if std::mem::take(&mut self.is_published[departure.slot as usize]) {
+    /// Takes note of removed vertices. Doing so before their names can return and be published again
+    /// keeps one row for each name: the one that the feed's reader has.
+    pub fn see_off(&mut self, departures: &[Departure]) {
+        for departure in departures {
+            if self.is_published.get_mut(departure.slot as usize).is_some_and(std::mem::take) {
                 let row = self.row_mut(departure.slot).iter_mut().map(std::mem::take).collect();
                 self.departed.push((departure.order, departure.name.clone(), row));
             }
@@ -88,13 +88,14 @@ impl Feed {
     /// A name that is back before its removal was published has, to the feed's reader, never left.
     pub fn welcome_back(&mut self, node: &Node, intake: &Intake) {
         self.fit(node);
-        for (order, vertex, row) in std::mem::take(&mut self.departed) {
+        for (order, vertex, mut row) in std::mem::take(&mut self.departed) {
             match intake.names.slot(&vertex) {
-                Some(slot) if !self.is_published[slot as usize] && row.len() == self.approximate.len() => {
-                    self.row_mut(slot).clone_from_slice(&row);
+                Some(slot) => {
+                    // A row of other columns is NaN, so that it is replaced.
+                    row.resize(self.approximate.len(), Value::Real(f64::NAN));
+                    self.row_mut(slot).swap_with_slice(&mut row);
                     self.is_published[slot as usize] = true;
                 }
-                Some(_) => {}
                 None => self.departed.push((order, vertex, row)),
             }
         }

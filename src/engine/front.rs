@@ -11,11 +11,14 @@ use crate::query::{Dependence, Member, Paths, State};
 use crate::store::{NIL, Shape, Slot};
 use crate::{Change, Error, Name, Result};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// How far a query's scale may drift before its triggers are looked at again, without a feed to set that.
 const DEFAULT_MIN_CHANGE: f64 = 1e-3;
 
 pub(crate) struct Front {
+    /// Unique in this process, so that a query of another engine is known as such.
+    id: u64,
     pub intake: Intake,
     pub planner: Planner,
     /// On the Manager of several ranks.
@@ -34,7 +37,9 @@ pub(crate) struct Front {
 
 impl Front {
     pub fn new(options: &Options, shape: Shape) -> Self {
+        static ENGINES: AtomicU64 = AtomicU64::new(0);
         Front {
+            id: ENGINES.fetch_add(1, Relaxed),
             intake: Intake::new(options, shape),
             planner: Planner::default(),
             steward: None,
@@ -57,7 +62,12 @@ impl Front {
         let members = members.into_iter().map(|member| self.enrol(node, member)).collect();
         node.queries.push(QueryPlan { columns, members, reading, approximate, recipe });
         node.outcome.all_changed = true;
-        Ok(Query(node.queries.len() - 1))
+        Ok(Query { engine: self.id, index: node.queries.len() - 1 })
+    }
+
+    /// Where a query is among the node's, if it is this engine's.
+    pub fn index(&self, query: Query) -> Option<usize> {
+        (query.engine == self.id).then_some(query.index)
     }
 
     /// Checks the weights of the graph, which `edges` visits, and from then on those of all updates.
@@ -111,16 +121,15 @@ impl Front {
 
     pub fn add_source(&mut self, node: &mut Node, query: Query, source: Name) -> Result<()> {
         Self::refuse_under_way(node)?;
-        let plan = node
-            .queries
-            .get(query.0)
-            .ok_or_else(|| Error::Options("the query is another engine's".into()))?;
+        let index =
+            self.index(query).ok_or_else(|| Error::Options("the query is another engine's".into()))?;
+        let plan = &node.queries[index];
         if plan.members.iter().any(|&member| node.states[member].sources.names.contains(&source)) {
             return Ok(());
         }
         if matches!(plan.reading, Reading::Sources) {
             let member = self.enrol(node, reachable(source));
-            node.queries[query.0].members.push(member);
+            node.queries[index].members.push(member);
             self.outrun_state();
             return Ok(());
         }
@@ -167,16 +176,27 @@ impl Front {
         changed
     }
 
-    /// Frees the slots of removed vertices, whose edges and state are gone.
+    /// Tells the feed and the triggers of the names that the last step removed, which are the departures
+    /// from `first` on, and of those that it brought back.
     #[inline]
-    pub fn release_departed(&mut self, node: &Node) {
-        if self.intake.departures.is_empty() {
+    pub fn note_departures(&mut self, node: &Node, first: usize) {
+        let Intake { departures, step, .. } = &self.intake;
+        if departures.is_empty() {
             return;
         }
-        if let Some(feed) = &mut self.feed {
-            feed.see_off(node, &self.intake);
+        self.feed.iter_mut().for_each(|feed| feed.see_off(&departures[first..]));
+        if !node.triggers.is_empty() {
+            let returns = &mut *node.returns.write();
+            for departure in &departures[first..] {
+                returns.first_slots.entry(departure.name.clone()).or_insert(departure.slot);
+            }
+            for birth in &step.births {
+                let first = returns.first_slots.get(&node.spelling.name(birth.order));
+                returns
+                    .later_slots
+                    .extend(first.filter(|&&first| first != birth.slot).map(|&first| (birth.slot, first)));
+            }
         }
-        self.intake.release_departed();
     }
 
     /// Fires the triggers and fills the feed, for the computation that has just ended.
@@ -196,7 +216,7 @@ impl Front {
     /// The vertices along the key edges to `vertex`, from the one where its value began.
     pub fn path(&self, node: &Node, query: Query, vertex: &Name) -> Option<Vec<Name>> {
         let mut slot = self.intake.names.slot(vertex)?;
-        let members = node.queries.get(query.0)?.members.iter();
+        let members = node.queries[self.index(query)?].members.iter();
         let selective = members.filter(|&&member| node.members[member].dependence == Dependence::KeyEdges);
         let paths =
             selective.map(|&member| Paths::of(&node.states[member])).find(|paths| paths.is_reached(slot))?;

@@ -1,6 +1,6 @@
 //! The facade of non-stop mode, and its ingest.
 
-use super::{Engine, Report};
+use super::{Engine, Refused, Report};
 use crate::nonstop::{Attached, Entry, IntoAnalysis, Log, Round, SharedFlow, Shelves};
 use crate::store::{Change, Edit, Effect, NIL, Slot, Tally, VACANT};
 use crate::{Batch, Error, Result};
@@ -44,15 +44,25 @@ impl Engine {
     /// Switches to non-stop mode, on the same store. The attached queries rest until
     /// [`NonStop::into_batch`].
     ///
-    /// Fails, and drops the engine, only if that runs across MPI ranks or keeps a state.
-    pub fn into_nonstop(mut self) -> Result<NonStop> {
-        if self.node.ranks.is_cluster() {
-            return Err(Error::Options(
+    /// Fails, and drops the engine, only if that runs across MPI ranks, keeps a state or has panicked.
+    /// [`try_into_nonstop`](Self::try_into_nonstop) gives it back.
+    pub fn into_nonstop(self) -> Result<NonStop> {
+        Ok(self.try_into_nonstop()?)
+    }
+
+    /// As [`into_nonstop`](Self::into_nonstop), but a refusal holds the engine.
+    pub fn try_into_nonstop(mut self) -> Result<NonStop, Refused> {
+        let check = if self.node.ranks.is_cluster() {
+            Err(Error::Options(
                 "non-stop mode runs in one process: use batch or event mode across ranks".into(),
-            ));
-        }
-        if self.front.journal.is_some() {
-            return Err(Error::Options("non-stop mode keeps no state: use batch or event mode".into()));
+            ))
+        } else if self.front.journal.is_some() {
+            Err(Error::Options("non-stop mode keeps no state: use batch or event mode".into()))
+        } else {
+            self.check_poison()
+        };
+        if let Err(error) = check {
+            return Err(Refused::new(self, error));
         }
         self.node.put_off();
         let shelves = Shelves::borrow(&mut self.node.store, self.node.spelling.clone(), self.front.position);
@@ -227,7 +237,7 @@ impl Ingest {
 
     fn bury(&mut self, position: u64, entries: &mut Vec<Entry>) {
         let Engine { front, node, .. } = &mut self.engine;
-        front.feed.iter_mut().for_each(|feed| feed.see_off(node, &front.intake));
+        front.feed.iter_mut().for_each(|feed| feed.see_off(&front.intake.departures));
         for departure in front.intake.departures.drain(..) {
             node.store.order.set(departure.slot, VACANT);
             node.tables_mut().for_each(|table| table.reset(departure.slot));

@@ -18,6 +18,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) default_weight: DefaultWeight,
     pub(crate) window: Option<Duration>,
+    pub(crate) tunes_process: bool,
     pub(crate) tuning: Tuning,
 }
 
@@ -75,6 +76,13 @@ impl Options {
     /// A vertex then leaves with its last edge.
     pub fn window(self, span: Duration) -> Self {
         Options { window: Some(span), ..self }
+    }
+
+    /// Whether the engine may tune the process for itself, which speeds large batches up on Linux: it
+    /// has the heap's pages that hold its edges merged into huge ones, and moves its threads to idle
+    /// cores. That affects the rest of the program, so it is off by default.
+    pub fn tune_process(self, tunes_process: bool) -> Self {
+        Options { tunes_process, ..self }
     }
 
     #[doc(hidden)]

@@ -32,6 +32,9 @@ pub struct Report {
     /// The part of those spent on D-trees and layout.
     #[doc(hidden)]
     pub layout_time: Duration,
+    /// The algorithms' work, in edges scanned. In event mode it is known at the next repair.
+    #[doc(hidden)]
+    pub work: u64,
     /// Across ranks, how the graph lies on them.
     #[doc(hidden)]
     pub spread: Option<super::Spread>,

@@ -20,7 +20,7 @@ impl Engine {
 
     /// A vertex's value in a query's first column. None if there is no such vertex.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
-        self.results().value(query.0, self.front.intake.names.slot(&vertex.into())?)
+        self.results().value(self.front.index(query)?, self.front.intake.names.slot(&vertex.into())?)
     }
 
     /// A vertex's value in every column.
@@ -72,16 +72,19 @@ impl Engine {
         self.front.position
     }
 
-    /// Every edge's source, target and weight, in no particular order.
+    /// Every edge's source, target and weight, in no particular order. Across ranks they are all fetched first.
     pub fn edges(&self) -> impl Iterator<Item = (Name, Name, f64)> + '_ {
         let (store, results) = (&self.node.store, self.node.results());
-        store.local_flows().flat_map(move |flow| {
+        let mut fetched = Vec::new();
+        if self.node.ranks.is_cluster() {
+            self.node.for_each_edge(|from, to, weight| fetched.push((from, to, weight)));
+        }
+        let local = store.local_flows().flat_map(move |flow| {
             let mut edges = Vec::new();
-            store.for_each_edge_of(flow, |from, to, weight| {
-                edges.push((results.name(from), results.name(to), weight))
-            });
+            store.for_each_edge_of(flow, |from, to, weight| edges.push((from, to, weight)));
             edges
-        })
+        });
+        local.chain(fetched).map(move |(from, to, weight)| (results.name(from), results.name(to), weight))
     }
 
     /// The vertices of each flow that has any.

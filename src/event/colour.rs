@@ -14,15 +14,10 @@ use crate::query::{Handler, Note, Sink, Visit};
 use crate::store::{Change, Effect, Slot};
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Which neighbours a vertex heeds when it chooses.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Recolouring {
-    /// Those of higher priority. That keeps the colouring as it would be from scratch, whatever the
-    /// batches and the layout, but one change can set off an avalanche.
-    Higher,
-    /// All, which makes no new clash. Event mode needs that, as it cannot start again instead.
-    All,
-}
+/// What a choice costs beside the neighbours that it reads, in edges scanned.
+const CHOICE_COST: u64 = 10;
+
+pub(crate) struct Recolouring;
 
 /// In a note, for "no colour is on offer".
 const NONE_GIVEN_UP: u32 = u32::MAX;
@@ -48,49 +43,58 @@ enum Cause {
 impl Recolouring {
     /// Tells a neighbour this vertex's colour, if it may have to yield, cannot read the colour for
     /// itself, or may take the one given up.
-    fn tell(self, visit: Visit, from: Slot, to: Slot, given_up: u32, sink: &mut Sink) {
+    fn tell(&self, visit: Visit, from: Slot, to: Slot, given_up: u32, sink: &mut Sink) {
         let colours = Colours::of(visit.store, visit.state);
         if colours.priority(to) < colours.priority(from)
             || !visit.store.is_local(to)
-            || (self == Self::All && given_up < colours.colour(to))
+            || given_up < colours.colour(to)
         {
             sink.send(Note { to, from, kind: COLOUR, word: colours.cells.get(from), extra: given_up });
         }
     }
 
     /// The colour that a vertex should have now.
-    fn best(self, visit: Visit, at: Slot, cause: Cause) -> u32 {
+    fn best(&self, visit: Visit, at: Slot, cause: Cause, sink: &mut Sink) -> u32 {
         let colours = Colours::of(visit.store, visit.state);
         let (own, mut palette) = (colours.colour(at), Palette::default());
-        let mut must_yield = own == 0 || self == Self::Higher || cause == Cause::Bid;
-        visit.for_each_edge(visit.store.shape.downstream(true), at, |other, _| {
-            let is_higher = || colours.priority(other) > colours.priority(at);
-            if other != at && (self == Self::All || is_higher()) {
+        let mut must_yield = own == 0 || cause == Cause::Bid;
+        let read = visit.neighbours_while(at, |other| {
+            if other != at {
                 let theirs = colours.colour(other);
                 palette.rule_out(theirs);
-                must_yield |= theirs == own && is_higher();
+                must_yield |= theirs == own && colours.priority(other) > colours.priority(at);
             }
+            // Once every lesser colour has been seen, none has come free.
+            cause != Cause::Vacancy || must_yield || palette.least_free() < own
         });
+        sink.spend(CHOICE_COST + read);
         if must_yield { palette.least_free() } else { palette.least_free().min(own) }
     }
 
-    fn choose(self, visit: Visit, at: Slot, cause: Cause, sink: &mut Sink) {
+    fn choose(&self, visit: Visit, at: Slot, cause: Cause, sink: &mut Sink) {
         let colours = Colours::of(visit.store, visit.state);
         let old = colours.colour(at);
+        if old > 0 && !sink.has_credit() {
+            return sink.defer(at);
+        }
         // A neighbour by two edges that changes between them would rule out two colours, so look twice.
-        let mut new = old;
-        while let Some(other) = Some(self.best(visit, at, cause)).filter(|&colour| colour != new) {
+        let (mut new, mut cause_now) = (old, cause);
+        while let Some(other) = Some(self.best(visit, at, cause_now, sink)).filter(|&colour| colour != new) {
+            // A clash was found, and a second look must not stop short of it.
+            cause_now = if other > old && cause == Cause::Vacancy { Cause::Priority } else { cause_now };
             new = other;
         }
         if new == old || !visit.store.is_vertex(at) {
             return;
         }
-        colours.cells.set(at, ((colours.cells.get(at) >> 32) + 1) << 32 | u64::from(new));
+        colours.recolour(at, new);
         sink.changed.push(at);
-        let is_on_offer = if self == Self::Higher { old > 0 } else { cause == Cause::Vacancy && new < old };
-        let given_up = if is_on_offer { old } else { NONE_GIVEN_UP };
+        let given_up = if cause == Cause::Vacancy && new < old { old } else { NONE_GIVEN_UP };
         let sides = visit.store.shape.downstream(true);
-        visit.for_each_edge(sides, at, |other, _| self.tell(visit, at, other, given_up, sink));
+        visit.for_each_edge(sides, at, |other, _| {
+            sink.spend(2);
+            self.tell(visit, at, other, given_up, sink)
+        });
     }
 }
 
@@ -101,23 +105,35 @@ impl Handler for Recolouring {
 
     fn change(&self, visit: Visit, &Change { at, other, effect, primary, .. }: &Change, sink: &mut Sink) {
         let colours = Colours::of(visit.store, visit.state);
-        if effect == Effect::Removed && colours.colour(at) > 1 {
+        // The rows of a snapshot may have been shorter than they are now.
+        let length = |side| if visit.rows.undo.is_some() { 0 } else { visit.degree(side, at) };
+        if effect == Effect::Removed
+            && (colours.colour(other) < colours.colour(at)
+                || colours.may_exceed_degree(at, length, visit.store.shape))
+            && colours.colour(at) > 1
+        {
             self.choose(visit, at, Cause::Vacancy, sink);
         }
         // Where both ends can read each other's colours, the second to learn of the edge speaks for it.
-        let bids = *self == Self::All && visit.store.is_local(other);
+        let bids = visit.store.is_local(other);
         if effect != Effect::Added || other == at || (bids && primary) {
             return;
         }
         let clashes = colours.colour(other) == colours.colour(at);
-        if bids && clashes {
-            let word = self.best(visit, at, Cause::Bid).into();
+        if bids && clashes && !sink.has_credit() {
+            return sink.defer(at);
+        } else if bids && clashes {
+            let word = self.best(visit, at, Cause::Bid, sink).into();
             return sink.send(Note { to: other, from: at, kind: BID, word, extra: 0 });
         }
         self.tell(visit, at, other, NONE_GIVEN_UP, sink);
         if clashes {
             self.choose(visit, at, Cause::Priority, sink);
         }
+    }
+
+    fn complete(&self, visit: Visit, vertices: &[Slot], sink: &mut Sink) {
+        vertices.iter().for_each(|&at| self.choose(visit, at, Cause::Bid, sink));
     }
 
     fn note(&self, visit: Visit, note: Note, sink: &mut Sink) {
@@ -128,10 +144,10 @@ impl Handler for Recolouring {
         }
         let own = colours.colour(at);
         match note.kind {
-            COLOUR if note.extra < own => self.choose(visit, at, Cause::Vacancy, sink),
             COLOUR if note.word as u32 == own => self.choose(visit, at, Cause::Priority, sink),
+            COLOUR if note.extra < own => self.choose(visit, at, Cause::Vacancy, sink),
             BID | GIVE_WAY if colours.colour(from) != own => {}
-            BID if u64::from(self.best(visit, at, Cause::Bid)) > note.word => {
+            BID if sink.has_credit() && u64::from(self.best(visit, at, Cause::Bid, sink)) > note.word => {
                 sink.send(Note { to: from, from: at, kind: GIVE_WAY, word: 0, extra: 0 })
             }
             BID | GIVE_WAY => self.choose(visit, at, Cause::Bid, sink),

@@ -111,9 +111,9 @@ impl Courier {
         let graph = hub.graph.read();
         let mut shard = hub.shards[self.lane].lock();
         hub.count_overlap(&graph, pack.label, pack.events.len());
-        let had_orphans = !shard.sink.orphans.is_empty();
+        let needed_repair = shard.sink.needs_repair();
         shard.handle(&graph, &pack);
-        hub.report(&graph, &mut shard, had_orphans);
+        hub.report(&graph, &mut shard, needed_repair);
 
         let (store, size) = (&graph.node.store, graph.node.tuning.pack_size);
         let label = Label { epoch: graph.epoch, has_past: false, position: shard.position };

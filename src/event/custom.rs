@@ -159,10 +159,6 @@ impl<A: EventAlgorithm> Handler for Custom<A> {
         at.set(self.0.init(at.vertex()));
     }
 
-    fn asks_identity(&self) -> bool {
-        true
-    }
-
     fn change(&self, visit: Visit, change: &Change, sink: &mut Sink) {
         let at = &mut At { visit, slot: change.at, sink, value: PhantomData };
         let edge = Edge { neighbour: Neighbour(change.other, PhantomData), weight: change.weight };

@@ -8,13 +8,14 @@ use super::courier::{Address, Courier};
 use super::flight::{ALL, Flight, Label, Pack};
 use super::past::Past;
 use super::shard::Shard;
-use crate::Result;
 use crate::node::{Command, Node, Step};
-use crate::query::Event;
+use crate::query::{Context, Event};
 use crate::store::{Block, NIL, Slot, Tally};
+use crate::{Error, Result};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread::JoinHandle;
 
 /// A thread holds this for reading while it handles a pack.
@@ -34,20 +35,22 @@ pub(crate) struct Hub {
     pub(super) abroad: Abroad,
     /// Held by whoever is waiting for packs to land in order to act on it.
     pub(super) watching: Mutex<()>,
+    /// Set while a cut key edge, deferred work or a removed vertex awaits repair.
+    is_repair_wanted: AtomicBool,
     repair_wanted: Sender<()>,
 }
 
 /// A hub with its threads running.
 pub(crate) struct Running {
     pub hub: Arc<Hub>,
-    /// Has a message while some key edge awaits repair.
+    /// Gets a message when a repair comes to be wanted.
     pub repair_wanted: Receiver<()>,
     threads: Vec<JoinHandle<()>>,
 }
 
 impl Running {
-    /// Starts the threads. The node still has its blocks: see [`Hub::lend`].
-    pub fn start(node: Node) -> Result<Running> {
+    /// Starts the threads, or gives the node back. It still has its blocks: see [`Hub::lend`].
+    pub fn start(node: Node) -> Result<Running, (Box<Node>, Error)> {
         let (lanes, ranks, seed) = (node.crew.threads(), node.ranks.clone(), node.tuning.scheduler_seed);
         let (addresses, couriers): (_, Vec<_>) =
             (0..lanes).map(|lane| Courier::new(lane, lanes, ranks.count())).unzip();
@@ -60,17 +63,22 @@ impl Running {
             flight: Flight::default(),
             abroad: Abroad::new(ranks),
             watching: Mutex::new(()),
+            is_repair_wanted: AtomicBool::new(false),
             repair_wanted: wants_repair,
         });
         let mut running = Running { hub, repair_wanted, threads: Vec::new() };
-        match seed {
-            Some(seed) => running.spawn(move |hub| Courier::run_all(couriers, hub, seed))?,
-            None => couriers.into_iter().try_for_each(|courier| running.spawn(|hub| courier.run(hub)))?,
+        let started = match seed {
+            Some(seed) => running.spawn(move |hub| Courier::run_all(couriers, hub, seed)),
+            None => couriers.into_iter().try_for_each(|courier| running.spawn(|hub| courier.run(hub))),
+        };
+        match started.and_then(|()| if manages { running.spawn(Hub::listen_to_workers) } else { Ok(()) }) {
+            Ok(()) => Ok(running),
+            Err(error) => {
+                let hub = running.hub.clone();
+                drop(running);
+                Err((Box::new(hub.into_node()), error))
+            }
         }
-        if manages {
-            running.spawn(Hub::listen_to_workers)?;
-        }
-        Ok(running)
     }
 
     fn spawn(&mut self, work: impl FnOnce(&Hub) + Send + 'static) -> Result<()> {
@@ -92,6 +100,18 @@ impl Drop for Running {
 }
 
 impl Hub {
+    /// Takes the node out, once the threads have ended.
+    pub fn into_node(mut self: Arc<Self>) -> Node {
+        // A snapshot that is being awaited holds the hub for a moment more.
+        loop {
+            match Arc::try_unwrap(self) {
+                Ok(only) => return only.graph.into_inner().node,
+                Err(shared) => self = shared,
+            }
+            std::thread::yield_now();
+        }
+    }
+
     /// Runs a thread's work. If that panics, whoever waits on the hub panics too, rather than hang.
     pub fn guard(&self, work: impl FnOnce()) {
         if std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).is_err() {
@@ -116,6 +136,13 @@ impl Hub {
     pub fn lend(&self, graph: &mut Graph) {
         graph.node.announce(Command::RunEvents, |_, _| {});
         self.swap_blocks(&mut graph.node);
+        let Node { members, store, crew, ranks, tuning, .. } = &graph.node;
+        let scale = Context { store, crew, ranks, tuning, tracking: false }.scale();
+        let allowance = members.iter().map(|member| member.budget.event_allowance(scale)).sum();
+        for mut shard in self.shards.iter().map(Mutex::lock) {
+            (shard.allowance, shard.sink.credit) =
+                (allowance, if tuning.never_restart { u64::MAX } else { allowance });
+        }
         // Workers cannot tell a pause from a new start of event mode, so all ranks count anew after either.
         self.abroad.restart_counts();
         graph.epoch = 0;
@@ -137,7 +164,14 @@ impl Hub {
         let mut tally = Tally::default();
         for mut shard in self.shards.iter().map(Mutex::lock) {
             tally = tally + std::mem::take(&mut shard.tally);
-            graph.node.orphans.append(&mut shard.sink.orphans);
+            let Node { members, outcome, .. } = &mut graph.node;
+            shard.sink.orphans.drain(..).for_each(|(member, at)| members[member].unfinished.orphans.push(at));
+            shard
+                .sink
+                .deferred
+                .drain(..)
+                .for_each(|(member, at)| members[member].unfinished.deferred.push(at));
+            outcome.work += std::mem::take(&mut shard.sink.work);
         }
         let tally = graph.node.count_edges(tally);
         (graph, tally)
@@ -163,8 +197,18 @@ impl Hub {
     }
 
     pub fn want_repair(&self) {
-        // If the channel is full, it is wanted already.
-        let _ = self.repair_wanted.try_send(());
+        if !self.is_repair_wanted.swap(true, SeqCst) {
+            // If the channel is full, the message is there already.
+            let _ = self.repair_wanted.try_send(());
+        }
+    }
+
+    pub fn is_repair_wanted(&self) -> bool {
+        self.is_repair_wanted.load(SeqCst)
+    }
+
+    pub fn forget_wanted_repair(&self) {
+        self.is_repair_wanted.store(false, SeqCst);
     }
 
     /// Sends a step's new vertices and edits on their way. Waits while the mailboxes are full.
@@ -204,7 +248,6 @@ impl Hub {
         if step.births.is_empty() {
             return;
         }
-        self.abroad.announce_births(step, position);
         if self.graph.read().node.needs_room(step) {
             let graph = &mut *self.graph.write();
             graph.node.make_room(step);
@@ -213,9 +256,11 @@ impl Hub {
             self.shards.iter().for_each(|shard| shard.lock().blocks.resize_with(blocks, Block::default));
         }
         let graph = self.graph.read();
+        step.births.iter().for_each(|birth| graph.node.store.order.set(birth.slot, birth.order));
+        // Only now, as a Worker may answer at once with the new vertices' values.
+        self.abroad.announce_births(step, position);
         let mut by_lane = vec![Vec::new(); self.shards.len()];
         for birth in &step.births {
-            graph.node.store.order.set(birth.slot, birth.order);
             if let Some(events) = by_lane.get_mut(graph.node.store.lane(birth.slot)) {
                 events.push(Event::init(birth.slot));
             }
@@ -228,9 +273,9 @@ impl Hub {
     }
 
     /// Passes on what a pack has changed: to the triggers and the feed, or to the Manager.
-    pub(super) fn report(&self, graph: &Graph, shard: &mut Shard, had_orphans: bool) {
+    pub(super) fn report(&self, graph: &Graph, shard: &mut Shard, needed_repair: bool) {
         let node = &graph.node;
-        if !had_orphans && !shard.sink.orphans.is_empty() {
+        if !needed_repair && shard.sink.needs_repair() {
             self.want_repair();
             self.abroad.want_repair();
         }

@@ -4,7 +4,6 @@
 //! for those that need to see the events themselves.
 
 mod abroad;
-mod batch_colour;
 mod colour;
 mod courier;
 mod custom;
@@ -19,7 +18,6 @@ mod sync;
 mod waves;
 mod worker;
 
-pub(crate) use batch_colour::Colouring;
 pub(crate) use colour::Recolouring;
 pub(crate) use custom::Custom;
 pub use custom::{At, Edge, EventAlgorithm, Neighbour};

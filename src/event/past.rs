@@ -3,10 +3,10 @@
 //! At the snapshot's position the state is split in two. Events from before it apply to both versions,
 //! and later ones to the present alone, so the past settles on the exact result while the stream runs on.
 
-use super::flight::{Classes, Label};
+use super::flight::{Classes, Label, Pack};
 use super::hub::{Graph, Hub};
 use crate::node::{QueryPlan, Results};
-use crate::query::{State, Undo};
+use crate::query::{Event, State, Undo};
 use crate::store::{Spelling, Table};
 use crate::{Name, Value};
 use crossbeam_channel::{Receiver, Sender, bounded};
@@ -116,6 +116,16 @@ impl Hub {
         let mut graph = self.graph.write();
         let (states, order) = (graph.node.states.clone(), graph.node.store.order.clone());
         graph.past = Some(Past { states, order, position, overlap: AtomicU64::new(0), recipient });
+        // What has been deferred so far is missing from the snapshot too, which cannot wait for a repair.
+        for (address, shard) in self.addresses.iter().zip(&self.shards) {
+            let deferred = std::mem::take(&mut shard.lock().sink.deferred);
+            let events: Vec<_> = deferred.into_iter().map(|(member, at)| Event::resume(member, at)).collect();
+            if !events.is_empty() {
+                let label = Label { epoch: graph.epoch, has_past: false, position };
+                self.flight.launch(label.class());
+                drop(address.urgent.send(Some(Pack { events, label })));
+            }
+        }
         graph.epoch += 1;
     }
 

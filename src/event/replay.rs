@@ -1,6 +1,10 @@
-//! Running a handler over a batch, on one thread of each rank.
+//! Running a user's event algorithm over a batch, on one thread of each rank.
+//!
+//! Its values may depend on the events that it has seen, so it is never started again to save work.
 
-use crate::query::{Context, Event, FlowCount, Handler, Kind, Outcome, Rows, Sink, Solver, State, Visit};
+use crate::query::{
+    Budget, Context, Event, FlowCount, Handler, Kind, Outcome, OverBudget, Rows, Sink, Solver, State, Visit,
+};
 use crate::store::{Change, Delta, Effect, Side, Slot, Table, VACANT};
 use hashbrown::HashMap;
 use std::sync::Arc;
@@ -43,7 +47,7 @@ impl Replay {
 
 impl Solver for Replay {
     /// Replays the graph as if each vertex, and then each edge, had just been added.
-    fn start(&mut self, cx: Context, state: &mut State, outcome: &mut Outcome) {
+    fn start(&mut self, cx: Context, state: &mut State, _: &mut Budget, outcome: &mut Outcome) {
         state.tables.iter_mut().for_each(Table::reset_all);
         let (store, visit) = (cx.store, visit(cx, state));
         store.local_vertices().for_each(|at| self.handler.init(visit, at, &mut self.sink));
@@ -60,12 +64,19 @@ impl Solver for Replay {
         self.drain(cx, state);
         self.sink = Sink::default();
         outcome.swept(store);
-        outcome.restarted = true;
     }
 
-    fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
+    fn update(
+        &mut self,
+        cx: Context,
+        state: &mut State,
+        delta: &Delta,
+        _: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
         let visit = visit(cx, state);
-        let revived = if self.handler.asks_identity() { &delta.died[..] } else { &[] };
+        // A removed vertex must still know which one it is while it is told of its edges' deletion.
+        let revived = &delta.died;
         revived.iter().zip(&delta.died_orders).for_each(|(&slot, &order)| cx.store.order.set(slot, order));
         for &at in delta.born.iter().filter(|&&at| cx.store.is_local(at)) {
             self.handler.init(visit, at, &mut self.sink);
@@ -86,5 +97,6 @@ impl Solver for Replay {
         self.sink.changed.iter().for_each(|&vertex| self.flows.visit(cx.store.shape, vertex));
         outcome.flows_run += self.flows.take();
         outcome.changed.extend(self.sink.changed.drain(..).filter(|_| cx.tracking));
+        Ok(())
     }
 }

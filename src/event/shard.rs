@@ -4,8 +4,12 @@ use super::flight::Pack;
 use super::hub::Graph;
 use crate::node::Node;
 use crate::query::{Event, Handler, Kind, Rows, Sink, State, Undo, Version, Visit};
-use crate::store::{Block, Change, ENTRY_AHEAD, Effect, HEADER_AHEAD, Side, Slot, Tally};
+use crate::store::{Block, Change, ENTRY_AHEAD, Effect, HEADER_AHEAD, Slot, Tally};
 use smallvec::SmallVec;
+
+/// The work that a change to a row earns for each algorithm, and what a pack of notes costs for being sent.
+const EARNED_PER_CHANGE: u64 = 12;
+const PACK_COST: u64 = 200;
 
 #[derive(Default)]
 #[repr(align(128))]
@@ -22,6 +26,10 @@ pub(super) struct Shard {
     pub unpublished: Vec<Slot>,
     /// The changes of this pack, for the handlers that take them together.
     waiting: Vec<Change>,
+    /// As [`Sink::pending`], for the snapshot that is being collected.
+    pending_in_past: Vec<(usize, Slot)>,
+    /// The most credit that may be saved up, beyond what new edges have earned.
+    pub allowance: u64,
 }
 
 type Handlers<'a> = SmallVec<[(usize, &'a dyn Handler); 4]>;
@@ -47,12 +55,16 @@ impl Shard {
         let is_old = pack.label.epoch < graph.epoch;
         self.position = self.position.max(pack.label.position);
 
+        let earned = EARNED_PER_CHANGE * node.members.len() as u64;
+        let (mut changes, is_limited) = (0, self.sink.credit < u64::MAX);
         for (index, event) in pack.events.iter().enumerate() {
             self.look_ahead(node, &pack.events[index..], &by_side);
             let version = if is_old { Version::Both } else { event.version() };
             match event.kind(incoming) {
                 Kind::Edge(change) => {
                     let side = change.side as usize;
+                    changes += 1;
+                    self.sink.credit = self.sink.credit.saturating_add(earned);
                     self.change(graph, version, change, &by_side[side], waits[side])
                 }
                 Kind::Init => {
@@ -60,6 +72,9 @@ impl Shard {
                     for (member, handler) in handlers() {
                         self.run(graph, version, member, |visit, sink| handler.init(visit, event.at, sink));
                     }
+                }
+                Kind::Resume(member) => {
+                    self.run(graph, version, member, |_, sink| sink.pending.push((member, event.at)))
                 }
                 Kind::Note(member, note) => {
                     if let Some(handler) = &node.members[member].handler {
@@ -74,6 +89,36 @@ impl Shard {
         }
         waiting.clear();
         self.waiting = waiting;
+
+        let pending = std::mem::take(&mut self.sink.pending);
+        self.sink.pending = self.complete(graph, Version::Present, pending);
+        let pending = std::mem::take(&mut self.pending_in_past);
+        self.pending_in_past = self.complete(graph, Version::Past, pending);
+        if is_limited {
+            // Notes that go to and fro between threads, a few at a time, are dear for their packs.
+            self.sink.spend(if changes == 0 && !self.sink.events.is_empty() { PACK_COST } else { 0 });
+            let saved = self.allowance + 2 * earned * self.tally.added.saturating_sub(self.tally.removed);
+            self.sink.credit = self.sink.credit.min(self.sink.work + saved + changes * earned);
+        }
+    }
+
+    /// Has the handlers complete their pending vertices, and returns the emptied list.
+    fn complete(
+        &mut self,
+        graph: &Graph,
+        version: Version,
+        mut pending: Vec<(usize, Slot)>,
+    ) -> Vec<(usize, Slot)> {
+        pending.sort_unstable();
+        pending.dedup();
+        for run in pending.chunk_by(|a, b| a.0 == b.0) {
+            let (member, vertices) = (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>());
+            if let Some(handler) = &graph.node.members[member].handler {
+                self.run(graph, version, member, |visit, sink| handler.complete(visit, &vertices, sink));
+            }
+        }
+        pending.clear();
+        pending
     }
 
     /// Starts loading what the events that are still some way off will touch.
@@ -89,23 +134,13 @@ impl Shard {
                     handler.prefetch(&node.states[member], next.at, next.other);
                 }
             }
-            // A vertex writes to itself in order to walk its edges.
-            Some(Kind::Note(_, next)) if next.from == next.to => {
-                block(Side::Out, next.to).prefetch_header(shape.offset(next.to))
-            }
             Some(Kind::Note(member, next)) => {
                 node.states[member].tables.iter().for_each(|table| table.prefetch(next.to))
             }
             _ => {}
         }
-        match ahead(ENTRY_AHEAD) {
-            Some(Kind::Edge(next)) => {
-                block(next.side, next.at).prefetch_entry(shape.offset(next.at), next.other)
-            }
-            Some(Kind::Note(_, next)) if next.from == next.to => {
-                block(Side::Out, next.to).prefetch_row(shape.offset(next.to))
-            }
-            _ => {}
+        if let Some(Kind::Edge(next)) = ahead(ENTRY_AHEAD) {
+            block(next.side, next.at).prefetch_entry(shape.offset(next.at), next.other);
         }
     }
 
@@ -168,8 +203,13 @@ impl Shard {
     #[cold]
     fn run_in_past(&mut self, graph: &Graph, state: &State, call: &dyn Fn(Visit, &mut Sink)) {
         let (sent, changed) = (self.sink.events.len(), self.sink.changed.len());
-        let rows = Rows { blocks: &self.blocks, undo: Some(&self.undo) };
+        let (pending, rows) =
+            (self.sink.pending.len(), Rows { blocks: &self.blocks, undo: Some(&self.undo) });
+        // No repair can see the graph as it was, so nothing of a snapshot is deferred.
+        let (work, credit) = (self.sink.work, std::mem::replace(&mut self.sink.credit, u64::MAX));
         call(Visit { store: &graph.node.store, rows, state }, &mut self.sink);
+        (self.sink.work, self.sink.credit) = (work, credit);
+        self.pending_in_past.extend(self.sink.pending.drain(pending..));
         self.sink.events[sent..].iter_mut().for_each(|event| event.set_version(Version::Past));
         self.sink.changed.truncate(changed);
     }

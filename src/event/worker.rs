@@ -9,7 +9,7 @@ pub(crate) fn serve(mut node: Node) -> Result<()> {
     if node.serve() == Served::Stop {
         return Ok(());
     }
-    let running = Running::start(node)?;
+    let running = Running::start(node).map_err(|(_, error)| error)?;
     let hub = &running.hub;
     hub.lend(&mut hub.graph.write());
     loop {

@@ -14,8 +14,8 @@ pub(crate) use commands::{Command, Served};
 pub(crate) use mirror::{kept_tables, pack_rows, unpack_rows};
 pub(crate) use results::{QueryPlan, Reading, Results};
 pub(crate) use survey::{INSIDE, Survey, vertices_column};
-pub(crate) use triggers::Armed;
 pub use triggers::{Alert, Trigger};
+pub(crate) use triggers::{Armed, Returns};
 
 use crate::parallel::{Crew, MANAGER, Ranks};
 use crate::query::{Context, Member, Outcome, State};
@@ -57,6 +57,7 @@ pub(crate) struct Node {
     pub states: Vec<State>,
     pub queries: Vec<QueryPlan>,
     pub triggers: Vec<Armed>,
+    pub returns: parking_lot::RwLock<Returns>,
     pub spelling: Arc<Spelling>,
     pub delta: Delta,
     pub outcome: Outcome,
@@ -64,8 +65,6 @@ pub(crate) struct Node {
     pub tracking: bool,
     /// Whether they are wanted for a change feed, and not only for triggers.
     pub feeds: bool,
-    /// Vertices that event mode has left without a key edge, by member.
-    pub orphans: Vec<(usize, Slot)>,
     /// What a Worker holds until the initial graph has been computed and laid out.
     pub while_loading: Option<Box<dyn Send + Sync>>,
     /// Whether the Manager's copy of the results is up to date.
@@ -85,12 +84,12 @@ impl Node {
             states: Vec::new(),
             queries: Vec::new(),
             triggers: Vec::new(),
+            returns: Default::default(),
             spelling,
             delta: Delta::default(),
             outcome: Outcome::default(),
             tracking: false,
             feeds: false,
-            orphans: Vec::new(),
             while_loading: None,
             mirrored: AtomicBool::new(false),
             key_edges_mirrored: AtomicBool::new(false),
@@ -193,12 +192,12 @@ impl Node {
         by_rank
     }
 
-    /// Calls `work` for each member, with its index.
-    fn each_member(&mut self, mut work: impl FnMut(usize, &mut Member, &mut State, Context, &mut Outcome)) {
+    /// Calls `work` for each member.
+    fn each_member(&mut self, mut work: impl FnMut(&mut Member, &mut State, Context, &mut Outcome)) {
         let Node { store, crew, ranks, tuning, tracking, .. } = self;
         let cx = Context { store, crew, ranks, tuning, tracking: *tracking };
-        for (index, (member, state)) in self.members.iter_mut().zip(&mut self.states).enumerate() {
-            work(index, member, state, cx, &mut self.outcome);
+        for (member, state) in self.members.iter_mut().zip(&mut self.states) {
+            work(member, state, cx, &mut self.outcome);
         }
     }
 
@@ -212,15 +211,12 @@ impl Node {
     #[inline]
     pub fn solve_beside(&mut self, in_parallel: bool, task: impl FnOnce(&Delta) + Send) {
         self.announce(Command::Solve, |_, _| {});
+        self.outcome.failure = None;
         let Node { store, crew, ranks, tuning, tracking, delta, outcome, members, states, .. } = self;
         let cx = Context { store, crew, ranks, tuning, tracking: *tracking };
         let mut solve = || {
             for (member, state) in members.iter_mut().zip(states.iter_mut()) {
-                if std::mem::take(&mut member.fresh) || tuning.always_restart {
-                    member.solver.start(cx, state, outcome);
-                } else {
-                    member.solver.update(cx, state, delta, outcome);
-                }
+                member.solve(cx, state, delta, outcome);
             }
         };
         if in_parallel && !ranks.is_cluster() {
@@ -236,6 +232,12 @@ impl Node {
         self.conclude();
     }
 
+    /// Fails if the last computation has left an algorithm without a result.
+    #[inline]
+    pub fn check_solved(&self) -> crate::Result<()> {
+        self.outcome.failure.clone().map_or(Ok(()), |reason| Err(crate::Error::Algorithm(reason)))
+    }
+
     /// Leaves the last step unsolved, so that the next computation starts from scratch.
     pub fn put_off(&mut self) {
         self.announce(Command::PutOff, |_, _| {});
@@ -246,6 +248,7 @@ impl Node {
     fn forget_step(&mut self) {
         if !self.delta.died.is_empty() {
             let died = std::mem::take(&mut self.delta.died);
+            self.carry_over_alerts();
             self.tables_mut().for_each(|table| died.iter().for_each(|&slot| table.reset(slot)));
             self.forget_former_sources();
         }
@@ -259,17 +262,10 @@ impl Node {
         }
     }
 
-    /// Finds new key edges for the orphans of event mode.
+    /// Completes what event mode has left.
     pub fn repair(&mut self) {
         self.announce(Command::Repair, |_, _| {});
-        let orphans = std::mem::take(&mut self.orphans);
-        self.each_member(|index, member, state, cx, outcome| {
-            let own: Vec<Slot> =
-                orphans.iter().filter(|orphan| orphan.0 == index).map(|orphan| orphan.1).collect();
-            if cx.ranks.sum(own.len() as u64) > 0 {
-                member.solver.repair(cx, state, &own, outcome);
-            }
-        });
+        self.each_member(|member, state, cx, outcome| member.finish(cx, state, outcome));
         self.conclude();
     }
 
@@ -277,10 +273,7 @@ impl Node {
     pub fn resume(&mut self) {
         self.announce(Command::Resume, |_, _| {});
         self.scatter();
-        self.each_member(|_, member, state, cx, outcome| {
-            member.fresh = false;
-            member.solver.resume(cx, state, outcome);
-        });
+        self.each_member(|member, state, cx, outcome| member.resume(cx, state, outcome));
         self.outcome.all_changed = true;
         self.conclude();
     }

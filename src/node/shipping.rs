@@ -65,6 +65,8 @@ impl Node {
 
     /// Lays the store out again. In a cluster, `owners` has the rank of each new flow.
     pub fn renumber(&mut self, renumbering: &Renumbering, owners: Vec<u16>) {
+        // The Manager's copy may still hold key edges that event mode cut, which have no new slot.
+        self.mirror_key_edges();
         self.announce(Command::Renumber, |_, message| {
             pack(message, renumbering.old_slots());
             pack(message, &owners);
@@ -151,7 +153,7 @@ impl Node {
     }
 
     fn tell_solvers(&mut self) {
-        self.each_member(|_, member, state, cx, _| member.solver.moved(cx, state));
+        self.each_member(|member, state, cx, _| member.solver.moved(cx, state));
     }
 
     fn passenger(&self, slot: Slot) -> Passenger {

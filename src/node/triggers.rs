@@ -3,8 +3,9 @@
 use super::Node;
 use crate::store::{Slot, Table};
 use crate::{Error, Name, Result, Value};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use parking_lot::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A condition on one result column.
 ///
@@ -67,7 +68,28 @@ impl Armed {
     }
 }
 
+/// The names that have left, and perhaps come back, since the results were last exact. To a trigger
+/// such a name is one vertex throughout, which has met a condition if it did so in any of its slots.
+#[derive(Default)]
+pub(crate) struct Returns {
+    /// The slot that each had first.
+    pub first_slots: HashMap<Name, Slot>,
+    /// From each later slot to the first.
+    pub later_slots: HashMap<Slot, Slot>,
+}
+
 impl Node {
+    /// Hands what the triggers know of each name that has come back on to its new slot.
+    pub(super) fn carry_over_alerts(&mut self) {
+        if self.triggers.is_empty() {
+            return;
+        }
+        for (slot, first) in std::mem::take(self.returns.get_mut()).later_slots {
+            self.triggers.iter().for_each(|armed| armed.met.set(slot, armed.met.get(first)));
+            self.outcome.changed.push(slot);
+        }
+    }
+
     pub fn arm(&mut self, trigger: Trigger, callback: Callback) -> Result<()> {
         let mut columns = self.queries.iter().enumerate().filter_map(|(query, plan)| {
             Some((query, plan.columns.iter().position(|column| *column == trigger.column)?))
@@ -87,7 +109,10 @@ impl Node {
 
     /// Looks at some vertices, of which the caller has charge. Without a position it only takes note.
     pub fn check_triggers(&self, vertices: impl Iterator<Item = Slot>, position: Option<u64>) {
-        let (results, mut row) = (self.results(), Vec::new());
+        if self.triggers.is_empty() {
+            return;
+        }
+        let (results, returns, mut row) = (self.results(), self.returns.read(), Vec::new());
         for slot in vertices.filter(|&slot| self.store.is_vertex(slot)) {
             for Armed { trigger, query, column, met, callback } in &self.triggers {
                 if trigger.watched.as_ref().is_some_and(|watched| !watched.contains(&results.name(slot))) {
@@ -95,8 +120,13 @@ impl Node {
                 }
                 row.clear();
                 results.append(&self.queries[*query], slot, &mut row);
-                let (meets, did_meet) = ((trigger.condition)(&row[*column]), met.get(slot) != 0);
-                met.set(slot, meets.into());
+                let meets = (trigger.condition)(&row[*column]);
+                let did_meet = 0
+                    != match returns.later_slots.get(&slot) {
+                        // Its value starts over, so it may be about to meet the condition again.
+                        Some(&first) => met.words(first)[0].fetch_or(meets.into(), Relaxed),
+                        None => met.words(slot)[0].swap(meets.into(), Relaxed),
+                    };
                 if let Some(position) = position.filter(|_| meets && !did_meet) {
                     let (vertex, value) = (results.name(slot), row.swap_remove(*column));
                     callback.lock()(&Alert { vertex, column: trigger.column.clone(), value, position });

@@ -69,6 +69,12 @@ pub trait Analysis: Send + 'static {
         None
     }
 
+    /// Why it will never converge on this graph, once that is known. It then rests until the graph changes.
+    #[doc(hidden)]
+    fn failure(&self) -> Option<String> {
+        None
+    }
+
     /// The sources that have been in no round so far.
     #[doc(hidden)]
     fn missing_sources(&self) -> Vec<Name> {
@@ -183,6 +189,10 @@ impl Analysis for Together {
 
     fn changed(&self) -> Option<&[Id]> {
         self.changed.as_deref()
+    }
+
+    fn failure(&self) -> Option<String> {
+        self.parts.iter().find_map(|part| part.failure())
     }
 
     fn missing_sources(&self) -> Vec<Name> {

@@ -5,6 +5,7 @@
 
 use super::{Analysis, Id, View};
 use crate::Value;
+use crate::algorithm::Convergence;
 use crate::store::Side;
 
 pub(super) struct Jacobi {
@@ -16,8 +17,9 @@ pub(super) struct Jacobi {
     /// A bit for each vertex of the round: small enough to stay in the cache during the walk.
     present: Vec<u64>,
     residual: f64,
-    /// Whether the last round read the graph of the one before, and yet did no better.
-    has_stalled: bool,
+    /// Of the rounds since the graph last changed.
+    convergence: Option<Convergence>,
+    failure: Option<String>,
     /// The stream position at which the last round started.
     start: Option<u64>,
 }
@@ -25,7 +27,21 @@ pub(super) struct Jacobi {
 impl Jacobi {
     pub fn new(damping: f64, tolerance: f64) -> Self {
         let (ranks, sums, present) = Default::default();
-        Jacobi { damping, tolerance, ranks, sums, present, residual: 0.0, has_stalled: false, start: None }
+        Jacobi {
+            damping,
+            tolerance,
+            ranks,
+            sums,
+            present,
+            residual: 0.0,
+            convergence: None,
+            failure: None,
+            start: None,
+        }
+    }
+
+    fn allowance(&self) -> f64 {
+        0.98 * self.tolerance * (1.0 - self.damping)
     }
 
     /// Fits the last vector to this round's vertices. New ones start at the mean.
@@ -82,7 +98,7 @@ impl Analysis for Jacobi {
     }
 
     fn round(&mut self, view: &View) {
-        let (residual_before, start_before) = (self.residual, self.start.replace(view.position()));
+        let start_before = self.start.replace(view.position());
         self.restart(view);
         self.sums.clear();
         self.sums.resize(view.bound(), 0.0);
@@ -93,8 +109,12 @@ impl Analysis for Jacobi {
             let rank = jump + self.damping * self.sums[vertex.index()];
             self.residual += (rank - std::mem::replace(&mut self.ranks[vertex.index()], rank)).abs();
         }
-        // On one graph each step shrinks the residual, until nothing is left of it but rounding.
-        self.has_stalled = start_before == Some(view.begun()) && self.residual >= residual_before;
+        self.convergence.take_if(|_| start_before != Some(view.begun()));
+        // A round is published, which costs about as much as ten passes over the vertices.
+        let (excess, work) = (self.residual * self.damping / self.allowance(), 10 * view.bound() as u64);
+        let fresh = Convergence::new(self.damping, self.allowance(), work);
+        let outcome = self.convergence.get_or_insert(fresh).count_round(excess);
+        self.failure = outcome.err().map(|reason| format!("rank cannot be computed: {reason}"));
     }
 
     fn read(&self, _: &View, vertex: Id, row: &mut Vec<Value>) {
@@ -102,7 +122,11 @@ impl Analysis for Jacobi {
     }
 
     fn has_converged(&self) -> bool {
-        self.has_stalled || self.residual * self.damping <= 0.98 * self.tolerance * (1.0 - self.damping)
+        self.residual * self.damping <= self.allowance()
+    }
+
+    fn failure(&self) -> Option<String> {
+        self.failure.clone()
     }
 
     fn residual(&self) -> Option<f64> {

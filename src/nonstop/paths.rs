@@ -10,13 +10,18 @@
 use super::forest::Forest;
 use super::{Analysis, Id, Logged, View};
 use crate::algorithm::{Keyed, Selective, Sources, UNREACHED, Word};
-use crate::query::{NOTHING, Queue};
+use crate::query::{Budget, NOTHING, OverBudget, Queue, Scale};
 use crate::store::{NIL, Slot};
 use crate::{Name, Value};
 use hashbrown::HashMap;
 
 /// How many parents and neighbours a vertex remembers, beside its key edge.
 const SPARES: usize = 3;
+/// What settling a vertex or taking its value away costs, and catching up with a change, in edges read.
+const VERTEX_COST: u64 = 10;
+const CHANGE_COST: u64 = 3;
+/// Starting again is not worth it to save less work than this.
+const SMALL_WORK: u64 = 1 << 15;
 
 pub(super) struct Paths<A> {
     algorithm: A,
@@ -31,6 +36,7 @@ pub(super) struct Paths<A> {
     /// Vertices that have lost their value in this round.
     lost: Vec<Slot>,
     changed: Option<Vec<Id>>,
+    budget: Budget,
 }
 
 impl<A: Selective> Paths<A> {
@@ -46,6 +52,7 @@ impl<A: Selective> Paths<A> {
             queue: Queue::default(),
             lost: Vec::new(),
             changed: None,
+            budget: Budget::default(),
         }
     }
 
@@ -123,16 +130,24 @@ impl<A: Selective> Paths<A> {
         usable.min_by_key(|&spare| self.rank(spare))
     }
 
-    fn remove_arc(&mut self, view: &View, from: Slot, to: Slot) {
+    fn remove_arc(
+        &mut self,
+        view: &View,
+        from: Slot,
+        to: Slot,
+        budget: &mut Budget,
+    ) -> Result<(), OverBudget> {
         for spare in self.spares.get_mut(to as usize).into_iter().flatten().filter(|spare| **spare == from) {
             *spare = NIL;
         }
         if self.forest.parent(to) != from {
-            return;
+            return Ok(());
         }
         self.forest.detach(to);
         let mut loose = vec![to];
         while let Some(vertex) = loose.pop() {
+            budget.spend(VERTEX_COST);
+            budget.afford(0)?;
             if let Some(spare) = self.spare_for(vertex) {
                 self.forest.attach(vertex, spare, 1.0);
                 continue;
@@ -144,9 +159,14 @@ impl<A: Selective> Paths<A> {
             self.enqueue(start, vertex);
             self.lost.push(vertex);
         }
+        Ok(())
     }
 
-    fn catch_up<'a>(&mut self, view: &View, entries: impl Iterator<Item = &'a super::Entry>) {
+    fn catch_up(&mut self, view: &View, changes: u64, budget: &mut Budget) -> Result<(), OverBudget> {
+        let entries = view.entries().ok_or(OverBudget)?;
+        budget.afford(changes * CHANGE_COST)?;
+        budget.spend(changes * CHANGE_COST);
+        self.changed = Some(Vec::new());
         let arcs = |Id(from), Id(to)| {
             [(from, to), (to, from)]
                 .into_iter()
@@ -158,7 +178,7 @@ impl<A: Selective> Paths<A> {
                     arcs(from, to).for_each(|(from, to)| self.relax(from, to, weight))
                 }
                 Logged::EdgeDeleted(from, to, _) => {
-                    arcs(from, to).for_each(|(from, to)| self.remove_arc(view, from, to))
+                    arcs(from, to).try_for_each(|(from, to)| self.remove_arc(view, from, to, budget))?
                 }
                 Logged::VertexAdded(Id(vertex)) => {
                     self.recognise(view, entry.detail);
@@ -172,12 +192,30 @@ impl<A: Selective> Paths<A> {
         self.lost.dedup();
         for vertex in std::mem::take(&mut self.lost).into_iter().filter(|&vertex| view.contains(Id(vertex))) {
             for &side in view.shape().upstream(A::BOTH_WAYS) {
-                view.row(side, vertex, |from, weight| self.relax(from, vertex, weight));
+                budget.spend(view.row(side, vertex, |from, weight| self.relax(from, vertex, weight)));
             }
+            budget.afford(0)?;
         }
+        Ok(())
     }
 
-    fn settle(&mut self, view: &View) {
+    fn make_room(&mut self, view: &View) {
+        self.keys.resize(view.bound(), UNREACHED);
+        self.levels.resize(view.bound(), 0);
+        self.forest.grow(view.bound());
+        self.spares.resize(if A::WEIGHTED { 0 } else { view.bound() }, [NIL; SPARES]);
+    }
+
+    fn restart(&mut self, view: &View) {
+        (self.forest, self.keys, self.spares, self.queue, self.lost, self.changed) = Default::default();
+        self.make_room(view);
+        view.vertices().for_each(|vertex| self.recognise(view, view.order(vertex.0)));
+        let starts = view.vertices().map(|Id(vertex)| (self.reset(view, vertex), vertex));
+        let roots = starts.filter(|&(key, _)| key != UNREACHED).collect();
+        self.queue.fill(roots);
+    }
+
+    fn settle(&mut self, view: &View, budget: &mut Budget) {
         let (mut bucket, mut children) = (Vec::new(), Vec::new());
         while self.queue.peek() != NOTHING {
             let key = self.queue.peek();
@@ -186,10 +224,11 @@ impl<A: Selective> Paths<A> {
                 if self.keys[vertex as usize] != key {
                     continue;
                 }
+                budget.spend(VERTEX_COST);
                 children.extend(self.forest.children(vertex));
                 children.drain(..).for_each(|(child, weight)| self.relax(vertex, child, weight));
                 for &side in view.shape().downstream(A::BOTH_WAYS) {
-                    view.row(side, vertex, |to, weight| self.relax(vertex, to, weight));
+                    budget.spend(view.row(side, vertex, |to, weight| self.relax(vertex, to, weight)));
                 }
             }
         }
@@ -206,23 +245,22 @@ impl<A: Selective> Analysis for Paths<A> {
     }
 
     fn round(&mut self, view: &View) {
-        self.changed = view.entries().map(|_| Vec::new());
-        if self.changed.is_none() {
-            (self.forest, self.keys, self.spares) = Default::default();
-        }
-        self.keys.resize(view.bound(), UNREACHED);
-        self.levels.resize(view.bound(), 0);
-        self.forest.grow(view.bound());
-        self.spares.resize(if A::WEIGHTED { 0 } else { view.bound() }, [NIL; SPARES]);
-        if let Some(entries) = view.entries() {
-            self.catch_up(view, entries);
-        } else {
-            view.vertices().for_each(|vertex| self.recognise(view, view.order(vertex.0)));
-            let starts = view.vertices().map(|Id(vertex)| (self.reset(view, vertex), vertex));
-            let roots = starts.filter(|&(key, _)| key != UNREACHED).collect();
-            self.queue.fill(roots);
-        }
-        self.settle(view);
+        let (size, changes) =
+            (view.vertex_count() as u64 + 1, view.entries().map_or(0, Iterator::count) as u64);
+        let floor = view.bound() as u64 + SMALL_WORK;
+        let scale = Scale { size, floor, speedup: 1.0, large_batch: SMALL_WORK, never_restart: false };
+        let mut budget = std::mem::take(&mut self.budget);
+        budget.run(scale, changes, |budget| {
+            if view.entries().is_some() {
+                self.make_room(view);
+            }
+            if self.catch_up(view, changes, budget).is_err() {
+                budget.restart();
+                self.restart(view);
+            }
+            self.settle(view, budget);
+        });
+        self.budget = budget;
     }
 
     fn read(&self, view: &View, vertex: Id, row: &mut Vec<Value>) {

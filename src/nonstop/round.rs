@@ -44,6 +44,12 @@ impl Round {
         self.start() == self.end() && self.analysis.has_converged()
     }
 
+    /// Fails if the analysis has given up on converging, as PageRank does at a damping too near 1. No round
+    /// is then exact until the graph changes.
+    pub fn check(&self) -> Result<()> {
+        self.analysis.failure().map_or(Ok(()), |reason| Err(crate::Error::Algorithm(reason)))
+    }
+
     /// Whether the round started afresh: as the first, or as too many updates had arrived to catch up with.
     pub fn restarted(&self) -> bool {
         self.view.entries().is_none()
@@ -139,7 +145,7 @@ impl Round {
                 (number, (start, self.view.begun()), started.elapsed());
             self.note_unpublished();
             publish(self);
-            log.end_round(start, self.is_exact());
+            log.end_round(start, self.is_exact() || self.check().is_err());
         }
         // Ingest forgets a removed vertex's name once no analysis is running that knew it.
         self.view.spelling = Arc::new(self.view.spelling.frozen());
@@ -194,7 +200,7 @@ impl Attached {
     }
 
     /// Waits for an exact round that has all the updates submitted so far, detaches, and returns it.
-    /// That takes a moment in which no update arrives.
+    /// That takes a moment in which no update arrives. If none can be exact, [`Round::check`] says why.
     ///
     /// # Panics
     /// If the analysis or its callback has panicked.

@@ -122,9 +122,9 @@ impl View {
         read(&self.flows[flow].sides[side as usize].read())
     }
 
-    /// Visits one row, as it is at one instant, without holding up ingest meanwhile.
+    /// Visits one row, as it is at one instant, without holding up ingest meanwhile. Returns its length.
     #[inline]
-    pub(super) fn row(&self, side: Side, vertex: Slot, mut visit: impl FnMut(Slot, f64)) {
+    pub(super) fn row(&self, side: Side, vertex: Slot, mut visit: impl FnMut(Slot, f64)) -> u64 {
         let mut edges = SmallVec::<[(Slot, f64); 64]>::new();
         self.read(side, self.shape().flow(vertex), |shelf| {
             shelf
@@ -132,10 +132,9 @@ impl View {
                 .row(self.shape().offset(vertex))
                 .for_each(|other, weight| edges.push((other, weight)));
         });
-        edges
-            .into_iter()
-            .filter(|&(other, _)| self.contains(Id(other)))
-            .for_each(|(other, weight)| visit(other, weight));
+        let present = edges.iter().filter(|&&(other, _)| self.contains(Id(other)));
+        present.for_each(|&(other, weight)| visit(other, weight));
+        edges.len() as u64
     }
 
     /// One more than the greatest [`Id::index`]. It never shrinks.

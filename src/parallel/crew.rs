@@ -14,13 +14,16 @@ const SPIN: Duration = Duration::from_micros(30);
 
 pub(crate) struct Crew {
     pool: rayon::ThreadPool,
+    moves_threads: bool,
 }
 
 impl Crew {
-    pub fn new(threads: usize) -> Result<Self> {
+    /// With `may_move`, woken threads move to idle cores where that is safe.
+    pub fn new(threads: usize, may_move: bool) -> Result<Self> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         let pool = builder.thread_name(|index| format!("graphfly-{index}")).build();
         Ok(Crew {
+            moves_threads: may_move && threads > 1 && Seats::are_safe(),
             pool: pool.map_err(|error| Error::Options(format!("cannot start {threads} threads: {error}")))?,
         })
     }
@@ -42,7 +45,9 @@ impl Crew {
         }
         let (work, is_done, seats) = (Mutex::new(Some(work)), AtomicBool::new(false), Seats::default());
         let results = self.pool.broadcast(|thread| {
-            seats.take();
+            if self.moves_threads {
+                seats.take();
+            }
             // With the same leader each time, the threads get the same shares, which their caches still hold.
             let work = if thread.index() == 0 { work.lock().take() } else { None };
             let result = work.map(|work| work());

@@ -13,11 +13,23 @@ pub(super) struct Seats {
 
 #[cfg(not(target_os = "linux"))]
 impl Seats {
+    pub fn are_safe() -> bool {
+        false
+    }
+
     pub fn take(&self) {}
 }
 
 #[cfg(target_os = "linux")]
 impl Seats {
+    /// Whether threads can be moved without harm. A seccomp filter may kill the process for it. And since
+    /// Linux 6.2 a mask that is put back counts as the thread's own choice, and no longer follows its
+    /// cpuset: only the mask of all cores can be restored, so that must be the one in force.
+    pub fn are_safe() -> bool {
+        let read = |path| std::fs::read_to_string(path).unwrap_or_default();
+        is_unconfined(&read("/proc/thread-self/status"), &read("/sys/devices/system/cpu/online"))
+    }
+
     /// Moves this thread to a core of its own, if it has none and one is left.
     pub fn take(&self) {
         // It is only a hint, so where the system refuses, the thread stays.
@@ -36,27 +48,52 @@ impl Seats {
             return Ok(());
         }
         let allowed = sched_getaffinity(this_thread)?;
+        let allowed_count = (0..CpuSet::count()).filter(|&core| allowed.is_set(core) == Ok(true)).count();
+        // The process may have been confined since it started.
+        if nix::unistd::sysconf(nix::unistd::SysconfVar::_NPROCESSORS_ONLN)? != Some(allowed_count as _) {
+            return Ok(());
+        }
         let is_free = |core: &usize| allowed.is_set(*core) == Ok(true) && !taken.contains(core);
         let Some(core) = (here..CpuSet::count()).chain(0..here).find(is_free) else { return Ok(()) };
         taken.push(core);
         drop(taken);
-        let mut only = CpuSet::new();
-        only.set(core)?;
-        sched_setaffinity(this_thread, &only)?;
-        sched_setaffinity(this_thread, &allowed)
+        let mut mask = CpuSet::new();
+        mask.set(core)?;
+        sched_setaffinity(this_thread, &mask)?;
+        (0..CpuSet::count()).try_for_each(|core| mask.set(core))?;
+        sched_setaffinity(this_thread, &mask)
     }
+}
+
+/// Whether a thread's `status` shows no seccomp filter, and all the `online` cores as allowed.
+#[cfg(target_os = "linux")]
+fn is_unconfined(status: &str, online: &str) -> bool {
+    let field = |name: &str| status.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
+    field("Seccomp:").is_none_or(|mode| mode == "0") && field("Cpus_allowed_list:") == Some(online.trim())
 }
 
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
-    use super::Seats;
+    use super::{Seats, is_unconfined};
     use nix::sched::{CpuSet, sched_getaffinity};
     use nix::unistd::Pid;
+
+    #[test]
+    fn threads_stay_where_they_are_under_a_filter_or_a_mask() {
+        let status = |seccomp, cores| format!("Seccomp:\t{seccomp}\nCpus_allowed_list:\t{cores}\n");
+        assert!(is_unconfined(&status(0, "0-7"), "0-7\n"));
+        assert!(!is_unconfined(&status(2, "0-7"), "0-7\n"));
+        assert!(!is_unconfined(&status(0, "2-3"), "0-7\n"));
+        assert!(!is_unconfined("", ""));
+    }
 
     #[test]
     fn each_allowed_core_is_given_once_and_no_thread_stays_pinned() {
         let allowed = sched_getaffinity(Pid::from_raw(0)).unwrap();
         let cores: Vec<_> = (0..CpuSet::count()).filter(|&core| allowed.is_set(core).unwrap()).collect();
+        if !Seats::are_safe() {
+            return;
+        }
         let seats = Seats::default();
         for _ in 0..cores.len() + 2 {
             seats.take();

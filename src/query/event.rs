@@ -16,6 +16,8 @@ pub(crate) struct Note {
 
 pub(crate) enum Kind {
     Init,
+    /// What one member has deferred at the vertex is to be done now.
+    Resume(usize),
     /// A request to the store, at one end of an edge.
     Edge(Change),
     /// A note for one member.
@@ -45,12 +47,17 @@ pub(crate) struct Event {
 const VERSION: u32 = 3;
 const EDGE: u32 = 1 << 2;
 const INIT: u32 = 2 << 2;
+const RESUME: u32 = 1 << 4;
 const DELETE: u32 = 1 << 4;
 const REVERSE: u32 = 2 << 4;
 
 impl Event {
     pub fn init(at: Slot) -> Event {
         Event { at, other: at, word: 0, extra: 0, tag: INIT }
+    }
+
+    pub fn resume(member: usize, at: Slot) -> Event {
+        Event { tag: (member as u32) << 8 | RESUME | INIT, ..Event::init(at) }
     }
 
     /// An add or delete at the first end of an edge.
@@ -92,7 +99,7 @@ impl Event {
             let effect = if tag & DELETE == 0 { Effect::Added } else { Effect::Removed };
             Kind::Edge(Change { at, other, weight: f64::from_bits(word), side, effect, primary })
         } else if tag & INIT != 0 {
-            Kind::Init
+            if tag & RESUME == 0 { Kind::Init } else { Kind::Resume(tag as usize >> 8) }
         } else {
             Kind::Note(
                 tag as usize >> 8,

@@ -1,6 +1,6 @@
 //! An algorithm's event mode: reactions to what happens at one vertex.
 
-use super::{Event, Note, State};
+use super::{Event, Note, Queue, State};
 use crate::store::{Block, Change, Effect, NIL, Side, Slot, Store, Table};
 use hashbrown::HashMap;
 
@@ -12,11 +12,6 @@ pub(crate) trait Handler: Send + Sync {
     /// Whether it is told of changes to out-rows, and to in-rows.
     fn sides(&self) -> [bool; 2] {
         [true, true]
-    }
-
-    /// Whether a removed vertex must still know which one it is while it is told of its edges' deletion.
-    fn asks_identity(&self) -> bool {
-        false
     }
 
     /// A change that has just been made to a row.
@@ -36,6 +31,9 @@ pub(crate) trait Handler: Send + Sync {
     /// What another vertex has sent.
     fn note(&self, _: Visit, _: Note, _: &mut Sink) {}
 
+    /// Does what is left to do at the vertices that a pack has listed as pending, or that the budget deferred.
+    fn complete(&self, _: Visit, _vertices: &[Slot], _: &mut Sink) {}
+
     /// Starts loading what an event between these vertices will read.
     fn prefetch(&self, state: &State, at: Slot, _other: Slot) {
         state.tables[0].prefetch(at);
@@ -51,12 +49,39 @@ pub(crate) struct Sink {
     pub changed: Vec<Slot>,
     /// Vertices whose key edge was cut, by member.
     pub orphans: Vec<(usize, Slot)>,
+    /// Vertices for [`Handler::complete`], after this pack.
+    pub pending: Vec<(usize, Slot)>,
+    /// Vertices that are left to the next repair, as the credit ran out.
+    pub deferred: Vec<(usize, Slot)>,
+    /// The work done, and how far that may go.
+    pub work: u64,
+    pub credit: u64,
+    /// Empty between calls.
+    pub queue: Queue,
 }
 
 impl Sink {
     #[inline]
     pub fn send(&mut self, note: Note) {
         self.events.push(Event::note(self.member, note));
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: u64) {
+        self.work += work;
+    }
+
+    #[inline]
+    pub fn has_credit(&self) -> bool {
+        self.work < self.credit
+    }
+
+    pub fn defer(&mut self, vertex: Slot) {
+        self.deferred.push((self.member, vertex));
+    }
+
+    pub fn needs_repair(&self) -> bool {
+        !self.orphans.is_empty() || !self.deferred.is_empty()
     }
 }
 
@@ -93,6 +118,36 @@ pub(crate) struct Visit<'a> {
 }
 
 impl Visit<'_> {
+    /// The length of a row as it is now.
+    #[inline]
+    pub fn degree(self, side: Side, at: Slot) -> usize {
+        self.rows.blocks[self.store.shape.block(side, at)].degree(self.store.shape.offset(at))
+    }
+
+    #[inline(always)]
+    pub fn prefetch_header(self, at: Slot) {
+        self.rows.blocks[self.store.shape.block(Side::Out, at)].prefetch_header(self.store.shape.offset(at));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_row(self, at: Slot) {
+        self.rows.blocks[self.store.shape.block(Side::Out, at)].prefetch_row(self.store.shape.offset(at));
+    }
+
+    /// Visits a vertex's neighbours until `visit` returns false. Returns how many entries it read.
+    #[inline]
+    pub fn neighbours_while(self, at: Slot, mut visit: impl FnMut(Slot) -> bool) -> u64 {
+        let (shape, mut read) = (self.store.shape, 0);
+        if self.rows.undo.is_some() {
+            self.for_each_edge(shape.downstream(true), at, |other, _| _ = visit(other));
+            return read;
+        }
+        let rows = shape.downstream(true).iter().map(|&side| &self.rows.blocks[shape.block(side, at)]);
+        let mut entries = rows.flat_map(|block| block.row(shape.offset(at)).padded()).inspect(|_| read += 1);
+        entries.all(|other| other == NIL || visit(other));
+        read
+    }
+
     /// Starts loading the first neighbours' words in `table`.
     #[inline(always)]
     pub fn prefetch_neighbours(self, sides: &[Side], at: Slot, table: &Table) {

@@ -1,5 +1,6 @@
 //! One flow's edges in one direction: the pointer, edge and weight arrays.
 
+mod parallel;
 mod room;
 
 use super::entries::{Entries, LINE};
@@ -33,6 +34,7 @@ pub(crate) struct Block {
     edges: usize,
     /// Whether any row has had two edges. Until then, as along a chain or among leaves, none gets spare room.
     branches: bool,
+    indexes: Option<Box<parallel::Indexes>>,
 }
 
 impl Block {
@@ -101,7 +103,7 @@ impl Block {
     #[inline(always)]
     pub fn add(&mut self, shape: Shape, offset: usize, target: Slot, weight: f64) -> Applied {
         let (row, wanted) = (self.header(offset), if shape.multi { NIL } else { target });
-        if row.is_full() {
+        if row.is_full() || self.is_indexed(offset) {
             return self.add_anywhere(shape, offset, target, weight);
         }
         // One look covers a bucket, or a short list across two lines, so where it ends is no branch.
@@ -120,7 +122,7 @@ impl Block {
     #[inline(never)]
     fn add_anywhere(&mut self, shape: Shape, offset: usize, target: Slot, weight: f64) -> Applied {
         let row = self.header(offset);
-        match self.search(row, target, if shape.multi { NIL } else { target }) {
+        match if shape.multi { None } else { self.search(row, target, target) } {
             Some(at) if self.entries.target(at) == target => {
                 let old_weight = self.entries.weight(at);
                 self.entries.set(at, target, weight);
@@ -129,7 +131,9 @@ impl Block {
             }
             Some(free) if !row.is_full() => self.fill(offset, free, target, weight),
             _ => {
-                self.widen(shape, offset);
+                if row.is_full() {
+                    self.widen(shape, offset);
+                }
                 self.append(offset, target, weight);
             }
         }
@@ -139,24 +143,37 @@ impl Block {
     /// Removes an edge. Of parallel ones, one of `weight` goes, or the heaviest if that is NaN.
     #[inline]
     pub fn remove(&mut self, shape: Shape, offset: usize, target: Slot, weight: f64) -> Applied {
-        let row = self.header(offset);
-        let found =
-            if shape.multi { self.choose(row, target, weight) } else { self.search(row, target, target) };
-        let Some(at) = found.filter(|&at| self.entries.target(at) == target) else {
-            return Applied { effect: Effect::Ignored, old_weight: 0.0 };
+        let taken = match self.is_indexed(offset) {
+            true => self.take_indexed(offset, target, weight),
+            false => self.take(shape, self.header(offset), target, weight),
         };
-        let old_weight = self.entries.weight(at);
-        self.close_gap(row, at);
+        let Some(old_weight) = taken else { return Applied { effect: Effect::Ignored, old_weight: 0.0 } };
         self.rows[offset].shorten();
         self.edges -= 1;
         self.narrow(offset);
         Applied { effect: Effect::Removed, old_weight }
     }
 
+    #[inline(always)]
+    fn take(&mut self, shape: Shape, row: Row, target: Slot, weight: f64) -> Option<f64> {
+        let found =
+            if shape.multi { self.choose(row, target, weight) } else { self.search(row, target, target) };
+        let at = found.filter(|&at| self.entries.target(at) == target)?;
+        let weight = self.entries.weight(at);
+        self.close_gap(row, at);
+        Some(weight)
+    }
+
     /// Adds an entry to a row that has room, without looking for an equal one.
     #[inline(always)]
     pub fn append(&mut self, offset: usize, target: Slot, weight: f64) {
-        self.fill(offset, self.free_entry(self.rows[offset], target), target, weight);
+        if !self.is_indexed(offset) {
+            let free = self.free_entry(self.rows[offset], target);
+            if !self.index_if_crowded(offset, target, free) {
+                return self.fill(offset, free, target, weight);
+            }
+        }
+        self.append_indexed(offset, target, weight);
     }
 
     #[inline(always)]

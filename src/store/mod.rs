@@ -112,6 +112,8 @@ pub(crate) struct Store {
     pub edges: u64,
     /// Grows with every change of edges or owners, so that what is derived from them can be cached.
     pub version: u64,
+    /// Whether it may ask for huge pages on the heap, which it shares with the rest of the program.
+    pub wants_huge_pages: bool,
     rank: usize,
     ranks: usize,
     threads: usize,
@@ -128,6 +130,7 @@ impl Store {
             vertices: 0,
             edges: 0,
             version: 0,
+            wants_huge_pages: false,
             rank,
             ranks,
             threads,

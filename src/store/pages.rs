@@ -11,7 +11,8 @@ pub(super) const HUGE_PAGE: usize = 2 << 20;
 impl Store {
     /// Has the system make a huge page of each stretch of memory that is mostly blocks. That copies them.
     pub fn ask_for_huge_pages(&self) {
-        let pages = mostly_covered(self.blocks.iter().flat_map(Block::memory));
+        let pages =
+            mostly_covered(self.blocks.iter().filter(|_| self.wants_huge_pages).flat_map(Block::memory));
         #[cfg(target_os = "linux")]
         collapse(&pages);
         let _ = pages;

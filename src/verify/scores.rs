@@ -1,6 +1,6 @@
 //! The algorithms that sum over in-edges, all by synchronous rounds.
 
-use super::snapshot::Snapshot;
+use super::snapshot::{Arc, Snapshot};
 use crate::Name;
 use std::collections::HashMap;
 
@@ -64,11 +64,15 @@ pub fn label_scores<'a>(
 ) -> impl Iterator<Item = (&'a str, Vec<f64>)> {
     let label_of: HashMap<usize, &str> =
         seeds.iter().filter_map(|(name, label)| Some((graph.number(name)?, label.as_str()))).collect();
-    let in_weights = graph.sum_in(|arc| arc.weight);
+    // Only the ratios of a vertex's in-weights matter, and the weights' own sum may overflow.
+    let mut greatest = vec![f64::MIN_POSITIVE; graph.len()];
+    graph.arcs.iter().for_each(|arc| greatest[arc.to] = arc.weight.max(greatest[arc.to]));
+    let scaled = move |arc: &Arc| arc.weight / greatest[arc.to];
+    let in_weights = graph.sum_in(&scaled);
     let mut seen = std::collections::HashSet::new();
     seeds.iter().map(|(_, label)| label.as_str()).filter(move |&label| seen.insert(label)).map(move |label| {
         let round = |scores: &[f64]| {
-            let mut next = graph.sum_in(|arc| arc.weight * scores[arc.from]);
+            let mut next = graph.sum_in(|arc| scaled(arc) * scores[arc.from]);
             for (sum, &weight) in next.iter_mut().zip(&in_weights) {
                 *sum = if weight > 0.0 { damping * (*sum / weight) } else { 0.0 };
             }

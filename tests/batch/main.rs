@@ -4,8 +4,10 @@
 mod common;
 
 mod alerts;
+mod budget;
 mod changes;
 mod cuts;
+mod failures;
 mod layouts;
 mod paths;
 mod queries;

@@ -6,6 +6,7 @@ mod common;
 
 mod balance;
 mod batches;
+mod budget;
 mod events;
 mod loopback;
 mod own;

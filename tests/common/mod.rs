@@ -5,6 +5,7 @@
 
 mod checked;
 mod feed;
+pub mod shapes;
 mod stream;
 
 pub use checked::{Checked, Setup, attach, every_algorithm, exact_algorithms, together};

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod budget;
 mod colouring;
 mod event_queries;
 mod event_streams;
@@ -10,5 +11,6 @@ mod event_triggers;
 mod handover;
 mod nonstop;
 mod own_events;
+mod returns;
 mod running;
 mod validity;

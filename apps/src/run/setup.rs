@@ -110,7 +110,7 @@ impl Recipe {
 }
 
 fn engine_options(rules: &Rules, threads: Option<usize>) -> Options {
-    let mut options = Options::new().undirected(rules.undirected).multi(rules.multi);
+    let mut options = Options::new().undirected(rules.undirected).multi(rules.multi).tune_process(true);
     if let Some(threads) = threads {
         options = options.threads(threads);
     }

@@ -63,7 +63,10 @@ fn program(mode: &str) -> graphfly::Result<Vec<Option<Value>>> {
 fn a_program_runs_its_own_algorithm_across_ranks() {
     // This test is the program too.
     if let Ok(mode) = std::env::var(MODE) {
-        return println!("heights: {:?}", program(&mode).unwrap());
+        let heights = program(&mode).unwrap();
+        // Once the job has ended, a panic is the program's own affair again.
+        assert!(std::panic::catch_unwind(|| panic!("meant to be caught")).is_err());
+        return println!("heights: {heights:?}");
     }
     let mut this = Command::new(std::env::current_exe().unwrap());
     this.args(["own::", "--nocapture", "--test-threads=1"]);

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::Instant;
 
 pub fn counts(graph: &Path, threads: usize) -> Result<Figures> {
-    let options = || Options::new().threads(threads).undirected(true);
+    let options = || Options::new().tune_process(true).threads(threads).undirected(true);
     let mut edges = Vec::new();
     read_edges(graph, |edge| edges.push(edge))?;
     fastrand::Rng::with_seed(1).shuffle(&mut edges);

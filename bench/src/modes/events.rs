@@ -19,7 +19,7 @@ const CHUNK: usize = 100_000;
 /// so that every run's graph is checked.
 pub fn build(probe: &Probe) -> Result<Figures> {
     let batches = parsed(&probe.stream, if probe.kind == Kind::EventLoad { CHUNK } else { HANDFUL })?;
-    let mut engine = Engine::new(Options::new().threads(probe.threads))?;
+    let mut engine = Engine::new(Options::new().tune_process(true).threads(probe.threads))?;
     let bfs = || Bfs::new([probe.source]);
     if probe.kind == Kind::EventBfs {
         engine.attach(bfs())?;

@@ -15,7 +15,7 @@ pub fn rate(probe: &Probe) -> Result<Figures> {
     let forth = parsed(&probe.stream, HANDFUL)?;
     let back: Vec<Batch> = forth.iter().rev().map(inverse).collect();
     let batches: Vec<&Batch> = (0..PASSES).flat_map(|_| forth.iter().chain(&back)).collect();
-    let mut engine = loaded(&probe.graph, Options::new().threads(1))?;
+    let mut engine = loaded(&probe.graph, Options::new().tune_process(true).threads(1))?;
     let edges = engine.compute()?.edges;
 
     let mut found;

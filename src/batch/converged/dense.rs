@@ -1,10 +1,10 @@
 //! Rounds that pull over the whole graph.
 
 use super::ledger::{Ledger, Scratch};
-use super::{Converged, Totals};
-use crate::algorithm::Accumulative;
+use super::{Converged, Totals, round_cost};
+use crate::algorithm::{Accumulative, Convergence};
 use crate::batch::sweep;
-use crate::query::{Context, State};
+use crate::query::{Budget, Context, State};
 use crate::store::{Side, Slot};
 use graphfly_dtree::FlowOrder;
 use parking_lot::Mutex;
@@ -44,19 +44,30 @@ impl<A: Accumulative> Converged<A> {
             flows.filter(|&flow| flow > 0 && store.is_local(store.shape.slots(flow).start)).collect();
     }
 
-    pub(super) fn solve_from_start(&mut self, cx: Context, state: &State) {
+    pub(super) fn solve_from_start(
+        &mut self,
+        cx: Context,
+        state: &State,
+        budget: &mut Budget,
+    ) -> Result<(), String> {
         self.order_flows(cx);
         let ledger = Ledger::new(&*self.algorithm, cx.store, state, self.bound.relative);
         self.each_vertex(cx, |vertex, scratch| {
             ledger.start(vertex, scratch);
             Totals::default()
         });
-        self.solve_from_values(cx, state, false);
+        self.solve_from_values(cx, state, false, budget)
     }
 
     /// Iterates from the present values until the bound is met. If it `has_sums` it starts from those,
-    /// and otherwise the other tables may hold anything.
-    pub(super) fn solve_from_values(&mut self, cx: Context, state: &State, has_sums: bool) {
+    /// and otherwise the other tables may hold anything. Fails, with the reason, if the bound is out of reach.
+    pub(super) fn solve_from_values(
+        &mut self,
+        cx: Context,
+        state: &State,
+        has_sums: bool,
+        budget: &mut Budget,
+    ) -> Result<(), String> {
         self.order_flows(cx);
         self.pushed = 0;
         let (algorithm, bound) = (self.algorithm.clone(), self.bound);
@@ -69,18 +80,26 @@ impl<A: Accumulative> Converged<A> {
                 Totals::default()
             });
             excess = self.measure(cx, &ledger, &mut is_packed);
+            budget.spend_shared(2 * round_cost(cx));
         }
-        // An algorithm that does not shrink differences as it claims must still come to an end.
-        let most_rounds = 100 + (2.0 * (bound.allowance * 1e-6).ln() / bound.damping.max(0.1).ln()) as u64;
-        let (mut rounds, mut rate) = (0, 0.0);
-        while excess > 1.0 && rounds < most_rounds {
+        let work = round_cost(cx) + cx.store.slots() as u64;
+        let mut convergence = Convergence::new(bound.damping, bound.allowance, work);
+        let mut count_round = |this: &Self, excess: f64| {
+            budget.spend_shared(round_cost(cx));
+            let name = || this.algorithm.columns().join(", ");
+            convergence
+                .count_round(excess)
+                .map_err(|reason| format!("{} cannot be computed: {reason}", name()))
+        };
+        let mut rate = 0.0;
+        while excess > 1.0 {
             let before = excess;
             self.each_vertex(cx, |vertex, scratch| {
                 ledger.advance(vertex, scratch);
                 send(vertex);
                 Totals::default()
             });
-            while rate > SYNCHRONOUS_RATE && excess * rate * rate > 1.0 && rounds < most_rounds {
+            while rate > SYNCHRONOUS_RATE && excess * rate * rate > 1.0 {
                 self.boundary.share_all(cx, ledger.sent, false);
                 self.totals = self.each_vertex(cx, |vertex, scratch| {
                     ledger.gather(vertex, scratch);
@@ -89,12 +108,13 @@ impl<A: Accumulative> Converged<A> {
                     moved
                 });
                 excess = bound.excess(self.everywhere(cx));
-                rounds += 1;
+                count_round(self, excess)?;
             }
             excess = self.measure(cx, &ledger, &mut is_packed);
             rate = excess / before;
-            rounds += 1;
+            count_round(self, excess)?;
         }
+        Ok(())
     }
 
     /// Adds up every sum afresh, and returns the residual as a multiple of what is allowed.

@@ -2,7 +2,7 @@
 
 use super::{Totals, VERTEX_COST};
 use crate::algorithm::{Accumulative, Inflow, Sources};
-use crate::batch::gather::{gather, in_weight, load, save};
+use crate::batch::gather::{gather, gather_scaled, in_weight, is_safe, load, save};
 use crate::query::State;
 use crate::store::{Side, Slot, Store, Table};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -112,25 +112,33 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
     }
 
     /// Whether the in-weight has fallen below `share` of what it was, so that rounding left by
-    /// heavier edges may outweigh those that remain.
+    /// heavier edges may outweigh those that remain, or needs scaling. Only for weighted algorithms.
     #[inline]
     pub fn is_imprecise(&self, vertex: Slot, share: f64) -> bool {
         let (sums, extra) = self.account(vertex);
         if self.store.degree(self.store.shape.incoming(), vertex) == 0 {
             sums.iter().chain(&extra[1..]).for_each(|cell| save(cell, 0.0));
         }
-        A::WEIGHTED && load(&extra[1]) < load(&extra[2]) * share
+        let (weight, most) = (load(&extra[1]), load(&extra[2]));
+        weight < most * share || (A::AVERAGES && !is_safe(most))
     }
 
     /// Adds up the sum afresh.
     #[inline(always)]
     pub fn gather(&self, vertex: Slot, scratch: &mut Scratch) {
         let sum = &mut scratch.0[..self.algorithm.lanes()];
-        gather::<A>(self.store.row(self.store.shape.incoming(), vertex), self.sent.cells(), sum);
-        let weight = in_weight::<A>(self.store, vertex);
+        let row = self.store.row(self.store.shape.incoming(), vertex);
+        gather::<A>(row, self.sent.cells(), sum);
+        let (weight, most) = match in_weight::<A>(self.store, vertex) {
+            // Nothing can be added to a scaled sum, which an infinite peak says.
+            weight if A::AVERAGES && !is_safe(weight) => {
+                (gather_scaled(row, self.sent.cells(), sum), f64::INFINITY)
+            }
+            weight => (weight, weight),
+        };
         let (sums, extra) = self.account(vertex);
         sums.iter().zip(sum).for_each(|(cell, sum)| save(cell, *sum));
-        extra[1..].iter().for_each(|cell| save(cell, weight));
+        extra[1..].iter().zip([weight, most]).for_each(|(cell, weight)| save(cell, weight));
     }
 
     /// Takes a sum of one unweighted lane that has been added up afresh.
@@ -156,8 +164,9 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
         }
         let gaps =
             target.iter().zip(self.lanes_of(self.values, vertex)).map(|(new, old)| (new - load(old)).abs());
-        // `max` drops a NaN, which would otherwise never be within the bound.
-        let gap = if self.relative { gaps.sum::<f64>().max(0.0) } else { gaps.fold(0.0, f64::max) };
+        // A NaN must not pass for a small residual.
+        let gaps = gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap });
+        let gap = if self.relative { gaps.sum::<f64>() } else { gaps.fold(0.0, f64::max) };
         (target, gap)
     }
 
@@ -165,7 +174,8 @@ impl<'a, A: Accumulative> Ledger<'a, A> {
     /// each unit of work, or where every residual is bounded the residual itself.
     #[inline(always)]
     pub fn assess(&self, vertex: Slot, scratch: &mut Scratch) -> Standing {
-        let residual = self.target(vertex, scratch).1.min(1e30) as f32;
+        let gap = self.target(vertex, scratch).1;
+        let residual = if gap.is_finite() { gap.min(1e30) } else { gap } as f32;
         let cost =
             if self.relative { VERTEX_COST as usize + self.store.degree(Side::Out, vertex) } else { 1 };
         let standing = u64::from((residual / cost as f32).to_bits()) << 32 | u64::from(residual.to_bits());

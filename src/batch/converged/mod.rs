@@ -14,7 +14,7 @@ mod sparse;
 use super::boundary::Boundary;
 use super::in_edges::InEdges;
 use crate::algorithm::Accumulative;
-use crate::query::{Context, Outcome, Solver, State};
+use crate::query::{Budget, Context, Outcome, OverBudget, Solver, State};
 use crate::store::{Delta, Table};
 use bytemuck::{Pod, Zeroable};
 use ledger::Ledger;
@@ -38,6 +38,11 @@ struct Totals {
 }
 
 impl Totals {
+    /// Whether some value is, or is about to be, infinite or NaN.
+    fn is_broken(self) -> bool {
+        !self.residual.is_finite() || !self.mass.is_finite()
+    }
+
     #[inline]
     fn merge(self, other: Totals) -> Totals {
         let worst = if other.worst > self.worst { other.worst } else { self.worst };
@@ -58,6 +63,7 @@ impl Bound {
     /// The residual as a multiple of what is allowed.
     fn excess(self, totals: Totals) -> f64 {
         match self.relative {
+            _ if totals.is_broken() => f64::INFINITY,
             true if totals.residual <= 0.0 => 0.0,
             true => totals.residual / (self.allowance * totals.mass.max(0.0)),
             false => totals.worst / self.allowance,
@@ -128,22 +134,30 @@ fn round_cost(cx: Context) -> u64 {
 }
 
 impl<A: Accumulative> Solver for Converged<A> {
-    fn start(&mut self, cx: Context, state: &mut State, outcome: &mut Outcome) {
+    fn start(&mut self, cx: Context, state: &mut State, budget: &mut Budget, outcome: &mut Outcome) {
         self.prepare(cx);
-        self.solve_from_start(cx, state);
+        outcome.failure = self.solve_from_start(cx, state, budget).err();
         self.publish_total(cx, state);
         outcome.swept(cx.store);
-        outcome.restarted = true;
     }
 
-    fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
+    fn update(
+        &mut self,
+        cx: Context,
+        state: &mut State,
+        delta: &Delta,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
         self.prepare(cx);
-        let pushed = self.push_until_within_bound(cx, state, delta, outcome);
+        let pushed = self.push_until_within_bound(cx, state, delta, budget, outcome);
         if pushed != Pushed::Enough {
-            self.solve_from_values(cx, state, pushed == Pushed::Partly);
+            budget.recompute();
+            outcome.failure = self.solve_from_values(cx, state, pushed == Pushed::Partly, budget).err();
             outcome.swept(cx.store);
         }
         self.publish_total(cx, state);
+        Ok(())
     }
 
     fn moved(&mut self, cx: Context, state: &mut State) {
@@ -153,9 +167,10 @@ impl<A: Accumulative> Solver for Converged<A> {
         self.recount(cx, state);
     }
 
-    fn resume(&mut self, cx: Context, state: &mut State, _: &mut Outcome) {
+    fn resume(&mut self, cx: Context, state: &mut State, budget: &mut Budget, outcome: &mut Outcome) {
         self.prepare(cx);
-        self.solve_from_values(cx, state, false);
+        budget.recompute();
+        outcome.failure = self.solve_from_values(cx, state, false, budget).err();
         self.publish_total(cx, state);
     }
 }

@@ -4,15 +4,15 @@ use super::ledger::{Ledger, Scratch};
 use super::{Converged, Totals, VERTEX_COST, round_cost};
 use crate::algorithm::Accumulative;
 use crate::parallel::{Addressed, Post, deliver};
-use crate::query::{Context, FlowCount, Outcome, State};
+use crate::query::{Budget, Context, FlowCount, Outcome, State};
 use crate::store::{Change, Delta, Effect, Side, Slot};
 use bytemuck::{Pod, Zeroable};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// What pushing along an edge costs, against pulling along it in a whole round.
 const PUSH_COST: u64 = 6;
-/// The most that a batch spends on pushing, in whole rounds, before it turns to those.
-const MOST_ROUNDS_PUSHED: u64 = 12;
+/// What a wave of pushes costs beside them.
+const WAVE_COST: u64 = 40;
 /// The sums are added up afresh after this many whole rounds' worth of pushes, to shed rounding.
 const REFRESH_AFTER_ROUNDS: u64 = 2000;
 /// By this much the urgency that makes a vertex due falls, whenever none is left above it.
@@ -245,17 +245,21 @@ impl<A: Accumulative> Converged<A> {
         cx: Context,
         state: &State,
         delta: &Delta,
+        budget: &mut Budget,
         outcome: &mut Outcome,
     ) -> Pushed {
         let (whole, insists) = (round_cost(cx), cx.tuning.never_restart);
         let is_large = delta.tally.changed() * 4 * VERTEX_COST * PUSH_COST > whole;
-        if (is_large && !insists) || self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS {
+        if (is_large && !insists)
+            || budget.afford(0).is_err()
+            || self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS
+        {
             return Pushed::Stale;
         }
         let algorithm = self.algorithm.clone();
         let ledger = Ledger::new(&*algorithm, cx.store, state, self.bound.relative);
         self.take_in(&ledger, delta);
-        let pushed = self.push_rounds(cx, &ledger);
+        let pushed = self.push_rounds(cx, &ledger, budget);
         let flows_run: u64 = self.pushers.iter_mut().map(|pusher| pusher.flows.take()).sum();
         outcome.flows_run += if pushed == Pushed::Enough { flows_run } else { 0 };
         for pusher in &mut self.pushers {
@@ -287,7 +291,7 @@ impl<A: Accumulative> Converged<A> {
         rewired.iter().for_each(|&vertex| self.pushers[store.lane(vertex)].make_due(ledger, vertex));
     }
 
-    fn push_rounds(&mut self, cx: Context, ledger: &Ledger<A>) -> Pushed {
+    fn push_rounds(&mut self, cx: Context, ledger: &Ledger<A>, budget: &mut Budget) -> Pushed {
         let (bound, whole, insists) = (self.bound, round_cost(cx), cx.tuning.never_restart);
         let each_bound = (bound.allowance as f32).to_bits();
         let mut threshold = if bound.relative { u32::MAX } else { each_bound };
@@ -295,7 +299,7 @@ impl<A: Accumulative> Converged<A> {
         let mut status = self.settle(cx, ledger, threshold, 0);
         let (mut spent, mut goal, mut obliged) = (0, 1.0, true);
         loop {
-            if status.imprecise != 0 {
+            if status.imprecise != 0 || status.totals.is_broken() {
                 return Pushed::Stale;
             }
             if bound.relative && !obliged {
@@ -320,14 +324,18 @@ impl<A: Accumulative> Converged<A> {
             } else if status.due == 0 && !obliged {
                 return Pushed::Enough;
             }
-            spent += status.due * PUSH_COST;
-            let most = if insists { (whole + 1000) * 100_000 } else { whole * MOST_ROUNDS_PUSHED };
-            let waves = if obliged { 1 } else { status.waves_to_come() };
-            if spent > most || (status.due * PUSH_COST * waves > whole && !insists) {
+            let (work, waves) = (status.due * PUSH_COST, if obliged { 1 } else { status.waves_to_come() });
+            spent += work;
+            // Whole rounds can tell an iteration that will never end, so they take over even if pushing must go on.
+            let is_endless = spent > (whole + 1000) * 100_000;
+            if budget.afford(work).is_err() || is_endless || (work * waves > whole && !insists) {
                 return Pushed::Partly;
             }
             self.pushed += status.due;
-            let work = status.due * PUSH_COST;
+            match cx.ranks.is_cluster() || cx.is_worth_threads(work) {
+                true => budget.spend_shared(work + 4 * cx.barrier_cost()),
+                false => budget.spend(work + WAVE_COST),
+            }
             cx.crew.each(cx.is_worth_threads(work), &mut self.pushers, |pusher| {
                 pusher.push_due(ledger, cx.tracking)
             });
@@ -355,7 +363,9 @@ impl<A: Accumulative> Converged<A> {
             local.imprecise |= u32::from(pusher.imprecise);
         }
         local.totals = self.totals;
-        local.peak = self.peaks.iter().map(|peak| peak.load(Relaxed)).max().unwrap_or(0);
+        if local.due == 0 && self.bound.relative {
+            local.peak = self.peaks.iter().map(|peak| peak.load(Relaxed)).max().unwrap_or(0);
+        }
         cx.ranks.gather(local).into_iter().fold(Status::default(), |all, rank| Status {
             totals: all.totals.merge(rank.totals),
             due: all.due + rank.due,

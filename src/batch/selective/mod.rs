@@ -11,13 +11,14 @@
 //! Worker run its flows through a window of keys, after which the messages between flows are delivered.
 
 mod push;
+mod roots;
 mod schedule;
 mod seed;
+mod spanning;
 mod worker;
 
 use crate::algorithm::{Selective, Sources};
-use crate::query::NOTHING;
-use crate::query::{Context, Outcome, Paths, Solver, State};
+use crate::query::{Budget, Context, NOTHING, Outcome, OverBudget, Paths, Solver, State, Unfinished};
 use crate::store::{Delta, Slot};
 use schedule::Schedule;
 use std::sync::Arc;
@@ -49,63 +50,71 @@ impl<A> Copy for Job<'_, A> {}
 pub(crate) struct Repair<A> {
     algorithm: Arc<A>,
     workers: Vec<Worker>,
-    /// The share of the graph that the last computation from scratch had to visit.
-    reached: f64,
-    /// The size of the last batch over that of the graph, if its repair did not pay.
-    hopeless: Option<f64>,
-    batches: u64,
 }
 
 impl<A: Selective> Repair<A> {
     pub fn new(algorithm: Arc<A>) -> Self {
-        Repair { algorithm, workers: Vec::new(), reached: 1.0, hopeless: None, batches: 0 }
+        Repair { algorithm, workers: Vec::new() }
     }
 
-    fn schedule<'a>(&'a mut self, cx: Context<'a>, state: &'a State) -> Schedule<'a, A> {
+    fn schedule<'a>(
+        &'a mut self,
+        cx: Context<'a>,
+        state: &'a State,
+        budget: &'a mut Budget,
+    ) -> Schedule<'a, A> {
         if self.workers.is_empty() {
             self.workers = (0..cx.crew.threads()).map(|lane| Worker::new(lane, cx)).collect();
         }
         let solo = !cx.ranks.is_cluster();
         let job =
             Job { algorithm: &*self.algorithm, cx, paths: Paths::of(state), sources: &state.sources, solo };
-        Schedule::new(job, &mut self.workers, self.reached)
+        Schedule::new(job, &mut self.workers, budget)
     }
 }
 
 impl<A: Selective> Solver for Repair<A> {
-    fn start(&mut self, cx: Context, state: &mut State, outcome: &mut Outcome) {
+    fn start(&mut self, cx: Context, state: &mut State, budget: &mut Budget, outcome: &mut Outcome) {
         if cx.ranks.is_cluster() {
             state.tables.iter_mut().for_each(|table| table.reset_all());
         }
-        let mut schedule = self.schedule(cx, state);
+        let mut schedule = self.schedule(cx, state, budget);
         schedule.restart(0);
         schedule.run();
-        self.reached = schedule.finish(outcome).reached;
+        schedule.finish(outcome);
     }
 
-    fn update(&mut self, cx: Context, state: &mut State, delta: &Delta, outcome: &mut Outcome) {
-        self.batches += 1;
-        let size = delta.tally.changed() + delta.born.len() as u64;
-        let share = size as f64 / (cx.store.edges + 1) as f64;
-        // A batch like one that was hopeless is tried only now and then, in case things have changed.
-        let like_hopeless =
-            self.hopeless.is_some_and(|before| share >= before * 0.75) && !self.batches.is_multiple_of(16);
-        let mut schedule = self.schedule(cx, state);
-        if !cx.tuning.never_restart && (like_hopeless || schedule.is_too_much(size * UPDATE_COST)) {
-            return self.start(cx, state, outcome);
-        }
+    fn update(
+        &mut self,
+        cx: Context,
+        state: &mut State,
+        delta: &Delta,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
+        budget.afford((delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST)?;
+        let mut schedule = self.schedule(cx, state, budget);
         schedule.seed(delta);
         schedule.run();
-        let summary = schedule.finish(outcome);
-        self.reached = summary.reached;
-        self.hopeless = (summary.hopeless && size >= cx.tuning.parallel_from as u64).then_some(share);
+        schedule.finish(outcome);
+        Ok(())
     }
 
-    fn repair(&mut self, cx: Context, state: &mut State, orphans: &[Slot], outcome: &mut Outcome) {
-        let mut schedule = self.schedule(cx, state);
-        schedule.suspect(orphans);
+    fn finish(
+        &mut self,
+        cx: Context,
+        state: &mut State,
+        unfinished: &Unfinished,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
+        let count = cx.ranks.sum((unfinished.orphans.len() + unfinished.deferred.len()) as u64);
+        budget.afford(count * VERTEX_COST)?;
+        let mut schedule = self.schedule(cx, state, budget);
+        schedule.take_over(unfinished);
         schedule.run();
         schedule.finish(outcome);
+        Ok(())
     }
 
     fn moved(&mut self, cx: Context, state: &mut State) {

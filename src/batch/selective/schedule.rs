@@ -1,22 +1,21 @@
-//! The Manager's part of a repair: which keys each round covers, and when to start again.
+//! The schedule of a repair: which keys each round covers, on how many threads, and when to start again.
 
+use super::roots::Roots;
 use super::worker::{Directions, Round, Worker};
-use super::{Job, VERTEX_COST};
+use super::{Job, VERTEX_COST, spanning};
 use crate::algorithm::{Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
-use crate::query::{Link, NOTHING, Outcome, Queue};
+use crate::query::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
 use crate::store::{Delta, NIL, Slot};
 use bytemuck::{Pod, Zeroable};
 
-/// How far a repair may fall behind a computation from scratch, as a share of one, before it is
-/// given up. Ranks refine everything before they recompute, so they start further behind.
-const PATIENCE: f64 = 0.15;
-const CLUSTER_PATIENCE: f64 = 0.5;
-/// A repair jumps about more, so one that does this share of the work from scratch takes as long.
-const BREAK_EVEN: f64 = 0.75;
 /// A round's work for one Worker, in edges for each slot of a flow. Rounds between ranks cost more.
-const ROUND_BUDGET: u64 = 4;
-const CLUSTER_ROUND_BUDGET: u64 = 64;
+const QUOTA: u64 = 4;
+const CLUSTER_QUOTA: u64 = 64;
+/// Threads that have lost this many barriers' worth of work against a single one leave it to that one.
+const BARRIERS_LOST: i64 = 32;
+/// One thread passes over the graph once. Several that need this many passes are undoing each other's work.
+const MOST_PASSES: u64 = 3;
 
 /// Where the Workers of one rank, or of all, have got to.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,18 +25,24 @@ struct Progress {
     /// The least key that is yet to be recomputed.
     next: u64,
     stopped_at: u64,
+    /// Since the last progress was taken: the work of all, and of the busiest.
     work: u64,
+    busiest: u64,
 }
 
 impl Progress {
-    const DONE: Progress = Progress { horizon: NOTHING, next: NOTHING, stopped_at: NOTHING, work: 0 };
+    const DONE: Progress =
+        Progress { horizon: NOTHING, next: NOTHING, stopped_at: NOTHING, work: 0, busiest: 0 };
 
-    fn of(worker: &Worker) -> Progress {
+    #[inline]
+    fn take(worker: &mut Worker) -> Progress {
+        let work = std::mem::take(&mut worker.work);
         Progress {
             horizon: worker.suspects.peek().min(worker.least_lost),
             next: worker.pulls.peek().min(worker.pushes.peek()).min(worker.least_offered),
             stopped_at: worker.stopped_at,
-            work: worker.work,
+            work,
+            busiest: work,
         }
     }
 
@@ -47,6 +52,7 @@ impl Progress {
             next: self.next.min(other.next),
             stopped_at: self.stopped_at.min(other.stopped_at),
             work: self.work + other.work,
+            busiest: self.busiest.max(other.busiest),
         }
     }
 
@@ -56,31 +62,33 @@ impl Progress {
     }
 }
 
-pub(super) struct Summary {
-    /// The share of the graph that a computation from scratch visits.
-    pub reached: f64,
-    /// Whether starting again at once would have been quicker.
-    pub hopeless: bool,
-}
-
 pub(super) struct Schedule<'a, A> {
     job: Job<'a, A>,
     workers: &'a mut [Worker],
-    summary: Summary,
-    /// The key from which everything was computed again, if it came to that.
-    restarted_from: Option<u64>,
+    budget: &'a mut Budget,
+    roots: Roots,
+    has_restarted: bool,
+    /// Whether any Worker but the first has run.
+    has_shared: bool,
+    /// The work of all Workers and barriers, since the start or the restart.
     work: u64,
+    /// The first Worker keeps all flows at least until the work has reached this.
+    solo_until: u64,
 }
 
 impl<'a, A: Selective> Schedule<'a, A> {
-    pub fn new(job: Job<'a, A>, workers: &'a mut [Worker], reached: f64) -> Self {
+    pub fn new(job: Job<'a, A>, workers: &'a mut [Worker], budget: &'a mut Budget) -> Self {
         job.paths.keys.set(NIL, 0);
+        let roots = Roots::default();
         Schedule {
             job,
             workers,
-            summary: Summary { reached, hopeless: false },
-            restarted_from: None,
+            budget,
+            roots,
+            has_restarted: false,
+            has_shared: false,
             work: 0,
+            solo_until: 0,
         }
     }
 
@@ -89,21 +97,15 @@ impl<'a, A: Selective> Schedule<'a, A> {
         store.arcs() * A::downstream(&self.job).len() as u64 + store.vertices * VERTEX_COST
     }
 
-    fn scratch_cost(&self) -> f64 {
-        let store = self.job.cx.store;
-        self.summary.reached * self.whole_graph_cost() as f64
-            + (store.slots() + store.shape.flow_size() * 8) as f64
-    }
-
-    /// Whether this much work, spent before any key is final, makes a repair not worth trying.
-    pub fn is_too_much(&self, work: u64) -> bool {
-        work as f64 > 2.0 * PATIENCE * self.scratch_cost()
-    }
-
     fn each_worker(&mut self, work: impl Fn(&mut Worker, &Job<A>) + Sync + Send) {
         let job = self.job;
+        self.has_shared |= !job.solo;
         let active = if job.solo { 1 } else { self.workers.len() };
         job.cx.crew.each(true, &mut self.workers[..active], |worker| work(worker, &job));
+    }
+
+    fn owner(&self, vertex: Slot) -> usize {
+        if self.job.solo { 0 } else { self.job.cx.store.lane(vertex) }
     }
 
     pub fn seed(&mut self, delta: &Delta) {
@@ -111,21 +113,27 @@ impl<'a, A: Selective> Schedule<'a, A> {
         self.each_worker(|worker, job| worker.seed(job, delta));
     }
 
-    pub fn suspect(&mut self, orphans: &[Slot]) {
-        for &orphan in orphans {
-            let lane = if self.job.solo { 0 } else { self.job.cx.store.lane(orphan) };
-            self.workers[lane].cut(&self.job, orphan, Link::ORPHAN);
+    /// Queues what event mode has left.
+    pub fn take_over(&mut self, unfinished: &Unfinished) {
+        for &orphan in &unfinished.orphans {
+            self.workers[self.owner(orphan)].cut(&self.job, orphan, Link::ORPHAN);
+        }
+        for &vertex in &unfinished.deferred {
+            self.workers[self.owner(vertex)].pushes.push(self.job.paths.key(vertex), vertex);
         }
     }
 
     /// Sets the Workers to computing everything from key `from` on as if from scratch.
     pub fn restart(&mut self, from: u64) {
-        self.job.solo &= !self.job.cx.is_worth_threads(self.whole_graph_cost());
-        self.restarted_from = Some(from);
-        for worker in self.workers.iter_mut() {
-            (worker.least_lost, worker.least_offered, worker.work) = (NOTHING, NOTHING, 0);
-        }
+        self.budget.restart();
+        (self.has_restarted, self.work, self.solo_until) = (true, 0, 0);
+        self.workers.iter_mut().for_each(|worker| worker.drop_work(self.job.paths));
+        self.job.solo =
+            !self.job.cx.ranks.is_cluster() && !self.job.cx.is_worth_threads(self.whole_graph_cost());
         self.each_worker(|worker, job| worker.forget(job, from));
+        let mut roots = std::mem::take(&mut self.workers[0].roots);
+        self.workers.iter_mut().for_each(|worker| roots.extend(std::mem::take(&mut worker.roots)));
+        self.roots = Roots::new(roots);
         if from > 0 {
             self.each_worker(|worker, job| worker.offer_again(job, from));
         }
@@ -133,70 +141,106 @@ impl<'a, A: Selective> Schedule<'a, A> {
 
     /// Runs the Workers until nothing is left to do.
     pub fn run(&mut self) {
-        if self.job.solo {
-            self.run_solo();
-        }
-        let cx = self.job.cx;
-        match self.job.solo {
-            true => {}
-            // A transport may only be used from the thread that made it.
-            false if cx.ranks.is_cluster() => self.run_rounds(),
-            false => cx.crew.keep_awake(|| self.run_rounds()),
+        let (cx, mut is_done) = (self.job.cx, false);
+        while !is_done {
+            is_done = match self.job.solo {
+                true => self.run_solo(),
+                // A transport may only be used from the thread that made it.
+                false if cx.ranks.is_cluster() => self.run_rounds(),
+                false => cx.crew.keep_awake(|| self.run_rounds()),
+            };
         }
     }
 
-    fn budget(&self) -> u64 {
-        let per_slot = if self.job.cx.ranks.is_cluster() { CLUSTER_ROUND_BUDGET } else { ROUND_BUDGET };
-        per_slot << self.job.cx.store.shape.shift
+    fn quota(&self) -> u64 {
+        (if self.job.cx.ranks.is_cluster() { CLUSTER_QUOTA } else { QUOTA }) << self.job.cx.store.shape.shift
     }
 
-    fn run_solo(&mut self) {
-        let round =
-            Round { horizon: NOTHING, refine_to: NOTHING, recompute_to: NOTHING, budget: self.budget() };
+    /// Queues the roots up to `limit`, or if `only_least` those of the least key, which it returns.
+    #[inline]
+    fn release_roots(&mut self, mut limit: u64, only_least: bool) -> u64 {
+        while let Some((key, root)) = self.roots.pop(self.job.paths, limit) {
+            self.workers[self.owner(root)].pushes.push(key, root);
+            limit = if only_least { key } else { limit };
+        }
+        limit
+    }
+
+    /// Dijkstra's algorithm on one thread. Says whether it has finished, or has brought the others in.
+    fn run_solo(&mut self) -> bool {
         while self.job.solo {
-            self.workers[0].run(&self.job, round);
-            let progress = Progress::of(&self.workers[0]);
-            self.work = progress.work;
-            if progress.frontier() == NOTHING {
-                return;
-            } else if self.has_fallen_behind(progress) {
+            self.release_roots(self.workers[0].pushes.peek(), true);
+            let (recompute_to, quota) = (self.roots.bound(), self.quota());
+            self.workers[0]
+                .run(&self.job, Round { horizon: NOTHING, refine_to: NOTHING, recompute_to, quota });
+            let progress = Progress::take(&mut self.workers[0]);
+            self.budget.spend(progress.work);
+            self.work += progress.work;
+            if progress.frontier().min(self.roots.bound()) == NOTHING {
+                return true;
+            } else if progress.horizon != NOTHING && self.has_fallen_behind(progress) {
+                // Without suspects, what remains is the method from scratch on fewer vertices.
                 self.restart(progress.frontier());
-            } else if self.job.cx.is_worth_threads(progress.work) {
-                self.share_out();
+            } else if self.work >= self.solo_until && self.job.cx.is_worth_threads(self.work) {
+                self.redistribute(false);
             }
         }
+        false
     }
 
-    /// Hands what the first Worker has queued to the owners of the flows.
-    fn share_out(&mut self) {
-        self.job.solo = false;
-        let store = self.job.cx.store;
+    /// Hands all that is queued to the first Worker, or to the owners of the flows.
+    fn redistribute(&mut self, solo: bool) {
+        self.job.solo = solo;
         let queues: [fn(&mut Worker) -> &mut Queue; 3] =
             [|worker| &mut worker.suspects, |worker| &mut worker.pulls, |worker| &mut worker.pushes];
         for queue in queues {
-            std::mem::take(queue(&mut self.workers[0]))
-                .drain(|key, vertex| queue(&mut self.workers[store.lane(vertex)]).push(key, vertex));
+            for giver in if solo { 1..self.workers.len() } else { 0..1 } {
+                std::mem::take(queue(&mut self.workers[giver]))
+                    .drain(|key, vertex| queue(&mut self.workers[self.owner(vertex)]).push(key, vertex));
+            }
         }
     }
 
-    fn run_rounds(&mut self) {
-        let cx = self.job.cx;
+    /// Rounds on all threads and ranks. Says whether they have finished, or have left the rest to one thread.
+    fn run_rounds(&mut self) -> bool {
+        let (cx, barrier) = (self.job.cx, self.job.cx.barrier_cost());
         let fused = cx.tuning.fused && !cx.ranks.is_cluster();
-        let (mut window, mut previous) = (0u64, None::<u64>);
+        let (mut window, mut previous, mut gain) = (0u64, None::<u64>, 0i64);
         loop {
-            let local = self.workers.iter().map(Progress::of).fold(Progress::DONE, Progress::merge);
+            let mut local = self.workers.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
+            local.next = self.release_roots(local.next, true);
             let everywhere = deliver(cx.store, cx.ranks, self.workers, |worker| &mut worker.post, local);
             let progress = everywhere.into_iter().fold(Progress::DONE, Progress::merge);
-            self.work = progress.work;
+            self.budget.spend(progress.busiest + barrier);
+            self.work += progress.work + barrier;
             if progress.frontier() == NOTHING {
-                return;
+                return true;
             }
             if self.has_fallen_behind(progress) {
                 self.restart(progress.frontier());
+                if self.job.solo {
+                    return false;
+                }
                 previous = None;
                 continue;
             }
-            // The window is as wide as the busiest Worker can cover within its budget.
+            let is_wasteful = self.has_restarted && self.work > MOST_PASSES * self.whole_graph_cost();
+            gain += (progress.work - progress.busiest) as i64 - barrier as i64;
+            gain = gain.min(BARRIERS_LOST * barrier as i64);
+            if cx.ranks.is_cluster() {
+                if is_wasteful && A::SPANS_COMPONENTS {
+                    self.workers.iter_mut().for_each(|worker| worker.drop_work(self.job.paths));
+                    spanning::solve(&self.job);
+                    self.budget.spend_shared(self.whole_graph_cost());
+                    return true;
+                }
+            } else if is_wasteful || gain < -BARRIERS_LOST * barrier as i64 {
+                self.each_worker(|worker, job| worker.receive(job));
+                self.redistribute(true);
+                self.solo_until = if is_wasteful { u64::MAX } else { self.work * 2 };
+                return false;
+            }
+            // The window is as wide as the busiest Worker can cover within its quota.
             let frontier = progress.frontier();
             if let Some(previous) = previous {
                 window = match progress.stopped_at {
@@ -211,26 +255,22 @@ impl<'a, A: Selective> Schedule<'a, A> {
                 // Refining leads by a window, so that recomputing finds its rows still in the cache.
                 refine_to: if waits { NOTHING } else { frontier.saturating_add(window.saturating_mul(2)) },
                 recompute_to: frontier.saturating_add(window),
-                budget: self.budget(),
+                quota: self.quota(),
             };
+            if cx.ranks.is_cluster() {
+                // A round for each root would cost more than spreading some in vain.
+                self.release_roots(round.recompute_to, false);
+            }
             self.each_worker(|worker, job| worker.run(job, round));
         }
     }
 
-    /// Whether a computation from scratch would by now be well ahead. Without suspects it cannot be,
-    /// as what remains is its own method on fewer vertices.
-    fn has_fallen_behind(&mut self, progress: Progress) -> bool {
-        let cx = self.job.cx;
-        let spent = progress.work as f64 / self.scratch_cost();
-        if progress.horizon == NOTHING || cx.tuning.never_restart || spent <= PATIENCE {
-            return false;
-        }
-        if cx.ranks.is_cluster() {
-            return spent > CLUSTER_PATIENCE;
-        }
-        let finished = self.share_below(progress.frontier());
-        self.summary.hopeless = spent > PATIENCE + finished;
-        self.summary.hopeless
+    fn has_fallen_behind(&self, progress: Progress) -> bool {
+        // A rank sees only its own keys. Without suspects, the least key that is left is final too.
+        self.budget.is_exceeded(|| match self.job.cx.ranks.is_cluster() {
+            true => 0.0,
+            false => self.share_below(progress.horizon.min(progress.next.saturating_add(1))),
+        })
     }
 
     /// From a sample, the share of a computation from scratch that lies below `key`.
@@ -247,28 +287,19 @@ impl<'a, A: Selective> Schedule<'a, A> {
         below as f64 / reached as f64
     }
 
-    pub fn finish(mut self, outcome: &mut Outcome) -> Summary {
-        let active = if self.job.solo { 1 } else { self.workers.len() };
+    pub fn finish(self, outcome: &mut Outcome) {
+        let active = if self.has_shared { self.workers.len() } else { 1 };
         let mut flows_run = 0;
         for worker in &mut self.workers[..active] {
-            worker.work = 0;
             flows_run += worker.flows.take();
             outcome.changed.append(&mut worker.changed);
             worker.offered_abroad.drain(..).for_each(|vertex| self.job.paths.keys.set(vertex, UNREACHED));
         }
-        match self.restarted_from {
-            None => {
-                outcome.flows_run += flows_run.min(self.job.cx.store.flows() as u64 - 1);
-                self.summary.hopeless = self.work as f64 > BREAK_EVEN * self.scratch_cost();
-            }
-            Some(from) => {
-                outcome.restarted = true;
-                outcome.swept(self.job.cx.store);
-                let share = self.work as f64 / self.whole_graph_cost().max(1) as f64;
-                self.summary.reached =
-                    if from == 0 { share } else { share.max(self.summary.reached) }.min(1.0);
-            }
+        if self.has_restarted {
+            outcome.restarted = true;
+            outcome.swept(self.job.cx.store);
+        } else {
+            outcome.flows_run += flows_run.min(self.job.cx.store.flows() as u64 - 1);
         }
-        self.summary
     }
 }

@@ -1,10 +1,9 @@
 //! What a Worker starts from: a batch's changes, or nothing.
 
 use super::worker::{Directions, Worker};
-use super::{Job, UPDATE_COST};
+use super::{Job, UPDATE_COST, VERTEX_COST};
 use crate::algorithm::{Keyed, Selective, UNREACHED};
-use crate::query::Link;
-use crate::query::Queue;
+use crate::query::{Link, NOTHING, Paths, Queue};
 use crate::store::{Change, Delta};
 use std::hint::select_unpredictable;
 
@@ -17,6 +16,7 @@ impl Worker {
         let (store, lane) = (job.cx.store, self.lane);
         for &vertex in &delta.born {
             if self.owns(job, vertex) {
+                self.work += UPDATE_COST;
                 let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
                 if start < job.paths.key(vertex) {
                     self.accept(job, vertex, start, Link::ROOT);
@@ -85,22 +85,26 @@ impl Worker {
         }
     }
 
-    /// Drops all pending work, and gives every vertex from key `from` on its starting value.
+    /// Drops all that is queued or in the mail.
+    pub fn drop_work(&mut self, paths: Paths) {
+        (self.suspects, self.pulls, self.pushes) = (Queue::default(), Queue::default(), Queue::default());
+        (self.least_lost, self.least_offered, self.stopped_at) = (NOTHING, NOTHING, NOTHING);
+        self.post.clear();
+        self.offered_abroad.drain(..).for_each(|vertex| paths.keys.set(vertex, UNREACHED));
+    }
+
+    /// Gives every vertex from key `from` on its starting value.
     pub fn forget<A: Selective>(&mut self, job: &Job<A>, from: u64) {
         let store = job.cx.store;
-        (self.suspects, self.pulls, self.pushes) = (Queue::default(), Queue::default(), Queue::default());
-        self.post.clear();
-        let mut roots = Vec::new();
         for vertex in self.flows_owned(job).flat_map(|flow| store.shape.slots(flow)) {
             if job.paths.key(vertex) >= from {
                 let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
                 job.paths.set(vertex, start, Link::ROOT);
                 if start != UNREACHED && store.degree_over(A::downstream(job), vertex) > 0 {
-                    roots.push((start, vertex));
+                    self.roots.push((start, vertex));
                 }
             }
         }
-        self.pushes.fill(roots);
     }
 
     /// Has the vertices that kept their keys, those below `from`, make their offers again.
@@ -108,6 +112,7 @@ impl Worker {
         for vertex in self.flows_owned(job).flat_map(|flow| job.cx.store.shape.slots(flow)) {
             let key = job.paths.key(vertex);
             if key < from {
+                self.work += VERTEX_COST;
                 self.push(job, &[vertex], key);
             }
         }

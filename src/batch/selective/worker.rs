@@ -40,7 +40,7 @@ pub(super) struct Round {
     pub horizon: u64,
     pub refine_to: u64,
     pub recompute_to: u64,
-    pub budget: u64,
+    pub quota: u64,
 }
 
 // Aligned so that neighbouring Workers share no cache line.
@@ -57,10 +57,12 @@ pub(super) struct Worker {
     /// The least keys that the messages of this round can make a suspect of, and can offer.
     pub least_lost: u64,
     pub least_offered: u64,
-    /// The key at which the budget ran out in this round.
+    /// The key at which the quota ran out in this round.
     pub stopped_at: u64,
     pub work: u64,
     pub changed: Vec<Slot>,
+    /// After a restart, the vertices that have a starting value and an edge to offer it along.
+    pub roots: Vec<(u64, Slot)>,
     /// Other ranks' vertices whose keys hold the best offer sent to them.
     pub offered_abroad: Vec<Slot>,
     pub flows: FlowCount,
@@ -81,6 +83,7 @@ impl Worker {
             stopped_at: NOTHING,
             work: 0,
             changed: Vec::new(),
+            roots: Vec::new(),
             offered_abroad: Vec::new(),
             flows: FlowCount::default(),
             sieve: Box::new([Candidate::default(); SIEVE_SIZE]),
@@ -95,11 +98,11 @@ impl Worker {
 
     /// Reads the mail, then refines and recomputes in key order as far as the round allows.
     pub fn run<A: Selective>(&mut self, job: &Job<A>, round: Round) {
-        (self.least_lost, self.least_offered, self.stopped_at) = (NOTHING, NOTHING, NOTHING);
+        self.stopped_at = NOTHING;
         if !job.solo {
             self.receive(job);
         }
-        let exhausted = self.work + round.budget;
+        let exhausted = self.work + round.quota;
         let mut bucket = std::mem::take(&mut self.bucket);
         loop {
             let (suspect, pull, push) = (self.suspects.peek(), self.pulls.peek(), self.pushes.peek());
@@ -162,7 +165,9 @@ impl Worker {
         self.work += kept as u64 * VERTEX_COST;
     }
 
-    fn receive<A: Selective>(&mut self, job: &Job<A>) {
+    /// Reads the mail. By now what this Worker sent has been delivered too.
+    pub fn receive<A: Selective>(&mut self, job: &Job<A>) {
+        (self.least_lost, self.least_offered) = (NOTHING, NOTHING);
         for sender in 0..self.post.incoming.len() {
             let mut mail = std::mem::take(&mut self.post.incoming[sender]);
             for (at, &Message { to, from, word, level, kind }) in mail.iter().enumerate() {

@@ -33,10 +33,11 @@ thread_local! {
 
 type Queue<T> = (Sender<T>, Receiver<T>);
 
-/// This process's place in an MPI job. From its making on, a panic on any thread ends the whole job.
+/// This process's place in an MPI job. Until it ends, a panic on any thread ends the whole job.
 pub struct Job {
     post: Arc<Post>,
     threads: usize,
+    _hook: PanicHook,
     stays_on_its_thread: PhantomData<*const ()>,
 }
 
@@ -60,10 +61,10 @@ impl Job {
         }
         let threads = wire.fair_threads();
         WIRE.set(Some(wire));
-        abort_on_panic(rank);
+        let _hook = PanicHook::install(rank);
         let steps = (0..ranks).map(|_| unbounded()).collect();
         let post = Arc::new(Post { rank, steps, events: unbounded(), outbox: unbounded() });
-        Ok(Job { post, threads, stays_on_its_thread: PhantomData })
+        Ok(Job { post, threads, _hook, stays_on_its_thread: PhantomData })
     }
 
     /// What an engine sends through. On any thread but this one it works only during [`Job::pump`].
@@ -114,9 +115,29 @@ fn with_wire<T>(work: impl FnOnce(&mut Wire) -> T) -> Option<T> {
     WIRE.with_borrow_mut(|wire| wire.as_mut().map(work))
 }
 
-/// Unwinding would leave the other ranks waiting for this one.
-fn abort_on_panic(rank: usize) {
-    let (main, describe) = (std::thread::current().id(), std::panic::take_hook());
+type Hook = Arc<dyn Fn(&std::panic::PanicHookInfo) + Send + Sync>;
+
+/// While this lives a panic aborts the job, as unwinding would leave the other ranks waiting. It holds
+/// the program's own hook, and puts that back.
+struct PanicHook(Hook);
+
+impl PanicHook {
+    fn install(rank: usize) -> Self {
+        let former: Hook = std::panic::take_hook().into();
+        abort_on_panic(rank, former.clone());
+        PanicHook(former)
+    }
+}
+
+impl Drop for PanicHook {
+    fn drop(&mut self) {
+        let former = self.0.clone();
+        std::panic::set_hook(Box::new(move |panic| former(panic)));
+    }
+}
+
+fn abort_on_panic(rank: usize, describe: Hook) {
+    let main = std::thread::current().id();
     std::panic::set_hook(Box::new(move |panic| {
         static HAS_SPOKEN: std::sync::Once = std::sync::Once::new();
         HAS_SPOKEN.call_once(|| {

@@ -137,7 +137,7 @@ impl Partitioner {
         }
         self.drift += delta.tally.changed();
         node.put_off();
-        front.release_departed(node);
+        front.intake.release_departed();
         Ok(self.adapt())
     }
 

@@ -67,6 +67,10 @@ impl Engine {
     /// Writes a checkpoint now, so that resuming has nothing to replay or report again. They are also
     /// written as the stream runs, so it is never needed for safety. Without a state it does nothing.
     pub fn checkpoint(&mut self) -> Result<()> {
+        self.guarded(Self::write_checkpoint)
+    }
+
+    fn write_checkpoint(&mut self) -> Result<()> {
         if self.catch_up_state()? {
             return Ok(());
         }
@@ -84,7 +88,8 @@ impl Engine {
         }
         let started = Instant::now();
         node.solve();
-        front.release_departed(node);
+        front.intake.release_departed();
+        node.check_solved()?;
         let solved = Instant::now();
         if front.tend_layout(node, front.batch == 0) {
             pending.layout_time += solved.elapsed();
@@ -100,12 +105,13 @@ impl Engine {
         // Only now is the caller known to have dealt with the last batch's changes.
         if self.front.is_checkpoint_due() {
             let started = Instant::now();
-            self.checkpoint()?;
+            self.write_checkpoint()?;
             self.pending.update_time += started.elapsed();
         }
         let (started, number) = (Instant::now(), self.front.batch + 1);
         let mut journal = self.front.journal.take().expect("the engine has a state");
-        let outcome = self.log_and_advance(&mut journal, number, batch).map(|at| self.conclude(at, false));
+        let outcome =
+            self.log_and_advance(&mut journal, number, batch).and_then(|at| self.conclude(at, false));
         journal.work += started.elapsed();
         self.front.journal = Some(journal);
         self.log_changes(outcome?)

@@ -33,6 +33,7 @@ pub enum Replayed<'a> {
 impl Engine {
     /// Whether [`Engine::keep_state`] would accept `state` as this engine's.
     pub fn check_state(&self, state: &StateDir) -> Result<()> {
+        self.check_poison()?;
         if self.front.journal.is_some() {
             return Err(state.refusal("the engine has a state directory already"));
         }
@@ -57,10 +58,11 @@ impl Engine {
             return Ok(false);
         };
         let started = Instant::now();
-        self.restore(&saved, changes, alerts)?;
+        self.guarded(|engine| engine.restore(&saved, changes, alerts))?;
         let mut journal = Journal::resume(state, &saved, started.elapsed())?;
         let started = Instant::now();
         self.replay(&saved, changes, alerts, &mut visit)?;
+        self.node.check_solved()?;
         visit(self, Replayed::End)?;
         journal.work = started.elapsed();
 
@@ -136,7 +138,7 @@ impl Engine {
                     Stamp::read(&mut bytes).and_then(|stamp| read_updates(bytes, &mut batch).map(|()| stamp))
                 })?;
                 batches_left -= 1;
-                self.redo(log, stamp, &batch)?;
+                self.guarded(|engine| engine.redo(log, stamp, &batch))?;
                 // Event mode may have logged any number of later updates before it got to these.
                 self.recheck_triggers(is_due(alerts, if stamp.is_live { 0 } else { batches_left }));
                 visit(self, Replayed::Position)?;
@@ -154,14 +156,15 @@ impl Engine {
             }
         }
         (self.pending, self.front.intake.ignored) = Default::default();
-        (self.node.outcome.flows_run, self.node.outcome.restarted) = Default::default();
+        let outcome = &mut self.node.outcome;
+        (outcome.flows_run, outcome.restarted, outcome.work) = Default::default();
         Ok(())
     }
 
     fn redo(&mut self, log: &FrameFile, stamp: Stamp, batch: &Batch) -> Result<()> {
         self.advance(batch).map_err(|error| log.damaged(&error.to_string()))?;
         self.front.batch = stamp.batch;
-        self.front.release_departed(&self.node);
+        self.front.intake.release_departed();
         self.front.feed.iter_mut().for_each(|feed| feed.welcome_back(&self.node, &self.front.intake));
         self.front.tend_layout(&mut self.node, false);
         Ok(())
@@ -170,6 +173,9 @@ impl Engine {
     fn recheck_triggers(&mut self, fires: bool) {
         if self.node.triggers.is_empty() {
             return self.node.outcome.changed.clear();
+        }
+        if self.node.outcome.failure.is_some() {
+            return;
         }
         let mut changed = self.front.take_changed(&mut self.node);
         changed.sort_unstable_by_key(|&slot| self.node.store.order.get(slot));

@@ -4,27 +4,24 @@ mod desk;
 mod durable;
 
 use super::front::{Front, missing_sources};
-use super::{Algorithm, Change, Engine, Options, Query, Report};
+use super::{Algorithm, Change, Engine, Options, Query, Refused, Report};
 use crate::event::{Hub, PendingSnapshot, Running};
 use crate::node::{Alert, Trigger};
 use crate::query::Member;
 use crate::{Batch, Error, Name, Result, Value};
-use crossbeam_channel::{RecvTimeoutError, Sender, bounded, select};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, select};
 use desk::Desk;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::Instant;
-
-/// After a repair the stream runs on for this many times as long, before the next may hold it up.
-const RUN_PER_REPAIR: u32 = 3;
 
 /// An engine in event mode: updates take effect as they arrive, with no batches and no barrier.
 ///
 /// All calls take `&self`, so several threads can each submit a stream, or read while others submit.
 ///
 /// An addition only ever improves selective values. A deletion that cuts a key edge leaves values too
-/// good until a short repair, which follows by itself within milliseconds. [`settle`](Self::settle)
+/// good until a short repair, which follows by itself within milliseconds. So does the rest of a change
+/// that would cost the threads more than a repair does. [`settle`](Self::settle)
 /// and [`snapshot`](Self::snapshot) give exact results whatever has been deleted.
 ///
 /// ```
@@ -77,7 +74,47 @@ impl Engine {
     /// Switches to event mode, on the same store and with the same queries, triggers and feed.
     ///
     /// Fails, and drops the engine, unless it [`can_go_live`](Self::can_go_live).
-    pub fn into_live(mut self) -> Result<Live> {
+    /// [`try_into_live`](Self::try_into_live) gives it back.
+    pub fn into_live(self) -> Result<Live> {
+        Ok(self.try_into_live()?)
+    }
+
+    /// As [`into_live`](Self::into_live), but a refusal holds the engine.
+    ///
+    /// ```
+    /// use graphfly::{Batch, Engine, Options, algorithm::PageRank};
+    ///
+    /// let mut engine = Engine::new(Options::new())?;
+    /// engine.attach(PageRank::new())?;
+    /// engine.apply(Batch::new().add(1, 2))?;
+    /// let engine = *engine.try_into_live().unwrap_err().engine;
+    /// assert_eq!(engine.edge_count(), 1);
+    /// # Ok::<(), graphfly::Error>(())
+    /// ```
+    pub fn try_into_live(mut self) -> Result<Live, Refused> {
+        let (handover, (stop, stopped)) = (bounded(1), bounded::<()>(0));
+        let repairer = self.guarded(Self::prepare_for_events).and_then(|()| {
+            let repair =
+                move || handover.1.iter().take(1).for_each(|parts| repair_when_wanted(parts, &stopped));
+            Ok(std::thread::Builder::new().name("graphfly-repair".into()).spawn(repair)?)
+        });
+        let repairer = match repairer {
+            Ok(thread) => (stop, thread),
+            Err(error) => return Err(Refused::new(self, error)),
+        };
+        let Engine { options, front, node, .. } = self;
+        let running = match Running::start(node) {
+            Ok(running) => running,
+            Err((node, error)) => return Err(Refused::new(Engine::from_parts(options, front, *node), error)),
+        };
+        let (hub, desk) = (running.hub.clone(), Arc::new(Mutex::new(Desk::new(front))));
+        hub.lend(&mut hub.graph.write());
+        desk.lock().pause(&hub, false, |_, _| {});
+        drop(handover.0.send((hub.clone(), desk.clone(), running.repair_wanted.clone())));
+        Ok(Live { options, hub, desk, threads: Some(Threads { running, repairer }) })
+    }
+
+    fn prepare_for_events(&mut self) -> Result<()> {
         for query in &self.node.queries {
             refuse_unless_live(
                 query.members.iter().map(|&member| &self.node.members[member]),
@@ -85,40 +122,35 @@ impl Engine {
             )?;
         }
         self.catch_up_state()?;
-        let Engine { options, mut front, mut node, .. } = self;
-        if node.members.iter().any(|member| member.fresh) {
-            node.solve();
-            front.tend_layout(&mut node, front.batch == 0);
+        if self.node.members.iter().any(|member| member.fresh) {
+            self.node.solve();
+            self.front.tend_layout(&mut self.node, self.front.batch == 0);
         }
-        let running = Running::start(node)?;
-        let (hub, desk) = (running.hub.clone(), Arc::new(Mutex::new(Desk::new(front))));
-        hub.lend(&mut hub.graph.write());
-        desk.lock().pause(&hub, false, |_, _| {});
-        let repairer = start_repairer(&running, desk.clone())?;
-        Ok(Live { options, hub, desk, threads: Some(Threads { running, repairer }) })
+        Ok(())
     }
 }
 
-fn start_repairer(running: &Running, desk: Arc<Mutex<Desk>>) -> Result<(Sender<()>, JoinHandle<()>)> {
-    let (hub, wanted, (stop, stopped)) =
-        (running.hub.clone(), running.repair_wanted.clone(), bounded::<()>(0));
-    let repair_when_wanted = move |hub: &Hub| {
-        loop {
-            select! {
-                recv(wanted) -> _ => {}
-                recv(stopped) -> _ => return,
-            }
-            let mut desk = desk.lock();
-            let started = Instant::now();
-            desk.pause(hub, false, |_, _| wanted.try_recv().ok());
-            drop(desk);
-            if stopped.recv_timeout(started.elapsed() * RUN_PER_REPAIR) != Err(RecvTimeoutError::Timeout) {
-                return;
+/// Repairs whenever that is wanted and due, until `stopped` is closed.
+fn repair_when_wanted(
+    (hub, desk, wanted): (Arc<Hub>, Arc<Mutex<Desk>>, Receiver<()>),
+    stopped: &Receiver<()>,
+) {
+    hub.guard(|| {
+        while select! { recv(wanted) -> _ => true, recv(stopped) -> _ => false } {
+            while hub.is_repair_wanted() {
+                let mut desk = desk.lock();
+                if desk.repairs_at_reports {
+                    return;
+                }
+                desk.repair_if_due(&hub);
+                let next = desk.next_repair;
+                drop(desk);
+                if stopped.recv_deadline(next) != Err(RecvTimeoutError::Timeout) {
+                    return;
+                }
             }
         }
-    };
-    let builder = std::thread::Builder::new().name("graphfly-repair".into());
-    Ok((stop, builder.spawn(move || hub.guard(|| repair_when_wanted(&hub)))?))
+    });
 }
 
 impl Live {
@@ -141,7 +173,7 @@ impl Live {
     /// the last repair included a deletion, or weights that an algorithm reads, it settles them first.
     pub fn snapshot(&self) -> PendingSnapshot {
         let mut desk = self.desk.lock();
-        if desk.may_need_repair {
+        if desk.may_need_repair || self.hub.is_repair_wanted() {
             desk.pause(&self.hub, false, |_, _| {});
         }
         self.hub.start_snapshot(desk.front.position)
@@ -197,10 +229,22 @@ impl Live {
         self.desk.lock().report(&self.hub)
     }
 
+    /// From now on, repairs that nobody asks for are made only in [`report`](Self::report). That suits a
+    /// caller who looks at the results only then, and no batch then pays for more than one.
+    #[doc(hidden)]
+    pub fn repair_only_at_reports(&self) {
+        self.desk.lock().repairs_at_reports = true;
+    }
+
     /// A vertex's value in a query's first column, as it is at this moment.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
         let desk = self.desk.lock();
-        self.hub.graph.read().node.results().value(query.0, desk.front.intake.names.slot(&vertex.into())?)
+        self.hub
+            .graph
+            .read()
+            .node
+            .results()
+            .value(desk.front.index(query)?, desk.front.intake.names.slot(&vertex.into())?)
     }
 
     /// The result columns of all queries, in the order in which they were attached.
@@ -222,18 +266,10 @@ impl Live {
     pub fn into_batch(mut self) -> Engine {
         self.stop();
         self.hub.pass_on_failure();
-        let (options, mut hub, desk) = (self.options.clone(), self.hub.clone(), self.desk.clone());
+        let (options, hub, desk) = (self.options.clone(), self.hub.clone(), self.desk.clone());
         drop(self);
         let desk = Arc::into_inner(desk).expect("the repairer has ended").into_inner();
-        // A snapshot that is being awaited holds the hub for a moment more.
-        let hub = loop {
-            match Arc::try_unwrap(hub) {
-                Ok(only) => break only,
-                Err(shared) => hub = shared,
-            }
-            std::thread::yield_now();
-        };
-        Engine::from_parts(options, desk.front, hub.graph.into_inner().node)
+        Engine::from_parts(options, desk.front, hub.into_node())
     }
 
     fn stop(&mut self) {

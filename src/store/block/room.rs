@@ -65,10 +65,11 @@ impl Block {
         let mut new = Row::placed(self.end, size);
         self.end = new.room().end;
         self.entries.extend_to(self.end);
-        if old.is_hashed() || new.is_hashed() {
+        if !self.moves_indexed(offset, new) && (old.is_hashed() || new.is_hashed()) {
             self.rehash(former.as_ref(), old, new);
         } else if old.len() > 0 {
-            self.entries.copy(former.as_ref(), old.used(), new.room().start);
+            let start = old.room().start;
+            self.entries.copy(former.as_ref(), start..start + old.len(), new.room().start);
         }
         new.lengthen(old.len());
         self.rows[offset] = new;

@@ -50,3 +50,31 @@ fn deletions_give_memory_back() {
     assert_eq!(block.degree(3), 99);
     assert!(block.entries.capacity() < 2000, "{} entries are still held", block.entries.capacity());
 }
+
+#[test]
+fn many_parallel_edges_are_indexed_and_leave_by_weight() {
+    let shape = Shape { undirected: false, multi: true, shift: 2 };
+    let weight = |number: u32| f64::from(number % 5000) / 4.0;
+    let (mut grown, mut laid_out) = (Block::default(), Block::with_degrees(&[0, 40_000, 0, 0]));
+    for number in 0..20_000 {
+        for (target, weight) in [(7, weight(number)), (10 + number, 1.0)] {
+            grown.add(shape, 1, target, weight);
+            laid_out.append(1, target, weight);
+        }
+    }
+    for mut block in [grown, laid_out] {
+        assert!(block.is_indexed(1));
+        assert_eq!(block.remove(shape, 1, 7, 0.1).effect, Effect::Ignored);
+        for number in 0..20_000 {
+            assert_eq!(block.remove(shape, 1, 10 + number, f64::NAN).effect, Effect::Removed);
+        }
+        for number in 0..5000 {
+            assert_eq!(block.remove(shape, 1, 7, weight(number)).old_weight, weight(number));
+        }
+        for left in (2..15_000).rev() {
+            assert_eq!(block.remove(shape, 1, 7, f64::NAN).old_weight, weight(left / 3));
+        }
+        assert_eq!(sorted_row(&block, 1), [(7, 0.0); 2]);
+        assert!(block.indexes.is_none());
+    }
+}

@@ -51,6 +51,9 @@ pub(super) fn run(plan: &Plan, mut session: Session, streams: Vec<Stream>) -> Re
         closed,
         carried,
     };
+    if !streams.iter().any(Stream::is_live) {
+        run.session.engine.repair_only_at_reports();
+    }
     let mut arrivals = Arrivals::start(streams)?;
     let outcome = run.follow(&mut arrivals);
 

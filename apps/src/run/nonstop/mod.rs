@@ -108,7 +108,8 @@ impl Publisher {
             position: round.end(),
             round: Some(round),
         };
-        self.outcome = self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step));
+        let checked = round.check().map_err(Failure::from);
+        self.outcome = checked.and_then(|()| self.sinks.iter_mut().try_for_each(|sink| sink.batch(&step)));
         if self.outcome.is_err() {
             interrupt::stop().request();
         }

@@ -1,0 +1,41 @@
+//! Long paths cost ranks no more exchanges than short ones, and late rounds are repaired on them too.
+
+use crate::common::shapes::{batch_of, path, shuffled};
+use crate::common::{Setup, Shape, Stream};
+use crate::support::{across, random};
+use graphfly::verify::{Algorithm, Rules};
+use graphfly::{Batch, Op, Report};
+
+#[test]
+fn components_of_a_shuffled_path_take_few_exchanges() {
+    let (edges, mut setup) = (shuffled(path(20_000)), Setup::plain(Rules::default()));
+    (setup.tuning.flow_size, setup.tuning.layout) = (1024, false);
+    across(3, &setup, &[Algorithm::Components], |checked| {
+        let exchanges = |report: Report| report.spread.unwrap().traffic.rounds;
+        let counts = [
+            exchanges(checked.load(&batch_of(Op::Add, &edges))),
+            exchanges(checked.apply(Batch::new().delete(10, 11))),
+            exchanges(checked.apply(Batch::new().add(10, 11))),
+        ];
+        assert!(counts.iter().all(|&count| count < 1000), "{counts:?}");
+    });
+}
+
+#[test]
+fn late_rounds_and_colours_are_repaired_across_ranks() {
+    for seed in 0..4 {
+        let ((ranks, mut setup), shape) =
+            (random(seed, Rules::default()), Shape { vertex_updates: 0.03, ..Shape::default() });
+        setup.tuning.never_restart = true;
+        let (mut stream, algorithms) =
+            (Stream::new(seed, shape), [Algorithm::Communities { iterations: 37 }, Algorithm::Colour]);
+        across(ranks, &setup, &algorithms, |checked| {
+            checked.load(&stream.graph(60));
+            (0..12).for_each(|round| _ = checked.apply(&stream.batch(1 + round % 4)));
+            let edges = |edges: &mut dyn Iterator<Item = _>| {
+                edges.map(|edge| format!("{edge:?}")).collect::<std::collections::BTreeSet<_>>()
+            };
+            assert_eq!(edges(&mut checked.engine.edges()), edges(&mut checked.reference.edges().into_iter()));
+        });
+    }
+}
