@@ -23,6 +23,13 @@ pub enum Error {
         /// The weight given.
         weight: f64,
     },
+    /// A result differs from the [`Verifier`](crate::Verifier)'s.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A stop was requested before there was a result to keep.
+    #[doc(hidden)]
+    #[error("stopped")]
+    Stopped,
     /// The input is malformed or past a limit.
     #[error("{0}")]
     Input(String),

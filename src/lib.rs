@@ -20,6 +20,9 @@
 //! assert_eq!(engine.value(distance, "shop"), Some(Value::Real(7.0)));
 //! # Ok::<(), graphfly::Error>(())
 //! ```
+//!
+//! [`io`] reads graph and stream files and writes results, a [`Verifier`] checks them, and a
+//! [`pipeline`] is a whole run from files to files.
 
 #![warn(missing_docs)]
 
@@ -30,11 +33,13 @@ mod cluster;
 mod engine;
 mod error;
 pub mod event;
+pub mod io;
 mod name;
 mod node;
 pub mod nonstop;
 mod opaque;
 mod parallel;
+pub mod pipeline;
 mod query;
 mod store;
 mod tuning;
@@ -45,7 +50,7 @@ mod window;
 #[doc(hidden)]
 pub mod internal;
 #[doc(hidden)]
-pub mod io;
+pub mod registry;
 #[doc(hidden)]
 pub mod verify;
 
@@ -54,9 +59,14 @@ pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Refused, Repo
 pub use error::{Error, Result};
 pub use name::Name;
 pub use node::{Alert, Trigger};
+pub use registry::{BuiltIn, Verifier};
 pub use update::{Batch, Op, Update};
 pub use value::{Change, Value};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/algorithms.md")]
 struct AlgorithmsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

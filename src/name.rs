@@ -1,5 +1,6 @@
 //! Vertex names: integers below 2^63 in plain decimal, or any other text.
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 use std::sync::Arc;
 
@@ -99,6 +100,26 @@ impl fmt::Debug for Name {
         match &self.0 {
             Repr::Integer(number) => number.fmt(f),
             Repr::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+/// As a number or a string.
+impl Serialize for Name {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0 {
+            Repr::Integer(number) => serializer.serialize_u64(*number),
+            Repr::Text(text) => serializer.serialize_str(text),
+        }
+    }
+}
+
+impl<'a> Deserialize<'a> for Name {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        match serde_json::Value::deserialize(deserializer)? {
+            serde_json::Value::String(text) => Ok(text.into()),
+            serde_json::Value::Number(number) if !number.is_f64() => Ok(number.to_string().into()),
+            _ => Err(serde::de::Error::custom("a vertex is named by an integer or a string")),
         }
     }
 }

@@ -67,16 +67,16 @@ const BETWEEN_BATCHES_MS: std::ffi::c_long = 1000;
 /// While one of these lives, freed memory goes back to the system at once.
 ///
 /// Loading outgrows one array after another, and keeping those for reuse would add a fifth to the peak.
-pub struct Thrift(());
+pub struct EagerPurge(());
 
-impl Thrift {
-    pub fn begin() -> Thrift {
+impl EagerPurge {
+    pub fn begin() -> EagerPurge {
         set_delay(0);
-        Thrift(())
+        EagerPurge(())
     }
 }
 
-impl Drop for Thrift {
+impl Drop for EagerPurge {
     fn drop(&mut self) {
         set_delay(BETWEEN_BATCHES_MS);
     }

@@ -1,7 +1,7 @@
 //! What goes to standard error while all is well: the progress bar, notes and the summary.
 
-use graphfly::io::{Notes, Progress};
-use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use graphfly::io::{Notes, Progress, counted};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -40,6 +40,12 @@ impl Console {
 
     pub fn note(&self, note: &str) {
         self.notes()(note);
+    }
+
+    pub fn note_skipped(&self, rows: u64) {
+        if rows > 0 {
+            self.note(&format!("{} skipped", counted(rows, "bad row", "bad rows")));
+        }
     }
 
     pub fn summary(&self, line: &str) {
@@ -96,12 +102,6 @@ impl Drop for Console {
 fn print(bar: Option<&ProgressBar>, line: &str) {
     let write = || drop(io::stderr().write_all(format!("{line}\n").as_bytes()));
     bar.map_or_else(write, |bar| bar.suspend(write));
-}
-
-/// `1 vertex`, `1,024 vertices`.
-pub fn counted(count: impl TryInto<u64>, one: &str, many: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{} {}", HumanCount(count), if count == 1 { one } else { many })
 }
 
 /// `3 vertices, 2 edges`.

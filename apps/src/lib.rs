@@ -1,46 +1,39 @@
-//! The harness behind the `graphfly` binaries. It is no library: depend on the `graphfly` crate.
+//! The `graphfly` binaries: flags, the terminal and signals around the library's pipeline. This is no
+//! library: depend on the `graphfly` crate.
 //!
-//! A command line is parsed (`cli`), checked as a whole (`plan`), and only then run (`run`).
+//! A command line is parsed (`cli`, `flags`), turned into a pipeline (`plan`), and run (`run`).
 
-mod algorithm;
 mod allocator;
-mod chunks;
 mod cli;
-mod condition;
 mod console;
 mod failure;
+mod faults;
+mod flags;
 mod graphbolt;
 mod interrupt;
-mod mode;
-mod paths;
 mod plan;
 mod ranks;
 mod run;
-mod state;
 mod tools;
 mod tuning;
 
-#[doc(hidden)]
-pub use algorithm::Algorithm;
-
 use cli::Invocation;
-use failure::Result;
 use std::process::ExitCode;
 
-/// Runs the process's command line. A per-algorithm binary passes its algorithm.
+/// Runs the process's command line. A per-algorithm binary passes its algorithm's name.
 #[doc(hidden)]
-pub fn main(algorithm: Option<Algorithm>) -> ExitCode {
+pub fn main(algorithm: Option<&str>) -> ExitCode {
     interrupt::install(ranks::several().is_some());
-    ranks::launch(|| dispatch(algorithm))
-}
-
-fn dispatch(algorithm: Option<Algorithm>) -> Result {
-    match cli::parse(algorithm, std::env::args_os().collect())? {
-        Invocation::Tool(tool) => tool.run(),
-        Invocation::Run(request) => {
-            let plan = plan::Plan::new(*request)?;
-            ranks::carry(plan.mode(), || run::run(&plan))
-        }
-        Invocation::GraphBolt(request, flags) => graphbolt::run(*request, &flags),
-    }
+    ranks::launch(|| {
+        failure::report(match cli::parse(algorithm, std::env::args_os().collect()) {
+            Ok(Invocation::Message(message)) => {
+                let _ = message.print();
+                return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
+            }
+            Ok(Invocation::Tool(tool)) => tool.run(cli::main_command),
+            Ok(Invocation::Run(request)) => run::run(*request),
+            Ok(Invocation::GraphBolt(request, flags)) => graphbolt::run(*request, &flags),
+            Err(error) => Err(error),
+        })
+    })
 }

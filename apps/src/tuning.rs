@@ -1,7 +1,9 @@
 //! `GRAPHFLY_TUNING=flow_size=4,layout=0`: engine switches for our tests and benchmarks. Not public API.
 
-use crate::failure::{Failure, Result, shown};
+use crate::failure::{Result, usage};
+use graphfly::Options;
 use graphfly::internal::Tuning;
+use graphfly::io::shown;
 
 const VARIABLE: &str = "GRAPHFLY_TUNING";
 
@@ -9,11 +11,16 @@ pub fn settings() -> String {
     std::env::var(VARIABLE).unwrap_or_default()
 }
 
+/// The options of an engine that has the process to itself.
+pub fn apply(options: Options, settings: &str) -> Result<Options> {
+    Ok(options.tune_process(true).tuning(parse(settings)?))
+}
+
 pub fn parse(settings: &str) -> Result<Tuning> {
     let mut tuning = Tuning::default();
     for setting in settings.split(',').filter(|text| !text.is_empty()) {
         if set(&mut tuning, setting).is_none() {
-            return Failure::usage(format!("{VARIABLE}: `{}` is no known NAME=NUMBER", shown(setting)));
+            return usage(format!("{VARIABLE}: `{}` is no known NAME=NUMBER", shown(setting)));
         }
     }
     Ok(tuning)

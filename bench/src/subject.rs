@@ -1,9 +1,8 @@
 //! The engine, set up as every benchmark runs it.
 
 use crate::job::{Algorithm, MOD_VAL, ROUNDS, SEED_STEP, TOLERANCE, WEIGHT_CAP};
-use graphfly::algorithm::{Bfs, Components, PageRank, Sssp, Sswp};
-use graphfly::internal::{GraphBoltLabels, GraphBoltPageRank, Tuning};
-use graphfly::{Engine, Options, Result};
+use graphfly::internal::Tuning;
+use graphfly::{BuiltIn, Engine, Options, Result};
 
 /// An empty engine with the algorithm attached. `vertices` says how far the seeds go.
 pub fn engine(
@@ -18,15 +17,15 @@ pub fn engine(
         Algorithm::Lp10 => options.graphbolt_weights(MOD_VAL),
         _ => options.weight_cap(WEIGHT_CAP.into()),
     })?;
-    let seeds = (0..vertices).step_by(SEED_STEP);
-    match algorithm {
-        Algorithm::Bfs => engine.attach(Bfs::new([source])),
-        Algorithm::Sssp => engine.attach(Sssp::new([source])),
-        Algorithm::Sswp => engine.attach(Sswp::new([source])),
-        Algorithm::Cc => engine.attach(Components),
-        Algorithm::Pagerank => engine.attach(PageRank::new().tolerance(TOLERANCE)),
-        Algorithm::Pagerank10 => engine.attach(GraphBoltPageRank::new(ROUNDS)),
-        Algorithm::Lp10 => engine.attach(GraphBoltLabels::new(seeds, ROUNDS, MOD_VAL)),
-    }?;
+    let mut built_in = match algorithm {
+        Algorithm::Pagerank10 => BuiltIn::named("graphbolt-pagerank")?.iterations(ROUNDS),
+        Algorithm::Lp10 => {
+            let seeds = (0..vertices).step_by(SEED_STEP).map(|seed| (seed, ""));
+            BuiltIn::named("graphbolt-lp")?.iterations(ROUNDS).seeds(seeds)
+        }
+        _ => BuiltIn::named(&algorithm.name())?.sources([source]).tolerance(TOLERANCE),
+    };
+    built_in.parameters.modulus = MOD_VAL;
+    built_in.attach(&mut engine)?;
     Ok(engine)
 }

@@ -1,7 +1,8 @@
 //! Greedy colouring in priority order (Jones and Plassmann).
 
 /// Which of two neighbours chooses its colour first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Priority {
     /// By a hash of the vertex.

@@ -8,47 +8,62 @@
 //! Neither mentions deletions, threads or ranks: the engine supplies those.
 
 mod accumulative;
-mod bfs;
 mod colour;
 mod communities;
-mod components;
 mod convergence;
 mod degree;
 pub(crate) mod graphbolt;
 mod label_propagation;
 mod pagerank;
+mod parameters;
 mod reach;
 mod scalar;
 mod selective;
-mod sssp;
-mod sswp;
 mod vertex;
 
 pub(crate) use accumulative::Goal;
 pub use accumulative::{Accumulative, Inflow, Stop};
-pub use bfs::Bfs;
 pub use colour::{Colour, Priority};
 pub(crate) use colour::{Palette, scramble};
 pub use communities::Communities;
-pub use components::Components;
 pub(crate) use convergence::Convergence;
 pub use degree::Degree;
 pub use label_propagation::LabelPropagation;
 pub use pagerank::PageRank;
+#[doc(hidden)]
+pub use parameters::{Parameter, Parameters};
 pub use reach::Reach;
 pub(crate) use reach::Reachable;
 pub(crate) use scalar::sealed::Word;
 pub use scalar::{Scalar, VertexId};
 pub(crate) use selective::{Keyed, UNREACHED};
 pub use selective::{Prefer, Selective};
-pub use sssp::Sssp;
-pub use sswp::Sswp;
 pub(crate) use vertex::Sources;
 pub use vertex::Vertex;
 
 use crate::Name;
 
-fn names(sources: impl IntoIterator<Item = impl Into<Name>>) -> Vec<Name> {
+/// The registry's selective algorithms. A line has the file and the type; how to make one from its
+/// sources; its name; what its column means; and its verifier in verify/paths.rs.
+macro_rules! selective_built_ins {
+    ($reader:ident) => {
+        $reader! {
+            bfs::Bfs: Bfs::new, "bfs", "hops from the nearest `source`", levels;
+            sssp::Sssp: Sssp::new, "sssp", "least total weight from the nearest `source`", distances;
+            sswp::Sswp: Sswp::new, "sswp", "greatest bottleneck weight from a `source`", widths;
+            components::Components: |_| Components, "cc", "first vertex of the weakly connected component", components;
+        }
+    };
+}
+pub(crate) use selective_built_ins;
+
+macro_rules! declare_modules {
+    ($($file:ident::$type:ident: $($rest:expr),*;)*) => { $(mod $file; pub use $file::$type;)* };
+}
+selective_built_ins!(declare_modules);
+
+/// In the order given, each once.
+pub(crate) fn names(sources: impl IntoIterator<Item = impl Into<Name>>) -> Vec<Name> {
     let mut seen = hashbrown::HashSet::new();
     sources.into_iter().map(Into::into).filter(|name: &Name| seen.insert(name.clone())).collect()
 }

@@ -3,6 +3,7 @@
 use crate::algorithm::graphbolt::remainder;
 use crate::name::TEXT;
 use crate::tuning::Tuning;
+use crate::verify::Rules;
 use crate::{Error, Result};
 use std::time::Duration;
 
@@ -114,5 +115,34 @@ impl Options {
             return Ok(());
         };
         Err(Error::Options(fault))
+    }
+}
+
+#[doc(hidden)]
+impl Options {
+    /// Those that change what updates mean, and the number of threads if that is set.
+    pub fn plain(&self) -> (Rules, Option<usize>) {
+        let (weight_cap, graphbolt_weights) = match self.default_weight {
+            DefaultWeight::One => (None, None),
+            DefaultWeight::Capped(cap) => (Some(cap), None),
+            DefaultWeight::GraphBolt(modulus) => (None, Some(modulus)),
+        };
+        let Options { undirected, multi, window, threads, .. } = *self;
+        (Rules { undirected, multi, weight_cap, graphbolt_weights, window }, threads)
+    }
+
+    /// The reverse of [`plain`](Self::plain).
+    pub fn from_plain(rules: &Rules, threads: Option<usize>) -> Options {
+        let Rules { undirected, multi, weight_cap, graphbolt_weights, window } = *rules;
+        let default_weight =
+            graphbolt_weights.map(DefaultWeight::GraphBolt).or(weight_cap.map(DefaultWeight::Capped));
+        Options {
+            undirected,
+            multi,
+            threads,
+            default_weight: default_weight.unwrap_or_default(),
+            window,
+            ..Options::new()
+        }
     }
 }

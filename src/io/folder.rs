@@ -20,7 +20,7 @@ pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
 }
 
 /// Makes the name of `path` durable, unless its folder may not be read or its file system cannot do that.
-pub fn sync_name(path: &Path) -> io::Result<()> {
+pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
     use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match sync_folder(folder_of(&follow_links(path))) {
         Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => Ok(()),
@@ -29,7 +29,7 @@ pub fn sync_name(path: &Path) -> io::Result<()> {
 }
 
 /// Durably makes `folder`, and any that are missing above it.
-pub fn create_folders(folder: &Path) -> io::Result<()> {
+pub(crate) fn create_folders(folder: &Path) -> io::Result<()> {
     let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
     let missing: Vec<_> = folder.ancestors().take_while(is_missing).collect();
     fs::create_dir_all(folder)?;

@@ -3,8 +3,9 @@
 use super::degree::EdgeCount;
 use super::pagerank::Jacobi;
 use super::paths::Paths;
+use super::reach::Searches;
 use super::{Id, View};
-use crate::algorithm::{Accumulative, Degree, PageRank, Selective};
+use crate::algorithm::{Accumulative, Degree, PageRank, Reach, Selective};
 use crate::{Error, Name, Result, Value};
 
 /// A computation on the live graph, in rounds.
@@ -89,7 +90,7 @@ pub trait Analysis: Send + 'static {
 }
 
 /// Anything that can run in non-stop mode: an [`Analysis`], any [`Selective`] algorithm, [`PageRank`]
-/// to a tolerance, and [`Degree`].
+/// to a tolerance, [`Reach`] and [`Degree`].
 ///
 /// `Kind` only tells those apart, and is inferred. The trait cannot be implemented directly.
 pub trait IntoAnalysis<Kind>: Convert<Kind> {}
@@ -120,6 +121,12 @@ impl<A: Selective> Convert<IsSelective> for A {
 impl Convert<IsBuiltIn> for Degree {
     fn convert(self) -> Result<Box<dyn Analysis>> {
         Ok(Box::new(EdgeCount::default()))
+    }
+}
+
+impl Convert<IsBuiltIn> for Reach {
+    fn convert(self) -> Result<Box<dyn Analysis>> {
+        Ok(Box::new(Searches::new(self)))
     }
 }
 

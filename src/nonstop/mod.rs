@@ -15,6 +15,7 @@ mod forest;
 mod log;
 mod pagerank;
 mod paths;
+mod reach;
 mod round;
 mod shelves;
 mod view;

@@ -1,8 +1,9 @@
 //! Judging result rows, each algorithm by what it promises.
 
-use super::snapshot::Snapshot;
-use super::solve::Column;
-use super::{Algorithm, Graph, scores};
+use super::csr::{Cells, Csr};
+use super::scores;
+use super::solve::Solve;
+use crate::algorithm::Parameters;
 use crate::{Name, Value};
 
 /// The relative error allowed after a fixed number of rounds, where only the order of summing differs.
@@ -24,31 +25,55 @@ macro_rules! ensure {
     };
 }
 
-impl Graph {
-    /// Checks rows that should be in vertex order, with the columns of each algorithm in turn.
-    pub fn check(
-        &self,
-        algorithms: &[Algorithm],
-        rows: impl IntoIterator<Item = (Name, Vec<Value>)>,
+/// What makes an algorithm's result right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Promise {
+    /// Each value is that from scratch.
+    Exact,
+    /// So is each, but for rounding.
+    Rounded,
+    /// The ranks are within the tolerance in sum, or after a fixed number of rounds as good as equal.
+    Ranks,
+    /// Each score is within the tolerance.
+    Labels,
+    /// Neighbours differ, and no colour exceeds the degree plus one.
+    Colouring,
+}
+
+impl Promise {
+    /// Judges the columns that were `found`, each with its title.
+    pub(crate) fn check(
+        self,
+        graph: &Csr,
+        given: &Parameters,
+        solve: Solve,
+        found: &[(&str, Cells)],
     ) -> Verdict {
-        let graph = Snapshot::new(self);
-        let width = algorithms.iter().map(|algorithm| algorithm.columns().len()).sum();
-        let columns = into_columns(&graph, width, rows)?;
-        let mut rest = &columns[..];
-        algorithms.iter().try_for_each(|algorithm| {
-            let found;
-            (found, rest) = rest.split_at(algorithm.columns().len());
-            check_algorithm(&graph, algorithm, found)
-        })
+        let Parameters { damping, tolerance, .. } = *given;
+        let compare = |agree| check_cells(graph, found, solve(graph, given), agree);
+        match self {
+            Promise::Exact => compare(Value::eq),
+            Promise::Rounded => compare(|a, b| is_close(a, b, 1.0)),
+            Promise::Ranks if given.iterations.is_some() => compare(|a, b| is_close(a, b, 1e-5)),
+            Promise::Ranks => check_ranks(graph, &found[0].1, damping, tolerance),
+            Promise::Labels => check_labels(
+                graph,
+                found,
+                scores::label_scores(graph, &given.seeds, damping, tolerance),
+                tolerance,
+            ),
+            Promise::Colouring => check_colours(graph, &found[0].1),
+        }
     }
 }
 
-fn into_columns(
-    graph: &Snapshot,
+/// Fails unless the rows are those of the graph's vertices, in vertex order.
+pub(crate) fn into_columns(
+    graph: &Csr,
     width: usize,
     rows: impl IntoIterator<Item = (Name, Vec<Value>)>,
-) -> Result<Vec<Column>, Mismatch> {
-    let mut columns = vec![Column::new(); width];
+) -> Result<Vec<Cells>, Mismatch> {
+    let mut columns = vec![Cells::new(); width];
     let mut rows = rows.into_iter();
     for (at, due) in graph.names.iter().enumerate() {
         let (name, values) = rows.next().ok_or_else(|| Mismatch(format!("vertex {due:?} has no row")))?;
@@ -63,21 +88,6 @@ fn into_columns(
     }
 }
 
-fn check_algorithm(graph: &Snapshot, algorithm: &Algorithm, found: &[Column]) -> Verdict {
-    match algorithm {
-        Algorithm::Colour => check_colours(graph, &found[0]),
-        &Algorithm::PageRank { damping, tolerance } => check_ranks(graph, &found[0], damping, tolerance),
-        Algorithm::LabelPropagation { seeds, damping, tolerance } => {
-            check_labels(graph, found, scores::label_scores(graph, seeds, *damping, *tolerance), *tolerance)
-        }
-        Algorithm::PageRankRounds { .. } => check_cells(graph, algorithm, found, |a, b| is_close(a, b, 1e-5)),
-        Algorithm::GraphBoltPageRank { .. } | Algorithm::GraphBoltLabels { .. } => {
-            check_cells(graph, algorithm, found, |a, b| is_close(a, b, 1.0))
-        }
-        _ => check_cells(graph, algorithm, found, Value::eq),
-    }
-}
-
 /// NaN if the value is not a number, which then fails every comparison.
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or(f64::NAN)
@@ -88,12 +98,12 @@ fn is_close(found: &Value, right: &Value, least_scale: f64) -> bool {
 }
 
 fn check_cells(
-    graph: &Snapshot,
-    algorithm: &Algorithm,
-    found: &[Column],
-    agree: impl Fn(&Value, &Value) -> bool,
+    graph: &Csr,
+    found: &[(&str, Cells)],
+    right: Vec<Cells>,
+    agree: fn(&Value, &Value) -> bool,
 ) -> Verdict {
-    for ((title, found), right) in algorithm.columns().iter().zip(found).zip(algorithm.solve(graph)) {
+    for ((title, found), right) in found.iter().zip(right) {
         let mut wrong = (0..graph.len()).filter(|&vertex| !agree(&found[vertex], &right[vertex]));
         let Some(first) = wrong.next() else { continue };
         let (found, right) = (&found[first], &right[first]);
@@ -117,7 +127,7 @@ fn shown(value: &Value) -> String {
     if text.is_empty() { "empty".into() } else { text.escape_debug().collect() }
 }
 
-fn check_ranks(graph: &Snapshot, found: &Column, damping: f64, tolerance: f64) -> Verdict {
+fn check_ranks(graph: &Csr, found: &Cells, damping: f64, tolerance: f64) -> Verdict {
     let right = scores::ranks(graph, damping, tolerance);
     let error = |vertex: usize| (number(&found[vertex]) - right[vertex]).abs();
     let Some(worst) = (0..graph.len()).max_by(|&a, &b| error(a).total_cmp(&error(b))) else { return Ok(()) };
@@ -137,8 +147,8 @@ fn check_ranks(graph: &Snapshot, found: &Column, damping: f64, tolerance: f64) -
 
 /// A label is accepted if scores within the tolerance could make it the best, and none if they could all be 0.
 fn check_labels<'a>(
-    graph: &Snapshot,
-    found: &[Column],
+    graph: &Csr,
+    found: &[(&str, Cells)],
     label_scores: impl Iterator<Item = (&'a str, Vec<f64>)>,
     tolerance: f64,
 ) -> Verdict {
@@ -150,13 +160,13 @@ fn check_labels<'a>(
             if score > best[vertex].1 {
                 best[vertex] = (label, score);
             }
-            if matches!(&found[0][vertex], Value::Text(text) if **text == *label) {
+            if matches!(&found[0].1[vertex], Value::Text(text) if **text == *label) {
                 score_of_found[vertex] = score;
             }
         }
     }
     for (vertex, (name, (right, top))) in graph.names.iter().zip(best).enumerate() {
-        let (label, score) = (&found[0][vertex], &found[1][vertex]);
+        let (label, score) = (&found[0].1[vertex], &found[1].1[vertex]);
         ensure!(
             (number(score) - top).abs() <= allowed,
             "vertex {name:?}: score is {}, but from scratch it is {top}",
@@ -176,7 +186,7 @@ fn check_labels<'a>(
     Ok(())
 }
 
-fn check_colours(graph: &Snapshot, found: &Column) -> Verdict {
+fn check_colours(graph: &Csr, found: &Cells) -> Verdict {
     for (vertex, mut around) in graph.neighbours().into_iter().enumerate() {
         around.retain(|&neighbour| neighbour != vertex);
         around.sort_unstable();

@@ -4,16 +4,15 @@
 //! result from scratch by the textbook method, so a fault would have to be made twice to go unseen.
 
 mod check;
+mod csr;
 mod graph;
 mod neighbours;
-mod paths;
+pub(crate) mod paths;
 mod scores;
-mod snapshot;
-mod solve;
+pub(crate) mod solve;
 
-pub use check::Mismatch;
+pub(crate) use check::into_columns;
+pub use check::{Mismatch, Promise};
+pub(crate) use csr::Csr;
 pub use graph::{Counts, Graph, Rules};
-pub use solve::Algorithm;
-
-#[cfg(test)]
-mod tests;
+pub(crate) use solve::Solve;

@@ -1,11 +1,11 @@
 //! The algorithms that ignore direction.
 
-use super::snapshot::Snapshot;
+use super::csr::Csr;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
 /// For each vertex, the first vertex of its component.
-pub fn components(graph: &Snapshot) -> Vec<usize> {
+pub fn components(graph: &Csr) -> Vec<usize> {
     let neighbours = graph.neighbours();
     let mut component = vec![usize::MAX; graph.len()];
     let mut stack = Vec::new();
@@ -22,7 +22,7 @@ pub fn components(graph: &Snapshot) -> Vec<usize> {
 }
 
 /// In each round every vertex takes its neighbours' most frequent label, or the first of several.
-pub fn communities(graph: &Snapshot, iterations: usize) -> Vec<usize> {
+pub fn communities(graph: &Csr, iterations: usize) -> Vec<usize> {
     let neighbours = graph.neighbours();
     let mut labels: Vec<usize> = (0..graph.len()).collect();
     for _ in 0..iterations {
@@ -38,7 +38,7 @@ pub fn communities(graph: &Snapshot, iterations: usize) -> Vec<usize> {
 }
 
 /// One valid colouring among many: in vertex order, each takes the lowest colour that is free.
-pub fn greedy_colours(graph: &Snapshot) -> Vec<u64> {
+pub fn greedy_colours(graph: &Csr) -> Vec<u64> {
     let mut colours = vec![0; graph.len()];
     for (vertex, around) in graph.neighbours().iter().enumerate() {
         let taken: HashSet<u64> = around.iter().map(|&neighbour| colours[neighbour]).collect();

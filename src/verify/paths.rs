@@ -1,13 +1,22 @@
-//! Searches from sources. A source that is not in the graph reaches nothing.
+//! The selective algorithms: searches from sources. A source that is not in the graph reaches nothing.
 
-use super::snapshot::Snapshot;
-use crate::Name;
+use super::csr::{Cells, Csr, cells};
+use super::neighbours;
+use crate::{Name, Value};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet, VecDeque};
 use std::slice;
 
+pub fn levels(graph: &Csr, sources: &[Name]) -> Cells {
+    cells(hops(graph, sources), |hops| hops.map_or(Value::Real(f64::INFINITY), Value::Count))
+}
+
+pub fn components(graph: &Csr, _: &[Name]) -> Cells {
+    graph.vertices(neighbours::components(graph))
+}
+
 /// Breadth-first search.
-pub fn levels(graph: &Snapshot, sources: &[Name]) -> Vec<Option<u64>> {
+fn hops(graph: &Csr, sources: &[Name]) -> Vec<Option<u64>> {
     let mut levels = vec![None; graph.len()];
     let mut queue: VecDeque<_> = sources.iter().filter_map(|name| Some((graph.number(name)?, 0))).collect();
     while let Some((vertex, level)) = queue.pop_front() {
@@ -20,22 +29,22 @@ pub fn levels(graph: &Snapshot, sources: &[Name]) -> Vec<Option<u64>> {
     levels
 }
 
-pub fn distances(graph: &Snapshot, sources: &[Name]) -> Vec<f64> {
+pub fn distances(graph: &Csr, sources: &[Name]) -> Cells {
     dijkstra(graph, sources, [0.0, f64::INFINITY], |distance, weight| distance + weight, f64::to_bits)
 }
 
-pub fn widths(graph: &Snapshot, sources: &[Name]) -> Vec<f64> {
+pub fn widths(graph: &Csr, sources: &[Name]) -> Cells {
     dijkstra(graph, sources, [f64::INFINITY, 0.0], f64::min, |width| !width.abs().to_bits())
 }
 
 /// Lower `cost` is better. Floats that are not negative order as their bits do.
 fn dijkstra(
-    graph: &Snapshot,
+    graph: &Csr,
     sources: &[Name],
     [at_source, unreached]: [f64; 2],
     extend: impl Fn(f64, f64) -> f64,
     cost: impl Fn(f64) -> u64,
-) -> Vec<f64> {
+) -> Cells {
     let mut values = vec![unreached; graph.len()];
     let mut heap = BinaryHeap::new();
     for source in sources.iter().filter_map(|name| graph.number(name)) {
@@ -54,15 +63,15 @@ fn dijkstra(
             }
         }
     }
-    values
+    cells(values, Value::Real)
 }
 
 /// For each vertex, the sources that reach it, in the order given.
-pub fn reached_by(graph: &Snapshot, sources: &[Name]) -> Vec<Vec<Name>> {
+pub fn reached_by(graph: &Csr, sources: &[Name]) -> Vec<Vec<Name>> {
     let mut lists = vec![Vec::new(); graph.len()];
     let mut seen = HashSet::new();
     for source in sources.iter().filter(|&source| seen.insert(source)) {
-        for (list, level) in lists.iter_mut().zip(levels(graph, slice::from_ref(source))) {
+        for (list, level) in lists.iter_mut().zip(hops(graph, slice::from_ref(source))) {
             list.extend(level.map(|_| source.clone()));
         }
     }

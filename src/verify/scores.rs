@@ -1,6 +1,6 @@
 //! The algorithms that sum over in-edges, all by synchronous rounds.
 
-use super::snapshot::{Arc, Snapshot};
+use super::csr::{Arc, Csr};
 use crate::Name;
 use std::collections::HashMap;
 
@@ -32,32 +32,32 @@ fn converge(
 }
 
 /// What each vertex receives when all share their rank equally among their out-arcs.
-fn received(graph: &Snapshot, ranks: &[f64]) -> Vec<f64> {
+fn received(graph: &Csr, ranks: &[f64]) -> Vec<f64> {
     let shares: Vec<f64> =
         (0..graph.len()).map(|vertex| ranks[vertex] / graph.out(vertex).len() as f64).collect();
     graph.sum_in(|arc| shares[arc.from])
 }
 
-fn rank_round(graph: &Snapshot, damping: f64, ranks: &[f64]) -> Vec<f64> {
+fn rank_round(graph: &Csr, damping: f64, ranks: &[f64]) -> Vec<f64> {
     let sunk: f64 =
         (0..graph.len()).filter(|&vertex| graph.out(vertex).is_empty()).map(|sink| ranks[sink]).sum();
     let base = (1.0 - damping + damping * sunk) / graph.len() as f64;
     received(graph, ranks).into_iter().map(|sum| base + damping * sum).collect()
 }
 
-pub fn ranks_after(graph: &Snapshot, damping: f64, rounds: usize) -> Vec<f64> {
+pub fn ranks_after(graph: &Csr, damping: f64, rounds: usize) -> Vec<f64> {
     let even = vec![1.0 / graph.len() as f64; graph.len()];
     (0..rounds).fold(even, |ranks, _| rank_round(graph, damping, &ranks))
 }
 
-pub fn ranks(graph: &Snapshot, damping: f64, tolerance: f64) -> Vec<f64> {
+pub fn ranks(graph: &Csr, damping: f64, tolerance: f64) -> Vec<f64> {
     let even = ranks_after(graph, damping, 0);
     converge(even, damping, tolerance, |a, b| a + b, |ranks| rank_round(graph, damping, ranks))
 }
 
 /// Each label, in order of first appearance, with every vertex's score for it.
 pub fn label_scores<'a>(
-    graph: &'a Snapshot,
+    graph: &'a Csr,
     seeds: &'a [(Name, String)],
     damping: f64,
     tolerance: f64,
@@ -85,13 +85,13 @@ pub fn label_scores<'a>(
     })
 }
 
-pub fn graphbolt_ranks(graph: &Snapshot, rounds: usize) -> Vec<f64> {
+pub fn graphbolt_ranks(graph: &Csr, rounds: usize) -> Vec<f64> {
     let round =
         |ranks: Vec<f64>, _| received(graph, &ranks).into_iter().map(|sum| 0.15 + 0.85 * sum).collect();
     (0..rounds).fold(vec![1.0; graph.len()], round)
 }
 
-pub fn graphbolt_features(graph: &Snapshot, is_seed: &[bool], rounds: usize, modulus: f64) -> Vec<[f64; 2]> {
+pub fn graphbolt_features(graph: &Csr, is_seed: &[bool], rounds: usize, modulus: f64) -> Vec<[f64; 2]> {
     let start = |name: &Name| {
         let raw = [3, 4].map(|offset| (name.as_integer().unwrap_or(0) + offset) as f64 * 1.23456 % modulus);
         raw.map(|feature| feature / (raw[0] + raw[1]))

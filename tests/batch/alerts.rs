@@ -1,7 +1,7 @@
 //! An alert fires when a vertex comes to meet its condition, and at no other time.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream};
-use graphfly::verify::{Algorithm, Rules};
+use crate::common::{Checked, Names, Setup, Shape, Stream, named};
+use graphfly::verify::Rules;
 use graphfly::{Alert, Batch, Name, Trigger, Value};
 use std::collections::{HashMap, HashSet};
 use std::sync::mpsc;
@@ -15,7 +15,7 @@ fn follow(seed: u64, watched: Option<&[usize]>) -> usize {
     let shape = Shape { names: Names::Mixed, ..Shape::default() };
     let watched: Option<Vec<Name>> =
         watched.map(|indices| indices.iter().map(|&at| shape.name(at)).collect());
-    let algorithms = [Algorithm::Degree, Algorithm::Sssp(vec![shape.name(0)])];
+    let algorithms = [named("degree"), named("sssp").sources([shape.name(0)])];
     let mut checked = Checked::new(&Setup::random(seed, Rules::default()), &algorithms);
     let mut trigger = Trigger::new("distance", is_near);
     if let Some(watched) = &watched {
@@ -66,10 +66,7 @@ fn watching_narrows_the_alerts() {
 
 #[test]
 fn a_rank_that_crosses_by_less_than_the_feed_threshold_still_alerts() {
-    let mut checked = Checked::new(
-        &Setup::plain(Rules::default()),
-        &[Algorithm::PageRank { damping: 0.85, tolerance: 1e-9 }],
-    );
+    let mut checked = Checked::new(&Setup::plain(Rules::default()), &[named("pagerank").tolerance(1e-9)]);
     checked.engine.track_changes(0.001);
     let (sender, alerts) = mpsc::channel();
     let trigger = Trigger::new("rank", |rank: &Value| rank.as_f64().unwrap() < 0.000_999_9).watch([1]);
@@ -84,7 +81,7 @@ fn a_rank_that_crosses_by_less_than_the_feed_threshold_still_alerts() {
 
 #[test]
 fn a_column_that_no_query_has_is_refused_by_name() {
-    let mut checked = Checked::new(&Setup::plain(Rules::default()), &[Algorithm::Degree]);
+    let mut checked = Checked::new(&Setup::plain(Rules::default()), &[named("degree")]);
     let refusal = checked.engine.alert(Trigger::new("distance", is_near), |_: &Alert| ()).unwrap_err();
     assert!(refusal.to_string().contains("distance"), "{refusal}");
 }

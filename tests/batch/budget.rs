@@ -1,9 +1,9 @@
 //! No batch takes much more work than computing from scratch, and a small one far less.
 
 use crate::common::shapes::{CountedComponents, batch_of, grid, hard_shapes, shuffled, skewed};
-use crate::common::{Checked, Setup, Shape, Stream, seeds};
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Batch, Engine, Op, Options};
+use crate::common::{Checked, Setup, Shape, Stream, named, seeds};
+use graphfly::verify::Rules;
+use graphfly::{Batch, BuiltIn, Engine, Op, Options};
 
 const VERTICES: u64 = 6400;
 
@@ -14,17 +14,16 @@ fn setup(threads: usize) -> Setup {
     setup
 }
 
-fn algorithms() -> [Algorithm; 8] {
-    let (source, seeds) = (|| vec![0.into()], vec![(0.into(), "red".into()), (77.into(), "blue".into())]);
+fn algorithms() -> [BuiltIn; 8] {
     [
-        Algorithm::Bfs(source()),
-        Algorithm::Sswp(source()),
-        Algorithm::Components,
-        Algorithm::Colour,
-        Algorithm::Degree,
-        Algorithm::Communities { iterations: 4 },
-        Algorithm::PageRank { damping: 0.6, tolerance: 1e-4 },
-        Algorithm::LabelPropagation { seeds, damping: 0.6, tolerance: 1e-4 },
+        named("bfs").sources([0]),
+        named("sswp").sources([0]),
+        named("cc"),
+        named("colour"),
+        named("degree"),
+        named("communities").iterations(4),
+        named("pagerank").damping(0.6).tolerance(1e-4),
+        named("lp").seeds([(0, "red"), (77, "blue")]).damping(0.6).tolerance(1e-4),
     ]
 }
 
@@ -66,7 +65,7 @@ fn threads_make_few_more_offers_than_one_does() {
 
 #[test]
 fn a_change_in_a_far_corner_takes_the_same_work_in_a_larger_graph() {
-    let long_runs = [33, 80].map(|iterations| Algorithm::Communities { iterations });
+    let long_runs = [33, 80].map(|iterations| named("communities").iterations(iterations));
     for algorithm in algorithms().into_iter().chain(long_runs) {
         let [small, large] = [30, 95].map(|side| {
             let graph = batch_of(Op::Add, &grid(side));
@@ -83,11 +82,11 @@ fn a_change_in_a_far_corner_takes_the_same_work_in_a_larger_graph() {
 
 #[test]
 fn late_rounds_are_repaired_exactly() {
-    for seed in seeds().chain(10..14) {
+    for seed in seeds(2).chain(10..14) {
         let shape = Shape { vertices: 150, edges: 260, vertex_updates: 0.03, ..Shape::default() };
         let mut algorithms =
-            [33, 34, 35, 47].map(|iterations| Algorithm::Communities { iterations }).to_vec();
-        algorithms.push(Algorithm::GraphBoltPageRank { rounds: 36 });
+            [33, 34, 35, 47].map(|iterations| named("communities").iterations(iterations)).to_vec();
+        algorithms.push(named("graphbolt-pagerank").iterations(36));
         let mut stream = Stream::new(seed, shape);
         let rules = Rules { undirected: seed % 2 == 0, ..Rules::default() };
         let mut checked = Checked::start(&Setup::random(seed, rules), &algorithms, &stream.graph(200));
@@ -104,7 +103,7 @@ fn a_repaired_colouring_is_the_one_from_scratch() {
         repairs.tuning.never_restart = true;
         let mut restarts = repairs.clone();
         restarts.tuning.always_restart = true;
-        let (graph, colour) = (stream.graph(300), &[Algorithm::Colour]);
+        let (graph, colour) = (stream.graph(300), &[named("colour")]);
         let mut both = [repairs, restarts].map(|setup| Checked::start(&setup, colour, &graph));
         for size in 0..40 {
             let batch = stream.batch(size);
@@ -118,7 +117,7 @@ fn a_repaired_colouring_is_the_one_from_scratch() {
 #[test]
 fn most_single_edges_recolour_little_of_a_skewed_graph() {
     let edges = skewed(VERTICES);
-    let mut checked = Checked::new(&setup(2), &[Algorithm::Colour]);
+    let mut checked = Checked::new(&setup(2), &[named("colour")]);
     let scratch = checked.load(&batch_of(Op::Add, &edges[100..])).work;
     let works = edges[..100].chunks(1).map(|edge| checked.apply_unchecked(&batch_of(Op::Add, edge)).work);
     assert!(works.filter(|&work| work < scratch / 100).count() > 80);

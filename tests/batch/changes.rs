@@ -1,8 +1,10 @@
 //! Replaying the change feed gives the results.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream, Table, every_algorithm, exact_algorithms, replay};
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Batch, Value};
+use crate::common::{
+    Checked, Names, Setup, Shape, Stream, Table, every_algorithm, exact_algorithms, named, replay,
+};
+use graphfly::verify::Rules;
+use graphfly::{Batch, BuiltIn, Value};
 use std::time::Duration;
 
 fn assert_in_vertex_order(checked: &Checked) {
@@ -13,7 +15,7 @@ fn assert_in_vertex_order(checked: &Checked) {
 }
 
 /// `agree` compares a replayed value with the current one.
-fn follow(seed: u64, algorithms: &[Algorithm], min_change: f64, agree: impl Fn(&Value, &Value) -> bool) {
+fn follow(seed: u64, algorithms: &[BuiltIn], min_change: f64, agree: impl Fn(&Value, &Value) -> bool) {
     let window = seed.is_multiple_of(3).then_some(Duration::from_micros(80));
     let mut checked = Checked::new(&Setup::random(seed, Rules { window, ..Rules::default() }), algorithms);
     checked.engine.track_changes(min_change);
@@ -63,7 +65,7 @@ fn ranks_and_scores_replay_to_within_the_threshold() {
 fn a_threshold_leaves_out_the_ranks_that_barely_moved() {
     let mut ring = Batch::new();
     (0..1000).for_each(|vertex| _ = ring.add(vertex, (vertex + 1) % 1000));
-    let ranks = Algorithm::PageRank { damping: 0.85, tolerance: 1e-9 };
+    let ranks = named("pagerank").tolerance(1e-9);
     let mut checked = Checked::new(&Setup::plain(Rules::default()), &[ranks]);
     checked.engine.track_changes(0.01);
     checked.load(&ring);

@@ -1,8 +1,8 @@
 //! An algorithm that cannot give a right result says so.
 
-use crate::common::{Checked, Setup};
+use crate::common::{Checked, Setup, named};
 use graphfly::algorithm::{Accumulative, Bfs, Inflow, PageRank, Prefer, Selective, Stop, Vertex};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Engine, Error, Name, Options, StateDir, Trigger, Value};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -149,8 +149,7 @@ fn a_damping_near_one_finishes_or_is_refused_by_name() {
 #[test]
 fn labels_survive_weights_whose_sum_overflows_or_whose_products_underflow() {
     for (unit, never_restart) in [(4e307, false), (4e307, true), (5e-324, false), (5e-324, true)] {
-        let seeds = vec![(1.into(), "red".into()), (2.into(), "blue".into())];
-        let labels = Algorithm::LabelPropagation { seeds, damping: 0.85, tolerance: 1e-6 };
+        let labels = named("lp").seeds([(1, "red"), (2, "blue")]);
         let mut setup = Setup::plain(Rules::default());
         setup.tuning.never_restart = never_restart;
         let mut checked =

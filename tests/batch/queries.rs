@@ -1,7 +1,7 @@
 //! Attaching queries, and the ways to read the graph and its results.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, every_algorithm};
-use graphfly::verify::{Algorithm, Rules};
+use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, every_algorithm, named};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Name};
 
 fn shape() -> Shape {
@@ -30,8 +30,8 @@ fn a_query_attached_in_mid_stream_is_right_after_the_next_computation() {
 #[test]
 fn sources_can_be_added_in_mid_stream() {
     for seed in 0..8 {
-        let searches = [Algorithm::Bfs, Algorithm::Sssp, Algorithm::Sswp, Algorithm::Reach];
-        let algorithms = searches.map(|search| search(vec![shape().name(0)]));
+        let searches = ["bfs", "sssp", "sswp", "reach"];
+        let algorithms = searches.map(|search| named(search).sources([shape().name(0)]));
         let mut stream = Stream::new(seed, shape());
         let mut checked =
             Checked::start(&Setup::random(seed, Rules::default()), &algorithms, &stream.graph(10));
@@ -44,7 +44,7 @@ fn sources_can_be_added_in_mid_stream() {
 
 #[test]
 fn one_algorithm_runs_from_several_sources_apart() {
-    let algorithms: Vec<_> = (0..4).map(|source| Algorithm::Sssp(vec![shape().name(source)])).collect();
+    let algorithms: Vec<_> = (0..4).map(|source| named("sssp").sources([shape().name(source)])).collect();
     let mut stream = Stream::new(1, shape());
     let mut checked = Checked::start(&Setup::random(1, Rules::default()), &algorithms, &stream.graph(60));
     (0..40).for_each(|size| _ = checked.apply(&stream.batch(size)));
@@ -53,7 +53,7 @@ fn one_algorithm_runs_from_several_sources_apart() {
 #[test]
 fn reach_takes_more_sources_than_a_word_has_bits() {
     let shape = Shape { vertices: 200, edges: 300, ..shape() };
-    let reach = Algorithm::Reach((0..150).rev().map(|source| shape.name(source)).collect());
+    let reach = named("reach").sources((0..150).rev().map(|source| shape.name(source)));
     let mut stream = Stream::new(2, shape);
     let mut checked = Checked::start(&Setup::random(2, Rules::default()), &[reach], &stream.graph(250));
     (0..25).for_each(|size| _ = checked.apply(&stream.batch(size)));
@@ -66,7 +66,10 @@ fn every_way_to_read_a_result_agrees() {
     let mut checked = Checked::start(&Setup::random(3, Rules::default()), &algorithms, &stream.graph(60));
     checked.apply(stream.batch(50).remove_vertex(shape().name(9)));
     let engine = &checked.engine;
-    assert_eq!(engine.columns(), algorithms.iter().flat_map(Algorithm::columns).copied().collect::<Vec<_>>());
+    assert_eq!(
+        engine.columns(),
+        algorithms.iter().flat_map(|one| &one.entry.columns).map(|column| &*column.name).collect::<Vec<_>>()
+    );
 
     let mut visited = Vec::new();
     let visit = |name: &Name, row: &[_]| {
@@ -80,7 +83,7 @@ fn every_way_to_read_a_result_agrees() {
         let mut column = 0;
         for (algorithm, &query) in algorithms.iter().zip(&checked.queries) {
             assert_eq!(engine.value(query, &name).as_ref(), Some(&row[column]));
-            column += algorithm.columns().len();
+            column += algorithm.entry.columns.len();
         }
         assert_eq!(engine.row(&name), Some(row));
     }
@@ -97,7 +100,7 @@ fn the_edges_read_back_with_their_weights() {
         let shape = Shape { weights: if seed < 4 { Weights::Widening } else { Weights::Ties }, ..shape() };
         let setup = Setup::random(seed, Rules { undirected, multi, weight_cap: Some(7), ..Rules::default() });
         let mut stream = Stream::new(seed, shape);
-        let mut checked = Checked::start(&setup, &[Algorithm::Sssp(vec![0.into()])], &stream.graph(40));
+        let mut checked = Checked::start(&setup, &[named("sssp").sources([0])], &stream.graph(40));
         let sorted = |edges: Vec<(Name, Name, f64)>| {
             let plain = |(from, to, weight): (Name, Name, f64)| {
                 let mut ends = [from.to_string(), to.to_string()];
@@ -117,7 +120,11 @@ fn the_edges_read_back_with_their_weights() {
 
 #[test]
 fn a_source_is_missing_until_it_first_appears() {
-    let bfs = Algorithm::Bfs(vec![1.into(), "depot".into(), 77.into()]);
+    let bfs = named("bfs").sources(vec![
+        graphfly::Name::from(1),
+        graphfly::Name::from("depot"),
+        graphfly::Name::from(77),
+    ]);
     let mut checked = Checked::start(&Setup::plain(Rules::default()), &[bfs], Batch::new().add(1, 2));
     assert_eq!(checked.engine.missing_sources(), ["depot".into(), 77.into()]);
     checked.apply(Batch::new().add(2, "depot").delete(77, 1).remove_vertex(1));

@@ -1,17 +1,16 @@
 //! Bad input is refused with its cause, and changes nothing.
 
-use crate::common::{Checked, Setup};
+use crate::common::{Checked, Setup, named};
 use graphfly::algorithm::{LabelPropagation, PageRank, Sssp};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Engine, Error, Options};
 
 const BAD_WEIGHTS: [f64; 4] = [-1.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
 
 #[test]
 fn a_batch_with_a_bad_weight_is_refused_whole() {
-    let seeds = vec![(1.into(), "seed".into())];
-    let labels = Algorithm::LabelPropagation { seeds, damping: 0.85, tolerance: 1e-6 };
-    for algorithm in [Algorithm::Sssp(vec![1.into()]), Algorithm::Sswp(vec![1.into()]), labels] {
+    let labels = named("lp").seeds([(1, "seed")]).damping(0.85).tolerance(1e-6);
+    for algorithm in [named("sssp").sources([1]), named("sswp").sources([1]), labels] {
         let mut checked =
             Checked::start(&Setup::plain(Rules::default()), &[algorithm], Batch::new().add(1, 2));
         for weight in BAD_WEIGHTS {
@@ -29,8 +28,8 @@ fn a_batch_with_a_bad_weight_is_refused_whole() {
 
 #[test]
 fn bad_weights_are_no_concern_of_algorithms_that_read_none() {
-    let ranks = Algorithm::PageRank { damping: 0.85, tolerance: 1e-6 };
-    let algorithms = [Algorithm::Bfs(vec![0.into()]), Algorithm::Components, ranks];
+    let ranks = named("pagerank").damping(0.85).tolerance(1e-6);
+    let algorithms = [named("bfs").sources([0]), named("cc"), ranks];
     let mut checked = Checked::start(&Setup::plain(Rules::default()), &algorithms, &Batch::new());
     for (vertex, weight) in (0..).zip(BAD_WEIGHTS) {
         checked.apply(Batch::new().add_weighted(vertex, vertex + 1, weight));

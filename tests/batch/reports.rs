@@ -1,8 +1,8 @@
 //! What a report says about its batch.
 
-use crate::common::{Checked, Setup, Shape, Stream};
-use graphfly::verify::{Algorithm, Counts, Rules};
-use graphfly::{Batch, Report};
+use crate::common::{Checked, Setup, Shape, Stream, named};
+use graphfly::verify::{Counts, Rules};
+use graphfly::{Batch, BuiltIn, Report};
 use std::time::Duration;
 
 fn counts(report: &Report) -> Counts {
@@ -10,8 +10,8 @@ fn counts(report: &Report) -> Counts {
     Counts { added, deleted, ignored, reweighted }
 }
 
-fn distances() -> [Algorithm; 1] {
-    [Algorithm::Sssp(vec![0.into()])]
+fn distances() -> [BuiltIn; 1] {
+    [named("sssp").sources([0])]
 }
 
 #[test]

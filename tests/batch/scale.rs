@@ -1,7 +1,9 @@
 //! Long streams, deep graphs and wide ones.
 
-use crate::common::{Checked, Setup, Shape, Stream, Weights, every_algorithm, exact_algorithms, seeds};
-use graphfly::verify::{Algorithm, Rules};
+use crate::common::{
+    Checked, Setup, Shape, Stream, Weights, every_algorithm, exact_algorithms, named, seeds,
+};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Value};
 use std::time::Duration;
 
@@ -9,8 +11,8 @@ use std::time::Duration;
 fn ranks_and_scores_stay_within_tolerance_for_ten_thousand_batches() {
     let shape = Shape { vertices: 60, edges: 240, vertex_updates: 0.005, ..Shape::default() };
     let mut algorithms = every_algorithm(&shape).split_off(exact_algorithms(&shape).len());
-    algorithms.push(Algorithm::PageRank { damping: 0.5, tolerance: 1e-10 });
-    algorithms.push(Algorithm::PageRank { damping: 0.95, tolerance: 1e-2 });
+    algorithms.push(named("pagerank").damping(0.5).tolerance(1e-10));
+    algorithms.push(named("pagerank").damping(0.95).tolerance(1e-2));
     let mut setup = Setup::plain(Rules::default());
     (setup.tuning.flow_size, setup.tuning.never_restart) = (8, true);
     let mut stream = Stream::new(1, shape);
@@ -47,7 +49,7 @@ fn a_long_path_is_cut_and_joined_without_recursion() {
     const LENGTH: u64 = 200_000;
     let mut path = Batch::new();
     (0..LENGTH).for_each(|vertex| _ = path.add(vertex, vertex + 1));
-    let algorithms = [Algorithm::Bfs(vec![0.into()]), Algorithm::Sswp(vec![0.into()]), Algorithm::Components];
+    let algorithms = [named("bfs").sources([0]), named("sswp").sources([0]), named("cc")];
     for never_restart in [true, false] {
         let mut setup = usual();
         setup.tuning.never_restart = never_restart;
@@ -62,8 +64,8 @@ fn a_long_path_is_cut_and_joined_without_recursion() {
 #[test]
 fn a_big_star_grows_and_loses_its_edges() {
     const LEAVES: u64 = 60_000;
-    let ranks = Algorithm::PageRank { damping: 0.85, tolerance: 1e-6 };
-    let algorithms = [Algorithm::Sssp(vec![0.into()]), Algorithm::Components, Algorithm::Degree, ranks];
+    let ranks = named("pagerank");
+    let algorithms = [named("sssp").sources([0]), named("cc"), named("degree"), ranks];
     let spokes = |add: bool, half: u64| {
         let mut batch = Batch::new();
         // 7,919 is prime, so this visits the leaves once each, out of order.
@@ -83,8 +85,7 @@ fn a_big_star_grows_and_loses_its_edges() {
 #[test]
 fn deep_repairs_on_a_grid_are_right_whether_or_not_they_give_up() {
     const SIDE: usize = 90;
-    let sources = || vec![0.into()];
-    let algorithms = [Algorithm::Sssp(sources()), Algorithm::Sswp(sources()), Algorithm::Components];
+    let algorithms = [named("sssp").sources([0]), named("sswp").sources([0]), named("cc")];
     let mut restarts = Vec::new();
     for seed in seeds(1) {
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -116,7 +117,7 @@ fn deep_repairs_on_a_grid_are_right_whether_or_not_they_give_up() {
 fn a_graph_that_outgrows_its_batches_is_soon_repaired_and_not_started_again() {
     let mut setup = Setup::plain(Rules::default());
     (setup.tuning.flow_size, setup.tuning.parallel_from, setup.tuning.never_restart) = (16, 100, false);
-    let mut checked = Checked::start(&setup, &[Algorithm::Sssp(vec![0.into()])], &Batch::new());
+    let mut checked = Checked::start(&setup, &[named("sssp").sources([0])], &Batch::new());
     let mut rng = fastrand::Rng::with_seed(1);
     for number in 1..=14 {
         let mut batch = Batch::new();
@@ -130,8 +131,8 @@ fn a_graph_that_outgrows_its_batches_is_soon_repaired_and_not_started_again() {
 fn ever_new_names_pass_through_a_window_without_piling_up() {
     let mut setup = Setup::plain(Rules { window: Some(Duration::from_micros(200)), ..Rules::default() });
     setup.tuning.flow_size = 16;
-    let ranks = Algorithm::PageRank { damping: 0.85, tolerance: 1e-6 };
-    let mut checked = Checked::start(&setup, &[Algorithm::Components, ranks], &Batch::new());
+    let ranks = named("pagerank");
+    let mut checked = Checked::start(&setup, &[named("cc"), ranks], &Batch::new());
     let mut rng = fastrand::Rng::with_seed(1);
     for start in (0..30_000).step_by(150) {
         let mut batch = Batch::new();

@@ -1,10 +1,12 @@
 //! Results do not depend on threads, flows, batch sizes or any tuning switch.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, every_algorithm, exact_algorithms};
+use crate::common::{
+    Checked, Names, Setup, Shape, Stream, Weights, every_algorithm, exact_algorithms, named,
+};
 use graphfly::Batch;
 use graphfly::algorithm::{Colour, Priority};
 use graphfly::internal::Tuning;
-use graphfly::verify::{Algorithm, Graph, Rules};
+use graphfly::verify::{Graph, Rules};
 use std::collections::HashSet;
 
 fn shape() -> Shape {
@@ -51,7 +53,7 @@ fn the_restart_switches_take_effect() {
         let mut setup = Setup::plain(Rules::default());
         [setup.tuning.always_restart, setup.tuning.never_restart] = [restarts, !restarts];
         let mut stream = Stream::new(1, shape());
-        let mut checked = Checked::start(&setup, &[Algorithm::Sssp(vec![0.into()])], &stream.graph(150));
+        let mut checked = Checked::start(&setup, &[named("sssp").sources([0])], &stream.graph(150));
         for size in [10, 100, 1000] {
             assert_eq!(checked.apply(&stream.batch(size)).restarted, restarts);
         }
@@ -103,7 +105,7 @@ fn colouring_by_degree_is_proper() {
             let batch = stream.batch(size);
             engine.apply(&batch).unwrap();
             reference.apply(&batch);
-            assert_eq!(reference.check(&[Algorithm::Colour], engine.rows()), Ok(()), "seed {seed}");
+            assert_eq!(reference.check(&[named("colour")], engine.rows()), Ok(()), "seed {seed}");
         }
     }
 }

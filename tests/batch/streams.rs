@@ -1,13 +1,14 @@
 //! Every algorithm, alone and all together, is right after every batch of every kind of stream.
 
 use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, every_algorithm, seeds};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::BuiltIn;
+use graphfly::verify::Rules;
 use std::time::Duration;
 
 /// Batch sizes, from one update to a good part of the graph.
 const SIZES: [usize; 12] = [1, 1, 2, 1, 3, 5, 1, 8, 0, 13, 2, 40];
 
-fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) {
+fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[BuiltIn]) {
     let mut stream = Stream::new(seed, shape);
     let graph = stream.graph(shape.edges * (seed % 3) as usize / 3);
     let mut checked = Checked::start(&Setup::random(seed, rules.clone()), algorithms, &graph);

@@ -1,10 +1,11 @@
 //! The Manager moves flows when it should, and leaves them alone when it should not.
 
-use crate::common::{Setup, Shape, Stream};
+use crate::common::{Setup, Shape, Stream, named};
 use crate::support::{across, random, recount};
 use graphfly::Batch;
+use graphfly::BuiltIn;
 use graphfly::internal::{Spread, Tuning};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 
 const SIDE: u64 = 48;
 
@@ -15,8 +16,8 @@ fn setup(tune: impl FnOnce(&mut Tuning)) -> Setup {
     setup
 }
 
-fn bfs() -> [Algorithm; 1] {
-    [Algorithm::Bfs(vec![0.into()])]
+fn bfs() -> [BuiltIn; 1] {
+    [named("bfs").sources([0])]
 }
 
 fn grid() -> Batch {
@@ -70,7 +71,7 @@ fn adaptation_brings_scattered_flows_together_and_saves_traffic() {
     let run = |adapt| {
         // Without a layout, flows are dealt in turn as they arise.
         let setup = setup(|tuning| (tuning.layout, tuning.adapt) = (false, adapt));
-        across(3, &setup, &[Algorithm::PageRankRounds { damping: 0.85, iterations: 10 }], |checked| {
+        across(3, &setup, &[named("pagerank").iterations(10)], |checked| {
             let mut spreads = vec![checked.load(&grid()).spread.unwrap()];
             for step in 0..120 {
                 spreads.push(checked.apply_unchecked(Batch::new().add(step, step + 2)).spread.unwrap());

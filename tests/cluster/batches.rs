@@ -1,9 +1,9 @@
 //! Batch mode across ranks gives the verifier's results after every batch.
 
-use crate::common::{Names, Shape, Stream, Weights, every_algorithm, exact_algorithms, seeds};
+use crate::common::{Names, Shape, Stream, Weights, every_algorithm, exact_algorithms, named, seeds};
 use crate::support::{across, random};
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Alert, Batch, Name, Trigger, Value};
+use graphfly::verify::Rules;
+use graphfly::{Alert, Batch, BuiltIn, Name, Trigger, Value};
 use std::collections::{HashMap, HashSet};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -12,7 +12,7 @@ const SIZES: [usize; 10] = [1, 2, 1, 5, 8, 0, 13, 2, 40, 3];
 const WINDOW: Option<Duration> = Some(Duration::from_micros(80));
 
 /// Returns how many flows moved.
-fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) -> u64 {
+fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[BuiltIn]) -> u64 {
     let (ranks, setup) = random(seed, rules.clone());
     across(ranks, &setup, algorithms, |checked| {
         let mut stream = Stream::new(seed, shape);
@@ -83,7 +83,7 @@ fn more_ranks_than_flows() {
 #[test]
 fn a_refused_batch_leaves_the_ranks_in_step() {
     let (_, setup) = random(0, Rules::default());
-    across(3, &setup, &[Algorithm::Sssp(vec![0.into()])], |checked| {
+    across(3, &setup, &[named("sssp").sources([0])], |checked| {
         checked.load(Batch::new().add(0, 1));
         assert!(checked.engine.apply(Batch::new().add(1, 2).add_weighted(2, 3, -1.0)).is_err());
         assert_eq!(checked.apply(Batch::new().add(1, 4)).vertices, 3);

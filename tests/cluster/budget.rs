@@ -1,16 +1,16 @@
 //! Long paths cost ranks no more exchanges than short ones, and late rounds are repaired on them too.
 
 use crate::common::shapes::{batch_of, path, shuffled};
-use crate::common::{Setup, Shape, Stream};
+use crate::common::{Setup, Shape, Stream, named};
 use crate::support::{across, random};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Op, Report};
 
 #[test]
 fn components_of_a_shuffled_path_take_few_exchanges() {
     let (edges, mut setup) = (shuffled(path(20_000)), Setup::plain(Rules::default()));
     (setup.tuning.flow_size, setup.tuning.layout) = (1024, false);
-    across(3, &setup, &[Algorithm::Components], |checked| {
+    across(3, &setup, &[named("cc")], |checked| {
         let exchanges = |report: Report| report.spread.unwrap().traffic.rounds;
         let counts = [
             exchanges(checked.load(&batch_of(Op::Add, &edges))),
@@ -28,7 +28,7 @@ fn late_rounds_and_colours_are_repaired_across_ranks() {
             (random(seed, Rules::default()), Shape { vertex_updates: 0.03, ..Shape::default() });
         setup.tuning.never_restart = true;
         let (mut stream, algorithms) =
-            (Stream::new(seed, shape), [Algorithm::Communities { iterations: 37 }, Algorithm::Colour]);
+            (Stream::new(seed, shape), [named("communities").iterations(37), named("colour")]);
         across(ranks, &setup, &algorithms, |checked| {
             checked.load(&stream.graph(60));
             (0..12).for_each(|round| _ = checked.apply(&stream.batch(1 + round % 4)));

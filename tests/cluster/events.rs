@@ -1,17 +1,17 @@
 //! Event mode across ranks: quiescence, snapshots, triggers, the feed and colouring.
 
-use crate::common::{Names, Shape, Stream, Weights, attach, exact_algorithms, seeds};
+use crate::common::{Names, Shape, Stream, Weights, exact_algorithms, named, seeds};
 use crate::support::{random, start};
-use graphfly::verify::{Algorithm, Graph, Rules};
-use graphfly::{Alert, Batch, Live, Name, Trigger, Value};
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Alert, Batch, BuiltIn, Live, Name, Trigger, Value};
 use std::collections::{HashMap, HashSet};
 use std::sync::mpsc;
 use std::time::Duration;
 
-fn live_algorithms(shape: &Shape) -> Vec<Algorithm> {
+fn live_algorithms(shape: &Shape) -> Vec<BuiltIn> {
     let mut algorithms = exact_algorithms(shape);
-    algorithms.retain(|algorithm| !matches!(algorithm, Algorithm::Communities { .. }));
-    algorithms.push(Algorithm::Colour);
+    algorithms.retain(|algorithm| algorithm.name() != "communities");
+    algorithms.push(named("colour"));
     algorithms
 }
 
@@ -31,10 +31,11 @@ impl Run<'_> {
 }
 
 /// Runs `test` in event mode, then checks the results in batch mode, before and after one more batch.
-fn go_live(seed: u64, shape: Shape, rules: Rules, algorithms: &[Algorithm], test: impl FnOnce(&mut Run)) {
+fn go_live(seed: u64, shape: Shape, rules: Rules, algorithms: &[BuiltIn], test: impl FnOnce(&mut Run)) {
     let (ranks, setup) = random(seed, rules.clone());
-    let (mut manager, workers) =
-        start(&setup, ranks, |engine| algorithms.iter().for_each(|algorithm| _ = attach(engine, algorithm)));
+    let (mut manager, workers) = start(&setup, ranks, |engine| {
+        algorithms.iter().for_each(|algorithm| _ = algorithm.attach(engine).unwrap())
+    });
     let (mut stream, mut reference) = (Stream::new(seed, shape), Graph::new(rules));
     let graph = if seed.is_multiple_of(3) { Batch::new() } else { stream.graph(shape.edges / 3) };
     manager.load(&graph).unwrap();
@@ -103,7 +104,7 @@ fn snapshots_of_parallel_edges() {
 #[test]
 fn a_trigger_fires_once_for_each_vertex_that_comes_near() {
     let shape = Shape { vertices: 80, deletions: false, ..Shape::default() };
-    let algorithms = [Algorithm::Bfs(vec![0.into()])];
+    let algorithms = [named("bfs").sources([0])];
     let is_near = |level: &Value| level.as_f64().is_some_and(|level| level < 4.0);
     for seed in 0..8 {
         go_live(seed, shape, Rules::default(), &algorithms, |run| {

@@ -1,9 +1,9 @@
 //! Starting a Manager and its Workers.
 
-use crate::common::{Checked, Setup, attach};
+use crate::common::{Checked, Setup};
 use crate::loopback::Loopback;
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Engine, Name};
+use graphfly::verify::Rules;
+use graphfly::{BuiltIn, Engine, Name};
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -32,13 +32,14 @@ pub fn start(setup: &Setup, ranks: usize, prepare: impl Fn(&mut Engine)) -> (Eng
 pub fn across<T>(
     ranks: usize,
     setup: &Setup,
-    algorithms: &[Algorithm],
+    algorithms: &[BuiltIn],
     test: impl FnOnce(&mut Checked) -> T,
 ) -> T {
     let mut checked = Checked::new(setup, algorithms);
     let workers;
-    (checked.engine, workers) =
-        start(setup, ranks, |engine| algorithms.iter().for_each(|algorithm| _ = attach(engine, algorithm)));
+    (checked.engine, workers) = start(setup, ranks, |engine| {
+        algorithms.iter().for_each(|algorithm| _ = algorithm.attach(engine).unwrap())
+    });
     let result = test(&mut checked);
     workers.dismiss(checked.engine);
     result

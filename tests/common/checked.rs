@@ -2,92 +2,39 @@
 
 use super::Shape;
 use fastrand::Rng;
-use graphfly::algorithm::{
-    Bfs, Colour, Communities, Components, Degree, LabelPropagation, PageRank, Priority, Reach, Sssp, Sswp,
-};
-use graphfly::internal::{GraphBoltLabels, GraphBoltPageRank, Tuning};
-use graphfly::nonstop::Together;
-use graphfly::verify::{Algorithm, Counts, Graph, Rules};
-use graphfly::{Batch, Engine, Name, Options, Query, Report};
+use graphfly::internal::Tuning;
+use graphfly::verify::{Counts, Graph, Promise, Rules};
+use graphfly::{Batch, BuiltIn, Engine, Name, Options, Query, Report};
 
-/// The algorithms whose results are the same to the bit however they are run.
-pub fn exact_algorithms(shape: &Shape) -> Vec<Algorithm> {
-    let names = |indices: &[usize]| indices.iter().map(|&index| shape.name(index)).collect();
-    vec![
-        Algorithm::Bfs(names(&[0, 5])),
-        Algorithm::Sssp(names(&[0])),
-        Algorithm::Sswp(names(&[1])),
-        Algorithm::Components,
-        Algorithm::Degree,
-        Algorithm::Reach(names(&[4, 0, 2])),
-        Algorithm::Communities { iterations: 4 },
-    ]
+pub fn named(name: &str) -> BuiltIn {
+    BuiltIn::named(name).unwrap()
 }
 
-pub fn every_algorithm(shape: &Shape) -> Vec<Algorithm> {
+/// The registry's algorithms whose results are the same to the bit however they are run.
+pub fn exact_algorithms(shape: &Shape) -> Vec<BuiltIn> {
+    let exact = BuiltIn::all().filter(|algorithm| algorithm.entry.promise == Promise::Exact);
+    let sources: [&[usize]; 4] = [&[0, 5], &[0], &[1], &[4, 0, 2]];
+    let mut sources = sources.into_iter().cycle();
+    let set = |algorithm: BuiltIn| match algorithm.entry.takes(graphfly::registry::Parameter::Source) {
+        true => algorithm.sources(sources.next().unwrap().iter().map(|&index| shape.name(index))),
+        false => algorithm.iterations(4),
+    };
+    exact.map(set).collect()
+}
+
+pub fn every_algorithm(shape: &Shape) -> Vec<BuiltIn> {
     let seeds = [(0, "red"), (3, "blue"), (4, "red"), (7, "red"), (7, "green")];
-    let seeds = seeds.map(|(index, label)| (shape.name(index), label.to_owned())).into();
+    let seeds = seeds.map(|(index, label)| (shape.name(index), label));
+    let inexact = BuiltIn::all().filter(|algorithm| algorithm.entry.promise != Promise::Exact);
     let mut algorithms = exact_algorithms(shape);
-    algorithms.extend([
-        Algorithm::Colour,
-        Algorithm::PageRank { damping: 0.85, tolerance: 1e-6 },
-        Algorithm::PageRankRounds { damping: 0.7, iterations: 5 },
-        Algorithm::LabelPropagation { seeds, damping: 0.85, tolerance: 1e-6 },
-        Algorithm::GraphBoltPageRank { rounds: 4 },
-    ]);
+    algorithms.extend(inexact.map(|algorithm| algorithm.seeds(seeds.clone())));
+    algorithms
+        .extend([named("pagerank").damping(0.7).iterations(5), named("graphbolt-pagerank").iterations(4)]);
     // These features start from a vertex's number.
     if shape.names == super::Names::Dense {
-        algorithms.push(Algorithm::GraphBoltLabels {
-            seeds: vec![0.into(), 3.into()],
-            rounds: 4,
-            mod_val: 0.5,
-        });
+        algorithms.push(named("graphbolt-lp").seeds([(0, ""), (3, "")]).iterations(4));
     }
     algorithms
-}
-
-/// Attaches the engine's counterpart of a verifier's algorithm.
-pub fn attach(engine: &mut Engine, algorithm: &Algorithm) -> Query {
-    match algorithm.clone() {
-        Algorithm::Bfs(sources) => engine.attach(Bfs::new(sources)),
-        Algorithm::Sssp(sources) => engine.attach(Sssp::new(sources)),
-        Algorithm::Sswp(sources) => engine.attach(Sswp::new(sources)),
-        Algorithm::Reach(sources) => engine.attach(Reach::new(sources)),
-        Algorithm::Components => engine.attach(Components),
-        Algorithm::Degree => engine.attach(Degree),
-        Algorithm::Colour => engine.attach(Colour::new(Priority::Hash)),
-        Algorithm::Communities { iterations } => engine.attach(Communities::new(iterations)),
-        Algorithm::PageRank { damping, tolerance } => {
-            engine.attach(PageRank::new().damping(damping).tolerance(tolerance))
-        }
-        Algorithm::PageRankRounds { damping, iterations } => {
-            engine.attach(PageRank::new().damping(damping).iterations(iterations))
-        }
-        Algorithm::LabelPropagation { seeds, damping, tolerance } => {
-            engine.attach(LabelPropagation::new(seeds).damping(damping).tolerance(tolerance))
-        }
-        Algorithm::GraphBoltPageRank { rounds } => engine.attach(GraphBoltPageRank::new(rounds)),
-        Algorithm::GraphBoltLabels { seeds, rounds, mod_val } => {
-            engine.attach(GraphBoltLabels::new(seeds, rounds, mod_val))
-        }
-    }
-    .unwrap()
-}
-
-/// Non-stop mode's counterpart of the verifier's algorithms.
-pub fn together(algorithms: &[Algorithm]) -> Together {
-    let with = |all: Together, algorithm: &Algorithm| match algorithm {
-        Algorithm::Bfs(sources) => all.with(Bfs::new(sources)),
-        Algorithm::Sssp(sources) => all.with(Sssp::new(sources)),
-        Algorithm::Sswp(sources) => all.with(Sswp::new(sources)),
-        Algorithm::Components => all.with(Components),
-        Algorithm::Degree => all.with(Degree),
-        &Algorithm::PageRank { damping, tolerance } => {
-            all.with(PageRank::new().damping(damping).tolerance(tolerance))
-        }
-        other => panic!("{other:?} does not run in non-stop mode"),
-    };
-    algorithms.iter().try_fold(Together::new(), with).unwrap()
 }
 
 /// What the graph is like, and how the engine runs.
@@ -117,19 +64,7 @@ impl Setup {
     }
 
     pub fn options(&self) -> Options {
-        let Rules { undirected, multi, weight_cap, graphbolt_weights, window } = self.rules;
-        let mut options =
-            Options::new().undirected(undirected).multi(multi).threads(self.threads).tuning(self.tuning);
-        if let Some(cap) = weight_cap {
-            options = options.weight_cap(cap);
-        }
-        if let Some(modulus) = graphbolt_weights {
-            options = options.graphbolt_weights(modulus);
-        }
-        if let Some(window) = window {
-            options = options.window(window);
-        }
-        options
+        Options::from_plain(&self.rules, Some(self.threads)).tuning(self.tuning)
     }
 }
 
@@ -140,21 +75,21 @@ pub struct Checked {
     pub queries: Vec<Query>,
     /// What the verifier counted in the last batch.
     pub counts: Counts,
-    algorithms: Vec<Algorithm>,
+    algorithms: Vec<BuiltIn>,
     setup: Setup,
 }
 
 impl Checked {
     /// An engine that is still loading.
-    pub fn new(setup: &Setup, algorithms: &[Algorithm]) -> Self {
+    pub fn new(setup: &Setup, algorithms: &[BuiltIn]) -> Self {
         let mut engine = Engine::new(setup.options()).unwrap();
-        let queries = algorithms.iter().map(|algorithm| attach(&mut engine, algorithm)).collect();
+        let queries = algorithms.iter().map(|algorithm| algorithm.attach(&mut engine).unwrap()).collect();
         let (reference, counts) = (Graph::new(setup.rules.clone()), Counts::default());
         Self { engine, reference, queries, counts, algorithms: algorithms.to_vec(), setup: setup.clone() }
     }
 
     /// An engine that has computed its results on `graph`.
-    pub fn start(setup: &Setup, algorithms: &[Algorithm], graph: &Batch) -> Self {
+    pub fn start(setup: &Setup, algorithms: &[BuiltIn], graph: &Batch) -> Self {
         let mut checked = Self::new(setup, algorithms);
         checked.load(graph);
         checked
@@ -184,19 +119,15 @@ impl Checked {
         self.engine.apply(batch).unwrap()
     }
 
-    pub fn attach(&mut self, algorithm: &Algorithm) {
-        self.queries.push(attach(&mut self.engine, algorithm));
+    pub fn attach(&mut self, algorithm: &BuiltIn) {
+        self.queries.push(algorithm.attach(&mut self.engine).unwrap());
         self.algorithms.push(algorithm.clone());
     }
 
     /// Gives the search attached as number `query` one more source.
     pub fn add_source(&mut self, query: usize, source: Name) {
-        use Algorithm::{Bfs, Reach, Sssp, Sswp};
         self.engine.add_source(self.queries[query], &source).unwrap();
-        match &mut self.algorithms[query] {
-            Bfs(sources) | Sssp(sources) | Sswp(sources) | Reach(sources) => sources.push(source),
-            other => panic!("{other:?} has no sources"),
-        }
+        self.algorithms[query].parameters.sources.push(source);
     }
 
     pub fn check(&self) {

@@ -1,57 +1,45 @@
 //! The algorithms of a mix, and conditions on their columns. No other file here knows them by name.
 
-use crate::common::{Shape, attach, together};
-use graphfly::algorithm::{Colour, Priority};
+use crate::common::{Shape, named};
+use graphfly::algorithm::Priority;
 use graphfly::nonstop::Together;
-use graphfly::verify::{Algorithm, Graph, Mismatch};
-use graphfly::{Engine, Name, Value};
+use graphfly::registry::{self, Mode, Parameter, entries};
+use graphfly::verify::{Graph, Mismatch, Promise};
+use graphfly::{BuiltIn, Engine, Name, Value};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
 pub type Rows = Vec<(Name, Vec<Value>)>;
 
+/// One of the registry's algorithms, with those of its parameters that a mix varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Bfs,
-    Sssp,
-    Sswp,
-    Reach,
-    Components,
-    Degree,
-    Colour(Priority),
-    Communities { rounds: usize },
-    PageRank { rounds: Option<usize> },
-    LabelPropagation,
+pub struct Kind {
+    name: &'static str,
+    priority: Priority,
+    rounds: Option<usize>,
 }
 
 impl Kind {
     pub fn runs_in_event_mode(&self) -> bool {
-        !matches!(self, Kind::Communities { .. } | Kind::PageRank { .. } | Kind::LabelPropagation)
+        named(self.name).entry.runs_in(Mode::Event)
     }
 }
 
-/// Up to four of the ten. Half of the time they are all among those that event mode runs.
+/// Up to four. Half of the time they are all among those that event mode runs.
 pub fn kinds() -> impl Strategy<Value = Vec<Kind>> {
     // What a vertex sent is kept for up to 32 rounds.
-    let rounds = || select(&[1, 4, 32, 33, 40][..]);
-    let parameters =
-        (select(&[Priority::Hash, Priority::Degree][..]), rounds(), proptest::option::of(rounds()));
-    let among = |count: usize| subsequence((0..count).collect::<Vec<_>>(), 1..=4).prop_shuffle();
-    (prop_oneof![among(7), among(10)], parameters).prop_map(|(chosen, (priority, votes, rounds))| {
-        let all = [
-            Kind::Bfs,
-            Kind::Sssp,
-            Kind::Sswp,
-            Kind::Reach,
-            Kind::Components,
-            Kind::Degree,
-            Kind::Colour(priority),
-            Kind::Communities { rounds: votes },
-            Kind::PageRank { rounds },
-            Kind::LabelPropagation,
-        ];
-        chosen.into_iter().map(|index| all[index]).collect()
-    })
+    let rounds = proptest::option::of(select(&[1, 4, 32, 33, 40][..]));
+    let among = |mode| {
+        let able = BuiltIn::all().filter(|algorithm| algorithm.entry.runs_in(mode));
+        subsequence(able.map(|algorithm| algorithm.name()).collect::<Vec<_>>(), 1..=4).prop_shuffle()
+    };
+    let priority = select(&[Priority::Hash, Priority::Degree][..]);
+    (prop_oneof![among(Mode::Event), among(Mode::Batch)], priority, rounds).prop_map(
+        |(chosen, priority, rounds)| {
+            let rounds = |name| rounds.filter(|_| named(name).entry.takes(Parameter::Iterations));
+            chosen.into_iter().map(|name| Kind { name, priority, rounds: rounds(name) }).collect()
+        },
+    )
 }
 
 /// A condition on a result column.
@@ -67,10 +55,7 @@ pub struct Condition {
 
 /// Algorithms with their sources.
 #[derive(Clone)]
-pub struct Algorithms {
-    kinds: Vec<Kind>,
-    verified: Vec<Algorithm>,
-}
+pub struct Algorithms(Vec<BuiltIn>);
 
 fn number(value: &Value) -> f64 {
     value.as_f64().expect("the column holds numbers")
@@ -78,61 +63,47 @@ fn number(value: &Value) -> f64 {
 
 impl Algorithms {
     pub fn new(kinds: &[Kind], shape: &Shape) -> Self {
-        let names = |indices: &[usize]| indices.iter().map(|&index| shape.name(index)).collect();
-        let seeds = [(0, "red"), (1, "blue"), (4, "red"), (4, "green")];
-        let verified = |kind: &Kind| match *kind {
-            Kind::Bfs => Algorithm::Bfs(names(&[0, 5])),
-            Kind::Sssp => Algorithm::Sssp(names(&[0])),
-            Kind::Sswp => Algorithm::Sswp(names(&[1])),
-            Kind::Reach => Algorithm::Reach(names(&[4, 0, 2])),
-            Kind::Components => Algorithm::Components,
-            Kind::Degree => Algorithm::Degree,
-            Kind::Colour(_) => Algorithm::Colour,
-            Kind::Communities { rounds } => Algorithm::Communities { iterations: rounds },
-            Kind::PageRank { rounds: None } => Algorithm::PageRank { damping: 0.7, tolerance: 1e-6 },
-            Kind::PageRank { rounds: Some(iterations) } => {
-                Algorithm::PageRankRounds { damping: 0.85, iterations }
+        let seeds = [(0, "red"), (1, "blue"), (4, "red"), (4, "green")]
+            .map(|(index, label)| (shape.name(index), label));
+        let built_in = |kind: &Kind| {
+            let sources: &[usize] = match kind.name {
+                "sssp" => &[0],
+                "sswp" => &[1],
+                "reach" => &[4, 0, 2],
+                _ => &[0, 5],
+            };
+            let algorithm = named(kind.name).sources(sources.iter().map(|&index| shape.name(index)));
+            let algorithm = algorithm.seeds(seeds.clone()).priority(kind.priority);
+            match kind.rounds {
+                Some(rounds) => algorithm.iterations(rounds),
+                None => algorithm.damping(0.7),
             }
-            Kind::LabelPropagation => Algorithm::LabelPropagation {
-                seeds: seeds.map(|(index, label)| (shape.name(index), label.to_owned())).into(),
-                damping: 0.7,
-                tolerance: 1e-6,
-            },
         };
-        Algorithms { kinds: kinds.to_vec(), verified: kinds.iter().map(verified).collect() }
+        Algorithms(kinds.iter().map(built_in).collect())
     }
 
     pub fn attach_to(&self, engine: &mut Engine) {
-        for (kind, algorithm) in self.kinds.iter().zip(&self.verified) {
-            match *kind {
-                Kind::Colour(priority) => engine.attach(Colour::new(priority)).unwrap(),
-                _ => attach(engine, algorithm),
-            };
-        }
+        self.0.iter().for_each(|algorithm| _ = algorithm.attach(engine).unwrap());
     }
 
     /// Those that non-stop mode runs, and their analysis, if there are any.
     pub fn analyses(&self) -> Option<(Algorithms, Together)> {
-        let runs = |(kind, _): &(Kind, Algorithm)| {
-            use Kind::*;
-            matches!(kind, Bfs | Sssp | Sswp | Components | Degree | PageRank { rounds: None })
-        };
-        let (kinds, verified): (Vec<_>, Vec<_>) =
-            self.kinds.iter().copied().zip(self.verified.clone()).filter(runs).unzip();
-        let analysis = (!kinds.is_empty()).then(|| together(&verified))?;
-        Some((Algorithms { kinds, verified }, analysis))
+        let runs = |one: &&BuiltIn| one.entry.runs_in(Mode::NonStop) && one.parameters.iterations.is_none();
+        let able: Vec<_> = self.0.iter().filter(runs).cloned().collect();
+        let analysis = (!able.is_empty()).then(|| BuiltIn::analysis(&able).unwrap())?;
+        Some((Algorithms(able), analysis))
     }
 
     pub fn columns(&self) -> Vec<&'static str> {
-        self.verified.iter().flat_map(Algorithm::columns).copied().collect()
+        self.0.iter().flat_map(|algorithm| &algorithm.entry.columns).map(|column| &*column.name).collect()
     }
 
     pub fn check(&self, graph: &Graph, rows: &Rows) -> Result<(), Mismatch> {
-        graph.check(&self.verified, rows.iter().cloned())
+        graph.check(&self.0, rows.iter().cloned())
     }
 
     pub fn solve(&self, graph: &Graph) -> Rows {
-        graph.solve(&self.verified)
+        graph.solve(&self.0)
     }
 
     /// One of the conditions that suit these algorithms.
@@ -142,37 +113,27 @@ impl Algorithms {
             |column, holds: Holds| Condition { column, holds, is_lasting: false, waits_for_repair: false };
         let lasting =
             |column, holds: Holds| Condition { column, holds, is_lasting: true, waits_for_repair: true };
-        let conditions = self.kinds.iter().flat_map(|kind| match kind {
-            Kind::Bfs => [lasting("level", |v| number(v) < 3.0), passing("level", |v| number(v) == 1.0)],
-            Kind::Sssp => {
+        let conditions = self.0.iter().flat_map(|algorithm| match algorithm.name() {
+            "bfs" => [lasting("level", |v| number(v) < 3.0), passing("level", |v| number(v) == 1.0)],
+            "sssp" => {
                 [lasting("distance", |v| number(v) <= 4.0), passing("distance", |v| number(v).is_infinite())]
             }
-            Kind::Sswp => [lasting("width", |v| number(v) >= 1.0), passing("width", |v| number(v) == 0.0)],
-            Kind::Reach => [
+            "sswp" => [lasting("width", |v| number(v) >= 1.0), passing("width", |v| number(v) == 0.0)],
+            "reach" => [
                 lasting("sources", |v| matches!(v, Value::Vertices(names) if !names.is_empty())),
                 passing("sources", |v| matches!(v, Value::Vertices(names) if names.len() == 1)),
             ],
-            Kind::Components => [
-                passing("component", |v| v.to_string().ends_with('0')),
-                passing("component", |v| v.to_string().len() % 2 == 1),
-            ],
-            Kind::Degree => [
+            "degree" => [
                 Condition { waits_for_repair: false, ..lasting("in_degree", |v| number(v) >= 2.0) },
                 passing("out_degree", |v| number(v) == 0.0),
             ],
-            Kind::Colour(_) => {
-                [passing("colour", |v| number(v) == 1.0), passing("colour", |v| number(v) > 2.0)]
-            }
-            Kind::Communities { .. } => [
-                passing("community", |v| v.to_string().ends_with('0')),
-                passing("community", |v| v.to_string().len() % 2 == 1),
+            "colour" => [passing("colour", |v| number(v) == 1.0), passing("colour", |v| number(v) > 2.0)],
+            "pagerank" => [passing("rank", |v| number(v) > 0.07), passing("rank", |v| number(v) < 0.03)],
+            "lp" => [passing("label", |v| v.to_string() == "red"), passing("score", |v| number(v) > 0.21)],
+            _ => [
+                passing(&algorithm.entry.columns[0].name, |v| v.to_string().ends_with('0')),
+                passing(&algorithm.entry.columns[0].name, |v| v.to_string().len() % 2 == 1),
             ],
-            Kind::PageRank { .. } => {
-                [passing("rank", |v| number(v) > 0.07), passing("rank", |v| number(v) < 0.03)]
-            }
-            Kind::LabelPropagation => {
-                [passing("label", |v| v.to_string() == "red"), passing("score", |v| number(v) > 0.21)]
-            }
         });
         conditions.cycle().nth(choice).expect("there is an algorithm")
     }
@@ -180,10 +141,15 @@ impl Algorithms {
 
 /// Whether the feed and the triggers may pass over a small move in this column.
 pub fn is_approximate(column: &str) -> bool {
-    matches!(column, "rank" | "score")
+    entries()
+        .iter()
+        .flat_map(|entry| &entry.columns)
+        .any(|own| own.name == column && own.kind == registry::Kind::Approximate)
 }
 
 /// Whether the graph leaves no choice of this column's values.
 pub fn is_determined(column: &str) -> bool {
-    !is_approximate(column) && !matches!(column, "colour" | "label")
+    entries()
+        .iter()
+        .any(|entry| entry.promise == Promise::Exact && entry.columns.iter().any(|own| own.name == column))
 }

@@ -1,10 +1,10 @@
 //! Event mode and non-stop mode take about the work that batch mode does, on any shape.
 
 use crate::common::shapes::{CountedComponents, batch_of, hard_shapes, path, shuffled, star};
-use crate::common::{Checked, Setup};
+use crate::common::{Checked, Setup, named};
 use crate::running::{PATIENCE, Running};
 use graphfly::algorithm::Components;
-use graphfly::verify::{Algorithm, Graph, Rules};
+use graphfly::verify::{Graph, Rules};
 use graphfly::{Batch, Engine, Op, Trigger, Value};
 
 fn two_threads() -> Setup {
@@ -31,7 +31,7 @@ fn a_stream_makes_a_few_offers_for_each_edge() {
 #[test]
 fn a_hub_that_loses_its_edges_one_by_one_is_not_read_each_time() {
     let edges = star(20_000);
-    let mut running = Running::start(&two_threads(), &[Algorithm::Colour], &batch_of(Op::Add, &edges));
+    let mut running = Running::start(&two_threads(), &[named("colour")], &batch_of(Op::Add, &edges));
     running.live.repair_only_at_reports();
     edges.chunks(1).for_each(|edge| running.submit(&batch_of(Op::Delete, edge)));
     running.settle_and_check();
@@ -40,7 +40,7 @@ fn a_hub_that_loses_its_edges_one_by_one_is_not_read_each_time() {
 
 #[test]
 fn deferred_work_reaches_snapshots() {
-    let algorithms = [Algorithm::Components, Algorithm::Bfs(vec![0.into()]), Algorithm::Colour];
+    let algorithms = [named("cc"), named("bfs").sources([0]), named("colour")];
     for seed in 0..4 {
         let mut setup = two_threads();
         (setup.tuning.flow_size, setup.tuning.scheduler_seed) = (8, (seed > 0).then_some(seed));
@@ -58,7 +58,7 @@ fn deferred_work_reaches_snapshots() {
 fn deferred_work_is_done_unasked() {
     let edges = shuffled(path(50_000));
     let mut running =
-        Running::start(&two_threads(), &[Algorithm::Bfs(vec!["root".into()])], &batch_of(Op::Add, &edges));
+        Running::start(&two_threads(), &[named("bfs").sources(["root"])], &batch_of(Op::Add, &edges));
     let (sender, alerts) = std::sync::mpsc::channel();
     let reached = Trigger::new("level", |level| matches!(level, Value::Count(_))).watch([49_999]);
     running.live.alert(reached, move |alert| sender.send(alert.value.clone()).unwrap()).unwrap();
@@ -78,5 +78,5 @@ fn a_round_that_gives_up_catching_up_is_exact() {
     let cut = batch_of(Op::Delete, &[(0, 1), (30_000, 30_001)]);
     reference.apply(&cut);
     ingest.submit(&cut).unwrap();
-    assert_eq!(reference.check(&[Algorithm::Components], analysis.finish().rows()), Ok(()));
+    assert_eq!(reference.check(&[named("cc")], analysis.finish().rows()), Ok(()));
 }

@@ -1,12 +1,13 @@
 //! Online colourings are proper, and within degree + 1, whenever the engine is quiet.
 
+use crate::common::named;
 use crate::running::{Running, live_setup};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Value};
 
 fn colouring(seed: u64) -> Running {
     let setup = live_setup(seed, Rules { undirected: seed.is_multiple_of(2), ..Rules::default() });
-    Running::start(&setup, &[Algorithm::Colour], &Batch::new())
+    Running::start(&setup, &[named("colour")], &Batch::new())
 }
 
 fn highest_colour(running: &Running) -> u64 {

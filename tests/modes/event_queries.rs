@@ -1,9 +1,9 @@
 //! Attaching to, reading from and reporting on an engine in event mode.
 
-use crate::common::{Names, Shape, Stream, Table, replay};
+use crate::common::{Names, Shape, Stream, Table, named, replay};
 use crate::running::{PATIENCE, Running, live_algorithms, live_setup};
 use graphfly::algorithm::{Colour, Components, PageRank, Priority, Reach, Sssp};
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Engine, Error, Options, Value};
 use std::time::{Duration, Instant};
 
@@ -35,8 +35,8 @@ fn queries_and_sources_are_attached_in_mid_stream() {
             running.live.add_source(reach, &source).unwrap();
             sources.push(source);
             running.submit(&stream.batch(5));
-            let searches = [Algorithm::Sssp, Algorithm::Reach].map(|search| search(sources.clone()));
-            running.algorithms = [searches, [Algorithm::Colour, Algorithm::Components]].concat();
+            let searches = ["sssp", "reach"].map(|search| named(search).sources(&sources));
+            running.algorithms = [searches, [named("colour"), named("cc")]].concat();
             running.check(running.snapshot());
         }
         assert_eq!(running.live.columns(), ["distance", "sources", "colour", "component"]);
@@ -82,8 +82,7 @@ fn replaying_the_feed_gives_the_settled_result() {
 fn reports_add_up_to_what_the_stream_did() {
     for seed in 0..8 {
         let mut stream = Stream::new(seed, shape());
-        let mut running =
-            Running::start(&live_setup(seed, rules(seed)), &[Algorithm::Components], &Batch::new());
+        let mut running = Running::start(&live_setup(seed, rules(seed)), &[named("cc")], &Batch::new());
         let (mut found, mut right) = ([0; 4], [0; 4]);
         let add = |sums: &mut [u64; 4], counts: [u64; 4]| (0..4).for_each(|at| sums[at] += counts[at]);
         for round in 0..=30 {
@@ -130,7 +129,7 @@ fn additions_spread_and_deletions_are_repaired_without_being_asked() {
 
 #[test]
 fn a_refused_query_or_batch_changes_nothing() {
-    let search = [Algorithm::Sssp(vec![1.into(), 9.into()])];
+    let search = [named("sssp").sources([1, 9])];
     let running = Running::start(&live_setup(1, Rules::default()), &search, Batch::new().add(1, 2));
     assert!(running.live.attach(PageRank::new()).unwrap_err().to_string().contains("batch mode"));
     let refusal = running.live.submit(Batch::new().delete(1, 2).add_weighted(9, 3, -1.0));

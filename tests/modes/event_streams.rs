@@ -1,13 +1,14 @@
 //! In event mode, every snapshot and every settled result is exact for its prefix of the stream.
 
-use crate::common::{Names, Shape, Stream, Weights, seeds};
+use crate::common::{Names, Shape, Stream, Weights, named, seeds};
 use crate::running::{Running, live_algorithms, live_setup};
 use fastrand::Rng;
 use graphfly::Batch;
-use graphfly::verify::{Algorithm, Rules};
+use graphfly::BuiltIn;
+use graphfly::verify::Rules;
 use std::time::Duration;
 
-fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[Algorithm]) {
+fn run(seed: u64, shape: Shape, rules: &Rules, algorithms: &[BuiltIn]) {
     let (mut stream, mut rng) = (Stream::new(seed, shape), Rng::with_seed(seed + 1));
     let graph = stream.graph(shape.edges * (seed % 2) as usize / 2);
     let mut running = Running::start(&live_setup(seed, rules.clone()), algorithms, &graph);
@@ -94,7 +95,7 @@ fn later_events_are_applied_while_a_snapshot_is_collected() {
         let overlapped = (0..50).any(|seed| {
             let mut setup = live_setup(seed, Rules::default());
             (setup.threads, setup.tuning.scheduler_seed) = (3, is_seeded.then_some(seed));
-            let mut running = Running::start(&setup, &[Algorithm::Bfs(vec![0.into()])], &path);
+            let mut running = Running::start(&setup, &[named("bfs").sources([0])], &path);
             running.submit(Batch::new().add(0, 1));
             let snapshot = running.snapshot();
             running.submit(&shortcuts);

@@ -1,9 +1,9 @@
 //! Triggers in event mode.
 
-use crate::common::{Shape, Stream};
+use crate::common::{Shape, Stream, named};
 use crate::running::{PATIENCE, Running, live_setup};
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Alert, Batch, Name, Trigger, Value};
+use graphfly::verify::Rules;
+use graphfly::{Alert, Batch, BuiltIn, Name, Trigger, Value};
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, channel};
@@ -15,7 +15,7 @@ fn listen(running: &Running, trigger: Trigger) -> Receiver<Alert> {
 }
 
 /// On a stream of additions, each vertex that comes to meet `condition` fires once, and not before it does.
-fn fires_exactly_once(algorithm: Algorithm, condition: fn(&Value) -> bool) {
+fn fires_exactly_once(algorithm: BuiltIn, condition: fn(&Value) -> bool) {
     let shape = Shape { vertices: 60, deletions: false, ..Shape::default() };
     let algorithms = [algorithm];
     for seed in 0..10 {
@@ -23,7 +23,7 @@ fn fires_exactly_once(algorithm: Algorithm, condition: fn(&Value) -> bool) {
         let rules = Rules { multi: true, undirected: seed % 3 == 0, ..Rules::default() };
         let mut stream = Stream::new(seed, shape);
         let mut running = Running::start(&live_setup(seed, rules), &algorithms, &stream.graph(20));
-        let alerts = listen(&running, Trigger::new(algorithms[0].columns()[0], condition));
+        let alerts = listen(&running, Trigger::new(&algorithms[0].entry.columns[0].name, condition));
         let mut met_at = HashMap::<Name, u64>::new();
         let batches: Vec<Batch> = (0..60).map(|round| stream.batch(round % 8)).collect();
         let mut position = 0;
@@ -53,27 +53,27 @@ fn fires_exactly_once(algorithm: Algorithm, condition: fn(&Value) -> bool) {
 
 #[test]
 fn a_distance_fires_exactly_once() {
-    fires_exactly_once(Algorithm::Sssp(vec![0.into()]), |distance| distance.as_f64() < Some(5.0));
+    fires_exactly_once(named("sssp").sources([0]), |distance| distance.as_f64() < Some(5.0));
 }
 
 #[test]
 fn a_component_fires_exactly_once() {
-    fires_exactly_once(Algorithm::Components, |component| *component == Value::Vertex(0.into()));
+    fires_exactly_once(named("cc"), |component| *component == Value::Vertex(0.into()));
 }
 
 #[test]
 fn reaching_fires_exactly_once() {
     let has_1 = |sources: &Value| matches!(sources, Value::Vertices(names) if names.contains(&1.into()));
-    fires_exactly_once(Algorithm::Reach(vec![0.into(), 1.into()]), has_1);
+    fires_exactly_once(named("reach").sources([0, 1]), has_1);
 }
 
 #[test]
 fn a_degree_fires_exactly_once() {
-    fires_exactly_once(Algorithm::Degree, |degree| degree.as_f64() >= Some(4.0));
+    fires_exactly_once(named("degree"), |degree| degree.as_f64() >= Some(4.0));
 }
 
 fn levels(seed: u64) -> Running {
-    Running::start(&live_setup(seed, Rules::default()), &[Algorithm::Bfs(vec![1.into()])], &Batch::new())
+    Running::start(&live_setup(seed, Rules::default()), &[named("bfs").sources([1])], &Batch::new())
 }
 
 fn reached() -> Trigger {

@@ -3,14 +3,14 @@
 use crate::common::{Checked, Names, Setup, Shape, Stream, Table, every_algorithm, replay};
 use crate::running::{live_algorithms, live_setup};
 use graphfly::algorithm::Components;
-use graphfly::verify::{Algorithm, Rules};
-use graphfly::{Batch, Engine};
+use graphfly::verify::Rules;
+use graphfly::{Batch, BuiltIn, Engine};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::time::Duration;
 
 /// Visits another mode with `visit`, between batches, and follows the feed throughout.
-fn alternate(algorithms: fn(&Shape) -> Vec<Algorithm>, visit: fn(Engine, &[Batch], &mut Table) -> Engine) {
+fn alternate(algorithms: fn(&Shape) -> Vec<BuiltIn>, visit: fn(Engine, &[Batch], &mut Table) -> Engine) {
     let shape = Shape { names: Names::Mixed, vertex_updates: 0.05, timed: true, ..Shape::default() };
     for seed in 0..8 {
         let window = (seed & 4 == 4).then_some(Duration::from_micros(80));

@@ -1,11 +1,12 @@
 //! Analyses beside a running ingest end exact, and never hold it up.
 
-use crate::common::{Names, Setup, Shape, Stream, Table, Weights, replay, seeds, together};
+use crate::common::{Names, Setup, Shape, Stream, Table, Weights, replay, seeds};
 use crate::running::PATIENCE;
 use graphfly::algorithm::{Bfs, Degree, PageRank, Sssp};
-use graphfly::nonstop::{Attached, Round};
-use graphfly::verify::{Algorithm, Graph, Rules};
-use graphfly::{Batch, Engine, Error, NonStop, Value};
+use graphfly::nonstop::{Attached, Round, Together};
+use graphfly::pipeline::Mode;
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Batch, BuiltIn, Engine, Error, NonStop, Value};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, mpsc};
@@ -15,23 +16,26 @@ fn start(setup: &Setup) -> NonStop {
     Engine::new(setup.options()).unwrap().into_nonstop().unwrap()
 }
 
-fn analyses(shape: &Shape) -> [Algorithm; 5] {
-    let ranks = Algorithm::PageRank { damping: 0.7, tolerance: 1e-6 };
-    let [levels, distances] = [Algorithm::Bfs, Algorithm::Sssp].map(|search| search(vec![shape.name(1)]));
-    [levels, distances, Algorithm::Components, Algorithm::Degree, ranks]
+fn analyses(shape: &Shape) -> Vec<BuiltIn> {
+    let able = BuiltIn::all().filter(|algorithm| algorithm.entry.runs_in(Mode::NonStop));
+    able.map(|algorithm| algorithm.sources([shape.name(1), shape.name(2)]).damping(0.7)).collect()
+}
+
+fn together(algorithms: &[BuiltIn]) -> Together {
+    BuiltIn::analysis(algorithms).unwrap()
 }
 
 /// An analysis whose feed is replayed after each round.
 struct Followed {
     attached: Attached,
-    algorithms: Vec<Algorithm>,
+    algorithms: Vec<BuiltIn>,
     table: Arc<Mutex<Table>>,
     /// The most updates that came during one round.
     overtaken_by: Arc<AtomicU64>,
 }
 
 impl Followed {
-    fn attach(ingest: &NonStop, algorithms: &[Algorithm], probe: Option<Box<dyn Fn() + Send>>) -> Self {
+    fn attach(ingest: &NonStop, algorithms: &[BuiltIn], probe: Option<Box<dyn Fn() + Send>>) -> Self {
         let table = Arc::new(Mutex::new(Table::new()));
         let (feed, mut last_start) = (table.clone(), 0);
         let overtaken_by = Arc::new(AtomicU64::new(0));
@@ -93,7 +97,11 @@ fn analyses_come_and_go_during_heavy_churn_and_end_exact() {
                 (counts.added, counts.deleted, counts.ignored)
             );
             if round % 25 == 0 {
-                followed.push(Followed::attach(&ingest, &algorithms[round / 25 % 5..][..1], None));
+                followed.push(Followed::attach(
+                    &ingest,
+                    &algorithms[round / 25 % algorithms.len()..][..1],
+                    None,
+                ));
             } else if round % 70 == 0 {
                 followed.remove(1).finish(&reference, &setup);
             } else if round % 90 == 0 {

@@ -1,11 +1,11 @@
 //! A user's event algorithm that passes values on.
 
-use crate::common::{Shape, Stream, seeds};
+use crate::common::{Shape, Stream, named, seeds};
 use crate::running::live_setup;
 use graphfly::Engine;
 use graphfly::algorithm::{Vertex, VertexId};
 use graphfly::event::{At, Edge, EventAlgorithm, Neighbour};
-use graphfly::verify::{Algorithm, Graph, Rules};
+use graphfly::verify::{Graph, Rules};
 
 /// Components of an undirected graph that only grows.
 struct LeastId;
@@ -57,7 +57,7 @@ fn ids_that_are_broadcast_give_the_components() {
             let batch = stream.batch(25);
             live.submit(&batch).unwrap();
             reference.apply(&batch);
-            assert_eq!(reference.check(&[Algorithm::Components], live.snapshot().wait().rows()), Ok(()));
+            assert_eq!(reference.check(&[named("cc")], live.snapshot().wait().rows()), Ok(()));
         }
     }
 }

@@ -1,19 +1,19 @@
 //! An engine in event mode and the verifier, fed the same updates.
 
-use crate::common::{Checked, Setup, Shape, exact_algorithms};
+use crate::common::{Checked, Setup, Shape, exact_algorithms, named};
 use fastrand::Rng;
 use graphfly::event::PendingSnapshot;
-use graphfly::verify::{Algorithm, Graph, Rules};
-use graphfly::{Batch, Live, Query};
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Batch, BuiltIn, Live, Query};
 use std::time::Duration;
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
-pub fn live_algorithms(shape: &Shape) -> Vec<Algorithm> {
+pub fn live_algorithms(shape: &Shape) -> Vec<BuiltIn> {
     let mut algorithms = exact_algorithms(shape);
-    algorithms.retain(|algorithm| !matches!(algorithm, Algorithm::Communities { .. }));
-    algorithms.push(Algorithm::Colour);
+    algorithms.retain(|algorithm| algorithm.name() != "communities");
+    algorithms.push(named("colour"));
     algorithms
 }
 
@@ -29,7 +29,7 @@ pub fn live_setup(seed: u64, rules: Rules) -> Setup {
 pub struct Running {
     pub live: Live,
     pub reference: Graph,
-    pub algorithms: Vec<Algorithm>,
+    pub algorithms: Vec<BuiltIn>,
     pub queries: Vec<Query>,
     setup: Setup,
 }
@@ -42,7 +42,7 @@ pub struct Awaited {
 }
 
 impl Running {
-    pub fn start(setup: &Setup, algorithms: &[Algorithm], graph: &Batch) -> Self {
+    pub fn start(setup: &Setup, algorithms: &[BuiltIn], graph: &Batch) -> Self {
         let Checked { engine, reference, queries, .. } = Checked::start(setup, algorithms, graph);
         let live = engine.into_live().unwrap();
         Self { live, reference, queries, algorithms: algorithms.to_vec(), setup: setup.clone() }

@@ -2,13 +2,13 @@
 //!
 //! Updates are injected just before chosen reads, from the analysis's own thread, so each run repeats.
 
-use crate::common::{Setup, Shape, Stream, Weights, seeds};
+use crate::common::{Setup, Shape, Stream, Weights, named, seeds};
 use crate::running::PATIENCE;
 use fastrand::Rng;
 use graphfly::algorithm::{Bfs, Components, Degree, PageRank, Sssp, Sswp};
 use graphfly::nonstop::{Analysis, Id, IntoAnalysis, Round, View};
-use graphfly::verify::{Algorithm, Graph, Rules};
-use graphfly::{Batch, Engine, Name, NonStop, Value};
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Batch, BuiltIn, Engine, Name, NonStop, Value};
 use std::sync::{Arc, Mutex, mpsc};
 
 const VERTICES: usize = 8;
@@ -124,7 +124,7 @@ fn record<Kind>(
     (rounds, std::mem::take(&mut injector.lock().unwrap().history))
 }
 
-fn is_result_of(algorithm: Algorithm) -> impl Fn(&Graph, &Rows, &Rows) -> bool {
+fn is_result_of(algorithm: BuiltIn) -> impl Fn(&Graph, &Rows, &Rows) -> bool {
     move |graph, _, rows| graph.solve(std::slice::from_ref(&algorithm)) == *rows
 }
 
@@ -157,27 +157,27 @@ fn assert_valid(tally: Tally) {
 
 #[test]
 fn degrees_counted_by_edges_are_valid() {
-    assert_valid(judge(|| Degree, is_result_of(Algorithm::Degree)));
+    assert_valid(judge(|| Degree, is_result_of(named("degree"))));
 }
 
 #[test]
 fn levels_are_valid() {
-    assert_valid(judge(|| Bfs::new([0]), is_result_of(Algorithm::Bfs(vec![0.into()]))));
+    assert_valid(judge(|| Bfs::new([0]), is_result_of(named("bfs").sources([0]))));
 }
 
 #[test]
 fn distances_are_valid() {
-    assert_valid(judge(|| Sssp::new([0]), is_result_of(Algorithm::Sssp(vec![0.into()]))));
+    assert_valid(judge(|| Sssp::new([0]), is_result_of(named("sssp").sources([0]))));
 }
 
 #[test]
 fn widths_are_valid() {
-    assert_valid(judge(|| Sswp::new([0]), is_result_of(Algorithm::Sswp(vec![0.into()]))));
+    assert_valid(judge(|| Sswp::new([0]), is_result_of(named("sswp").sources([0]))));
 }
 
 #[test]
 fn components_are_valid() {
-    assert_valid(judge(|| Components, is_result_of(Algorithm::Components)));
+    assert_valid(judge(|| Components, is_result_of(named("cc"))));
 }
 
 #[test]
@@ -243,7 +243,7 @@ fn assert_invalid(tally: Tally) {
 
 #[test]
 fn degrees_counted_by_vertex_are_caught_as_invalid() {
-    assert_invalid(judge(DegreesByVertex::default, is_result_of(Algorithm::Degree)));
+    assert_invalid(judge(DegreesByVertex::default, is_result_of(named("degree"))));
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Seeded runs with every kind of algorithm, name and update, and a reader of what they publish.
 
-use graphfly::algorithm::*;
+use graphfly::algorithm::Priority;
 use graphfly::internal::Tuning;
-use graphfly::verify::{Algorithm as Task, Graph, Rules};
-use graphfly::{Alert, Batch, Change, Engine, Name, Options, Result, StateDir, Trigger, Value};
+use graphfly::pipeline::Mode;
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Alert, Batch, BuiltIn, Change, Engine, Name, Options, Result, StateDir, Trigger, Value};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -77,16 +78,19 @@ impl Scenario {
         Scenario { seed, mix, rules, initial, batches: (0..batches).map(&mut batch).collect() }
     }
 
-    fn tasks(&self) -> Vec<Task> {
-        let live = [Task::Sssp, Task::Bfs, Task::Sswp, Task::Reach].map(|task| task(sources()));
-        let mut tasks = [&live[..], &[Task::Components, Task::Degree, Task::Colour]].concat();
+    fn tasks(&self) -> Vec<BuiltIn> {
+        let named = |name| BuiltIn::named(name).unwrap();
+        let by_hash = self.mix == Mix::Exact || self.seed.is_multiple_of(2);
+        let priority = if by_hash { Priority::Hash } else { Priority::Degree };
+        // Tests read the distance from the first column.
+        let live = BuiltIn::all().filter(|task| task.entry.runs_in(Mode::Event) && task.name() != "sssp");
+        let live = [named("sssp")].into_iter().chain(live);
+        let mut tasks: Vec<_> = live.map(|task| task.sources(sources()).priority(priority)).collect();
         if self.mix != Mix::Live {
-            tasks.push(Task::Communities { iterations: 3 });
-            tasks.push(Task::PageRankRounds { damping: 0.85, iterations: 4 });
+            tasks.extend([named("communities").iterations(3), named("pagerank").iterations(4)]);
         }
         if self.mix == Mix::All {
-            tasks.push(Task::PageRank { damping: 0.85, tolerance: 1e-6 });
-            tasks.push(Task::LabelPropagation { seeds: seeds(), damping: 0.85, tolerance: 1e-6 });
+            tasks.extend([named("pagerank"), named("lp").seeds(seeds())]);
         }
         tasks
     }
@@ -95,34 +99,11 @@ impl Scenario {
     pub fn options(&self, variant: u64) -> Options {
         let mut tuning = Tuning::default();
         (tuning.flow_size, tuning.parallel_from) = (2 << (variant % 4), [0, 3000][variant as usize % 2]);
-        let Rules { undirected, multi, weight_cap, window, .. } = self.rules;
-        let options = Options::new().undirected(undirected).multi(multi).tuning(tuning);
-        let options = weight_cap.into_iter().fold(options, Options::weight_cap);
-        window.into_iter().fold(options, Options::window).threads(1 + variant as usize % 3 / 2)
+        Options::from_plain(&self.rules, Some(1 + variant as usize % 3 / 2)).tuning(tuning)
     }
 
     pub fn attach(&self, mut engine: Engine) -> Engine {
-        let priority = if self.seed.is_multiple_of(2) { Priority::Hash } else { Priority::Degree };
-        for task in self.tasks() {
-            let attached = match task {
-                Task::Sssp(sources) => engine.attach(Sssp::new(sources)),
-                Task::Bfs(sources) => engine.attach(Bfs::new(sources)),
-                Task::Sswp(sources) => engine.attach(Sswp::new(sources)),
-                Task::Reach(sources) => engine.attach(Reach::new(sources)),
-                Task::Components => engine.attach(Components),
-                Task::Degree => engine.attach(Degree),
-                Task::Colour => {
-                    engine.attach(Colour::new(if self.mix == Mix::Exact { Priority::Hash } else { priority }))
-                }
-                Task::Communities { iterations } => engine.attach(Communities::new(iterations)),
-                Task::PageRankRounds { iterations, .. } => {
-                    engine.attach(PageRank::new().iterations(iterations))
-                }
-                Task::PageRank { .. } => engine.attach(PageRank::new()),
-                _ => engine.attach(LabelPropagation::new(seeds())),
-            };
-            attached.unwrap();
-        }
+        self.tasks().iter().for_each(|task| _ = task.attach(&mut engine).unwrap());
         engine
     }
 

@@ -1,5 +1,5 @@
 //! `graphfly-bfs ARGS` is `graphfly bfs ARGS`.
 
 fn main() -> std::process::ExitCode {
-    graphfly_apps::main(Some(graphfly_apps::Algorithm::Bfs))
+    graphfly_apps::main(Some("bfs"))
 }

@@ -1,5 +1,5 @@
 //! `graphfly-cc ARGS` is `graphfly cc ARGS`.
 
 fn main() -> std::process::ExitCode {
-    graphfly_apps::main(Some(graphfly_apps::Algorithm::Cc))
+    graphfly_apps::main(Some("cc"))
 }

@@ -1,5 +1,5 @@
 //! `graphfly-lp ARGS` is `graphfly lp ARGS`.
 
 fn main() -> std::process::ExitCode {
-    graphfly_apps::main(Some(graphfly_apps::Algorithm::Lp))
+    graphfly_apps::main(Some("lp"))
 }

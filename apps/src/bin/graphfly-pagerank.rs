@@ -1,5 +1,5 @@
 //! `graphfly-pagerank ARGS` is `graphfly pagerank ARGS`.
 
 fn main() -> std::process::ExitCode {
-    graphfly_apps::main(Some(graphfly_apps::Algorithm::Pagerank))
+    graphfly_apps::main(Some("pagerank"))
 }

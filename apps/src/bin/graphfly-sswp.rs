@@ -1,5 +1,5 @@
 //! `graphfly-sswp ARGS` is `graphfly sswp ARGS`.
 
 fn main() -> std::process::ExitCode {
-    graphfly_apps::main(Some(graphfly_apps::Algorithm::Sswp))
+    graphfly_apps::main(Some("sswp"))
 }

@@ -1,7 +1,8 @@
 //! The prose and examples of `--help`.
 
-use crate::algorithm::Algorithm::{self, *};
-use clap::ValueEnum;
+use crate::flags::flag;
+use crate::graphbolt;
+use graphfly::BuiltIn;
 
 pub const ABOUT: &str = "Keeps graph results exact while edges stream in and out";
 
@@ -16,54 +17,59 @@ to standard error.
 Exit status: 0 done, 1 bad input or I/O, 2 bad usage, 3 failed --verify.";
 
 /// What each example shows, its algorithms, and the rest of its command line.
-const EXAMPLES: &[(&str, &[Algorithm], &str)] = &[
-    ("Follow distances as roads close", &[Sssp], "roads.gr --source 1 --stream closures.txt --changes -"),
-    ("Be told when a host is cut off", &[Bfs], "links.txt --source gw --stream - --when 'level=inf'"),
-    ("Be told the moment one comes near", &[Bfs], "--mode event --source gw --stream - --when 'level<3'"),
-    ("The best bandwidth to each site", &[Sswp], "links.csv --source hq --columns src=a,dst=b,weight=mbit"),
-    ("Groups in the last week of calls", &[Cc], "--stream calls.csv.gz --window 7d --batch-time 1h"),
-    ("The ten highest ranks", &[Pagerank], "web.txt --stream updates.txt --top 10"),
-    ("Rank without holding the stream up", &[Pagerank], "web.txt --mode nonstop --stream - --changes -"),
-    ("Spread known labels", &[Lp], "payments.csv --seeds known.txt --stream - --when 'label=fraud'"),
-    ("Find communities", &[Communities], "friends.txt --undirected --iterations 20"),
-    ("Which feeds reach each job", &[Reach], "jobs.tsv --source orders --source prices"),
-    ("Give neighbours different channels", &[Colour], "masts.txt --stream moves.txt --priority degree"),
-    ("The busiest receivers", &[Degree], "mail.txt --multi --top 20"),
-    ("Several results from one graph", &[Cc, Pagerank], "web.txt --stream updates.txt --output now.csv"),
+const EXAMPLES: &[(&str, &str, &str)] = &[
+    ("Follow distances as roads close", "sssp", "roads.gr --source 1 --stream closures.txt --changes -"),
+    ("Be told when a host is cut off", "bfs", "links.txt --source gw --stream - --when 'level=inf'"),
+    ("Be told the moment one comes near", "bfs", "--mode event --source gw --stream - --when 'level<3'"),
+    ("The best bandwidth to each site", "sswp", "links.csv --source hq --columns src=a,dst=b,weight=mbit"),
+    ("Groups in the last week of calls", "cc", "--stream calls.csv.gz --window 7d --batch-time 1h"),
+    ("The ten highest ranks", "pagerank", "web.txt --stream updates.txt --top 10"),
+    ("Rank without holding the stream up", "pagerank", "web.txt --mode nonstop --stream - --changes -"),
+    ("Spread known labels", "lp", "payments.csv --seeds known.txt --stream - --when 'label=fraud'"),
+    ("Find communities", "communities", "friends.txt --undirected --iterations 20"),
+    ("Which feeds reach each job", "reach", "jobs.tsv --source orders --source prices"),
+    ("Give neighbours different channels", "colour", "masts.txt --stream moves.txt --priority degree"),
+    ("The busiest receivers", "degree", "mail.txt --multi --top 20"),
+    ("Several results from one graph", "cc,pagerank", "web.txt --stream updates.txt --output now.csv"),
 ];
 
 /// The closing text, with the examples of the `chosen` algorithms, or a few of all if there are none.
-pub fn after_options(chosen: &[Algorithm]) -> String {
-    let featured = if chosen.is_empty() { &[Sssp, Bfs, Cc, Pagerank] } else { chosen };
-    let mut text = String::from("Examples:\n");
+pub fn after_options(chosen: &[BuiltIn]) -> String {
+    let names: Vec<_> = chosen.iter().map(BuiltIn::name).collect();
+    let featured = if chosen.is_empty() { &["sssp", "bfs", "cc", "pagerank"] } else { &names[..] };
+    let mut text = String::new();
     for (purpose, algorithms, rest) in EXAMPLES {
-        if algorithms.iter().all(|algorithm| featured.contains(algorithm)) {
-            let names: Vec<_> = algorithms.iter().map(Algorithm::to_string).collect();
-            text += &format!("  # {purpose}\n  graphfly {} {rest}\n", names.join(","));
+        if algorithms.split(',').all(|algorithm| featured.contains(&algorithm)) {
+            text += if text.is_empty() { "Examples:\n" } else { "" };
+            text += &format!("  # {purpose}\n  graphfly {algorithms} {rest}\n");
         }
     }
     if chosen.is_empty() {
         text += "\n`graphfly ALGORITHM --help` shows only what that algorithm takes.\n";
-    } else if matches!(chosen, [only] if only.has_binary()) {
-        text += &format!(
-            "\nGraphBolt's flags select its conventions and files: {}.\n",
-            crate::graphbolt::flag_names()
-        );
+    } else if matches!(&names[..], [only] if graphbolt::ALGORITHMS.contains(only)) {
+        text +=
+            &format!("\nGraphBolt's flags select its conventions and files: {}.\n", graphbolt::flag_names());
     }
     format!("{text}\n{FILES}")
 }
 
-/// The result columns of the `chosen` algorithms, and what they mean.
-pub fn about(chosen: &[Algorithm]) -> String {
-    let meaning = |algorithm: &Algorithm| Some(format!("\n  {}", algorithm.to_possible_value()?.get_help()?));
-    format!("{ABOUT}\n\nColumns:{}", chosen.iter().filter_map(meaning).collect::<String>())
+/// An algorithm's columns, and what they mean.
+fn meaning(algorithm: &BuiltIn) -> String {
+    let columns: Vec<_> = algorithm.entry.columns.iter().map(|column| &*column.name).collect();
+    let pieces = algorithm.entry.about.unwrap_or_default().split('`').enumerate();
+    let about: String =
+        pieces.map(|(at, piece)| if at % 2 == 1 { flag(piece) } else { piece.into() }).collect();
+    format!("{}{}{about}", columns.join(", "), if about.is_empty() { "" } else { ": " })
+}
+
+pub fn about(chosen: &[BuiltIn]) -> String {
+    let lines: String = chosen.iter().map(|one| format!("\n  {}", meaning(one))).collect();
+    format!("{ABOUT}\n\nColumns:{lines}")
 }
 
 /// Every algorithm with its columns, for the argument that names them.
 pub fn algorithms() -> String {
-    let line = |algorithm: &Algorithm| {
-        Some(format!("\n  {:12} {}", algorithm.to_string(), algorithm.to_possible_value()?.get_help()?))
-    };
-    let lines: String = Algorithm::value_variants().iter().filter_map(line).collect();
+    let lines: String =
+        BuiltIn::all().map(|one| format!("\n  {:12} {}", one.name(), meaning(&one))).collect();
     format!("One or more, with commas between. Each adds its columns:{lines}")
 }

@@ -1,77 +1,60 @@
 //! The command line, from its words to what they ask for.
 
 mod help;
-mod options;
-pub mod values;
 
-pub use options::{Priority, Reading, RunOptions};
-
-use crate::algorithm::{Algorithm, OWN_OPTIONS};
-use crate::failure::{Failure, Result, shown};
+use crate::failure::{Result, usage};
+use crate::flags::{Request, RunOptions, applies_to, values};
 use crate::graphbolt;
 use crate::tools::Tool;
 use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueEnum, value_parser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand};
+use graphfly::BuiltIn;
+use graphfly::io::shown;
 use std::ffi::OsString;
 
 const ALGORITHMS: &str = "algorithms";
 
 pub enum Invocation {
+    /// The parser's complaint, or the help that was asked for.
+    Message(clap::Error),
     Tool(Box<Tool>),
     Run(Box<Request>),
     GraphBolt(Box<Request>, graphbolt::Flags),
 }
 
-/// A run as typed, not yet checked.
-pub struct Request {
-    pub algorithms: Vec<Algorithm>,
-    pub options: RunOptions,
-    /// The long names of the options that were typed, as opposed to left at their defaults.
-    pub typed: Vec<String>,
-}
-
-impl Request {
-    pub fn has(&self, option: &str) -> bool {
-        self.typed.iter().any(|typed| typed == option)
-    }
-}
-
-/// Parses `words`, of which the first is the program's own name.
-pub fn parse(own: Option<Algorithm>, mut words: Vec<OsString>) -> Result<Invocation> {
+/// Parses `words`, of which the first is the program's own name. A per-algorithm binary has its `own`.
+pub fn parse(own: Option<&str>, mut words: Vec<OsString>) -> Result<Invocation> {
     let flags = graphbolt::Flags::extract(&mut words)?;
-    let mut command = match own {
-        Some(algorithm) => narrowed(algorithm_command(algorithm), &[algorithm]),
-        None => match words.get(1).and_then(|word| algorithm_list(word.to_str()?)) {
-            Some(chosen) => narrowed(main_command(), &chosen),
-            None => main_command(),
-        },
-    };
-    command = taking_negatives(command);
-    let matches = command.try_get_matches_from_mut(words).map_err(explained)?;
-    if matches.subcommand().is_some() {
-        return Ok(Invocation::Tool(Box::new(Tool::from_arg_matches(&matches)?)));
-    }
-    let algorithms = match own {
-        Some(algorithm) => vec![algorithm],
-        None => matches.get_many(ALGORITHMS).into_iter().flatten().copied().collect(),
-    };
-    let options = RunOptions::from_arg_matches(&matches)?;
-    let request = Box::new(Request { algorithms, options, typed: typed(&command, &matches) });
-    Ok(match flags {
-        Some(flags) => Invocation::GraphBolt(request, flags),
-        None => Invocation::Run(request),
-    })
+    let command = own.map_or_else(main_command, algorithm_command);
+    let chosen = own.or_else(|| words.get(1)?.to_str()).and_then(algorithm_list).unwrap_or_default();
+    let mut command = taking_negatives(if chosen.is_empty() { command } else { narrowed(command, &chosen) });
+    let parsed = command.try_get_matches_from_mut(words).and_then(|matches| {
+        if matches.subcommand().is_some() {
+            return Ok(Invocation::Tool(Box::new(Tool::from_arg_matches(&matches)?)));
+        }
+        let algorithms = own.map_or_else(
+            || matches.get_many(ALGORITHMS).into_iter().flatten().cloned().collect(),
+            |_| chosen,
+        );
+        let options = RunOptions::from_arg_matches(&matches)?;
+        let request = Box::new(Request { algorithms, options, typed: typed(&command, &matches) });
+        Ok(match flags {
+            Some(flags) => Invocation::GraphBolt(request, flags),
+            None => Invocation::Run(request),
+        })
+    });
+    parsed.or_else(explained)
 }
 
 /// The parser takes a word after GRAPH for a misplaced subcommand, where it is nearly always a stream.
-fn explained(error: clap::Error) -> Failure {
+fn explained(error: clap::Error) -> Result<Invocation> {
     match error.get(ContextKind::InvalidSubcommand).filter(|_| error.kind() == ErrorKind::ArgumentConflict) {
-        Some(word) => Failure::Usage(format!(
+        Some(word) => usage(format!(
             "`{}` is one argument too many: there is one GRAPH, and updates are passed with --stream",
             shown(word)
         )),
-        None => error.into(),
+        None => Ok(Invocation::Message(error)),
     }
 }
 
@@ -79,7 +62,7 @@ fn explained(error: clap::Error) -> Failure {
 pub fn main_command() -> Command {
     let algorithms = Arg::new(ALGORITHMS)
         .value_name("ALGORITHM")
-        .value_parser(value_parser!(Algorithm))
+        .value_parser(values::algorithm())
         .value_delimiter(',')
         .ignore_case(true)
         .required(true)
@@ -93,7 +76,7 @@ pub fn main_command() -> Command {
         .after_help(help::after_options(&[]))
 }
 
-fn algorithm_command(algorithm: Algorithm) -> Command {
+fn algorithm_command(algorithm: &str) -> Command {
     RunOptions::augment_args(base(format!("graphfly-{algorithm}")))
         .override_usage(format!("graphfly-{algorithm} [GRAPH] [--stream FILE|-] [OPTIONS]"))
 }
@@ -103,10 +86,10 @@ fn base(name: impl Into<clap::builder::Str>) -> Command {
 }
 
 /// Leaves out of the help whatever the `chosen` algorithms do not take.
-fn narrowed(command: Command, chosen: &[Algorithm]) -> Command {
+fn narrowed(command: Command, chosen: &[BuiltIn]) -> Command {
     let foreign = |arg: &Arg| {
-        let mut own = OWN_OPTIONS.iter().filter(|(option, _)| arg.get_long() == Some(option));
-        arg.get_id() == ALGORITHMS || own.any(|(_, takers)| !chosen.iter().any(|one| takers.contains(one)))
+        let applies = |option| chosen.iter().any(|one| applies_to(option, one.entry));
+        arg.get_id() == ALGORITHMS || !arg.get_long().is_none_or(applies)
     };
     command
         .mut_args(|arg| if foreign(&arg) { arg.hide(true) } else { arg })
@@ -123,8 +106,8 @@ fn taking_negatives(command: Command) -> Command {
         .mut_subcommands(taking_negatives)
 }
 
-fn algorithm_list(word: &str) -> Option<Vec<Algorithm>> {
-    word.split(',').map(|name| Algorithm::from_str(name, true).ok()).collect()
+fn algorithm_list(word: &str) -> Option<Vec<BuiltIn>> {
+    word.split(',').map(|name| BuiltIn::named(name).ok()).collect()
 }
 
 fn typed(command: &Command, matches: &ArgMatches) -> Vec<String> {

@@ -1,10 +1,15 @@
 //! GraphBolt's single-dash flags, which no common parser reads.
 
-use crate::cli::values;
-use crate::failure::{Failure, Result, shown};
+use crate::failure::{Result, usage};
+use crate::flags::values;
+use graphfly::Error;
+use graphfly::io::shown;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::str::FromStr;
+
+/// Those that GraphBolt has programs for. Each has a binary of its own here too.
+pub const ALGORITHMS: [&str; 6] = ["bfs", "sssp", "sswp", "cc", "pagerank", "lp"];
 
 /// Each flag, and whether a value follows it.
 const FLAGS: &[(&str, bool)] = &[
@@ -62,13 +67,18 @@ impl Flags {
             };
             words.remove(at);
             if has_value && at == words.len() {
-                return Failure::usage(format!("{flag} needs a value"));
+                return usage(format!("{flag} needs a value"));
             }
             let value = if has_value { words.remove(at) } else { OsString::new() };
             let set = flags.get_or_insert_default().set(flag, &value);
-            set.map_err(|why| Failure::Usage(format!("{flag} {}: {why}", shown(value.display()))))?;
+            set.map_err(|why| Error::Options(format!("{flag} {}: {why}", shown(value.display()))))?;
         }
         Ok(flags)
+    }
+
+    /// Whether updates that change nothing are replaced by later ones, until the batch is full.
+    pub fn tops_up(&self) -> bool {
+        self.fixed_batch_size && (self.enforce_validity || self.simple)
     }
 
     fn set(&mut self, flag: &str, value: &OsString) -> std::result::Result<(), String> {

@@ -1,12 +1,12 @@
 //! Under `-s` an adjacency file lists each edge from both of its ends, and the engine wants it once.
 
-use crate::failure::{Failure, Result};
-use graphfly::{Batch, Op};
+use crate::failure::Result;
+use graphfly::{Batch, Error, Op};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 #[derive(Default)]
 pub struct Halving {
-    /// Hashes of the arcs kept, less those of the arcs dropped: 0 if they mirror each other.
+    /// Hashes of the arcs kept, less those of the arcs dropped: 0 if each has its reverse.
     balance: u64,
 }
 
@@ -32,7 +32,7 @@ impl Halving {
         if self.balance == 0 {
             return Ok(());
         }
-        Err(Failure::Input(
+        Err(Error::Input(
             "-s says that the graph lists each edge in both directions, and it does not: \
              drop -s, or rewrite it with `graphfly convert --undirected`"
                 .into(),

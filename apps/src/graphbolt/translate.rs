@@ -1,80 +1,77 @@
-//! GraphBolt's flags and defaults, restated as a plan of our own.
+//! GraphBolt's flags and defaults, restated as a pipeline.
 
-use super::Flags;
-use crate::algorithm::{Algorithm, listed};
-use crate::cli::Request;
-use crate::failure::{Failure, Result};
-use crate::plan::Plan;
-use crate::run::{Setup, Task};
-use graphfly::Name;
+use super::flags::{ALGORITHMS, Flags};
+use crate::console::Console;
+use crate::failure::{Result, usage};
+use crate::flags::Request;
+use crate::plan;
+use graphfly::pipeline::Pipeline;
+use graphfly::registry::{Parameter, listed};
+use graphfly::{BuiltIn, Error};
+use std::time::Duration;
 
-const ROUNDS: usize = 10;
 const WEIGHT_CAP: usize = 5;
-const MOD_VAL: f64 = 0.5;
 
 /// Our options that have no counterpart in GraphBolt and do not touch its conventions.
 const COMPATIBLE: &[&str] =
     &["stats", "verify", "quiet", "threads", "format", "columns", "header", "no-header", "on-error"];
 
-pub fn plan(mut request: Request, flags: &Flags) -> Result<Plan> {
-    let algorithm = match request.algorithms[..] {
-        [algorithm] if algorithm.has_binary() => algorithm,
-        _ => {
-            return Failure::usage(format!(
+/// Its algorithms are the one chosen, by GraphBolt's formulas, and the degrees if the output files need them.
+pub fn pipeline(mut request: Request, flags: &Flags, console: &Console) -> Result<Pipeline> {
+    let entry = match &request.algorithms[..] {
+        [algorithm] if ALGORITHMS.contains(&algorithm.name()) => algorithm.entry,
+        chosen => {
+            return usage(format!(
                 "GraphBolt's flags apply to one of bfs, sssp, sswp, cc, pagerank and lp, not to {}",
-                listed(&request.algorithms)
+                listed(chosen.iter().map(|algorithm| algorithm.entry))
             ));
         }
     };
     if let Some(option) = request.typed.iter().find(|option| !COMPATIBLE.contains(&option.as_str())) {
-        return Failure::usage(format!(
+        return usage(format!(
             "--{option} does not mix with GraphBolt's single-dash flags; only --{} do",
             COMPATIBLE.join(", --")
         ));
     }
     if request.options.graph.is_none() {
-        return Failure::usage("GraphBolt's flags need a graph file");
+        return usage("GraphBolt's flags need a graph file");
     }
     if request.has("threads") && flags.workers.is_some() {
-        return Failure::usage("give -nWorkers or --threads, not both");
+        return usage("give -nWorkers or --threads, not both");
     }
 
     let options = &mut request.options;
-    if algorithm.takes("source") {
-        options.algorithm.source = vec![flags.source.unwrap_or(0).to_string()];
-        request.typed.push("source".into());
-    }
-    if algorithm.takes("seeds") {
+    options.algorithm.source = vec![flags.source.unwrap_or(0).to_string()];
+    if entry.takes(Parameter::Seeds) {
         options.algorithm.seeds =
-            Some(flags.seeds.clone().ok_or(Failure::Usage("lp needs -seedsFile FILE".into()))?);
-        request.typed.push("seeds".into());
+            Some(flags.seeds.clone().ok_or(Error::Options("lp needs -seedsFile FILE".into()))?);
     }
-    if matches!(algorithm, Algorithm::Sssp | Algorithm::Sswp) {
+    if matches!(entry.name, "sssp" | "sswp") {
         options.shape.weight_cap = Some(flags.weight_cap.unwrap_or(WEIGHT_CAP));
     }
     options.shape.undirected = flags.symmetric;
     options.shape.multi = !flags.simple;
     options.updates.stream = flags.stream.iter().filter(|_| flags.batches != Some(0)).cloned().collect();
     options.updates.batch = flags.batch;
+    options.updates.batches = (!flags.tops_up()).then_some(flags.batches.unwrap_or(1));
     options.running.threads = options.running.threads.or(flags.workers);
-    Plan::new(request)
-}
 
-/// The algorithm by GraphBolt's formulas, and after it the degrees if the output files need them.
-pub fn setup(plan: &Plan, flags: &Flags, symmetric: bool, seeds: Vec<Name>) -> Setup {
-    let mut setup = Setup::new(plan, symmetric, &[]);
-    let rounds = flags.rounds.unwrap_or(ROUNDS);
-    match plan.algorithms[0] {
-        Algorithm::Pagerank => setup.tasks = vec![Task::GraphBoltPageRank { rounds }],
-        Algorithm::Lp => {
-            let mod_val = flags.mod_val.unwrap_or(MOD_VAL);
-            setup.rules.graphbolt_weights = Some(mod_val);
-            setup.tasks = vec![Task::GraphBoltLabels { seeds, rounds, mod_val }];
+    let mut pipeline = plan::pipeline(request, console)?;
+    pipeline.reader.reading.graphbolt = true;
+    if flags.fixed_batch_size {
+        // Topping up takes updates as they arrive, since a full batch of them may never come.
+        pipeline.reader.batching.max_wait = flags.tops_up().then_some(Duration::ZERO);
+    }
+    if let Ok(mut own) = BuiltIn::named(&format!("graphbolt-{}", entry.name)) {
+        own.parameters.iterations = flags.rounds;
+        own.parameters.modulus = flags.mod_val.unwrap_or(own.parameters.modulus);
+        if entry.name == "lp" {
+            pipeline.options = pipeline.options.graphbolt_weights(own.parameters.modulus);
         }
-        _ => {}
+        pipeline.algorithms = vec![own];
     }
     if flags.output.is_some() {
-        setup.tasks.push(Task::Degree);
+        pipeline.algorithms.push(BuiltIn::named("degree")?);
     }
-    setup
+    pipeline.check().map(|()| pipeline)
 }

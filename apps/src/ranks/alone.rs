@@ -1,27 +1,24 @@
 //! A build without MPI.
 
-use crate::failure::{Failure, Result};
-use crate::mode::Mode;
-use crate::run::Recipe;
-use graphfly::Engine;
+use crate::failure::{Result, report, usage};
+use crate::tuning;
+use graphfly::pipeline::{Host, Mode};
+use graphfly::{BuiltIn, Engine, Options};
 use std::process::ExitCode;
 
 /// Refuses to be one of several ranks: each would do the whole job, and write over the others' files.
-pub fn launch(command: impl FnOnce() -> Result) -> ExitCode {
-    let outcome = match super::several() {
-        None => command(),
-        Some(ranks) => Failure::usage(format!(
-            "started as one of {ranks} ranks, but this build has no MPI: \
-             run it without mpirun, or build it with `--features mpi`"
-        )),
-    };
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+pub fn launch(command: impl FnOnce() -> ExitCode) -> ExitCode {
+    let Some(ranks) = super::several() else { return command() };
+    report(usage(format!(
+        "started as one of {ranks} ranks, but this build has no MPI: \
+         run it without mpirun, or build it with `--features mpi`"
+    )))
 }
 
 pub fn carry(_: Mode, run: impl FnOnce() -> Result + Send) -> Result {
     run()
 }
 
-pub fn build(recipe: &Recipe) -> Result<Engine> {
-    recipe.follow(Engine::new)
+pub fn build(options: Options, algorithms: &[BuiltIn]) -> Result<Engine> {
+    ().engine(tuning::apply(options, &tuning::settings())?, algorithms)
 }

@@ -1,22 +1,26 @@
 //! A build with MPI.
 //!
 //! The Manager alone reads the command line and the files, and alone reports what is wrong with them.
-//! A Worker is sent a recipe and serves, until the Manager ends the job for whatever reason.
+//! A Worker is told what engine to make, and serves, until the Manager ends the job for whatever reason.
 
-use super::recipe;
-use crate::allocator::Thrift;
-use crate::failure::{Failure, Result};
-use crate::mode::Mode;
-use crate::run::Recipe;
-use crate::tuning;
-use graphfly::Engine;
+use crate::allocator::EagerPurge;
+use crate::failure::{Result, report, usage};
+use crate::{interrupt, tuning};
 use graphfly::internal::{Job, Transport};
+use graphfly::pipeline::{Host, Mode};
+use graphfly::verify::Rules;
+use graphfly::{BuiltIn, Engine, Options};
 use std::cell::RefCell;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 const MANAGER: usize = 0;
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// What the Manager sends each Worker, as JSON: its version, the engine's options, the algorithms, the
+/// tuning, and whether the run is in event mode. Reals arrive exact, as serde_json has `float_roundtrip`.
+type Orders = (String, (Rules, Option<usize>), Vec<BuiltIn>, String, bool);
 
 /// The job's transport, and this rank's share of the cores.
 static RANK: OnceLock<(Arc<dyn Transport>, usize)> = OnceLock::new();
@@ -28,44 +32,50 @@ thread_local! {
 }
 
 /// Runs `command`, unless this is a Worker.
-pub fn launch(command: impl FnOnce() -> Result) -> ExitCode {
-    let finish = |outcome: Result| outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS);
+pub fn launch(command: impl FnOnce() -> ExitCode) -> ExitCode {
     if super::several().is_none() {
-        return finish(command());
+        return command();
     }
     let job = match Job::join(tuning::parse(&tuning::settings()).unwrap_or_default().piece_size) {
         Ok(job) => job,
-        Err(error) => return finish(Err(error.into())),
+        Err(error) => return report(Err(error)),
     };
     let (transport, _) = RANK.get_or_init(|| (job.transport(), job.threads()));
     if transport.ranks() == 1 {
         job.end();
-        return finish(Failure::usage(
+        return report(usage(
             "started as one of several ranks, but MPI sees only this one: \
              use the launcher of the MPI that this was built with",
         ));
     }
     if transport.rank() != MANAGER {
         if let Err(failure) = serve(&job, &**transport) {
-            failure.report();
+            report(Err(failure));
             Job::abort(1);
         }
         job.end();
         return ExitCode::SUCCESS;
     }
     JOB.set(Some(job));
-    let status = finish(command());
+    let status = command();
     JOB.take().into_iter().for_each(Job::end);
     status
 }
 
 fn serve(job: &Job, transport: &dyn Transport) -> Result {
     // Some launchers pass a signal to every rank, and the Manager needs its Workers to finish the batch.
-    crate::interrupt::catch(Arc::new(|_| {}), "");
-    let (recipe, is_pumped) = recipe::decode(&transport.receive(MANAGER))?;
-    let mut engine = follow(&recipe)?;
-    engine.hold_while_loading(Thrift::begin());
-    Ok(if is_pumped { job.pump(|| engine.serve()) } else { engine.serve() }?)
+    interrupt::catch(Arc::new(|_| {}), "");
+    let orders = serde_json::from_slice::<Orders>(&transport.receive(MANAGER)).ok();
+    let Some((_, (rules, threads), algorithms, tuning, is_pumped)) =
+        orders.filter(|orders| orders.0 == VERSION)
+    else {
+        return usage(format!(
+            "this rank runs version {VERSION}, and rank 0 another: install one on every host"
+        ));
+    };
+    let mut engine = make(Options::from_plain(&rules, threads), &algorithms, &tuning)?;
+    engine.hold_while_loading(EagerPurge::begin());
+    if is_pumped { job.pump(|| engine.serve()) } else { engine.serve() }
 }
 
 /// Carries out a run in the way that its mode needs.
@@ -76,7 +86,7 @@ pub fn carry(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {
             IS_PUMPED.store(true, Relaxed);
             job.pump(run)
         }
-        (Some(_), Mode::Nonstop) => Failure::usage(
+        (Some(_), _) => usage(
             "--mode nonstop shares one process's memory, and cannot run across ranks: \
              run it without mpirun, or use --mode batch or --mode event",
         ),
@@ -84,20 +94,22 @@ pub fn carry(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {
 }
 
 /// Makes the engine, and has every Worker make its like.
-pub fn build(recipe: &Recipe) -> Result<Engine> {
-    let engine = follow(recipe)?;
+pub fn build(options: Options, algorithms: &[BuiltIn]) -> Result<Engine> {
+    let orders: Orders =
+        (VERSION.into(), options.plain(), algorithms.into(), tuning::settings(), IS_PUMPED.load(Relaxed));
+    let engine = make(options, algorithms, &orders.3)?;
     if let Some((transport, _)) = RANK.get() {
-        let message = recipe::encode(recipe, IS_PUMPED.load(Relaxed));
+        let message = serde_json::to_vec(&orders).expect("plain data has a JSON form");
         (MANAGER + 1..transport.ranks()).for_each(|worker| transport.send(worker, message.clone()));
     }
     Ok(engine)
 }
 
-fn follow(recipe: &Recipe) -> Result<Engine> {
-    recipe.follow(|options| match RANK.get() {
-        None => Engine::new(options),
-        Some((transport, share)) => {
-            Engine::on_transport(options.threads(recipe.threads.unwrap_or(*share)), transport.clone())
-        }
-    })
+fn make(options: Options, algorithms: &[BuiltIn], tuning: &str) -> Result<Engine> {
+    let options = tuning::apply(options, tuning)?;
+    let Some((transport, share)) = RANK.get() else { return ().engine(options, algorithms) };
+    let threads = options.plain().1.unwrap_or(*share);
+    let mut engine = Engine::on_transport(options.threads(threads), transport.clone())?;
+    algorithms.iter().try_for_each(|algorithm| algorithm.attach(&mut engine).map(drop))?;
+    Ok(engine)
 }

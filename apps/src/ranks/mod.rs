@@ -4,8 +4,6 @@
 mod alone;
 #[cfg(feature = "mpi")]
 mod job;
-#[cfg(feature = "mpi")]
-mod recipe;
 
 #[cfg(not(feature = "mpi"))]
 pub use alone::{build, carry, launch};

@@ -1,13 +1,12 @@
 //! `graphfly convert`: one graph format to another, row for row.
 
 use super::graph_out::Writing;
-use crate::chunks::{self, Parsed};
-use crate::cli::Reading;
-use crate::console::counted;
 use crate::failure::Result;
-use crate::paths;
+use crate::flags::Reading;
 use clap::Args;
-use graphfly::io::{GraphReader, GraphWriter, Output, ReadOptions};
+use graphfly::io::{
+    GraphReader, GraphWriter, Output, ReadOptions, ReadTotals, check_distinct, counted, is_standard,
+};
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "Examples:
@@ -32,7 +31,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result {
-        paths::check_distinct(&[("GRAPH", Some(&self.graph))], &[("OUTPUT", Some(&self.output))])?;
+        check_distinct(&[("GRAPH", Some(&self.graph))], &[("OUTPUT", Some(&self.output))])?;
         let format = self.writing.format(&self.output)?;
         let mut console = self.writing.console();
         let reading = ReadOptions { times: true, ..self.reading.read_options(console.notes()) };
@@ -44,18 +43,18 @@ impl Convert {
             reader.weighted(),
             Some(console.notes()),
         );
-        if !paths::is_standard(&self.output) {
+        if !is_standard(&self.output) {
             console.follow("converting", reader.progress());
         }
-        let (mut parsed, mut edges) = (Parsed::default(), 0);
-        chunks::for_each(reader, &mut parsed, |chunk| {
+        let (mut parsed, mut edges) = (ReadTotals::default(), 0);
+        reader.for_each_chunk(&mut parsed, |chunk| {
             edges += chunk.iter().filter(|update| update.op == graphfly::Op::Add).count();
             console.advance(|| counted(edges, "edge", "edges"));
-            Ok(writer.write(chunk)?)
+            writer.write(chunk)
         })?;
         writer.finish()?;
         console.clear();
-        parsed.note_skipped(&console);
+        console.note_skipped(parsed.skipped);
         console.summary(&format!("{} converted", counted(edges, "edge", "edges")));
         Ok(())
     }

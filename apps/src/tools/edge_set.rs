@@ -1,10 +1,10 @@
 //! A whole graph in memory as a plain list, for the tools that must see all of it at once.
 
-use crate::chunks::{self, Parsed};
-use crate::cli::Reading;
-use crate::console::{Console, counted};
-use crate::failure::{Failure, Result};
-use graphfly::io::GraphReader;
+use crate::console::Console;
+use crate::failure::Result;
+use crate::flags::Reading;
+use graphfly::Error;
+use graphfly::io::{GraphReader, ReadTotals, counted};
 use graphfly::{Name, Op};
 use hashbrown::HashMap;
 use std::path::Path;
@@ -33,9 +33,9 @@ impl EdgeSet {
         let (undirected, weighted) = (undirected || reader.symmetric(), reader.weighted());
         let mut graph = EdgeSet { names: Vec::new(), edges: Vec::new(), undirected, weighted };
         let mut indices = HashMap::new();
-        let mut parsed = Parsed::default();
+        let mut parsed = ReadTotals::default();
         console.follow("loading", reader.progress());
-        chunks::for_each(reader, &mut parsed, |chunk| {
+        reader.for_each_chunk(&mut parsed, |chunk| {
             for update in chunk.iter() {
                 let [from, to] = [update.from, update.to].map(|name| {
                     *indices.entry(name).or_insert_with_key(|name| {
@@ -44,7 +44,7 @@ impl EdgeSet {
                     })
                 });
                 if graph.names.len() >= u32::MAX as usize {
-                    return Err(Failure::Input("the graph is past the limit of 2^32 - 2 vertices".into()));
+                    return Err(Error::Input("the graph is past the limit of 2^32 - 2 vertices".into()));
                 }
                 if update.op == Op::Add {
                     graph.edges.push(Edge { from, to, weight: update.weight.unwrap_or(f64::NAN) });
@@ -54,7 +54,7 @@ impl EdgeSet {
             Ok(())
         })?;
         console.clear();
-        parsed.note_skipped(console);
+        console.note_skipped(parsed.skipped);
         graph.order_vertices();
         graph.merge_repeats();
         Ok(graph)

@@ -1,13 +1,13 @@
 //! `graphfly flows`: the D-trees of a graph, and the flows that they are cut into.
 
 use super::edge_set::EdgeSet;
-use crate::cli::{Reading, values};
 use crate::console::{Console, graph_size};
-use crate::failure::{Failure, Result, shown};
-use crate::paths::{self, is_standard};
+use crate::failure::{Result, usage};
+use crate::flags::{Reading, values};
 use clap::Args;
+use graphfly::Error;
 use graphfly::internal::Tuning;
-use graphfly::io::{Output, Table, TableFormat, TableOptions};
+use graphfly::io::{Output, check_distinct, is_standard, shown, write_table};
 use graphfly::{Name, Value};
 use graphfly_dtree::{DTrees, FlowOrder, Flows, KeyForest, Triangle};
 use indicatif::HumanCount;
@@ -52,11 +52,11 @@ pub struct ShowFlows {
 impl ShowFlows {
     pub fn run(self) -> Result {
         let outputs = [("--output", self.output.as_deref()), ("--dot", self.dot.as_deref())];
-        paths::check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
+        check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
         let graph =
             EdgeSet::read(&self.graph, &self.reading, self.undirected, &mut Console::new(self.quiet, true))?;
         if self.dot.is_some() && graph.names.len() > MOST_DRAWN {
-            return Failure::usage(format!(
+            return usage(format!(
                 "--dot draws up to {MOST_DRAWN} vertices, not {}: use --output",
                 graph.names.len()
             ));
@@ -71,7 +71,8 @@ impl ShowFlows {
         }
 
         if let Some(path) = &self.output {
-            write_table(path, &graph, &flow_of)?;
+            let flows = flow_of.iter().map(|&flow| [Value::Count(flow.into())]);
+            write_table(path, &["flow".into()], graph.names.iter().cloned().zip(flows))?;
         }
         if let Some(path) = &self.dot {
             write_dot(path, &graph, &flows, &flow_of)?;
@@ -93,7 +94,7 @@ fn dtrees(graph: &EdgeSet, cap: Option<usize>) -> DTrees {
 /// Each vertex's parent in a breadth-first search, or `u32::MAX`.
 fn search_parents(graph: &EdgeSet, source: &Name) -> Result<Vec<u32>> {
     let Some(start) = graph.names.iter().position(|name| name == source) else {
-        return Err(Failure::Input(format!("--source {} is not in the graph", shown(source))));
+        return Err(Error::Input(format!("--source {} is not in the graph", shown(source))));
     };
     let mut targets = vec![Vec::new(); graph.names.len()];
     graph.arcs(&graph.edges).for_each(|(from, to)| targets[from as usize].push(to as usize));
@@ -147,17 +148,6 @@ fn report(graph: &EdgeSet, flows: &Flows, flow_of: &[u32]) -> String {
     let cyclic = order.groups().filter(|group| order.is_cyclic(group)).map(<[u32]>::len).sum();
     lines.push(("flows on a cycle", format!("{} ({})", count(cyclic), percent(cyclic, flows.len()))));
     lines.iter().map(|(title, text)| format!("{title:20}{text}\n")).collect()
-}
-
-fn write_table(path: &Path, graph: &EdgeSet, flow_of: &[u32]) -> Result {
-    let format = TableFormat::from_path(path);
-    let mut table = Table::new(Output::create(path)?, format, &["flow".into()], TableOptions::default())?;
-    graph
-        .names
-        .iter()
-        .zip(flow_of)
-        .try_for_each(|(name, &flow)| table.row(name, &[Value::Count(flow.into())]))?;
-    Ok(table.into_inner().finish()?)
 }
 
 /// A box for each flow, with the edges between flows dashed.

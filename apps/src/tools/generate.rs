@@ -3,7 +3,7 @@
 use super::graph_out::{Writing, counts_from_one, in_chunks, lists_vertices};
 use super::permutation::Permutation;
 use crate::console::graph_size;
-use crate::failure::{Failure, Result};
+use crate::failure::{Result, usage};
 use clap::{Args, Subcommand, value_parser};
 use fastrand::Rng;
 use graphfly::Batch;
@@ -97,7 +97,7 @@ impl Model {
             Model::ErdosRenyi { vertices, edges } => {
                 let pairs = vertices * (vertices - 1);
                 if edges > pairs {
-                    return Failure::usage(format!(
+                    return usage(format!(
                         "--edges {edges} is more than the {pairs} pairs of {vertices} vertices"
                     ));
                 }

@@ -1,10 +1,11 @@
 //! What the tools that write a graph have in common.
 
-use crate::cli::values;
 use crate::console::Console;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
+use crate::flags::values;
 use clap::Args;
 use graphfly::Batch;
+use graphfly::Error;
 use graphfly::io::Format;
 use std::path::Path;
 
@@ -22,7 +23,7 @@ pub struct Writing {
 
 impl Writing {
     pub fn format(&self, path: &Path) -> Result<Format> {
-        self.to.map_or_else(|| Format::for_writing(path).map_err(Failure::Usage), Ok)
+        self.to.map_or_else(|| Format::for_writing(path).map_err(Error::Options), Ok)
     }
 
     pub fn console(&self) -> Console {

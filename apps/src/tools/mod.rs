@@ -9,7 +9,6 @@ mod partition;
 mod permutation;
 mod split;
 
-use crate::cli;
 use crate::failure::Result;
 use clap::Subcommand;
 use clap_complete::Shell;
@@ -40,7 +39,8 @@ pub enum Tool {
 }
 
 impl Tool {
-    pub fn run(self) -> Result {
+    /// `grammar` is that of the whole command, for completions.
+    pub fn run(self, grammar: fn() -> clap::Command) -> Result {
         match self {
             Tool::Generate(generate) => generate.run(),
             Tool::Split(split) => split.run(),
@@ -50,7 +50,7 @@ impl Tool {
             Tool::Completions { shell } => {
                 // The generator panics on a closed pipe, so it writes to memory.
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut cli::main_command(), "graphfly", &mut script);
+                clap_complete::generate(shell, &mut grammar(), "graphfly", &mut script);
                 Ok(io::stdout().write_all(&script)?)
             }
         }

@@ -1,14 +1,17 @@
 //! `graphfly partition`: even parts with few edges between them, kept so while the graph changes.
 
-use crate::chunks::{self, Parsed};
-use crate::cli::{Reading, values};
-use crate::console::{Console, counted, graph_size};
-use crate::failure::{Failure, Result};
-use crate::{interrupt, paths};
+use crate::console::{Console, graph_size};
+use crate::failure::Result;
+use crate::flags::{Reading, values};
+use crate::interrupt;
 use clap::{Args, ValueEnum};
+use graphfly::Error;
 use graphfly::internal::{self, Partitioner, Quality};
-use graphfly::io::{Columns, GraphReader, Output, ReadOptions, Stream, StreamOptions};
-use graphfly::io::{Table, TableFormat, TableOptions, Weights};
+use graphfly::io::{
+    Columns, GraphReader, Output, ReadOptions, ReadTotals, Stream, StreamOptions, check_distinct,
+    check_writable, counted,
+};
+use graphfly::io::{Weights, write_table};
 use graphfly::{Batch, Options, Value};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -71,11 +74,8 @@ struct Record {
 impl Partition {
     pub fn run(self) -> Result {
         let outputs = [("--output", Some(&*self.output)), ("--stats", self.stats.as_deref())];
-        paths::check_distinct(
-            &[("GRAPH", Some(&self.graph)), ("--stream", self.stream.as_deref())],
-            &outputs,
-        )?;
-        outputs.iter().filter_map(|(_, path)| *path).try_for_each(paths::check_writable)?;
+        check_distinct(&[("GRAPH", Some(&self.graph)), ("--stream", self.stream.as_deref())], &outputs)?;
+        outputs.iter().filter_map(|(_, path)| *path).try_for_each(check_writable)?;
         let mut console = Console::new(self.quiet, true);
         let reading = ReadOptions { weights: Weights::Ignore, ..self.reading.read_options(console.notes()) };
         let graph = GraphReader::open(&self.graph, &reading)?;
@@ -87,12 +87,12 @@ impl Partition {
         let options = Options::new().undirected(self.undirected || graph.symmetric());
         let mut partitioner = Partitioner::new(options, self.parts.into(), start, self.steps)?;
 
-        let (mut parsed, mut rows) = (Parsed::default(), 0);
+        let (mut parsed, mut rows) = (ReadTotals::default(), 0);
         console.follow("loading", graph.progress());
-        chunks::for_each(graph, &mut parsed, |chunk| {
+        graph.for_each_chunk(&mut parsed, |chunk| {
             rows += chunk.len();
             console.advance(|| counted(rows, "row", "rows"));
-            Ok(partitioner.load(chunk)?)
+            partitioner.load(chunk)
         })?;
         let stats = self.stats.as_deref().map(Output::live).transpose()?;
         let mut record = Record { stats, batches: 0, latest: None };
@@ -105,14 +105,15 @@ impl Partition {
                 record.add(partitioner.apply(&batch)?)?;
                 console.advance(|| format!("batch {}", record.batches - 1));
             }
-            Ok::<_, Failure>(())
+            Ok::<_, Error>(())
         });
         console.clear();
         // What came before a bad row is still written.
-        let written = write(&self.output, &partitioner);
+        let rows = partitioner.rows().map(|(name, part)| (name, [Value::Count(part as u64)]));
+        let written = write_table(&self.output, &["part".into()], rows);
         outcome.and(written)?;
         parsed.skipped += stream.map_or(0, |stream| stream.skipped());
-        parsed.note_skipped(&console);
+        console.note_skipped(parsed.skipped);
         record.finish(self.parts, &console)
     }
 
@@ -120,7 +121,7 @@ impl Partition {
         let usual = StreamOptions::default();
         let batching = StreamOptions { batch: self.batch.unwrap_or(usual.batch), ..usual };
         let reading = ReadOptions { format: None, columns: self.stream_columns.clone(), ..reading };
-        Ok(Stream::open(path, &reading, &batching)?)
+        Stream::open(path, &reading, &batching)
     }
 }
 
@@ -149,11 +150,4 @@ impl Record {
         }
         Ok(())
     }
-}
-
-fn write(path: &Path, partitioner: &Partitioner) -> Result {
-    let format = TableFormat::from_path(path);
-    let mut table = Table::new(Output::create(path)?, format, &["part".into()], TableOptions::default())?;
-    partitioner.rows().try_for_each(|(name, part)| table.row(&name, &[Value::Count(part as u64)]))?;
-    Ok(table.into_inner().finish()?)
 }

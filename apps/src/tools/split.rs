@@ -5,14 +5,15 @@
 
 use super::edge_set::{Edge, EdgeSet};
 use super::graph_out::{Writing, counts_from_one, in_chunks, lists_vertices};
-use crate::cli::{Reading, values};
-use crate::console::{Console, counted};
-use crate::failure::{Failure, Result, shown};
-use crate::paths;
+use crate::console::Console;
+use crate::failure::{Result, usage};
+use crate::flags::{Reading, values};
 use clap::Args;
 use fastrand::Rng;
 use graphfly::Batch;
-use graphfly::io::{Format, GraphWriter, Output, StreamWriter};
+use graphfly::io::{
+    Format, GraphWriter, Output, StreamWriter, check_distinct, check_writable, counted, shown,
+};
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "Examples:
@@ -52,8 +53,8 @@ pub struct Split {
 impl Split {
     pub fn run(self) -> Result {
         let outputs = [("INITIAL", Some(&*self.initial_graph)), ("STREAM", Some(&*self.stream))];
-        paths::check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
-        [&self.initial_graph, &self.stream].into_iter().try_for_each(|path| paths::check_writable(path))?;
+        check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
+        [&self.initial_graph, &self.stream].into_iter().try_for_each(|path| check_writable(path))?;
         let format = self.writing.format(&self.initial_graph)?;
         let mut console = self.writing.console();
         let mut graph = EdgeSet::read(&self.graph, &self.reading, self.undirected, &mut console)?;
@@ -145,7 +146,7 @@ fn check_faithful(graph: &EdgeSet, format: Format) -> Result {
         _ if counts_from_one(format) && !numbered_from(1) => "renumber the vertices",
         _ => return Ok(()),
     };
-    Failure::usage(format!(
+    usage(format!(
         "the {format} format would {fault}, and the stream would not match: write INITIAL as an edge list"
     ))
 }

@@ -4,20 +4,32 @@ use crate::graphs::Family;
 use crate::inputs::{Cache, Input, name};
 use anyhow::Result;
 use clap::ValueEnum;
+use clap::builder::PossibleValue;
+use graphfly::BuiltIn;
+use graphfly::registry::{Entry, Parameter};
 use std::fmt;
+use std::sync::LazyLock;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Algorithm {
-    Bfs,
-    Sssp,
-    Sswp,
-    Cc,
-    Pagerank,
-    Lp,
-    Communities,
-    Reach,
-    Colour,
-    Degree,
+/// One of the registry's algorithms, by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Algorithm(&'static str);
+
+impl Algorithm {
+    fn entry(self) -> &'static Entry {
+        BuiltIn::named(self.0).expect("the name is from the registry").entry
+    }
+}
+
+impl ValueEnum for Algorithm {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Algorithm>> =
+            LazyLock::new(|| BuiltIn::all().map(|one| Algorithm(one.name())).collect());
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.0.into())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -69,7 +81,9 @@ impl Cell {
     /// The length of the stream, though growth also ends with the graph's edges.
     pub fn updates(self) -> usize {
         // Even a small batch of these may rightly cost a computation from scratch.
-        let iterates = matches!(self.algorithm, Algorithm::Pagerank | Algorithm::Lp | Algorithm::Communities);
+        let iterates = [Parameter::Tolerance, Parameter::Iterations]
+            .into_iter()
+            .any(|one| self.algorithm.entry().takes(one));
         let by_digits = match (self.stream, iterates) {
             (Stream::Mix, false) => [40, 20, 10, 6, 4, 2],
             (Stream::Mix, true) => [4, 3, 2, 2, 2, 1],
@@ -122,18 +136,18 @@ impl Commands<'_> {
     }
 
     fn loading(&self, cell: Cell, graph: Option<Input>, vertices: Input) -> Result<Vec<String>> {
-        use Algorithm::{Bfs, Lp, Reach, Sssp, Sswp};
+        let entry = cell.algorithm.entry();
         let mut words = vec![self.program.into(), name(cell.algorithm)];
         words.extend(graph.map(|graph| self.path(cell, graph)).transpose()?);
         let mut option = |flag: &str, value: String| words.extend([flag.into(), value]);
         option("--vertices", self.path(cell, vertices)?);
-        if matches!(cell.algorithm, Bfs | Sssp | Sswp | Reach) {
+        if entry.takes(Parameter::Source) {
             option("--source", std::fs::read_to_string(self.path(cell, Input::Source)?)?.trim().into());
         }
-        if cell.algorithm == Lp {
+        if entry.takes(Parameter::Seeds) {
             option("--seeds", self.path(cell, Input::Seeds)?);
         }
-        if matches!(cell.algorithm, Sssp | Sswp | Lp) {
+        if entry.reads_weights {
             option("--weight-cap", "5".into());
         }
         option("--mode", name(cell.mode));

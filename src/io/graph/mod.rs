@@ -1,6 +1,7 @@
 //! The graph formats.
 
 mod adjacency;
+mod ahead;
 mod body;
 mod declared;
 mod detect;
@@ -10,6 +11,7 @@ mod neighbours;
 mod offsets;
 mod reader;
 
+pub use ahead::ReadTotals;
 use body::{Body, Opened};
 pub use declared::check_vertex_count;
 pub(super) use detect::detect;

@@ -20,7 +20,7 @@ const CHUNK_ROWS: usize = 100_000;
 
 /// A graph file, or a list of vertices, being read.
 pub struct GraphReader {
-    input: Lines,
+    pub(super) input: Lines,
     format: Format,
     file: Opened,
     progress: Progress,

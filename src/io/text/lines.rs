@@ -40,7 +40,7 @@ pub(in crate::io) struct Lines {
     /// How the input ended, once it has. A failure waits here until the lines before it are used.
     ending: Option<std::result::Result<(), String>>,
     /// For a pipe, what may explain an early end.
-    stop: Option<Stop>,
+    pub stop: Option<Stop>,
     /// The number of the line at the cursor.
     pub number: u64,
     pub report: Reporter,

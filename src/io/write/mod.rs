@@ -13,4 +13,4 @@ pub use draft::exit_without_drafts;
 pub use graph::GraphWriter;
 pub use output::{Output, same_file};
 pub use stream::StreamWriter;
-pub use table::{Table, TableFormat, TableOptions};
+pub use table::{Table, TableFormat, TableOptions, write_table};

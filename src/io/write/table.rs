@@ -1,11 +1,39 @@
 //! Results and changes as TSV, CSV or JSON Lines.
 
-use super::cell;
+use super::{Output, cell};
 use crate::io::format::extension;
 use crate::name::Repr;
 use crate::{Name, Value};
 use std::io::{self, Write};
 use std::path::Path;
+
+/// Writes results as the command does: a column `vertex`, then `columns`, as CSV or JSON Lines if `path` is
+/// named so and otherwise as TSV. A name that ends in `.gz`, `.zst` or `.bz2` is compressed, and `-` is
+/// standard output. The file appears whole or not at all.
+///
+/// ```
+/// use graphfly::algorithm::Components;
+/// use graphfly::{Batch, Engine, Options};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("groups.csv");
+///
+/// let mut engine = Engine::new(Options::new())?;
+/// engine.attach(Components)?;
+/// engine.apply(Batch::new().add(2, 1))?;
+/// graphfly::io::write_table(&path, &engine.columns(), engine.rows())?;
+/// assert_eq!(std::fs::read_to_string(&path)?, "vertex,component\n1,1\n2,1\n");
+/// # Ok::<(), graphfly::Error>(())
+/// ```
+pub fn write_table(
+    path: impl AsRef<Path>,
+    columns: &[String],
+    rows: impl IntoIterator<Item = (Name, impl AsRef<[Value]>)>,
+) -> crate::Result<()> {
+    let (output, format) = (Output::create(path.as_ref())?, TableFormat::from_path(path.as_ref()));
+    let mut table = Table::new(output, format, columns, TableOptions::default())?;
+    rows.into_iter().try_for_each(|(vertex, values)| table.row(&vertex, values.as_ref()))?;
+    Ok(table.into_inner().finish()?)
+}
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

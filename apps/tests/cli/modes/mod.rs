@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 const MODES: [&str; 2] = ["event", "nonstop"];
 
 /// The algorithms that both modes run, and whose results do not depend on the order of events.
-const IN_BOTH: &str = "bfs,sssp,cc,degree --source 0 --source 1";
+const IN_BOTH: &str = "bfs,sssp,sswp,cc,reach,degree --source 0 --source 1";
 
 /// Runs with flows and packs so small that a few vertices already cross threads.
 #[track_caller]
@@ -46,7 +46,7 @@ fn the_result_and_the_replayed_feed_are_those_of_batch_mode() {
             for options in ["--threads 1 --batch 1", "--threads 3 --batch 7", "--batch 20 --verify"] {
                 let ran = scattered(&dir, &format!("{line} --mode {mode} {options} --changes feed"));
                 assert_eq!(ran.out, want, "{}", ran.line);
-                assert_eq!(replayed(&dir.read("feed"), 5), by_vertex(&want, 5), "{}", ran.line);
+                assert_eq!(replayed(&dir.read("feed"), 7), by_vertex(&want, 7), "{}", ran.line);
             }
         }
     }

@@ -1,0 +1,125 @@
+//! Settings that do not fit together are refused, before any file is opened.
+
+use super::settings::Pipeline;
+use crate::algorithm::Parameter;
+use crate::io::{Output, check_distinct, is_standard, same_file, shown};
+use crate::registry::BuiltIn;
+use crate::registry::Mode::{self, Batch, Event, NonStop};
+use crate::{Error, Result};
+use std::path::Path;
+
+fn refuse(message: String) -> Result<()> {
+    Err(Error::Options(message))
+}
+
+impl Pipeline {
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
+        self.check_algorithms()?;
+        self.check_mode()?;
+        self.check_state()?;
+        self.check_files()?;
+        self.conditions().and(self.ranking()).map(drop)
+    }
+
+    fn check_algorithms(&self) -> Result<()> {
+        for (at, BuiltIn { entry, parameters }) in self.algorithms.iter().enumerate() {
+            let name = entry.name;
+            if self.entries().take(at).any(|earlier| earlier.name == name) {
+                return refuse(format!("{name} is named twice"));
+            } else if entry.takes(Parameter::Source) && parameters.sources.is_empty() {
+                return refuse(format!("{name} needs {} VERTEX", self.option("source")));
+            } else if entry.takes(Parameter::Seeds) && parameters.seeds.is_empty() && self.seeds.is_none() {
+                return refuse(format!("{name} needs {} FILE", self.option("seeds")));
+            }
+        }
+        Ok(())
+    }
+
+    /// What a mode cannot do is refused with the modes that can.
+    fn check_mode(&self) -> Result<()> {
+        let spelled = |mode: &Mode| format!("{} {mode}", self.option("mode"));
+        let cannot = |what: String, able: &[Mode]| {
+            let able: Vec<_> = able.iter().map(spelled).collect();
+            refuse(format!("{} cannot {what}: use {}", spelled(&self.mode), able.join(" or ")))
+        };
+        if let Some(entry) = self.entries().find(|entry| !entry.runs_in(self.mode)) {
+            let runs_all = |&mode: &Mode| self.entries().all(|entry| entry.runs_in(mode));
+            return cannot(
+                format!("run {}", entry.name),
+                &Vec::from_iter(Mode::ALL.into_iter().filter(runs_all)),
+            );
+        }
+        let has_rounds = self.algorithms.iter().any(|algorithm| algorithm.parameters.iterations.is_some());
+        for (verb, option, is_set, able) in [
+            ("take", "snapshot_every", self.snapshots.is_some(), &[Event][..]),
+            ("take", "batch_time", self.reader.batching.batch_time.is_some(), &[Batch, NonStop]),
+            ("take", "iterations", has_rounds, &[Batch]),
+            ("take", "state", self.state.is_some(), &[Batch, Event]),
+            ("read more than one", "stream", self.streams.len() > 1, &[Event]),
+        ] {
+            if is_set && !able.contains(&self.mode) {
+                return cannot(format!("{verb} {}", self.option(option)), able);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_state(&self) -> Result<()> {
+        let mut continued = self.growing_files().into_iter().filter(|_| self.state.is_some());
+        match continued.find(|(_, path)| path.is_some_and(Output::compresses)) {
+            Some((option, _)) => refuse(format!(
+                "a compressed {option} file cannot be continued after a crash: with {}, name a plain one",
+                self.option("state")
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The files that are written as the run goes on, each with its option.
+    pub(super) fn growing_files(&self) -> [(String, Option<&Path>); 3] {
+        let files = [("changes", &self.changes), ("alerts", &self.alerts), ("stats", &self.stats)];
+        files.map(|(option, path)| (self.option(option), path.as_deref()))
+    }
+
+    fn check_files(&self) -> Result<()> {
+        let snapshots = self.snapshots.as_ref().map(|(folder, _)| folder);
+        for (option, folder) in [("state", self.state.as_ref()), ("snapshots", snapshots)] {
+            if folder.is_some_and(|folder| is_standard(folder)) {
+                return refuse(format!(
+                    "{} needs a directory, and cannot use standard output",
+                    self.option(option)
+                ));
+            }
+        }
+        let mut inputs = vec![(self.option("graph"), self.graph.as_deref())];
+        for (at, path) in self.streams.iter().enumerate() {
+            // Two readers of one FIFO would tear its rows apart.
+            if !is_standard(path) && self.streams[..at].contains(path) {
+                return refuse(format!("{} {} is named twice", self.option("stream"), shown(path.display())));
+            }
+            inputs.push((self.option("stream"), Some(path)));
+        }
+        inputs.push((self.option("vertices"), self.vertices.as_deref()));
+        inputs.push((self.option("seeds"), self.seeds.as_deref()));
+        let mut outputs = vec![(self.option("output"), self.output.as_deref())];
+        outputs.extend(self.growing_files());
+        for (option, path) in inputs.iter().chain(&outputs) {
+            if let Some(path) = path.filter(|path| self.is_snapshot(path)) {
+                return refuse(format!(
+                    "{} would overwrite {}, which is also given as {option}: choose another directory",
+                    self.option("snapshots"),
+                    shown(path.display())
+                ));
+            }
+        }
+        check_distinct(&inputs, &outputs)
+    }
+
+    /// Whether a snapshot could take the place of this file.
+    fn is_snapshot(&self, path: &Path) -> bool {
+        let position = path.file_stem().and_then(|stem| stem.to_str()?.parse().ok());
+        let snapshot = position.and_then(|position| self.snapshot_at(position));
+        snapshot.is_some_and(|snapshot| snapshot == path || same_file(path, &snapshot))
+    }
+}

@@ -1,0 +1,71 @@
+//! The files of a run, opened before anything is written so that a mistyped path costs nothing.
+
+use super::settings::Pipeline;
+use crate::algorithm::Parameter;
+use crate::io::{GraphReader, Stream, StreamOptions, Weights, read_seeds, shown};
+use crate::registry::Mode;
+use crate::{Error, Name, Result};
+use hashbrown::HashMap;
+use std::path::Path;
+use std::time::Duration;
+
+/// A pipeline's inputs, of which no more than the headers have been read.
+pub struct Inputs {
+    /// The graph and the list of vertices: together, the initial graph.
+    pub initial: Vec<GraphReader>,
+    /// At most one, except in event mode.
+    pub streams: Vec<Stream>,
+}
+
+impl Pipeline {
+    /// Opens the inputs, and takes from them the seeds and whether the graph is undirected.
+    #[doc(hidden)]
+    pub fn open(&mut self) -> Result<Inputs> {
+        let reads_weights = self.entries().any(|entry| entry.reads_weights);
+        let reading = &mut self.reader.reading;
+        reading.weights = if reads_weights { Weights::Check } else { Weights::Keep };
+        reading.times = self.options.window.is_some();
+        // A row that was cut short matters most where it is stored for good.
+        reading.warnings.take_if(|_| self.state.is_none());
+        if let Some(seeds) = self.seeds.as_deref().map(|path| self.read_seeds(path)).transpose()? {
+            let takers =
+                self.algorithms.iter_mut().filter(|algorithm| algorithm.entry.takes(Parameter::Seeds));
+            takers.for_each(|algorithm| algorithm.parameters.seeds.clone_from(&seeds));
+        }
+        let mut reader = self.reader.clone();
+        let graph = self.graph.iter().map(|path| GraphReader::open(path, &reader.reading));
+        let vertices = self.vertices.iter().map(|path| GraphReader::open_vertices(path, &reader.reading));
+        let initial: Vec<_> = graph.chain(vertices).collect::<Result<_>>()?;
+        self.options.undirected |= initial.iter().any(GraphReader::symmetric);
+
+        // Unless an algorithm reads them, weights only tell parallel edges apart.
+        if !reads_weights && !self.options.multi {
+            reader.reading.weights = Weights::Ignore;
+        }
+        // Event mode takes whatever has arrived, and counts batches itself.
+        if self.mode == Mode::Event {
+            reader.batching = StreamOptions { max_wait: Some(Duration::ZERO), ..StreamOptions::default() };
+        }
+        let streams = self.streams.iter().map(|path| reader.open_stream(path)).collect::<Result<_>>()?;
+        Ok(Inputs { initial, streams })
+    }
+
+    fn read_seeds(&self, path: &Path) -> Result<Vec<(Name, String)>> {
+        let (seeds, path) = (read_seeds(path, &self.reader.reading)?, shown(path.display()));
+        if seeds.is_empty() {
+            return Err(Error::Input(format!("{path}: no seeds: write a row `vertex label` for each")));
+        }
+        let mut labels = HashMap::new();
+        let relabelled = seeds
+            .iter()
+            .find(|(seed, label)| labels.insert(seed, label).is_some_and(|earlier| earlier != label));
+        if let Some((seed, _)) = relabelled {
+            self.note(&format!(
+                "{path}: the seed {} has several labels; each seed keeps its last",
+                shown(seed)
+            ));
+        }
+        drop(labels);
+        Ok(seeds)
+    }
+}

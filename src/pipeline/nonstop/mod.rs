@@ -1,0 +1,98 @@
+//! A run in non-stop mode: this thread ingests, and the analysis's thread feeds the sinks after each round.
+
+mod backlog;
+
+use super::result::Rows;
+use super::session::Session;
+use super::sinks::{BatchResult, Sink};
+use crate::io::{Stop, Stream};
+use crate::nonstop::Round;
+use crate::{Batch, BuiltIn, Engine, NonStop, Result};
+use backlog::{Backlog, Ingested};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// Gives the session back in batch mode, with the outcome of following the stream. The final result is
+/// that of the `last_round`.
+pub(super) fn run<'a>(
+    mut session: Session<'a>,
+    stream: Option<&mut Stream>,
+    last_round: &mut Option<Round>,
+) -> Result<(Session<'a>, Result<()>)> {
+    let pipeline = session.pipeline;
+    let wants_changes = pipeline.changes.is_some() || !pipeline.when.is_empty();
+    let publisher = Arc::new(Mutex::new(Publisher {
+        sinks: std::mem::take(&mut session.sinks),
+        min_change: wants_changes.then_some(pipeline.min_change),
+        stop: pipeline.reader.reading.stop.clone(),
+        outcome: Ok(()),
+    }));
+    let backlog = Arc::new(Backlog::default());
+    let report = session.compute()?;
+    backlog.record(Ingested { report, read_time: session.loaded.time, ..Ingested::default() });
+
+    let mut session = session.switch(Engine::into_nonstop)?;
+    let analysis = session.engine.attach(BuiltIn::analysis(&pipeline.algorithms)?, {
+        let (publisher, backlog) = (publisher.clone(), backlog.clone());
+        move |round| publisher.lock().publish(round, backlog.take(round.start()))
+    })?;
+    let outcome = stream.map_or(Ok(()), |stream| ingest(&mut session, stream, &backlog));
+    let has_failed = publisher.lock().outcome.is_err();
+    *last_round = Some(if has_failed { analysis.detach() } else { analysis.finish() });
+
+    let mut publisher = publisher.lock();
+    session.sinks = std::mem::take(&mut publisher.sinks);
+    let outcome = std::mem::replace(&mut publisher.outcome, Ok(())).and(outcome);
+    Ok((session.switch(|ingest| Ok(ingest.into_batch()))?, outcome))
+}
+
+fn ingest(session: &mut Session<NonStop>, stream: &mut Stream, backlog: &Backlog) -> Result<()> {
+    session.host.reading("streaming", stream.progress());
+    let (mut batch, mut position) = (Batch::new(), 0);
+    while let Some(read_time) = stream.next(&mut batch)? {
+        let report = session.engine.submit(&batch)?;
+        position += batch.len() as u64;
+        session.count(&report, batch.len());
+        let updates = session.pipeline.verify.then(|| batch.clone()).into_iter().collect();
+        backlog.record(Ingested { position, report, read_time, updates });
+    }
+    Ok(())
+}
+
+struct Publisher {
+    sinks: Vec<Box<dyn Sink>>,
+    /// None if no sink looks at changes.
+    min_change: Option<f64>,
+    /// Ends ingest when a sink fails.
+    stop: Stop,
+    outcome: Result<()>,
+}
+
+impl Publisher {
+    /// `ingested` is what happened between the start of the round before and that of this one.
+    fn publish(&mut self, round: &mut Round, ingested: Ingested) {
+        if self.outcome.is_err() {
+            return;
+        }
+        let Ingested { mut report, read_time, updates, .. } = ingested;
+        for batch in &updates {
+            self.sinks.iter_mut().for_each(|sink| sink.applied(batch));
+        }
+        (report.batch, report.compute_time) = (round.number(), round.duration());
+        let changes = self.min_change.map_or_else(Vec::new, |min_change| round.changes(min_change));
+        let exact = round.is_exact().then_some(&*round as &dyn Rows);
+        let result = BatchResult {
+            changes: &changes,
+            exact,
+            report: &report,
+            read_time,
+            position: round.end(),
+            round: Some(round),
+        };
+        self.outcome =
+            round.check().and_then(|()| self.sinks.iter_mut().try_for_each(|sink| sink.batch(&result)));
+        if self.outcome.is_err() {
+            self.stop.request();
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The final result, whole or cut down to its highest rows.
+
+use super::settings::Pipeline;
+use crate::event::Snapshot;
+use crate::io::{Output, Table, TableFormat, TableOptions};
+use crate::nonstop::Round;
+use crate::{Engine, Name, Result, Value};
+use std::io;
+
+type Visitor<'a> = &'a mut dyn FnMut(&Name, &[Value]) -> io::Result<()>;
+
+/// A whole result from any mode: every vertex with its values, in vertex order.
+pub trait Rows {
+    fn all(&self) -> Box<dyn Iterator<Item = (Name, Vec<Value>)> + '_>;
+
+    /// Visits the rows until `visitor` fails, if possible without allocating for each.
+    fn visit(&self, visitor: Visitor) -> io::Result<()> {
+        self.all().try_for_each(|(name, values)| visitor(&name, &values))
+    }
+}
+
+impl Rows for Engine {
+    fn all(&self) -> Box<dyn Iterator<Item = (Name, Vec<Value>)> + '_> {
+        Box::new(self.rows())
+    }
+
+    fn visit(&self, visitor: Visitor) -> io::Result<()> {
+        self.try_for_each_row(visitor)
+    }
+}
+
+impl Rows for Snapshot {
+    fn all(&self) -> Box<dyn Iterator<Item = (Name, Vec<Value>)> + '_> {
+        Box::new(self.rows())
+    }
+}
+
+impl Rows for Round {
+    fn all(&self) -> Box<dyn Iterator<Item = (Name, Vec<Value>)> + '_> {
+        Box::new(self.rows())
+    }
+}
+
+pub fn write(pipeline: &Pipeline, results: &dyn Rows) -> Result<()> {
+    let Some(path) = &pipeline.output else { return Ok(()) };
+    let options = TableOptions { raw_names: pipeline.raw_names, ..TableOptions::default() };
+    let mut table =
+        Table::new(Output::create(path)?, TableFormat::from_path(path), &pipeline.column_names(), options)?;
+    match pipeline.ranking()? {
+        Some((count, column)) => highest(results, count, column)
+            .iter()
+            .try_for_each(|(_, name, values)| table.row(name, values))?,
+        None => results.visit(&mut |name, values| table.row(name, values))?,
+    }
+    Ok(table.into_inner().finish()?)
+}
+
+/// The `count` rows highest in `column`, ties in vertex order, holding at most twice as many.
+fn highest(results: &dyn Rows, count: usize, column: usize) -> Vec<(f64, Name, Vec<Value>)> {
+    let prune = |rows: &mut Vec<(f64, Name, Vec<Value>)>| {
+        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+        rows.truncate(count);
+    };
+    let mut rows = Vec::new();
+    let mut floor = None;
+    let _ = results.visit(&mut |name, values| {
+        let key = values[column].as_f64().unwrap_or(f64::NEG_INFINITY);
+        if floor.is_none_or(|floor| key > floor) {
+            rows.push((key, name.clone(), values.to_vec()));
+            if rows.len() == count.saturating_mul(2) {
+                prune(&mut rows);
+                floor = rows.last().map(|row| row.0);
+            }
+        }
+        Ok(())
+    });
+    prune(&mut rows);
+    rows
+}

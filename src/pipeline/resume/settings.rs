@@ -1,0 +1,43 @@
+//! What decides a run's results besides its engine's options. The wording is part of the state's format.
+
+use crate::checkpoint::Settings;
+use crate::io::{is_standard, shown};
+use crate::pipeline::settings::Pipeline;
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+pub fn of(pipeline: &Pipeline) -> Result<Settings> {
+    let reading = &pipeline.reader.reading;
+    let header = reading.header.map(|header| if header { "yes" } else { "no" });
+    let is_sorted = pipeline.reader.batching.batch_time.is_some() && pipeline.options.window.is_none();
+    let settings = [
+        ("GRAPH", pipeline.graph.as_deref().map(contents).transpose()?),
+        ("--vertices", pipeline.vertices.as_deref().map(contents).transpose()?),
+        ("--format", reading.format.map(|format| format.to_string())),
+        ("--columns", reading.columns.as_ref().map(ToString::to_string)),
+        ("--header", header.filter(|_| pipeline.graph.is_some()).map(String::from)),
+        ("--batch-time", is_sorted.then(|| "given".into())),
+    ];
+    Ok(settings.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect())
+}
+
+/// A file is known by its bytes, so that it may be moved but not altered.
+fn contents(path: &Path) -> Result<String> {
+    if is_standard(path) || !path.is_file() {
+        return Ok("a pipe".into());
+    }
+    let sum = || {
+        let mut file = BufReader::with_capacity(1 << 18, File::open(path)?);
+        let (mut hasher, mut length) = (crc32fast::Hasher::new(), 0);
+        while let bytes @ [_, ..] = file.fill_buf()? {
+            hasher.update(bytes);
+            let count = bytes.len();
+            length += count as u64;
+            file.consume(count);
+        }
+        Ok(format!("{length} bytes with CRC-32 {:08x}", hasher.finalize()))
+    };
+    sum().map_err(|error: io::Error| Error::Input(format!("{}: {error}", shown(path.display()))))
+}

@@ -1,0 +1,128 @@
+//! What a run is to do.
+
+use super::condition::Condition;
+use crate::algorithm::{Parameter, names};
+use crate::io::{Reader, shown};
+use crate::registry::{BuiltIn, Column, Entry, Mode, listed};
+use crate::{Error, Name, Options, Result};
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Called before each operation on a state or a continued file, and can make it fail. It is for tests.
+pub type Fault = Arc<dyn Fn() -> io::Result<()> + Send + Sync>;
+
+/// The settings of a run. Each means what the command's option of that name does, and the path `-` is
+/// standard input or output. Start from the default, as fields will be added.
+#[derive(Clone, Default)]
+pub struct Pipeline {
+    /// What to compute. Each adds its columns.
+    pub algorithms: Vec<BuiltIn>,
+    /// The engine's options. A graph whose format says so is undirected in any case.
+    pub options: Options,
+    /// How the streams are followed.
+    pub mode: Mode,
+    /// How the files are read and cut into batches. Weights and times are read if the run needs them.
+    pub reader: Reader,
+    /// The initial graph.
+    pub graph: Option<PathBuf>,
+    /// The updates. Only event mode takes more than one stream.
+    pub streams: Vec<PathBuf>,
+    /// Where the final result goes, if anywhere.
+    pub output: Option<PathBuf>,
+    /// Keeps only this many rows of it: the highest in the first numeric column.
+    pub top: Option<usize>,
+    /// Where the rows that each batch changed go.
+    pub changes: Option<PathBuf>,
+    /// The relative move of a rank or score that counts as a change. By default any does.
+    pub min_change: f64,
+    /// Conditions such as `distance<10`. A vertex that comes to meet one raises an alert.
+    pub when: Vec<String>,
+    /// Where alerts go, in place of standard error.
+    pub alerts: Option<PathBuf>,
+    /// The directory that keeps the run safe from a crash. Running the same pipeline again resumes it.
+    pub state: Option<PathBuf>,
+    /// Whether a [`Verifier`](crate::Verifier) checks each batch.
+    pub verify: bool,
+
+    #[doc(hidden)]
+    pub vertices: Option<PathBuf>,
+    /// A file of seeds, for each algorithm that takes them.
+    #[doc(hidden)]
+    pub seeds: Option<PathBuf>,
+    #[doc(hidden)]
+    pub watch: Vec<String>,
+    #[doc(hidden)]
+    pub stats: Option<PathBuf>,
+    /// A folder, and the number of updates between two snapshots.
+    #[doc(hidden)]
+    pub snapshots: Option<(PathBuf, u64)>,
+    #[doc(hidden)]
+    pub raw_names: bool,
+    #[doc(hidden)]
+    pub checkpoint_every: Option<u64>,
+    /// Turns an option's name into what the user would write, for messages: `batch_time` into `--batch-time`.
+    #[doc(hidden)]
+    pub spelling: Option<fn(&str) -> String>,
+    #[doc(hidden)]
+    pub fault: Option<Fault>,
+}
+
+impl Pipeline {
+    /// An option, as the user knows it.
+    pub(super) fn option(&self, name: &str) -> String {
+        self.spelling.map_or_else(|| format!("`{name}`"), |spell| spell(name))
+    }
+
+    pub(super) fn note(&self, note: &str) {
+        self.reader.reading.notes.iter().for_each(|notes| notes(note));
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = &'static Entry> + Clone {
+        self.algorithms.iter().map(|algorithm| algorithm.entry)
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = &'static Column> {
+        self.entries().flat_map(|entry| &entry.columns)
+    }
+
+    pub(super) fn column_names(&self) -> Vec<String> {
+        self.columns().map(|column| column.name.clone()).collect()
+    }
+
+    /// Those of all algorithms, in the order given, each once.
+    pub(super) fn sources(&self) -> Vec<Name> {
+        let searches = self.algorithms.iter().filter(|algorithm| algorithm.entry.takes(Parameter::Source));
+        names(searches.flat_map(|search| &search.parameters.sources))
+    }
+
+    pub(super) fn conditions(&self) -> Result<Vec<Condition>> {
+        let sources = self.sources();
+        let parse = |text: &String| {
+            let refuse = |why| Error::Options(format!("{} '{}': {why}", self.option("when"), shown(text)));
+            let condition = Condition::parse(text, self.entries()).map_err(refuse)?;
+            match condition.source().filter(|source| !sources.contains(source)) {
+                Some(source) => Err(refuse(format!("{} is not a {}", shown(source), self.option("source")))),
+                None => Ok(condition),
+            }
+        };
+        self.when.iter().map(parse).collect()
+    }
+
+    /// The file of the snapshot at this position, if one is due there.
+    pub(super) fn snapshot_at(&self, position: u64) -> Option<PathBuf> {
+        let (folder, every) = self.snapshots.as_ref()?;
+        (position > 0 && position.is_multiple_of(*every)).then(|| folder.join(format!("{position}.tsv")))
+    }
+
+    /// How many rows the result keeps, and the index of the column that ranks them.
+    pub(super) fn ranking(&self) -> Result<Option<(usize, usize)>> {
+        match (self.top, self.columns().position(|column| column.kind.is_numeric())) {
+            (Some(_), None) => {
+                let (top, algorithms) = (self.option("top"), listed(self.entries()));
+                Err(Error::Options(format!("{top} needs a numeric column, and {algorithms} gives none")))
+            }
+            (count, column) => Ok(count.zip(column)),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The change feed: the rows that each batch changed.
+
+use super::sink::{BatchResult, Sink};
+use crate::io::{Output, Table, TableFormat, TableOptions};
+use crate::pipeline::resume::Outputs;
+use crate::pipeline::settings::Pipeline;
+use crate::registry::Mode;
+use crate::{Change, Engine, Result, Value};
+use std::path::Path;
+
+pub struct Changes(Table<Output>);
+
+impl Changes {
+    pub fn open(path: &Path, pipeline: &Pipeline, engine: &mut Engine, outputs: &Outputs) -> Result<Self> {
+        let mut columns = pipeline.column_names();
+        match pipeline.mode {
+            Mode::Batch | Mode::Event => engine.track_changes(pipeline.min_change),
+            Mode::NonStop => columns.extend(["start".into(), "end".into()]),
+        }
+        let (output, no_header) = outputs.changes(path)?;
+        let options = TableOptions { batch_column: true, raw_names: pipeline.raw_names, no_header };
+        Ok(Changes(Table::new(output, TableFormat::from_path(path), &columns, options)?))
+    }
+
+    fn write(&mut self, batch: u64, changes: &[Change]) -> std::io::Result<()> {
+        changes.iter().try_for_each(|change| self.0.change(batch, &change.vertex, change.values.as_deref()))
+    }
+}
+
+impl Sink for Changes {
+    fn batch(&mut self, result: &BatchResult) -> Result<()> {
+        let (batch, changes) = (result.report.batch, result.changes);
+        if let Some(round) = result.round {
+            let (removed, mut row) = (vec![Value::Empty; round.columns().len()], Vec::new());
+            for change in changes {
+                row.clone_from(change.values.as_ref().unwrap_or(&removed));
+                row.extend([round.start(), round.end()].map(Value::Count));
+                self.0.change(batch, &change.vertex, Some(&row))?;
+            }
+        } else {
+            self.write(batch, changes)?;
+        }
+        // Batch 0 has the header to deliver, even from an empty graph.
+        if !changes.is_empty() || batch == 0 {
+            self.0.flush()?;
+        }
+        Ok(())
+    }
+
+    fn replayed(&mut self, batch: u64, changes: &[Change]) -> Result<()> {
+        Ok(self.write(batch, changes).and_then(|()| self.0.flush())?)
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(self.0.into_inner().finish()?)
+    }
+}

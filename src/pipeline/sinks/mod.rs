@@ -1,0 +1,41 @@
+//! Whatever follows a run batch by batch.
+
+mod alerts;
+mod changes;
+mod sink;
+mod stats;
+mod triggers;
+mod verify;
+
+pub use sink::{BatchResult, Sink};
+pub use verify::failed_at;
+
+use super::resume::Outputs;
+use super::settings::Pipeline;
+use crate::io::check_writable;
+use crate::{Engine, Result};
+
+/// The sinks that `pipeline` asks for. The verifier is first, so that a wrong batch is not published.
+pub fn open(
+    pipeline: &Pipeline,
+    engine: &mut Engine,
+    outputs: &Outputs,
+    live: bool,
+) -> Result<Vec<Box<dyn Sink>>> {
+    // Opening a file empties it, so none is opened unless all can be.
+    pipeline.growing_files().into_iter().filter_map(|(_, path)| path).try_for_each(check_writable)?;
+    let mut sinks: Vec<Box<dyn Sink>> = Vec::new();
+    if pipeline.verify {
+        sinks.push(Box::new(verify::Verifying::new(pipeline)));
+    }
+    if !pipeline.when.is_empty() {
+        sinks.push(Box::new(alerts::Alerts::open(pipeline, engine, outputs, live)?));
+    }
+    if let Some(path) = &pipeline.changes {
+        sinks.push(Box::new(changes::Changes::open(path, pipeline, engine, outputs)?));
+    }
+    if let Some(path) = &pipeline.stats {
+        sinks.push(Box::new(stats::Stats::new(outputs.stats(path)?, live || pipeline.state.is_some())));
+    }
+    Ok(sinks)
+}

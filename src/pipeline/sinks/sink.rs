@@ -1,0 +1,67 @@
+//! What a sink is shown.
+
+use crate::nonstop::Round;
+use crate::pipeline::result::Rows;
+use crate::{Batch, Change, Engine, Report, Result, Verifier};
+use std::time::Duration;
+
+/// A batch that has just been computed.
+pub struct BatchResult<'a> {
+    pub changes: &'a [Change],
+    /// All results, if they are exact and at hand.
+    pub exact: Option<&'a dyn Rows>,
+    pub report: &'a Report,
+    pub read_time: Duration,
+    /// No later update has a part in the results.
+    pub position: u64,
+    /// In non-stop mode, the round that stands in for the batch.
+    pub round: Option<&'a Round>,
+}
+
+impl<'a> BatchResult<'a> {
+    pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {
+        BatchResult {
+            changes: engine.changes(),
+            exact: Some(engine),
+            report,
+            read_time,
+            position: engine.position(),
+            round: None,
+        }
+    }
+}
+
+/// Follows a run batch by batch.
+pub trait Sink: Send {
+    /// Sees all updates that the engine accepts, those of the initial graph included.
+    fn applied(&mut self, _updates: &Batch) {}
+
+    fn batch(&mut self, result: &BatchResult) -> Result<()>;
+
+    /// Sees the engine as its checkpoint had it, when resuming begins.
+    fn restored(&mut self, _: &Engine) {}
+
+    /// Sees each step of resuming, with any rows that the feed reported for it. Nothing may be held
+    /// back, since a checkpoint can follow.
+    fn replayed(&mut self, _batch: u64, _changes: &[Change]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Sees the engine after the last such result.
+    fn replay_ended(&mut self, _: &Engine) -> Result<()> {
+        Ok(())
+    }
+
+    /// Sees a resumed engine, in place of batch 0. `result` has what the earlier run had yet to report.
+    fn resumed(&mut self, _: &Engine, result: &BatchResult) -> Result<()> {
+        self.batch(result)
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    fn as_verifier(&self) -> Option<&Verifier> {
+        None
+    }
+}
