@@ -43,7 +43,7 @@ fn write_value(out: &mut Vec<u8>, value: &Value) {
     }
 }
 
-/// Makes something of each row in what is left of `bytes`.
+/// Decodes the rows in the rest of `bytes`.
 pub(crate) fn read_rows<T>(mut bytes: Cursor, row: impl Fn(Name, Option<Vec<Value>>) -> T) -> Result<Vec<T>> {
     let mut rows = Vec::new();
     while bytes.has_more() {

@@ -57,7 +57,7 @@ pub(crate) struct Frame {
     synced: u64,
 }
 
-/// The fuzzer would never get past a checksum.
+/// Checksums are off while fuzzing, as no mutated file would pass them.
 fn agrees(bytes: &[u8], checksum: u32) -> bool {
     cfg!(fuzzing) || crc32fast::hash(bytes) == checksum
 }

@@ -72,7 +72,7 @@ impl Journal {
         })
     }
 
-    /// Takes note of a change that the log cannot express.
+    /// Marks that the engine has changed in a way that only a checkpoint can record.
     pub fn fall_behind(&mut self) {
         (self.log, self.is_current) = (None, false);
     }

@@ -4,7 +4,7 @@ use super::Consumed;
 use super::codec::{Cursor, Put, ensure};
 use crate::Result;
 
-/// No run has this many, and a damaged record must not size a list.
+/// More streams than any run has. It keeps a damaged record from causing a huge allocation.
 const MOST_STREAMS: u64 = 1 << 16;
 /// Set in the stream's number for updates that were taken in by event mode.
 const LIVE: u64 = 1 << 31;

@@ -1,6 +1,6 @@
 //! A state directory: checkpoints, and the log of what came after each. docs/state-format.md has the format.
 //!
-//! This module knows files, names, updates and values. What goes into them is the engine's business.
+//! This module knows files, names, updates and values. The engine decides what is stored.
 
 mod changes;
 mod codec;

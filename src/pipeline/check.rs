@@ -1,6 +1,6 @@
 //! Settings that do not fit together are refused, before any file is opened.
 
-use super::settings::Pipeline;
+use super::config::Pipeline;
 use crate::algorithm::Parameter;
 use crate::io::{Output, check_distinct, is_standard, same_file, shown};
 use crate::registry::BuiltIn;
@@ -15,9 +15,11 @@ fn refuse(message: String) -> Result<()> {
 impl Pipeline {
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
+        if self.algorithms.is_empty() || self.reader.batching.batch == 0 {
+            return refuse("a run needs an algorithm, and batches of one update at least".into());
+        }
         self.check_algorithms()?;
         self.check_mode()?;
-        self.check_state()?;
         self.check_files()?;
         self.conditions().and(self.ranking()).map(drop)
     }
@@ -65,17 +67,6 @@ impl Pipeline {
         Ok(())
     }
 
-    fn check_state(&self) -> Result<()> {
-        let mut continued = self.growing_files().into_iter().filter(|_| self.state.is_some());
-        match continued.find(|(_, path)| path.is_some_and(Output::compresses)) {
-            Some((option, _)) => refuse(format!(
-                "a compressed {option} file cannot be continued after a crash: with {}, name a plain one",
-                self.option("state")
-            )),
-            None => Ok(()),
-        }
-    }
-
     /// The files that are written as the run goes on, each with its option.
     pub(super) fn growing_files(&self) -> [(String, Option<&Path>); 3] {
         let files = [("changes", &self.changes), ("alerts", &self.alerts), ("stats", &self.stats)];
@@ -104,6 +95,11 @@ impl Pipeline {
         inputs.push((self.option("seeds"), self.seeds.as_deref()));
         let mut outputs = vec![(self.option("output"), self.output.as_deref())];
         outputs.extend(self.growing_files());
+        let is_compressed = |file: &&(String, Option<&Path>)| file.1.is_some_and(Output::compresses);
+        if let Some((option, _)) = outputs[1..].iter().find(is_compressed).filter(|_| self.state.is_some()) {
+            let cure = format!("with {}, name a plain one", self.option("state"));
+            return refuse(format!("a compressed {option} file cannot be continued after a crash: {cure}"));
+        }
         for (option, path) in inputs.iter().chain(&outputs) {
             if let Some(path) = path.filter(|path| self.is_snapshot(path)) {
                 return refuse(format!(

@@ -1,6 +1,6 @@
 //! The files of a run, opened before anything is written so that a mistyped path costs nothing.
 
-use super::settings::Pipeline;
+use super::config::Pipeline;
 use crate::algorithm::Parameter;
 use crate::io::{GraphReader, Stream, StreamOptions, Weights, read_seeds, shown};
 use crate::registry::Mode;

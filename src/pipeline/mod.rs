@@ -27,6 +27,7 @@
 
 mod check;
 mod condition;
+mod config;
 mod event;
 mod host;
 mod inputs;
@@ -35,12 +36,11 @@ mod result;
 mod resume;
 mod run;
 mod session;
-mod settings;
 mod sinks;
 mod summary;
 
 pub use crate::registry::Mode;
-pub use settings::Pipeline;
+pub use config::Pipeline;
 
 #[doc(hidden)]
-pub use self::{host::Host, inputs::Inputs, session::Session, settings::Fault, summary::Summary};
+pub use self::{config::Fault, host::Host, inputs::Inputs, session::Session, summary::Summary};

@@ -1,6 +1,6 @@
 //! The final result, whole or cut down to its highest rows.
 
-use super::settings::Pipeline;
+use super::config::Pipeline;
 use crate::event::Snapshot;
 use crate::io::{Output, Table, TableFormat, TableOptions};
 use crate::nonstop::Round;

@@ -1,14 +1,14 @@
 //! A run from start to end: load or resume, follow the streams in one of the modes, and write the result.
 
+use super::config::Pipeline;
 use super::host::Host;
 use super::inputs::Inputs;
 use super::result::{self, Rows};
 use super::session::Session;
-use super::settings::Pipeline;
 use super::summary::Summary;
 use super::{event, nonstop};
 use crate::algorithm::Parameter;
-use crate::io::{GraphReader, Stream, check_writable, shown};
+use crate::io::{GraphReader, Stop, Stream, check_writable, shown};
 use crate::registry::Mode;
 use crate::{Batch, Error, Name, Result, StateDir};
 
@@ -19,6 +19,8 @@ impl Pipeline {
     /// Settings that do not fit together, and a state that does not fit them, are refused before any file
     /// is changed. After a bad row, all that came before it is still applied, stored and written.
     pub fn run(mut self) -> Result<()> {
+        // A run that fails requests its stop, which its clones must not inherit.
+        self.reader.reading.stop = Stop::default();
         self.check()?;
         let inputs = self.open()?;
         self.run_on(inputs, &mut ()).map(drop)
@@ -57,17 +59,18 @@ impl Pipeline {
         let closed = saved.and(session.close_sinks());
         let has_result = outcome.is_ok() || (is_bad_input && session.engine.vertex_count() > 0);
         let is_stopped = self.reader.reading.stop.is_requested();
-        let outcome = outcome.and_then(|()| if is_stopped { Ok(()) } else { session.check_sources() });
+        let mut outcome = outcome.and_then(|()| if is_stopped { Ok(()) } else { session.check_sources() });
         let missing = session.missing_sources().len();
 
         // A new state with a mistyped source would refuse the corrected run. Only a pipe cannot be read again.
-        if let Some(path) = self.state.as_ref().filter(|_| !session.resume.has_earlier_run())
-            && has_result
-            && outcome.is_err()
-            && missing > 0
-            && !(has_pipe && session.engine.position() > 0)
-        {
-            StateDir::discard(path)?;
+        let is_mistyped = has_result && missing > 0 && !session.resume.has_earlier_run();
+        if let (Some(path), Err(error)) = (self.state.as_ref().filter(|_| is_mistyped), &mut outcome) {
+            if has_pipe && session.engine.position() > 0 {
+                let kept = "keeps the pipe's updates for this source: remove it to start again with another";
+                *error = Error::Input(format!("{error}; {} {kept}", shown(path.display())));
+            } else {
+                StateDir::discard(path)?;
+            }
         }
         // A result that says only that no source exists should not replace an older one.
         let is_void =

@@ -1,8 +1,8 @@
 //! An engine with the sinks that follow it, batch by batch.
 
+use super::config::Pipeline;
 use super::host::Host;
 use super::resume::Resume;
-use super::settings::Pipeline;
 use super::sinks::{self, BatchResult, Sink};
 use super::summary::Summary;
 use crate::engine::Replayed;
@@ -102,7 +102,7 @@ impl<'a> Session<'a> {
         }
         let _loading = self.host.while_loading();
         let report = self.engine.compute()?;
-        let report = self.publish(report, self.loaded.time)?;
+        BatchResult::of(&self.engine, &report, self.loaded.time).publish(&mut self.sinks)?;
         if report.reweighted > 0 && !self.pipeline.options.multi && !self.pipeline.reader.reading.graphbolt {
             self.pipeline.note(&format!(
                 "{} a pair with another weight, and the last weight stands; {} keeps them as parallel edges",
@@ -118,12 +118,7 @@ impl<'a> Session<'a> {
         let report = self.engine.apply(batch)?;
         self.sinks.iter_mut().for_each(|sink| sink.applied(batch));
         self.count(&report, batch.len());
-        self.publish(report, read_time)
-    }
-
-    fn publish(&mut self, report: Report, read_time: Duration) -> Result<Report> {
-        let result = BatchResult::of(&self.engine, &report, read_time);
-        self.sinks.iter_mut().try_for_each(|sink| sink.batch(&result))?;
+        BatchResult::of(&self.engine, &report, read_time).publish(&mut self.sinks)?;
         Ok(report)
     }
 

@@ -83,8 +83,7 @@ fn a_removed_vertex_returns_at_the_end_of_the_order() {
     let graph =
         graph(Rules::default(), Batch::new().add("a", "b").add(9, "a").remove_vertex("a").add("a", 3));
     assert_eq!((graph.vertices(), graph.edge_count()), (names(["3", "9", "b", "a"]), 1));
-    let copy = Graph::from_parts(Rules::default(), graph.vertices(), graph.edges());
-    assert_eq!(solved(&copy, named("cc")), "3=3 9=9 b=b a=3");
+    assert_eq!(solved(&graph, named("cc")), "3=3 9=9 b=b a=3");
 }
 
 #[test]

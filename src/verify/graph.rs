@@ -74,22 +74,6 @@ impl Graph {
         Self { rules, ..Self::default() }
     }
 
-    /// A graph of these vertices, given in vertex order, and of these edges, which never expire.
-    pub fn from_parts(
-        rules: Rules,
-        vertices: impl IntoIterator<Item = Name>,
-        edges: impl IntoIterator<Item = (Name, Name, f64)>,
-    ) -> Self {
-        let mut graph = Self::new(rules);
-        for name in vertices {
-            graph.mention(&name);
-        }
-        for (from, to, weight) in edges {
-            graph.add(&from, &to, Edge { weight, time: TIMELESS });
-        }
-        graph
-    }
-
     /// Applies the updates in order.
     pub fn apply(&mut self, batch: &Batch) -> Counts {
         self.counts = Counts::default();

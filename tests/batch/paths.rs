@@ -1,8 +1,8 @@
 //! The path to a vertex is made of real edges, and has the vertex's value.
 
 use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, named};
-use graphfly::verify::Rules;
 use graphfly::Batch;
+use graphfly::verify::Rules;
 use std::collections::HashSet;
 
 /// `extend` takes a path's value along an edge, given the weights of its parallel copies.

@@ -78,6 +78,8 @@ fn refusals_name_fields_and_not_flags() {
     for (pipeline, cause) in [
         (Pipeline { mode: Mode::NonStop, state: Some(folder.path("s")), ..usual() }, "cannot take `state`"),
         (Pipeline { when: vec!["rank>1".into()], ..usual() }, "`when` 'rank>1'"),
+        (Pipeline { algorithms: vec![], ..usual() }, "needs an algorithm"),
+        (Pipeline { mode: Mode::Event, reader: Reader::new().batch(0), ..usual() }, "one update at least"),
         (Pipeline { changes: usual().graph, ..usual() }, "`changes` would overwrite"),
         (Pipeline { algorithms: vec![BuiltIn::named("bfs").unwrap()], ..usual() }, "bfs needs `source`"),
         (Pipeline { algorithms: vec![search("bfs").sources([9])], ..usual() }, "`source` 9 never appears"),
@@ -150,4 +152,17 @@ fn a_stream_is_cut_by_the_time_in_its_named_columns() {
     let batches = reader.stream(folder.file("calls", "1 7 8\n9 8 9\n11 9 7\n")).unwrap();
     assert_eq!(batches.map(|batch| batch.unwrap().len()).collect::<Vec<_>>(), [2, 1]);
     assert!(Reader::new().format("graphviz").is_err() && Reader::new().columns("src,nonsense").is_err());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_run_does_not_cut_the_next_one_short() {
+    let folder = Folder::new();
+    let pipeline = Pipeline { mode: Mode::NonStop, ..folder.pipeline() };
+    assert!(matches!(
+        Pipeline { changes: Some("/dev/full".into()), ..pipeline.clone() }.run(),
+        Err(Error::Io(_))
+    ));
+    pipeline.run().unwrap();
+    assert_eq!(folder.read("out.csv"), "vertex,distance\n1,0\n2,4\n3,2\n");
 }

@@ -1,6 +1,6 @@
 //! The prose and examples of `--help`.
 
-use crate::flags::flag;
+use crate::flags::values::meaning;
 use crate::graphbolt;
 use graphfly::BuiltIn;
 
@@ -51,15 +51,6 @@ pub fn after_options(chosen: &[BuiltIn]) -> String {
             &format!("\nGraphBolt's flags select its conventions and files: {}.\n", graphbolt::flag_names());
     }
     format!("{text}\n{FILES}")
-}
-
-/// An algorithm's columns, and what they mean.
-fn meaning(algorithm: &BuiltIn) -> String {
-    let columns: Vec<_> = algorithm.entry.columns.iter().map(|column| &*column.name).collect();
-    let pieces = algorithm.entry.about.unwrap_or_default().split('`').enumerate();
-    let about: String =
-        pieces.map(|(at, piece)| if at % 2 == 1 { flag(piece) } else { piece.into() }).collect();
-    format!("{}{}{about}", columns.join(", "), if about.is_empty() { "" } else { ": " })
 }
 
 pub fn about(chosen: &[BuiltIn]) -> String {

@@ -7,15 +7,25 @@ use graphfly::io::{Format, parse_duration};
 use graphfly::registry::Mode;
 use std::time::Duration;
 
+/// An algorithm's columns, and what they mean.
+pub fn meaning(algorithm: &BuiltIn) -> String {
+    let columns: Vec<_> = algorithm.entry.columns.iter().map(|column| &*column.name).collect();
+    let pieces = algorithm.entry.about.unwrap_or_default().split('`').enumerate();
+    let about: String =
+        pieces.map(|(at, piece)| if at % 2 == 1 { format!("--{piece}") } else { piece.into() }).collect();
+    format!("{}{}{about}", columns.join(", "), if about.is_empty() { "" } else { ": " })
+}
+
 pub fn algorithm() -> impl TypedValueParser<Value = BuiltIn> {
-    let names = BuiltIn::all().map(|one| PossibleValue::new(one.name()).aliases(one.entry.aliases));
+    let names = BuiltIn::all()
+        .map(|one| PossibleValue::new(one.name()).aliases(one.entry.aliases).help(meaning(&one)));
     PossibleValuesParser::new(names).try_map(|name| BuiltIn::named(&name))
 }
 
 pub fn mode() -> impl TypedValueParser<Value = Mode> {
     let names = ["batch".into(), "event".into(), PossibleValue::new("nonstop").alias("non-stop")];
-    PossibleValuesParser::new(names)
-        .map(|name| Mode::ALL.into_iter().find(|mode| mode.to_string() == name).unwrap_or(Mode::NonStop))
+    let named = |name| Mode::ALL.into_iter().find(|mode| mode.to_string() == name);
+    PossibleValuesParser::new(names).map(move |name| named(name).unwrap_or(Mode::NonStop))
 }
 
 pub fn priority() -> impl TypedValueParser<Value = Priority> {

@@ -21,10 +21,9 @@ pub fn pipeline(mut request: Request, flags: &Flags, console: &Console) -> Resul
     let entry = match &request.algorithms[..] {
         [algorithm] if ALGORITHMS.contains(&algorithm.name()) => algorithm.entry,
         chosen => {
-            return usage(format!(
-                "GraphBolt's flags apply to one of bfs, sssp, sswp, cc, pagerank and lp, not to {}",
-                listed(chosen.iter().map(|algorithm| algorithm.entry))
-            ));
+            let (able, last) = (ALGORITHMS[..5].join(", "), ALGORITHMS[5]);
+            let chosen = listed(chosen.iter().map(|algorithm| algorithm.entry));
+            return usage(format!("GraphBolt's flags apply to one of {able} and {last}, not to {chosen}"));
         }
     };
     if let Some(option) = request.typed.iter().find(|option| !COMPATIBLE.contains(&option.as_str())) {

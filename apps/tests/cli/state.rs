@@ -186,7 +186,7 @@ fn a_mistyped_source_leaves_no_state_in_the_way_of_the_right_one() {
 #[test]
 fn updates_from_a_pipe_are_kept_for_a_source_that_comes_later() {
     let (dir, line) = (path(), "bfs --source 9 --stream - --state state");
-    Ran::of(dir.command(line), "a 1 2\n").ended(1, "never appears");
+    Ran::of(dir.command(line), "a 1 2\n").ended(1, "state keeps the pipe's updates");
     assert_eq!(Ran::of(dir.command(line), "a 9 1\n").succeeded().brief(), "1:1 2:2 9:0");
 }
 

@@ -1,4 +1,4 @@
-//! All that the first lines tell about the rows to come.
+//! A file's separator, header and columns, as found from its first lines.
 
 use super::cells::{Cells, Separator};
 use super::columns::{Places, Purpose, Role, operation};
@@ -22,7 +22,7 @@ pub(super) struct Dialect {
     pub weighted: bool,
     /// Whether the names of the first row, or of most of the first rows, are integers.
     pub integers: bool,
-    /// Whether every row ends in a separator, which then opens no empty weight.
+    /// Whether every row ends in a separator. The empty cell after it is then not a missing weight.
     pub trailing_separator: bool,
     pub comma: Comma,
 }
@@ -118,7 +118,7 @@ impl Dialect {
     }
 }
 
-/// The language that a first line opens, where its pieces would otherwise pass for names.
+/// Recognises JSON or XML by its first line, which would otherwise be read as a row of names.
 fn markup(line: &str) -> Option<&'static str> {
     let start: String = line.chars().filter(|c| !c.is_whitespace()).take(10).collect();
     let opens = |openings: &[&str]| openings.iter().any(|opening| start.starts_with(opening));

@@ -80,7 +80,7 @@ pub(super) fn split(lines: &[SampleLine], separator: Separator) -> Vec<Cells> {
     lines.iter().map(|line| Cells::of(&line.text, separator)).collect()
 }
 
-/// Whether a live stream has shown a line that could be a row, so that nothing more may be waited for.
+/// Whether a pipe has sent a line that could be a row. Waiting for more would delay that row.
 pub(in crate::io) fn enough_for_a_stream(lines: &[SampleLine], options: &ReadOptions) -> bool {
     let allowed = separators(options);
     let is_header = |line: &SampleLine| named_header(&line.text, allowed, options).is_some();
@@ -163,7 +163,7 @@ pub(super) fn stands_out(first: &Cells, rows: &[Cells]) -> bool {
     let is_value = |cell| looks_numeric(cell) || is_placeholder(cell);
     let over_numbers = |at: usize| {
         let column = || rows.iter().map(|row| row.get(at)).filter(|cell| !cell.is_empty());
-        // Past the names, `$3` and `12 km` are numbers enough.
+        // In the columns after the names, `$3` and `12 km` count as numbers.
         let has_digit = |cell: &str| cell.contains(char::is_numeric);
         let is_number =
             |cell: &str| looks_numeric(cell) || at > 1 && has_digit(cell) && !has_digit(first.get(at));

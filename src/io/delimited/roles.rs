@@ -9,7 +9,7 @@ use crate::io::text::{Fault, Reporter, shown};
 use crate::io::{ReadOptions, Weights};
 use crate::{Op, Result};
 
-/// The first rows, and what is needed to speak about them.
+/// The first rows, and where to report on them.
 pub(super) struct RoleFinder<'a> {
     pub rows: &'a [Cells],
     pub purpose: Purpose,

@@ -122,7 +122,7 @@ impl RowParser {
         Ok(())
     }
 
-    /// A row of numbers that was typed with spaces into a file of tabs can mean only one thing.
+    /// In a file of tabs, splits a row of numbers that was typed with spaces.
     fn allow_spaces_for_tabs(&mut self) {
         let is_plain = |(at, word)| is_placeholder(word) || at == 0 && operation(word, false).is_some();
         if self.dialect.separator == Separator::Tab

@@ -39,7 +39,7 @@ impl Header {
     }
 }
 
-/// Whether a sample is METIS. Without a `named` file's word for it, the lines must list each other,
+/// Whether a sample is METIS. Unless the file is `named` as METIS, the lines must list each other,
 /// and differ in length as those of an edge list do not.
 pub(super) fn is_likely(sample: &Sample, named: bool) -> bool {
     let Some((top, lines)) = sample.lines.split_first() else { return false };

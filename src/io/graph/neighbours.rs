@@ -9,7 +9,7 @@ use crate::{Batch, Op, Result};
 
 pub(super) struct Neighbours {
     options: ReadOptions,
-    /// The line's first word, or empty before it. A line may span batches, and codes do not.
+    /// The line's first word, or empty before it. It is kept as text, since a name's code holds in one batch only.
     source: String,
     word: String,
 }

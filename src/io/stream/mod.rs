@@ -70,20 +70,8 @@ impl Stream {
         let reading = ReadOptions { times: reading.times || options.batch_time.is_some(), ..reading.clone() };
         let parser = Parser { source, options: reading, queue, spare };
         std::thread::Builder::new().name("stream".into()).spawn(move || parser.run())?;
-        let (options, chunk) = (options.clone(), Chunk::default());
-        Ok(Stream {
-            options,
-            stop,
-            progress,
-            parsed,
-            used,
-            chunk,
-            taken: 0,
-            batches: 0,
-            clock: None,
-            late: 0,
-            error: None,
-        })
+        let (options, (chunk, taken, batches, clock, late, error)) = (options.clone(), Default::default());
+        Ok(Stream { options, stop, progress, parsed, used, chunk, taken, batches, clock, late, error })
     }
 
     /// Refills `batch` and returns the time spent parsing it, or `None` at the end. An error comes

@@ -1,7 +1,6 @@
 //! The fast path: rows of plain integers, read eight bytes at a time.
 //!
-//! It decides nothing. At the first row that is in any way unusual it stops, and the general reader,
-//! which would have made the same of every earlier row, takes that one.
+//! It reads a row exactly as the general reader would, and leaves any unusual row to that.
 
 use super::Lines;
 use super::time::SECONDS_BELOW;

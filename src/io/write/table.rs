@@ -118,11 +118,6 @@ impl<W: Write> Table<W> {
         self.out.flush()
     }
 
-    /// The writer underneath.
-    pub fn get_mut(&mut self) -> &mut W {
-        &mut self.out
-    }
-
     /// Gives the writer back.
     pub fn into_inner(self) -> W {
         self.out

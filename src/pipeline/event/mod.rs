@@ -85,7 +85,7 @@ struct OpenBatch {
 impl EventRun<'_> {
     fn follow(&mut self, arrivals: &mut Arrivals) -> Result<()> {
         while !self.is_done() {
-            let lull = self.is_full().then(|| Instant::now() + LULL);
+            let lull = (self.room() == 0).then(|| Instant::now() + LULL);
             let deadline =
                 self.open.deadline.map(|deadline| lull.map_or(deadline, |lull| lull.min(deadline)));
             match arrivals.next(deadline) {
@@ -101,14 +101,6 @@ impl EventRun<'_> {
         self.cuts.batches.is_some_and(|most| self.closed >= most)
     }
 
-    fn is_last_batch(&self) -> bool {
-        self.cuts.batches == Some(self.closed + 1)
-    }
-
-    fn is_full(&self) -> bool {
-        self.room() == 0
-    }
-
     fn room(&self) -> usize {
         self.cuts.batch - self.carried - self.open.updates
     }
@@ -117,8 +109,8 @@ impl EventRun<'_> {
     fn take(&mut self, Arrival { stream, rows, read_time }: &Arrival) -> Result<()> {
         let (mut taken, mut part) = (0, Batch::new());
         while taken < rows.len() {
-            if self.is_full() || self.open.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
-                self.close(self.is_last_batch())?;
+            if self.room() == 0 || self.open.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                self.close(self.cuts.batches == Some(self.closed + 1))?;
             }
             if self.is_done() {
                 return Ok(());
@@ -167,19 +159,12 @@ impl EventRun<'_> {
         }
         let snapshot = self.session.pipeline.verify.then(|| live.snapshot().wait());
         // In this order, a state records the changes under the number of their batch.
-        let (report, changes) = (live.report(), live.changes()?);
-        self.session.count(&report, updates);
+        let (report, changes) = (&live.report(), &live.changes()?);
+        self.session.count(report, updates);
         (self.closed, self.carried) = (self.closed + 1, 0);
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
-        let result = BatchResult {
-            changes: &changes,
-            exact,
-            report: &report,
-            read_time,
-            position: self.position,
-            round: None,
-        };
-        self.session.sinks.iter_mut().try_for_each(|sink| sink.batch(&result))?;
+        let result = BatchResult { changes, exact, report, read_time, position: self.position, round: None };
+        result.publish(&mut self.session.sinks)?;
         if checkpoints { self.checkpoint() } else { Ok(()) }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::event::PendingSnapshot;
 use crate::io::{check_writable, create_folders, shown, write_table};
-use crate::pipeline::settings::Pipeline;
+use crate::pipeline::config::Pipeline;
 use crate::pipeline::sinks::failed_at;
 use crate::{Engine, Result, Verifier};
 use std::io;

@@ -81,16 +81,9 @@ impl Publisher {
         (report.batch, report.compute_time) = (round.number(), round.duration());
         let changes = self.min_change.map_or_else(Vec::new, |min_change| round.changes(min_change));
         let exact = round.is_exact().then_some(&*round as &dyn Rows);
-        let result = BatchResult {
-            changes: &changes,
-            exact,
-            report: &report,
-            read_time,
-            position: round.end(),
-            round: Some(round),
-        };
-        self.outcome =
-            round.check().and_then(|()| self.sinks.iter_mut().try_for_each(|sink| sink.batch(&result)));
+        let (changes, report, position) = (&changes, &report, round.end());
+        let result = BatchResult { changes, exact, report, read_time, position, round: Some(round) };
+        self.outcome = round.check().and_then(|()| result.publish(&mut self.sinks));
         if self.outcome.is_err() {
             self.stop.request();
         }

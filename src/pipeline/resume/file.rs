@@ -3,7 +3,7 @@
 //! Resuming produces again all that followed the mark. As long as the file has those bytes already they
 //! are only compared, so a program that follows the file sees it grow and nothing else.
 
-use crate::pipeline::settings::Fault;
+use crate::pipeline::config::Fault;
 use parking_lot::Mutex;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

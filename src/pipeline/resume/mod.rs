@@ -9,7 +9,7 @@ mod settings;
 
 pub use outputs::Outputs;
 
-use super::settings::Pipeline;
+use super::config::Pipeline;
 use crate::checkpoint::Consumed;
 use crate::engine::Replayed;
 use crate::io::{Stream, counted, shown};

@@ -7,7 +7,7 @@ use super::repeats::Written;
 use crate::checkpoint::Marks;
 use crate::engine::Redelivery;
 use crate::io::{Output, TableFormat, shown};
-use crate::pipeline::settings::{Fault, Pipeline};
+use crate::pipeline::config::{Fault, Pipeline};
 use crate::{Error, Result, StateDir};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -23,8 +23,8 @@ pub struct Outputs {
     changes: Option<Arc<Continued>>,
     alerts: Option<Arc<Continued>>,
     written: Written,
-    /// Whether the vertices that met a condition from the start have been alerted, by any run.
-    has_alerted: Arc<AtomicBool>,
+    /// Whether the vertices that met a condition from the start have been alerted, by any run. The sink sets it.
+    pub has_alerted: Arc<AtomicBool>,
     pub(super) resumes: bool,
 }
 
@@ -106,27 +106,16 @@ impl Outputs {
             Continued::plan("--changes", Some(path), signature.into(), state, pipeline)
         });
         let alerts = (!pipeline.when.is_empty()).then(|| {
-            let when = pipeline.when.iter().map(|condition| format!("--when '{condition}'"));
-            let signature: Vec<_> =
-                when.chain(pipeline.watch.iter().map(|name| format!("--watch '{name}'"))).collect();
-            Continued::plan(
-                "--alerts",
-                pipeline.alerts.as_deref(),
-                format!("of {}", signature.join(" ")),
-                state,
-                pipeline,
-            )
+            let when = pipeline.when.iter().map(|condition| format!(" --when '{condition}'"));
+            let watch = pipeline.watch.iter().map(|name| format!(" --watch '{name}'"));
+            let signature = format!("of{}", String::from_iter(when.chain(watch)));
+            Continued::plan("--alerts", pipeline.alerts.as_deref(), signature, state, pipeline)
         });
         let (changes, alerts) = (changes.transpose()?, alerts.transpose()?);
         let has_alerted = alerts.as_ref().is_some_and(|output| output.redelivery != Redelivery::Anew)
             && state.mark(FIRST_ALERTS_DUE).is_none();
-        Ok(Outputs {
-            changes,
-            alerts,
-            has_alerted: Arc::new(has_alerted.into()),
-            written: Written::default(),
-            resumes: state.held().is_some(),
-        })
+        let (has_alerted, resumes) = (Arc::new(has_alerted.into()), state.held().is_some());
+        Ok(Outputs { changes, alerts, has_alerted, written: Written::default(), resumes })
     }
 
     fn each(&self) -> impl Iterator<Item = &Arc<Continued>> {
@@ -150,20 +139,11 @@ impl Outputs {
             }
             for output in &outputs {
                 marks.insert(output.option.into(), output.signature.clone());
-                marks.extend(
-                    output
-                        .with_file(ContinuedFile::mark)?
-                        .map(|mark| (format!("{} file", output.option), mark)),
-                );
+                let mark = output.with_file(ContinuedFile::mark)?;
+                marks.extend(mark.map(|mark| (format!("{} file", output.option), mark)));
             }
             Ok(marks)
         }
-    }
-
-    /// At the start, whether an earlier run has delivered the alerts up to the checkpoint. To be set
-    /// once this run has delivered its first.
-    pub fn has_alerted(&self) -> Arc<AtomicBool> {
-        self.has_alerted.clone()
     }
 
     /// The output, and whether its header is there already.

@@ -2,7 +2,7 @@
 
 use crate::checkpoint::Settings;
 use crate::io::{is_standard, shown};
-use crate::pipeline::settings::Pipeline;
+use crate::pipeline::config::Pipeline;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};

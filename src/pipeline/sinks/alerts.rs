@@ -3,8 +3,8 @@
 use super::sink::{BatchResult, Sink};
 use super::triggers::BatchTriggers;
 use crate::io::{Output, write_json, write_json_name};
+use crate::pipeline::config::Pipeline;
 use crate::pipeline::resume::Outputs;
-use crate::pipeline::settings::Pipeline;
 use crate::registry::Mode;
 use crate::{Alert, Change, Engine, Name, Result, Trigger, Value};
 use parking_lot::Mutex;
@@ -55,7 +55,7 @@ impl Alerts {
                 lines.lock().add(&alert.vertex, &alert.column, &alert.value, alert.position);
             })?;
         }
-        Ok(Alerts { lines, by_batch, has_alerted: outputs.has_alerted() })
+        Ok(Alerts { lines, by_batch, has_alerted: outputs.has_alerted.clone() })
     }
 
     /// Alerts whatever has come to meet a condition that the engine does not test.

@@ -2,8 +2,8 @@
 
 use super::sink::{BatchResult, Sink};
 use crate::io::{Output, Table, TableFormat, TableOptions};
+use crate::pipeline::config::Pipeline;
 use crate::pipeline::resume::Outputs;
-use crate::pipeline::settings::Pipeline;
 use crate::registry::Mode;
 use crate::{Change, Engine, Result, Value};
 use std::path::Path;

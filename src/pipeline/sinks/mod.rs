@@ -10,8 +10,8 @@ mod verify;
 pub use sink::{BatchResult, Sink};
 pub use verify::failed_at;
 
+use super::config::Pipeline;
 use super::resume::Outputs;
-use super::settings::Pipeline;
 use crate::io::check_writable;
 use crate::{Engine, Result};
 

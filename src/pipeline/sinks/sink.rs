@@ -12,22 +12,21 @@ pub struct BatchResult<'a> {
     pub exact: Option<&'a dyn Rows>,
     pub report: &'a Report,
     pub read_time: Duration,
-    /// No later update has a part in the results.
+    /// The results reflect no update after this position.
     pub position: u64,
     /// In non-stop mode, the round that stands in for the batch.
     pub round: Option<&'a Round>,
 }
 
 impl<'a> BatchResult<'a> {
+    /// Shows it to each sink in turn, until one fails.
+    pub fn publish(&self, sinks: &mut [Box<dyn Sink>]) -> Result<()> {
+        sinks.iter_mut().try_for_each(|sink| sink.batch(self))
+    }
+
     pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {
-        BatchResult {
-            changes: engine.changes(),
-            exact: Some(engine),
-            report,
-            read_time,
-            position: engine.position(),
-            round: None,
-        }
+        let (changes, position) = (engine.changes(), engine.position());
+        BatchResult { changes, exact: Some(engine), report, read_time, position, round: None }
     }
 }
 

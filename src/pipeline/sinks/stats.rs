@@ -2,7 +2,7 @@
 
 use super::sink::{BatchResult, Sink};
 use crate::io::Output;
-use crate::{Engine, Result};
+use crate::{Engine, Report, Result};
 use std::fmt;
 use std::io::Write;
 use std::time::{Duration, Instant};
@@ -25,21 +25,14 @@ impl Stats {
 
 impl Sink for Stats {
     fn batch(&mut self, result: &BatchResult) -> Result<()> {
-        let report = result.report;
+        let Report { batch, added, deleted, ignored, vertices, edges, flows_run, .. } = result.report;
+        let [read, update, compute] =
+            [result.read_time, result.report.update_time, result.report.compute_time].map(Millis);
         write!(
             self.output,
-            "{{\"batch\":{},\"added\":{},\"deleted\":{},\"ignored\":{},\"vertices\":{},\"edges\":{},\
-             \"read_ms\":{},\"update_ms\":{},\"compute_ms\":{},\"flows_run\":{}",
-            report.batch,
-            report.added,
-            report.deleted,
-            report.ignored,
-            report.vertices,
-            report.edges,
-            Millis(result.read_time),
-            Millis(report.update_time),
-            Millis(report.compute_time),
-            report.flows_run,
+            "{{\"batch\":{batch},\"added\":{added},\"deleted\":{deleted},\"ignored\":{ignored},\
+             \"vertices\":{vertices},\"edges\":{edges},\
+             \"read_ms\":{read},\"update_ms\":{update},\"compute_ms\":{compute},\"flows_run\":{flows_run}",
         )?;
         if let Some(round) = result.round {
             write!(
@@ -52,7 +45,7 @@ impl Sink for Stats {
                 round.residual().map_or("null".into(), |residual| format!("{residual:e}")),
             )?;
         }
-        if let Some(spread) = report.spread {
+        if let Some(spread) = result.report.spread {
             write!(
                 self.output,
                 ",\"cut_ratio\":{},\"imbalance\":{},\"migrations\":{},\"stolen\":{},\

@@ -2,7 +2,7 @@
 
 use super::sink::BatchResult;
 use crate::pipeline::condition::Condition;
-use crate::pipeline::settings::Pipeline;
+use crate::pipeline::config::Pipeline;
 use crate::registry::Kind;
 use crate::{Engine, Name, Value};
 use hashbrown::HashSet;

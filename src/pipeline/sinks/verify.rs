@@ -1,7 +1,7 @@
 //! Verification of each exact result, before it is published.
 
 use super::sink::{BatchResult, Sink};
-use crate::pipeline::settings::Pipeline;
+use crate::pipeline::config::Pipeline;
 use crate::{Batch, Engine, Error, Result, Verifier};
 
 pub struct Verifying {
