@@ -52,6 +52,12 @@ impl Palette {
         self.taken[bit / 64] |= 1 << (bit % 64);
     }
 
+    #[inline]
+    pub fn allows(&self, colour: u32) -> bool {
+        let bit = (colour as usize).wrapping_sub(1);
+        self.taken.get(bit / 64).is_none_or(|word| word >> (bit % 64) & 1 == 0)
+    }
+
     pub fn least_free(&self) -> u32 {
         let full = self.taken.iter().take_while(|&&word| word == u64::MAX).count();
         full as u32 * 64 + self.taken.get(full).map_or(0, |word| word.trailing_ones()) + 1

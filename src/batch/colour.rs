@@ -1,13 +1,21 @@
-//! Colouring from scratch, after Jones and Plassmann: a vertex chooses once every neighbour of higher
-//! priority has, so all that are ready can choose at the same time.
+//! Colouring from scratch: each vertex takes the least colour that no neighbour of higher priority has.
+//!
+//! One thread goes through the vertices in priority order. Ranks and many threads follow Jones and
+//! Plassmann, "A Parallel Graph Coloring Heuristic" (1993): a vertex chooses once every neighbour of
+//! higher priority has. The result is the same.
 
 use super::boundary::{Boundary, share};
 use super::sweep;
 use crate::algorithm::{Palette, Priority, scramble};
 use crate::query::{Budget, Context, State};
-use crate::store::{Shape, Side, Slot, Store, Table};
+use crate::store::{NIL, Shape, Side, Slot, Store, Table};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// Counting who waits for whom takes several times the work, which only this many threads make up for.
+const PARALLEL_FROM: usize = 16;
+/// What sorting a vertex and finding its rows costs, in edges scanned.
+const VERTEX_COST: u64 = 30;
 
 /// The state of a colouring.
 #[derive(Clone, Copy)]
@@ -62,8 +70,6 @@ pub(crate) struct JonesPlassmann {
 
 impl JonesPlassmann {
     pub fn colour(&mut self, cx: Context, state: &mut State, budget: &mut Budget) {
-        // Two passes over the rows, and a count for each edge.
-        budget.spend_shared(cx.store.edges * 5 + cx.store.vertices * 12);
         state.tables.iter_mut().for_each(Table::reset_all);
         let (store, colours) = (cx.store, Colours::of(cx.store, state));
         let sides = store.shape.downstream(true);
@@ -75,6 +81,13 @@ impl JonesPlassmann {
                 .for_each(|vertex| degrees.set(vertex, store.degree_over(sides, vertex) as u64));
             share_with_all(cx, degrees);
         }
+
+        let work = store.edges * 2 + store.vertices * VERTEX_COST;
+        if !cx.ranks.is_cluster() && cx.crew.threads() < PARALLEL_FROM {
+            budget.spend(work);
+            return in_priority_order(cx, colours);
+        }
+        budget.spend_shared(work * 6);
 
         let waiting: Vec<AtomicU32> = (0..store.slots()).map(|_| AtomicU32::new(0)).collect();
         let count_waits = |&vertex: &Slot| {
@@ -127,6 +140,44 @@ impl JonesPlassmann {
         self.boundary.share_all(cx, &state.tables[0], true);
         state.tables.iter().skip(1).for_each(|degrees| share_with_all(cx, degrees));
     }
+}
+
+/// A neighbour that has a colour is one of higher priority, so no priority need be looked up.
+fn in_priority_order(cx: Context, colours: Colours) {
+    let (store, sides) = (cx.store, cx.store.shape.downstream(true));
+    let mut order = Vec::new();
+    for vertex in store.local_vertices() {
+        let (degree, hash) = colours.priority(vertex);
+        match store.degree_over(sides, vertex) {
+            0 => colours.cells.set(vertex, 1),
+            _ => order.push((!degree as u32, !hash, vertex)),
+        }
+    }
+    match cx.is_worth_threads(order.len() as u64 * 4) {
+        true => cx.crew.install(|| order.par_sort_unstable()),
+        false => order.sort_unstable(),
+    }
+    // For each colour, the last vertex that saw it beside itself. Gaps read as colour 0.
+    let (mut chosen, mut seen_by) = (vec![0u32; store.slots()], vec![NIL; 2]);
+    for (index, &(_, _, vertex)) in order.iter().enumerate() {
+        for &side in sides {
+            if let Some(&(_, _, next)) = order.get(index + 16) {
+                store.block(side, next).prefetch_header(store.shape.offset(next));
+            }
+            if let Some(&(_, _, next)) = order.get(index + 8) {
+                store.block(side, next).prefetch_row(store.shape.offset(next));
+            }
+            store
+                .row(side, vertex)
+                .padded()
+                .for_each(|other| seen_by[chosen[other as usize] as usize] = vertex);
+        }
+        let colour = 1 + seen_by[1..].iter().take_while(|&&last| last == vertex).count();
+        seen_by.resize(seen_by.len().max(colour + 1), NIL);
+        chosen[vertex as usize] = colour as u32;
+    }
+    let coloured = (0..).zip(chosen).filter(|&(_, colour)| colour > 0);
+    coloured.for_each(|(vertex, colour)| colours.cells.set(vertex, colour.into()));
 }
 
 /// Any vertex may gain a neighbour on any rank, and must then know its priority at once.

@@ -12,8 +12,10 @@ use bytemuck::{Pod, Zeroable};
 use std::collections::BinaryHeap;
 
 /// What checking a changed edge costs, and taking a vertex through the queue, in edges scanned.
-const UPDATE_COST: u64 = 3;
-const VERTEX_COST: u64 = 24;
+const UPDATE_COST: u64 = 6;
+const VERTEX_COST: u64 = 60;
+/// What an edge costs here, where priorities are looked up.
+const EDGE_COST: u64 = 2;
 
 /// Tells a vertex on another rank of a neighbour's colour, and of the one that it gave up.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -99,9 +101,11 @@ impl<'a> Repair<'a> {
         let (store, colours) = (self.cx.store, self.colours);
         let rows = || store.shape.downstream(true).iter().map(|&side| store.row(side, vertex));
         let (own, mut palette) = (colours.priority(vertex), Palette::default());
-        let span = rows().map(|row| row.span() as u64).sum::<u64>();
-        for other in rows().flat_map(|row| row.neighbours()).filter(|&other| colours.priority(other) > own) {
-            palette.rule_out(colours.colour(other));
+        let span = EDGE_COST * rows().map(|row| row.span() as u64).sum::<u64>();
+        for other in rows().flat_map(|row| row.neighbours()) {
+            if palette.allows(colours.colour(other)) && colours.priority(other) > own {
+                palette.rule_out(colours.colour(other));
+            }
         }
         let (old, new) = (colours.colour(vertex), palette.least_free());
         self.work += VERTEX_COST / 2 + span;

@@ -10,6 +10,8 @@ const SLACK: f64 = 0.2;
 const BREAK_EVEN: f64 = 0.75;
 /// The most batches in a row that are not tried because earlier ones like them did not pay.
 const MOST_SKIPPED: u32 = 15;
+/// From this share of the graph on, a batch is much like the next of its size.
+const LARGE_SHARE: f64 = 0.01;
 /// A batch of fewer changes is always tried.
 const LONE_CHANGES: u64 = 100;
 
@@ -53,7 +55,7 @@ pub(crate) struct Scale {
     pub floor: u64,
     /// How much faster all threads and ranks are than one.
     pub speedup: f64,
-    /// The changes from which a batch is much like the next of its size.
+    /// The fewest changes of a large batch.
     pub large_batch: u64,
     pub never_restart: bool,
 }
@@ -114,7 +116,7 @@ impl Budget {
         // Large batches are alike, while a small one may just have been unlucky.
         self.to_skip = match self.failures {
             0 => 0,
-            _ if changes >= scale.large_batch => MOST_SKIPPED,
+            _ if changes >= scale.large_batch && share >= LARGE_SHARE => MOST_SKIPPED,
             _ if changes < LONE_CHANGES => 0,
             failures => ((1 << (failures - 1)) - 1).min(MOST_SKIPPED),
         };

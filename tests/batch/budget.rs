@@ -102,7 +102,8 @@ fn a_repaired_colouring_is_the_one_from_scratch() {
         let (mut stream, mut repairs) = (Stream::new(seed, shape), Setup::random(seed, rules));
         repairs.tuning.never_restart = true;
         let mut restarts = repairs.clone();
-        restarts.tuning.always_restart = true;
+        // So many threads colour in parallel.
+        (restarts.tuning.always_restart, restarts.threads) = (true, if seed < 4 { 1 } else { 16 });
         let (graph, colour) = (stream.graph(300), &[named("colour")]);
         let mut both = [repairs, restarts].map(|setup| Checked::start(&setup, colour, &graph));
         for size in 0..40 {
