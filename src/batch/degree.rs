@@ -4,8 +4,8 @@ use super::sweep;
 use crate::query::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, State};
 use crate::store::{Delta, Side, Slot, Store, Table};
 
-/// What looking up a vertex costs, in vertices of a pass over all.
-const LOOKUP_COST: u64 = 2;
+/// What looking up a vertex costs, where one in a pass over all costs 2.
+const LOOKUP_COST: u64 = 4;
 
 #[derive(Default)]
 pub(crate) struct RowLengths {
@@ -22,7 +22,7 @@ impl Solver for RowLengths {
         let (store, degrees) = (cx.store, &state.tables[0]);
         let flows: Vec<usize> = store.local_flows().collect();
         sweep(cx, &flows, |flow| store.shape.slots(flow).for_each(|slot| measure(store, degrees, slot)));
-        budget.spend_shared(store.slots() as u64 * 4);
+        budget.spend_shared(store.slots() as u64 * 2);
         outcome.swept(store);
     }
 

@@ -190,6 +190,7 @@ impl Solver for Colouring {
         budget: &mut Budget,
         outcome: &mut Outcome,
     ) -> Result<(), OverBudget> {
+        budget.afford(cx.ranks.sum(unfinished.deferred.len() as u64) * VERTEX_COST * 2)?;
         let mut repair = Repair::new(cx, state);
         unfinished.deferred.iter().for_each(|&vertex| repair.enqueue(vertex, true));
         repair.run(&mut self.flows, budget, outcome)

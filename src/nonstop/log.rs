@@ -69,6 +69,8 @@ struct Inner {
     taken: u64,
     /// Whether the last round's result needs no further round until something changes.
     is_settled: bool,
+    /// Whether that round also saw no update arrive.
+    is_final: bool,
     ending: Ending,
     has_ended: bool,
 }
@@ -88,6 +90,7 @@ impl Log {
             position,
             taken: position,
             is_settled: false,
+            is_final: false,
             ending: Ending::No,
             has_ended: false,
         };
@@ -116,7 +119,7 @@ impl Log {
         loop {
             let is_done = match inner.ending {
                 Ending::No => false,
-                Ending::WhenExact(position) => inner.is_settled && inner.taken >= position,
+                Ending::WhenExact(position) => inner.is_final && inner.taken >= position,
                 Ending::Now => true,
             };
             if is_done && !is_first {
@@ -131,10 +134,12 @@ impl Log {
         Some((inner.position, inner.batches.replace(Vec::new())))
     }
 
-    /// Says that the round which began at `position` has been published.
-    pub(super) fn end_round(&self, position: u64, is_exact: bool) {
+    /// Says that the round which began at `position` has been published. If it `was_overtaken` by a
+    /// batch, the next waits for that batch's end.
+    pub(super) fn end_round(&self, position: u64, is_settled: bool, was_overtaken: bool) {
         let mut inner = self.inner.lock();
-        (inner.taken, inner.is_settled) = (position, is_exact);
+        (inner.taken, inner.is_settled, inner.is_final) =
+            (position, is_settled, is_settled && !was_overtaken);
     }
 
     /// Has the analysis end after its present round, or if `when_exact` once it has caught up.

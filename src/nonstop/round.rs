@@ -145,7 +145,7 @@ impl Round {
                 (number, (start, self.view.begun()), started.elapsed());
             self.note_unpublished();
             publish(self);
-            log.end_round(start, self.is_exact() || self.check().is_err());
+            log.end_round(start, self.analysis.has_converged() || self.check().is_err(), self.end() > start);
         }
         // Ingest forgets a removed vertex's name once no analysis is running that knew it.
         self.view.spelling = Arc::new(self.view.spelling.frozen());

@@ -30,7 +30,7 @@ enum Phase {
 
 /// One algorithm's budget. On ranks, what is spent must be the same on all.
 pub(crate) struct Budget {
-    /// The work from scratch, over the size of the graph.
+    /// The work from scratch beyond the floor, over the size of the graph.
     work_per_size: f64,
     /// The repairs in a row that did not pay, the last one's batch as a share of the graph, and how
     /// many more batches like it go straight to recomputing.
@@ -51,7 +51,7 @@ pub(crate) struct Budget {
 pub(crate) struct Scale {
     /// In edges. The work from scratch is taken to grow as this does.
     pub size: u64,
-    /// The least that starting again costs.
+    /// What starting again is taken to cost at least, whatever it is counted as.
     pub floor: u64,
     /// How much faster all threads and ranks are than one.
     pub speedup: f64,
@@ -104,7 +104,7 @@ impl Budget {
         let (tried, has_failed) = match self.phase {
             Phase::Repairing => (self.spent, self.spent > BREAK_EVEN * self.scratch),
             Phase::Recomputing { since, from_scratch } => {
-                let measured = (self.spent - since) / scale.size as f64;
+                let measured = (self.spent - since - scale.floor as f64).max(0.0) / scale.size as f64;
                 self.work_per_size = if from_scratch { measured } else { measured.max(self.work_per_size) };
                 (since, true)
             }

@@ -61,7 +61,7 @@ impl Context<'_> {
 
     #[inline]
     pub fn scale(&self) -> Scale {
-        let size = self.store.arcs() + self.store.vertices * 6 + 1;
+        let size = self.store.arcs() + self.store.vertices * 6 + self.store.shape.flow_size() as u64;
         // Ranks may differ in their threads, so there only the Workers are counted.
         let helpers = match self.ranks.is_cluster() {
             true => self.ranks.count() - 2,

@@ -125,9 +125,9 @@ impl Commands<'_> {
             (_, None) => (Input::Whole, Input::Source),
             (_, Some(updates)) => (Input::Mixed { batch, updates }, Input::Isolated { batch, updates }),
         };
-        // A round of non-stop mode runs on one thread.
-        let threads = if cell.mode == Mode::Nonstop { 1 } else { cell.threads };
-        self.loading(Cell { threads, ..cell.serial() }, Some(graph), vertices)
+        // Event mode starts again as batch mode does. Non-stop mode does so in a round of its own.
+        let mode = if cell.mode == Mode::Nonstop { cell.mode } else { Mode::Batch };
+        self.loading(Cell { mode, ..cell }, Some(graph), vertices)
     }
 
     /// Runs no graph but the source, to learn whether the mode takes the algorithm.

@@ -5,6 +5,7 @@
 
 use crate::query::{NOTHING, Paths};
 use crate::store::Slot;
+use std::cmp::Reverse;
 
 /// By this factor each part that is sorted is larger than the one before.
 const GROWTH: usize = 32;
@@ -51,10 +52,10 @@ impl Roots {
         self.part = self.part.saturating_mul(GROWTH);
         let start = self.unsorted.len().saturating_sub(self.part);
         if start > 0 {
-            self.unsorted.select_nth_unstable_by(start, |a, b| b.0.cmp(&a.0));
+            self.unsorted.select_nth_unstable_by_key(start, |root| Reverse(root.0));
         }
         self.sorted = self.unsorted.split_off(start);
-        self.sorted.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+        self.sorted.sort_unstable_by_key(|root| Reverse(root.0));
         self.bound = self.sorted.last().map_or(NOTHING, |least| least.0);
     }
 }

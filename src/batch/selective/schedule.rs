@@ -3,7 +3,7 @@
 use super::roots::Roots;
 use super::worker::{Directions, Round, Worker};
 use super::{Job, VERTEX_COST, spanning};
-use crate::algorithm::{Selective, UNREACHED, scramble};
+use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::query::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
 use crate::store::{Delta, NIL, Slot};
@@ -109,6 +109,11 @@ impl<'a, A: Selective> Schedule<'a, A> {
     }
 
     pub fn seed(&mut self, delta: &Delta) {
+        // All edges of a new vertex are in the delta, so it makes its offers with those and need not be queued.
+        let Job { algorithm, cx, paths, sources, .. } = self.job;
+        for &vertex in delta.born.iter().filter(|&&vertex| cx.store.is_local(vertex)) {
+            paths.set(vertex, algorithm.start_key(sources, cx.store.order.get(vertex)), Link::ROOT);
+        }
         self.job.solo &= !self.job.cx.is_worth_threads(delta.tally.changed() * 6);
         self.each_worker(|worker, job| worker.seed(job, delta));
     }
@@ -178,8 +183,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
             self.work += progress.work;
             if progress.frontier().min(self.roots.bound()) == NOTHING {
                 return true;
-            } else if progress.horizon != NOTHING && self.has_fallen_behind(progress) {
-                // Without suspects, what remains is the method from scratch on fewer vertices.
+            } else if self.has_fallen_behind(progress) {
                 self.restart(progress.frontier());
             } else if self.work >= self.solo_until && self.job.cx.is_worth_threads(self.work) {
                 self.redistribute(false);

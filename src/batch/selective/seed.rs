@@ -13,16 +13,7 @@ const AHEAD: usize = 48;
 impl Worker {
     /// Queues the vertices that a batch improves, and those whose key edges it cuts.
     pub fn seed<A: Selective>(&mut self, job: &Job<A>, delta: &Delta) {
-        let (store, lane) = (job.cx.store, self.lane);
-        for &vertex in &delta.born {
-            if self.owns(job, vertex) {
-                self.work += UPDATE_COST;
-                let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
-                if start < job.paths.key(vertex) {
-                    self.accept(job, vertex, start, Link::ROOT);
-                }
-            }
-        }
+        let lane = self.lane;
         let is_mine = |owner| job.solo || owner == lane;
         delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
         if job.cx.ranks.is_cluster() {

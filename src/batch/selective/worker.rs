@@ -150,6 +150,8 @@ impl Worker {
         is_current: impl Fn(Slot) -> bool,
     ) {
         let store = job.cx.store;
+        // A bucket of one, as where keys all differ, costs a step in the heap that no other vertex shares.
+        self.work += VERTEX_COST / 2 + bucket.len() as u64;
         let mut kept = 0;
         for at in 0..bucket.len() {
             let vertex = bucket[at];
