@@ -5,8 +5,8 @@ pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
 pub use crate::checkpoint::{Consumed, Marks, Settings};
 #[cfg(feature = "mpi")]
 pub use crate::cluster::Job;
-pub use crate::cluster::{Partitioner, Quality, Start};
-pub use crate::engine::Spread;
-pub use crate::engine::{Redelivery, Replayed};
+pub use crate::cluster::Spread;
+pub use crate::manager::{Redelivery, Replayed};
 pub use crate::parallel::{Traffic, Transport};
+pub use crate::partition::{Partitioner, Quality, Start};
 pub use crate::tuning::Tuning;

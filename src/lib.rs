@@ -27,25 +27,29 @@
 #![warn(missing_docs)]
 
 pub mod algorithm;
-mod batch;
 mod checkpoint;
 mod cluster;
 mod engine;
 mod error;
 pub mod event;
 pub mod io;
+mod manager;
 mod name;
-mod node;
 pub mod nonstop;
 mod opaque;
 mod parallel;
+mod partition;
 pub mod pipeline;
 mod query;
+mod runtime;
+mod solver;
 mod store;
+mod top;
 mod tuning;
 mod update;
 mod value;
 mod window;
+mod worker;
 
 #[doc(hidden)]
 pub mod internal;
@@ -55,11 +59,14 @@ pub mod registry;
 pub mod verify;
 
 pub use checkpoint::StateDir;
-pub use engine::{Algorithm, Engine, Live, NonStop, Options, Query, Refused, Report};
+pub use engine::{Engine, Live, NonStop, Options, Refused};
 pub use error::{Error, Result};
+pub use manager::{Alert, Report, ResultHandle, Trigger, TriggerId};
 pub use name::Name;
-pub use node::{Alert, Trigger};
+pub use query::Query;
 pub use registry::{BuiltIn, Verifier};
+pub use solver::Algorithm;
+pub use top::Order;
 pub use update::{Batch, Op, Update};
 pub use value::{Change, Value};
 

@@ -3,7 +3,7 @@
 use crate::algorithm::{Inflow, Vertex};
 use crate::event::{PendingSnapshot, Snapshot};
 use crate::nonstop::{Attached, Round, Together, View};
-use crate::{Live, NonStop, Trigger};
+use crate::{Live, NonStop, ResultHandle, Trigger};
 use std::fmt;
 
 macro_rules! opaque_debug {
@@ -22,6 +22,7 @@ opaque_debug!(
     Live,
     NonStop,
     PendingSnapshot,
+    ResultHandle,
     Round,
     Snapshot,
     Together,

@@ -87,6 +87,52 @@ impl Batch {
         self.push_named(Op::Delete, &from.into(), &to.into(), given(weight))
     }
 
+    /// Adds an edge from each of `from` to its counterpart in `to`, with its weight if those are given.
+    /// Fails, and adds nothing, if the lengths differ.
+    pub fn add_edges<N: Into<Name> + Clone>(
+        &mut self,
+        from: &[N],
+        to: &[N],
+        weights: Option<&[f64]>,
+    ) -> crate::Result<&mut Self> {
+        self.push_all(Op::Add, from, to, weights)
+    }
+
+    /// The same for deletions.
+    pub fn delete_edges<N: Into<Name> + Clone>(
+        &mut self,
+        from: &[N],
+        to: &[N],
+        weights: Option<&[f64]>,
+    ) -> crate::Result<&mut Self> {
+        self.push_all(Op::Delete, from, to, weights)
+    }
+
+    fn push_all<N: Into<Name> + Clone>(
+        &mut self,
+        op: Op,
+        from: &[N],
+        to: &[N],
+        weights: Option<&[f64]>,
+    ) -> crate::Result<&mut Self> {
+        let lengths = [from.len(), to.len(), weights.map_or(from.len(), <[f64]>::len)];
+        if lengths != [from.len(); 3] {
+            return Err(crate::Error::Input(format!(
+                "the sources, targets and weights differ in number: {lengths:?}"
+            )));
+        }
+        self.rows.reserve(from.len());
+        for (at, (from, to)) in from.iter().zip(to).enumerate() {
+            self.push_named(
+                op,
+                &from.clone().into(),
+                &to.clone().into(),
+                weights.map_or(f64::NAN, |weights| given(weights[at])),
+            );
+        }
+        Ok(self)
+    }
+
     /// Adds a vertex, if it is new.
     pub fn add_vertex(&mut self, vertex: impl Into<Name>) -> &mut Self {
         let name = vertex.into();

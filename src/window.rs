@@ -1,17 +1,17 @@
 //! The sliding time window, as a transformer of the update stream.
 //!
-//! It mirrors the live edges, and spells out what time does to them as plain deletions and vertex
+//! It keeps a copy of the live edges, and writes out what time does to them as plain deletions and vertex
 //! removals. So no engine knows about time, and every mode has the same window.
 
 mod expiry;
-mod mirror;
+mod live;
 #[cfg(test)]
 mod tests;
 
 use crate::name::TEXT;
 use crate::update::{Batch, Op, Row};
 use expiry::Expiry;
-use mirror::{EdgeId, Mirror, VertexId};
+use live::{EdgeId, LiveEdges, VertexId};
 
 /// The time of an edge added before any time was seen.
 const FOR_EVER: i64 = i64::MAX;
@@ -23,13 +23,13 @@ pub(crate) struct Window {
     pub span: i64,
     /// The newest time seen.
     clock: Option<i64>,
-    live: Mirror,
+    live: LiveEdges,
     expiry: Expiry,
 }
 
 impl Window {
     pub(crate) fn new(span_micros: i64, undirected: bool, multi: bool) -> Self {
-        let live = Mirror::new(undirected, multi);
+        let live = LiveEdges::new(undirected, multi);
         Window { span: span_micros, clock: None, live, expiry: Expiry::default() }
     }
 

@@ -10,7 +10,6 @@
 mod accumulative;
 mod colour;
 mod communities;
-mod convergence;
 mod degree;
 pub(crate) mod graphbolt;
 mod label_propagation;
@@ -26,7 +25,6 @@ pub use accumulative::{Accumulative, Inflow, Stop};
 pub use colour::{Colour, Priority};
 pub(crate) use colour::{Palette, scramble};
 pub use communities::Communities;
-pub(crate) use convergence::Convergence;
 pub use degree::Degree;
 pub use label_propagation::LabelPropagation;
 pub use pagerank::PageRank;

@@ -1,6 +1,6 @@
 //! The types that a vertex's value can have.
 
-use crate::store::Spelling;
+use crate::store::NameTable;
 use crate::{Name, Value};
 
 /// A value that fits one word and has an order: `u64`, `f64` or [`VertexId`].
@@ -20,8 +20,8 @@ impl VertexId {
         (self.0 < crate::name::TEXT).then_some(self.0)
     }
 
-    pub(crate) fn name(self, spelling: &Spelling) -> Name {
-        spelling.name(self.0)
+    pub(crate) fn name(self, name_table: &NameTable) -> Name {
+        name_table.name(self.0)
     }
 }
 

@@ -106,6 +106,15 @@ impl Sources {
         self.places.get(index).copied().flatten()
     }
 
+    /// Takes a source out. Those after it move up.
+    pub fn remove(&mut self, source: &Name) {
+        let old = std::mem::take(self);
+        for (index, name) in old.names.iter().enumerate().filter(|&(_, name)| name != source) {
+            old.place_of(index).into_iter().for_each(|order| self.place(self.names.len(), order));
+            self.names.push(name.clone());
+        }
+    }
+
     pub fn has_former(&self) -> bool {
         !self.former.is_empty()
     }

@@ -18,7 +18,7 @@ pub(crate) use changes::{RowWriter, read_rows};
 pub(crate) use codec::{Cursor, Put, ensure};
 pub use directory::StateDir;
 pub(crate) use edges::{EdgeWriter, read_edges};
-pub(crate) use frames::{FrameFile, FrameWriter, Kind};
+pub(crate) use frames::{Frame, FrameFile, FrameWriter, Kind};
 pub(crate) use head::{Head, MemberHead};
 pub use head::{Marks, Settings};
 pub(crate) use journal::Journal;

@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 use std::cmp::Reverse;
 
 #[derive(Default)]
-pub(super) struct Adapter {
+pub(crate) struct Adapter {
     steps: u64,
     announced: Vec<Move>,
     /// By part, the ties of the unit in hand.

@@ -1,7 +1,7 @@
 //! What the Manager knows of each flow: its load, and its edges with each Worker.
 
+use super::flow_counts::{FlowCounts, INSIDE, vertices_column};
 use super::placement::{Part, Placement, Units};
-use crate::node::{INSIDE, Survey, vertices_column};
 use crate::store::Store;
 
 /// The load of a vertex, where that of an edge is one at each end.
@@ -12,7 +12,7 @@ const REST: u64 = 8;
 #[derive(Default)]
 pub(super) struct FlowTable {
     workers: usize,
-    /// A row for each flow, with the columns of a [`Survey`].
+    /// A row for each flow, with the columns of a [`FlowCounts`].
     cells: Vec<i64>,
     loads: Vec<u64>,
     /// For each flow, the batch from which it may move.
@@ -23,8 +23,8 @@ pub(super) struct FlowTable {
 }
 
 impl FlowTable {
-    pub fn update(&mut self, survey: &Survey, store: &Store, ranks: usize) {
-        if survey.is_fresh {
+    pub fn update(&mut self, counts: &FlowCounts, store: &Store, ranks: usize) {
+        if counts.is_fresh {
             self.cells.clear();
             self.loads.clear();
             self.rests_until.clear();
@@ -34,7 +34,7 @@ impl FlowTable {
         self.cells.resize(store.flows() * width, 0);
         self.loads.resize(store.flows(), 0);
         self.rests_until.resize(store.flows(), 0);
-        for difference in &survey.differences {
+        for difference in &counts.differences {
             let (flow, column) = (difference.flow as usize, difference.column as usize);
             self.cells[flow * width + column] += difference.amount;
             let each = if column == vertices_column(ranks) { VERTEX_LOAD as i64 } else { 1 };
@@ -43,7 +43,7 @@ impl FlowTable {
         }
     }
 
-    /// The flows that have been surveyed.
+    /// The flows that have been counted.
     pub fn flows(&self) -> usize {
         self.loads.len()
     }
@@ -61,10 +61,10 @@ impl FlowTable {
 
     /// The edges whose ends are on different Workers.
     pub fn cut(&self, placement: &Placement) -> u64 {
-        let abroad = |(flow, &part): (usize, &Part)| {
+        let remote = |(flow, &part): (usize, &Part)| {
             self.ends(flow).iter().sum::<i64>() - self.ends(flow)[usize::from(part)]
         };
-        placement.parts.iter().enumerate().map(abroad).sum::<i64>() as u64 / 2
+        placement.parts.iter().enumerate().map(remote).sum::<i64>() as u64 / 2
     }
 
     pub fn rest(&mut self, flow: usize) {

@@ -1,38 +1,32 @@
-//! Running as several ranks: the MPI transport, and the Manager's policies for placing flows.
+//! All that only ranks need: the Manager's commands, its replica of the results, moving flows, the
+//! policies for placing them, and MPI.
 //!
-//! The engines know how to follow a Manager and how to move a flow. What is decided here is which flow
-//! goes where, and when. The same methods place vertices in a [`Partitioner`].
+//! [`Workers`] is the boundary. Above it nothing knows how many ranks there are, and below it a solver
+//! sees only who owns a flow, and the mail.
 
-mod adapt;
-mod balancer;
+pub(crate) mod adapt;
 #[cfg(any(feature = "mpi", test))]
 #[cfg_attr(not(feature = "mpi"), allow(dead_code))]
 mod cores;
+mod flow_counts;
 mod flow_table;
-mod level;
+pub(crate) mod level;
+mod migration;
 #[cfg(feature = "mpi")]
 mod mpi;
-mod partition;
-mod placement;
+pub(crate) mod placement;
+mod policy;
+mod protocol;
+mod replica;
+mod serve;
 mod steal;
+mod workers;
 
 #[cfg(feature = "mpi")]
 pub use mpi::Job;
-pub use partition::{Partitioner, Quality, Start};
-
-use crate::parallel::{Ranks, Transport};
-use crate::{Engine, Options, Result};
-use std::sync::Arc;
-
-#[doc(hidden)]
-impl Engine {
-    /// One rank's engine. Every rank makes one with the same options and attaches the same algorithms.
-    /// Rank 0 then uses it as usual and ends with [`Engine::dismiss`]; the others call [`Engine::serve`].
-    pub fn on_transport(options: Options, transport: Arc<dyn Transport>) -> Result<Engine> {
-        let mut engine = Engine::among(options, Ranks::over(transport))?;
-        if engine.node.manages() {
-            engine.front.steward = Some(Box::new(balancer::Balancer::default()));
-        }
-        Ok(engine)
-    }
-}
+pub(crate) use policy::PlacementPolicy;
+pub use policy::Spread;
+pub(crate) use protocol::{Command, announce, pack_vertices, unpack_vertices};
+pub(crate) use replica::{VERTICES_PER_MESSAGE, kept_tables, pack_rows, unpack_rows};
+pub(crate) use serve::{Served, serve};
+pub(crate) use workers::Workers;

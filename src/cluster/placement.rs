@@ -1,12 +1,12 @@
 //! Units, which are flows or vertices, and the parts that they lie in.
 
-pub(super) type Part = u16;
+pub(crate) type Part = u16;
 
 /// How far from the mean size adaptation may take a part, as a factor either way.
-pub(super) const SLACK: f64 = 1.1;
+pub(crate) const SLACK: f64 = 1.1;
 
 /// A graph of things to place, numbered from 0.
-pub(super) trait Units {
+pub(crate) trait Units {
     /// What a unit adds to the size of its part. One that weighs nothing never moves.
     fn weight(&self, unit: usize) -> u64;
 
@@ -31,14 +31,14 @@ pub(super) trait Units {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Move {
+pub(crate) struct Move {
     pub unit: usize,
     pub from: Part,
     pub to: Part,
 }
 
 #[derive(Clone)]
-pub(super) struct Placement {
+pub(crate) struct Placement {
     /// By unit.
     pub parts: Vec<Part>,
     /// By part, the weight of its units.

@@ -7,12 +7,12 @@ use crate::{Batch, Op};
 impl Engine {
     /// Updates that make this graph of an empty one, with its vertex order and its window's times.
     pub fn contents(&self) -> Batch {
-        let (results, mut contents) = (self.node.results(), Batch::new());
-        for slot in crate::store::in_vertex_order(&self.node.store.order) {
+        let (results, mut contents) = (self.workers.local.results(), Batch::new());
+        for slot in crate::store::in_vertex_order(&self.workers.local.store.order) {
             contents.add_vertex(results.name(slot));
         }
-        let Some((clock, live)) = self.front.intake.window.as_ref().map(|window| window.save()) else {
-            self.node.for_each_edge(|from, to, weight| {
+        let Some((clock, live)) = self.manager.resolver.window.as_ref().map(|window| window.save()) else {
+            self.workers.for_each_edge(|from, to, weight| {
                 contents.add_weighted(results.name(from), results.name(to), weight);
             });
             return contents;

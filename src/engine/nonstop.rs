@@ -1,9 +1,11 @@
 //! The facade of non-stop mode, and its ingest.
 
-use super::{Engine, Refused, Report};
-use crate::nonstop::{Attached, Entry, IntoAnalysis, Log, Round, SharedFlow, Shelves};
-use crate::store::{Change, Edit, Effect, NIL, Slot, Tally, VACANT};
-use crate::{Batch, Error, Result};
+use super::batch::{Engine, Refused};
+use crate::manager::{Departure, Resolved};
+use crate::runtime::nonstop::{Attached, Log, Round};
+use crate::solver::{Entry, IntoAnalysis};
+use crate::store::{EdgeChange, Edit, Effect, NIL, SharedBlock, SharedFlow, SharedStore, Tally, VACANT};
+use crate::{Batch, Error, Report, Result};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -32,11 +34,11 @@ pub struct NonStop(Mutex<Ingest>);
 struct Ingest {
     /// Without its blocks.
     engine: Engine,
-    shelves: Arc<Shelves>,
+    shared: Arc<SharedStore>,
     flows: Vec<Arc<SharedFlow>>,
     logs: Vec<Arc<Log>>,
-    /// Removed vertices that a running round may still name: when each left, its slot and its place.
-    departed: VecDeque<(u64, Slot, u64)>,
+    /// Removed vertices that a running round may still name, with the position by which they had left.
+    departed: VecDeque<(u64, Vec<Departure>)>,
     longest_wait: Duration,
 }
 
@@ -52,26 +54,31 @@ impl Engine {
 
     /// As [`into_nonstop`](Self::into_nonstop), but a refusal holds the engine.
     pub fn try_into_nonstop(mut self) -> Result<NonStop, Refused> {
-        let check = if self.node.ranks.is_cluster() {
+        let check = if !self.workers.are_local() {
             Err(Error::Options(
                 "non-stop mode runs in one process: use batch or event mode across ranks".into(),
             ))
-        } else if self.front.journal.is_some() {
+        } else if self.manager.journal.is_some() {
             Err(Error::Options("non-stop mode keeps no state: use batch or event mode".into()))
         } else {
             self.check_poison()
         };
         if let Err(error) = check {
-            return Err(Refused::new(self, error));
+            return Err(self.refuse(error));
         }
-        self.node.put_off();
-        let shelves = Shelves::borrow(&mut self.node.store, self.node.spelling.clone(), self.front.position);
+        self.workers.invalidate(Box::default());
+        self.manager.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
+        let shared = SharedStore::borrow(
+            &mut self.workers.local.store,
+            self.workers.local.name_table.clone(),
+            self.manager.position,
+        );
         let mut flows = Vec::new();
-        shelves.grow(0, &mut flows);
+        shared.grow(0, &mut flows);
         let (logs, departed, longest_wait) = Default::default();
         Ok(NonStop(Mutex::new(Ingest {
             engine: self,
-            shelves: Arc::new(shelves),
+            shared: Arc::new(shared),
             flows,
             logs,
             departed,
@@ -107,17 +114,18 @@ impl NonStop {
         probe: Option<Box<dyn Fn() + Send>>,
     ) -> Result<Attached> {
         let (analysis, ingest) = (analysis.convert()?, &mut *self.0.lock());
-        let Engine { front, node, .. } = &mut ingest.engine;
+        let (manager, local) = (&mut ingest.engine.manager, &ingest.engine.workers.local);
         if analysis.reads_weights() {
-            let shelves = ingest.flows.iter().map(|flow| flow.sides[0].read()).enumerate();
-            front.require_usable_weights(node, |visit| {
-                shelves
-                    .for_each(|(flow, shelf)| shelf.block.for_each_edge(node.store.shape, flow, &mut *visit));
+            let shared = ingest.flows.iter().map(|flow| flow.sides[0].read()).enumerate();
+            manager.require_usable_weights(local, |visit| {
+                shared.for_each(|(flow, shared_block)| {
+                    shared_block.block.for_each_edge(local.store.shape, flow, &mut *visit)
+                });
             })?;
         }
-        let log = Arc::new(Log::new(front.position, node.tuning.log_limit));
+        let log = Arc::new(Log::new(manager.position, local.tuning.log_limit));
         ingest.logs.push(log.clone());
-        Attached::start(analysis, ingest.shelves.clone(), log, publish, probe)
+        Attached::start(analysis, ingest.shared.clone(), log, publish, probe)
     }
 
     /// The number of updates applied.
@@ -138,7 +146,7 @@ impl NonStop {
         ingest.logs.iter().for_each(|log| log.close(false));
         ingest.logs.iter().for_each(|log| log.wait_until_ended());
         ingest.release_departed(u64::MAX);
-        Shelves::swap_blocks(&ingest.flows, &mut ingest.engine.node.store);
+        SharedStore::swap_blocks(&ingest.flows, &mut ingest.engine.workers.local.store);
         ingest.engine
     }
 }
@@ -146,30 +154,31 @@ impl NonStop {
 impl Ingest {
     fn submit(&mut self, batch: &Batch) -> Result<Report> {
         let started = Instant::now();
-        self.engine.front.intake.resolve(batch, None)?;
-        let mut step = std::mem::take(&mut self.engine.front.intake.step);
-        let position = self.engine.front.position + batch.len() as u64;
-        self.shelves.begun.store(position, SeqCst);
-        if self.engine.node.needs_room(&step) {
-            self.engine.node.make_room(&step);
-            self.shelves.grow(step.flows, &mut self.flows);
+        let Engine { manager, workers, .. } = &mut self.engine;
+        let Resolved { mut mutation, departures, ignored } = manager.resolve(workers, batch, false)?;
+        let position = manager.position + batch.len() as u64;
+        self.shared.begun.store(position, SeqCst);
+        if workers.local.needs_room(&mutation) {
+            workers.local.make_room(&mutation);
+            self.shared.grow(mutation.flows, &mut self.flows);
         }
         let mut entries = Vec::with_capacity(if self.logs.is_empty() { 0 } else { batch.len() });
-        for birth in &step.births {
-            self.engine.node.store.order.set(birth.slot, birth.order);
-            self.shelves.record_birth(&self.flows, birth.slot, birth.order, position);
+        for birth in &mutation.births {
+            self.engine.workers.local.store.order.set(birth.slot, birth.order);
+            self.shared.record_birth(&self.flows, birth.slot, birth.order, position);
             entries.push(Entry::born(birth.slot, birth.order));
         }
-        let mut tally = self.edit(&mut step.edits, &mut entries);
-        if !step.deaths.is_empty() {
+        let mut tally = self.edit(&mut mutation.edits, &mut entries);
+        if !mutation.deaths.is_empty() {
             let block = |index: usize| {
-                parking_lot::RwLockReadGuard::map(self.flows[index / 2].sides[index % 2].read(), |shelf| {
-                    &shelf.block
-                })
+                parking_lot::RwLockReadGuard::map(
+                    self.flows[index / 2].sides[index % 2].read(),
+                    |shared_block| &shared_block.block,
+                )
             };
-            let mut edits = self.engine.node.store.edges_of_dying(&step.deaths, block);
+            let mut edits = self.engine.workers.local.store.edges_of_dying(&mutation.deaths, block);
             tally = tally + self.edit(&mut edits, &mut entries);
-            self.bury(position, &mut entries);
+            self.remove_vertices(departures, position, &mut entries);
         }
 
         let (entries, mut oldest_round) = (Arc::new(entries), position);
@@ -178,29 +187,21 @@ impl Ingest {
         });
         self.release_departed(oldest_round);
 
-        let Engine { front, node, .. } = &mut self.engine;
-        node.count_edges(tally);
-        front.planner.lose_track(tally.changed());
-        (node.store.vertices, front.position, front.batch) = (step.vertices, position, front.batch + 1);
-        front.intake.step = step;
-        let (vertices, edges, ignored) =
-            (node.store.vertices, node.store.edges, std::mem::take(&mut front.intake.ignored));
-        let mut report = Report {
-            batch: front.batch,
-            vertices,
-            edges,
-            ignored,
-            update_time: started.elapsed(),
-            ..Report::default()
-        };
-        report.count(tally);
-        Ok(report)
+        let Engine { manager, workers, .. } = &mut self.engine;
+        workers.local.count_edges(tally);
+        manager.layout.lose_track(tally.changed());
+        let (vertices, edges) = (mutation.vertices, workers.local.store.edges);
+        (workers.local.store.vertices, manager.position, manager.batch) =
+            (vertices, position, manager.batch + 1);
+        manager.resolver.recycle(mutation);
+        let report = Report { batch: manager.batch, vertices, edges, ignored, ..Report::default() };
+        Ok(Report { update_time: started.elapsed(), ..report.plus(Report::of(tally)) })
     }
 
     /// Applies edits block by block. A block that is being read is left for last.
     fn edit(&mut self, edits: &mut [Edit], entries: &mut Vec<Entry>) -> Tally {
-        let node = &mut self.engine.node;
-        let shape = node.store.shape;
+        let local = &mut self.engine.workers.local;
+        let (shape, mut delta) = (local.store.shape, local.new_delta());
         // Every change to one undirected edge is logged from the same end, and so in order.
         for edit in
             edits.iter_mut().filter(|edit| shape.undirected && edit.from != NIL && edit.to < edit.from)
@@ -208,52 +209,51 @@ impl Ingest {
             (edit.from, edit.to) = (edit.to, edit.from);
         }
         let (mut tally, mut busy) = (Tally::default(), Vec::new());
-        let mut apply = |shelf: &mut crate::nonstop::Shelf, run: &mut [Change]| {
+        let mut apply = |shared_block: &mut SharedBlock, run: &mut [EdgeChange]| {
             let mut replaced = Vec::new();
-            tally = tally + shelf.block.apply_all(shape, run, &mut replaced);
-            shelf.version += 1;
+            tally = tally + shared_block.block.apply_all(shape, run, &mut replaced);
+            shared_block.version += 1;
             let mut replaced = replaced.iter().filter(|old| old.primary);
             for change in run.iter().filter(|change| change.primary && !self.logs.is_empty()) {
                 let old = if change.effect == Effect::Reweighted { replaced.next() } else { None };
-                Entry::list(change, old.unwrap_or(change).weight, shelf.version, entries);
+                Entry::list(change, old.unwrap_or(change).weight, shared_block.version, entries);
             }
         };
-        for (block, run) in node.store.runs(edits, &mut node.delta) {
+        for (block, run) in local.store.runs(edits, &mut delta) {
             let lock = &self.flows[block / 2].sides[block % 2];
             match lock.try_write() {
-                Some(mut shelf) => apply(&mut shelf, run),
+                Some(mut shared_block) => apply(&mut shared_block, run),
                 None => busy.push((lock, run)),
             }
         }
         for (lock, run) in busy {
             let asked = Instant::now();
-            let mut shelf = lock.write();
+            let mut shared_block = lock.write();
             self.longest_wait = self.longest_wait.max(asked.elapsed());
-            apply(&mut shelf, run);
+            apply(&mut shared_block, run);
         }
-        node.delta.clear();
+        local.discard(delta);
         tally
     }
 
-    fn bury(&mut self, position: u64, entries: &mut Vec<Entry>) {
-        let Engine { front, node, .. } = &mut self.engine;
-        front.feed.iter_mut().for_each(|feed| feed.see_off(&front.intake.departures));
-        for departure in front.intake.departures.drain(..) {
-            node.store.order.set(departure.slot, VACANT);
-            node.tables_mut().for_each(|table| table.reset(departure.slot));
-            self.shelves.record_death(&self.flows, departure.slot, position);
-            self.departed.push_back((position, departure.slot, departure.order));
-            entries.push(Entry::died(departure.slot));
+    fn remove_vertices(&mut self, departures: Vec<Departure>, position: u64, entries: &mut Vec<Entry>) {
+        let (local, slots) =
+            (&mut self.engine.workers.local, departures.iter().map(|gone| gone.slot).collect::<Vec<_>>());
+        for &slot in &slots {
+            local.store.order.set(slot, VACANT);
+            self.shared.record_death(&self.flows, slot, position);
+            entries.push(Entry::died(slot));
         }
-        node.forget_former_sources();
+        local.forget_vertices(&slots);
+        self.engine.manager.publisher.triggers.write().release(&departures);
+        self.departed.push_back((position, departures));
     }
 
     /// Frees the slots of the vertices that had left by `position`.
     fn release_departed(&mut self, position: u64) {
-        while let Some(&(_, slot, order)) = self.departed.front().filter(|departure| departure.0 <= position)
-        {
-            self.engine.front.intake.names.release(slot, order);
-            self.departed.pop_front();
+        while self.departed.front().is_some_and(|departures| departures.0 <= position) {
+            let departures = self.departed.pop_front().into_iter().flat_map(|departures| departures.1);
+            departures.for_each(|gone| self.engine.manager.resolver.names.release(gone.slot, gone.order));
         }
     }
 }

@@ -1,7 +1,6 @@
 //! How an engine treats its graph.
 
-use crate::algorithm::graphbolt::remainder;
-use crate::name::TEXT;
+use crate::manager::DefaultWeight;
 use crate::tuning::Tuning;
 use crate::verify::Rules;
 use crate::{Error, Result};
@@ -21,29 +20,6 @@ pub struct Options {
     pub(crate) window: Option<Duration>,
     pub(crate) tunes_process: bool,
     pub(crate) tuning: Tuning,
-}
-
-/// The weight of an edge between integer names that is added without one.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum DefaultWeight {
-    #[default]
-    One,
-    Capped(u64),
-    GraphBolt(f64),
-}
-
-impl DefaultWeight {
-    /// `from` and `to` are name codes.
-    #[inline(always)]
-    pub fn of(self, from: u64, to: u64) -> f64 {
-        match self {
-            DefaultWeight::Capped(cap) if (from | to) < TEXT => ((from + to) % cap + 1) as f64,
-            DefaultWeight::GraphBolt(modulus) if (from | to) < TEXT => {
-                remainder((from + to) as f64 * 1.7777777777, modulus)
-            }
-            _ => 1.0,
-        }
-    }
 }
 
 impl Options {

@@ -1,13 +1,13 @@
 //! Threads and ranks, and the messages between the flows that they own.
 
-mod crew;
-mod post;
+mod affinity;
+mod mail;
 mod ranks;
-mod seats;
+mod thread_pool;
 mod wire;
 
-pub(crate) use crew::Crew;
-pub(crate) use post::{Addressed, Post, deliver};
+pub(crate) use mail::{Addressed, Mail, deliver};
 pub(crate) use ranks::{MANAGER, Ranks};
 pub use ranks::{Traffic, Transport};
+pub(crate) use thread_pool::ThreadPool;
 pub(crate) use wire::{Unpacker, pack};

@@ -65,8 +65,10 @@ impl Ranks {
         self.others > 0
     }
 
-    pub fn workers(&self) -> std::ops::Range<usize> {
-        1..self.count()
+    /// The other ranks if this is the Manager's, and otherwise none.
+    #[inline]
+    pub fn managed(&self) -> std::ops::Range<usize> {
+        1..if self.rank == MANAGER { self.count() } else { 1 }
     }
 
     pub fn traffic(&self) -> Traffic {
@@ -112,6 +114,9 @@ impl Ranks {
 
     /// Gives each rank its items, and returns all that came for this one, in rank order.
     pub fn exchange_items<T: Pod>(&self, items: &[Vec<T>]) -> Vec<T> {
+        if !self.is_cluster() {
+            return items[0].clone();
+        }
         let messages =
             self.exchange(items.iter().map(|items| bytemuck::cast_slice(items).to_vec()).collect());
         let items = messages.iter().flat_map(|message| message.chunks_exact(size_of::<T>()));

@@ -4,7 +4,8 @@ use super::config::Pipeline;
 use crate::event::Snapshot;
 use crate::io::{Output, Table, TableFormat, TableOptions};
 use crate::nonstop::Round;
-use crate::{Engine, Name, Result, Value};
+use crate::top::Top;
+use crate::{Engine, Name, Order, Result, Value};
 use std::io;
 
 type Visitor<'a> = &'a mut dyn FnMut(&Name, &[Value]) -> io::Result<()>;
@@ -47,33 +48,15 @@ pub fn write(pipeline: &Pipeline, results: &dyn Rows) -> Result<()> {
     let mut table =
         Table::new(Output::create(path)?, TableFormat::from_path(path), &pipeline.column_names(), options)?;
     match pipeline.ranking()? {
-        Some((count, column)) => highest(results, count, column)
-            .iter()
-            .try_for_each(|(_, name, values)| table.row(name, values))?,
+        Some((count, column)) => {
+            let mut top = Top::new(count, Order::Descending);
+            results.visit(&mut |name, values| {
+                top.offer(&values[column], || (name.clone(), values.to_vec()));
+                Ok(())
+            })?;
+            top.into_items().try_for_each(|(name, values)| table.row(&name, &values))?
+        }
         None => results.visit(&mut |name, values| table.row(name, values))?,
     }
     Ok(table.into_inner().finish()?)
-}
-
-/// The `count` rows highest in `column`, ties in vertex order, holding at most twice as many.
-fn highest(results: &dyn Rows, count: usize, column: usize) -> Vec<(f64, Name, Vec<Value>)> {
-    let prune = |rows: &mut Vec<(f64, Name, Vec<Value>)>| {
-        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
-        rows.truncate(count);
-    };
-    let mut rows = Vec::new();
-    let mut floor = None;
-    let _ = results.visit(&mut |name, values| {
-        let key = values[column].as_f64().unwrap_or(f64::NEG_INFINITY);
-        if floor.is_none_or(|floor| key > floor) {
-            rows.push((key, name.clone(), values.to_vec()));
-            if rows.len() == count.saturating_mul(2) {
-                prune(&mut rows);
-                floor = rows.last().map(|row| row.0);
-            }
-        }
-        Ok(())
-    });
-    prune(&mut rows);
-    rows
 }

@@ -1,18 +1,18 @@
 //! Sharing a large batch among the threads.
 //!
-//! Changes are sorted into bins, each for some flows of one lane and for one side. A bin for every block
+//! Changes are sorted into bins, each for some flows of one thread and for one side. A bin for every block
 //! would leave a large graph with too few changes in each for prefetching to get ahead of them.
 
-use super::{Block, Change, Shape, Store};
+use super::{Block, EdgeChange, Shape, Store};
 
-/// The changes that each thread should have for a bin, and the least parts that a lane is cut into.
+/// The changes that each thread should have for a bin, and the least parts that a thread is cut into.
 const RUN: usize = 1024;
 const LEAST_PARTS: usize = 4;
 
 pub(super) struct Bins {
     shape: Shape,
-    /// Each lane's bins follow one another, with the two sides in turn.
-    pub per_lane: usize,
+    /// Each thread's bins follow one another, with the two sides in turn.
+    pub per_thread: usize,
     count: usize,
     /// For each flow of this rank, its out-bin and its place among that bin's blocks.
     places: Vec<(u32, u32)>,
@@ -23,13 +23,13 @@ impl Bins {
     pub fn new(store: &Store, edits: usize) -> Bins {
         let parts = (edits / RUN / store.threads).max(LEAST_PARTS);
         let mut dealt = vec![0; store.threads];
-        let place = |&lane: &u32| {
-            let Some(dealt) = dealt.get_mut(lane as usize) else { return (u32::MAX, 0) };
+        let place = |&thread: &u32| {
+            let Some(dealt) = dealt.get_mut(thread as usize) else { return (u32::MAX, 0) };
             let turn = std::mem::replace(dealt, *dealt + 1);
-            ((lane as usize * parts + turn % parts) as u32 * 2, (turn / parts) as u32)
+            ((thread as usize * parts + turn % parts) as u32 * 2, (turn / parts) as u32)
         };
-        let places = store.lanes.iter().map(place).collect();
-        Bins { shape: store.shape, per_lane: parts * 2, count: parts * 2 * store.threads, places }
+        let places = store.routes.iter().map(place).collect();
+        Bins { shape: store.shape, per_thread: parts * 2, count: parts * 2 * store.threads, places }
     }
 
     pub fn count(&self) -> usize {
@@ -37,13 +37,13 @@ impl Bins {
     }
 
     #[inline(always)]
-    pub fn of(&self, change: &Change) -> usize {
+    pub fn of(&self, change: &EdgeChange) -> usize {
         self.places[self.shape.flow(change.at)].0 as usize + change.side as usize
     }
 
     /// Where a change's block is among those of its bin.
     #[inline(always)]
-    pub fn place(&self, change: &Change) -> usize {
+    pub fn place(&self, change: &EdgeChange) -> usize {
         self.places[self.shape.flow(change.at)].1 as usize
     }
 

@@ -4,7 +4,7 @@ mod parallel;
 mod room;
 
 use super::entries::{Entries, LINE};
-use super::pages::memory_of;
+use super::memory::memory_of;
 use super::row::Row;
 use super::{Edges, Effect, NIL, Shape, Slot, prefetch};
 use std::hint::select_unpredictable;
@@ -61,6 +61,19 @@ impl Block {
     #[inline(always)]
     pub fn row(&self, offset: usize) -> Edges<'_> {
         self.entries.edges(self.header(offset).used())
+    }
+
+    /// The weights of a row's edges to `target`.
+    pub fn weights_to(&self, offset: usize, target: Slot) -> impl Iterator<Item = f64> {
+        // An indexed row is read from its start, as it has no gaps.
+        let places = self.search_path(self.header(offset), (!self.is_indexed(offset)).then_some(target));
+        places.filter(move |&at| self.entries.target(at) == target).map(|at| self.entries.weight(at))
+    }
+
+    /// The entries from the home of `target`, or else the start of the row, up to the first unused one.
+    fn search_path(&self, row: Row, target: Option<Slot>) -> impl Iterator<Item = usize> {
+        let (room, home) = (row.room(), target.map_or(row.room().start, |target| row.home(target)));
+        (home..room.end).chain(room.start..home).take_while(|&at| self.entries.target(at) != NIL)
     }
 
     /// Visits the edges of `flow`, whose out-rows these are: an undirected one at its lesser end alone.
@@ -206,10 +219,8 @@ impl Block {
     }
 
     fn choose(&self, row: Row, target: Slot, weight: f64) -> Option<usize> {
-        let (home, entries) = (row.home(target), &self.entries);
-        let run =
-            (home..row.room().end).chain(row.room().start..home).take_while(|&at| entries.target(at) != NIL);
-        let mut equal = run.filter(|&at| entries.target(at) == target);
+        let entries = &self.entries;
+        let mut equal = self.search_path(row, Some(target)).filter(|&at| entries.target(at) == target);
         if weight.is_nan() {
             equal.max_by(|&a, &b| entries.weight(a).total_cmp(&entries.weight(b)))
         } else {

@@ -45,7 +45,7 @@ impl Effect {
 
 /// One end of an edit, in the row of `at`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
+pub(crate) struct EdgeChange {
     pub at: Slot,
     pub other: Slot,
     /// The weight added or removed.
@@ -57,9 +57,9 @@ pub(crate) struct Change {
     pub primary: bool,
 }
 
-impl Change {
-    pub const BLANK: Change =
-        Change { at: 0, other: 0, weight: 0.0, side: Side::Out, effect: Effect::Ignored, primary: false };
+impl EdgeChange {
+    pub const BLANK: EdgeChange =
+        EdgeChange { at: 0, other: 0, weight: 0.0, side: Side::Out, effect: Effect::Ignored, primary: false };
 }
 
 /// How many edges met each fate.
@@ -119,11 +119,11 @@ impl std::ops::Sub for Tally {
 #[derive(Default)]
 pub(super) struct Chunk {
     /// Only the first `len` are this batch's, which saves clearing them.
-    pub changes: Vec<Change>,
+    pub changes: Vec<EdgeChange>,
     pub len: usize,
     /// Where each bin's changes end. Empty if they are not in bins.
     pub ends: Vec<usize>,
-    pub bins_per_lane: usize,
+    pub bins_per_thread: usize,
 }
 
 /// Everything that one batch did to this rank's flows. Changes to one row are in stream order.
@@ -134,7 +134,7 @@ pub(crate) struct Delta {
     /// The place in vertex order that each of those had.
     pub died_orders: Vec<u64>,
     /// For each reweighted entry, a removal of its old weight.
-    pub replaced: Vec<Change>,
+    pub replaced: Vec<EdgeChange>,
     /// Over all ranks.
     pub tally: Tally,
     pub(super) chunks: Vec<Chunk>,
@@ -144,7 +144,7 @@ pub(crate) struct Delta {
 impl Delta {
     /// An empty delta whose chunks hold as many changes as `room` says.
     pub fn with_room(room: &[usize]) -> Delta {
-        let chunk = |&len: &usize| Chunk { changes: vec![Change::BLANK; len], ..Chunk::default() };
+        let chunk = |&len: &usize| Chunk { changes: vec![EdgeChange::BLANK; len], ..Chunk::default() };
         Delta { chunks: room.iter().map(chunk).collect(), ..Delta::default() }
     }
 
@@ -170,18 +170,18 @@ impl Delta {
         &mut self.chunks[self.used - count..self.used]
     }
 
-    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+    pub fn changes(&self) -> impl Iterator<Item = &EdgeChange> {
         self.chunks[..self.used].iter().flat_map(|chunk| &chunk.changes[..chunk.len])
     }
 
-    /// Visits runs of changes that include all those in the `wanted` lanes and `sides`. Runs of a
+    /// Visits runs of changes that include all those in the `wanted` threads and `sides`. Runs of a
     /// small batch hold others too.
     #[inline]
     pub fn for_each_run(
         &self,
         sides: &[Side],
         wanted: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(&[Change]),
+        mut visit: impl FnMut(&[EdgeChange]),
     ) {
         for chunk in &self.chunks[..self.used] {
             if chunk.ends.is_empty() {
@@ -191,7 +191,7 @@ impl Delta {
             for (bin, &end) in chunk.ends.iter().enumerate() {
                 if start < end
                     && sides.iter().any(|&side| side as usize == bin % 2)
-                    && wanted(bin / chunk.bins_per_lane)
+                    && wanted(bin / chunk.bins_per_thread)
                 {
                     visit(&chunk.changes[start..end]);
                 }

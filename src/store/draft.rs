@@ -1,7 +1,7 @@
 //! A copy of the store under new slots, made a few blocks at a time while the store goes on changing.
 
 use super::mutate::apply_run;
-use super::{Block, Change, Delta, Effect, NIL, Renumbering, Shape, Side, Slot, Store};
+use super::{Block, Delta, EdgeChange, Effect, NIL, Renumbering, Shape, Side, Slot, Store};
 use rayon::prelude::*;
 
 pub(crate) struct Draft {
@@ -10,7 +10,7 @@ pub(crate) struct Draft {
     renumbering: Renumbering,
     /// The first of the new blocks, up to date with the store.
     blocks: Vec<Block>,
-    changes: Vec<Change>,
+    changes: Vec<EdgeChange>,
 }
 
 impl Draft {
@@ -36,7 +36,7 @@ impl Draft {
             let (at, other) = (renumbering.new_slot(change.at), renumbering.new_slot(change.other));
             if shape.block(change.side, at) < blocks.len() {
                 let effect = if change.effect.gains() { Effect::Added } else { Effect::Removed };
-                changes.push(Change { at, other, effect, ..*change });
+                changes.push(EdgeChange { at, other, effect, ..*change });
             }
         }
         apply_run(*shape, blocks, |change| shape.block(change.side, change.at), changes, &mut Vec::new());

@@ -1,7 +1,9 @@
 //! Reading one row.
 
-use super::entries::PACKED_SHIFT;
 use super::{NIL, Slot};
+
+/// Where a packed weight starts in its entry.
+pub(super) const PACKED_SHIFT: u32 = 24;
 
 #[derive(Clone, Copy)]
 pub(super) enum RowWeights<'a> {

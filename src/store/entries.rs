@@ -1,7 +1,7 @@
 //! A block's edge and weight arrays, in whole cache lines and in the narrowest form that is exact.
 
-use super::edges::RowWeights;
-use super::pages::memory_of;
+use super::edges::{PACKED_SHIFT, RowWeights};
+use super::memory::memory_of;
 use super::{Edges, NIL, Slot, prefetch};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
@@ -10,8 +10,6 @@ use wide::{CmpEq, i8x16, i16x8, i32x4};
 /// The entries in a cache line.
 pub(super) const LINE: usize = 16;
 
-/// Where a packed weight starts in its entry.
-pub(super) const PACKED_SHIFT: u32 = 24;
 const PACKED_TARGET: u32 = (1 << PACKED_SHIFT) - 1;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -1,4 +1,4 @@
-//! The graph, cut into flows. Every mode works on this one store.
+//! The graph, cut into flows: the GraphFly paper's flow-local storage. Every mode works on this one store.
 //!
 //! A vertex is addressed by its [`Slot`]: its flow in the high bits and its offset in the low ones.
 //! Each flow has a [`Block`] of edges for each direction, and one owner at a time.
@@ -9,96 +9,29 @@ mod delta;
 mod draft;
 mod edges;
 mod entries;
+mod memory;
+mod mmap_vec;
 mod mutate;
 mod names;
 mod pages;
 mod renumber;
 mod row;
+mod shape;
+mod shared;
 mod size;
-mod stretchy;
 mod table;
 mod vacancies;
 
 pub(crate) use block::{Applied, Block};
-pub(crate) use delta::{Change, Delta, Edit, Effect, Tally};
+pub(crate) use delta::{Delta, EdgeChange, Edit, Effect, Tally};
 pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
 pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD};
-pub(crate) use names::{Birth, Names, Spelling};
+pub(crate) use names::{Birth, NameTable, Names};
 pub(crate) use renumber::Renumbering;
+pub(crate) use shape::{NIL, Shape, Side, Slot, VACANT};
+pub(crate) use shared::{SharedBlock, SharedFlow, SharedStore};
 pub(crate) use table::Table;
-
-use std::ops::Range;
-
-/// A vertex's address: `flow << shift | offset`.
-pub(crate) type Slot = u32;
-
-/// No vertex. Flow 0 stays empty, so that the gaps in a hashed row can be read like neighbours
-/// whose value changes nothing, without a branch.
-pub(crate) const NIL: Slot = 0;
-
-/// The place in vertex order of a slot that holds no vertex.
-pub(crate) const VACANT: u64 = u64::MAX;
-
-/// Which end of its edges a row belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    Out = 0,
-    In = 1,
-}
-
-/// What is fixed for the life of a store.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
-    pub undirected: bool,
-    pub multi: bool,
-    /// A flow has `1 << shift` slots.
-    pub shift: u32,
-}
-
-impl Shape {
-    #[inline]
-    pub fn flow(self, slot: Slot) -> usize {
-        (slot >> self.shift) as usize
-    }
-
-    #[inline]
-    pub fn offset(self, slot: Slot) -> usize {
-        (slot & ((1 << self.shift) - 1)) as usize
-    }
-
-    pub fn flow_size(self) -> usize {
-        1 << self.shift
-    }
-
-    pub fn slots(self, flow: usize) -> Range<Slot> {
-        (flow << self.shift) as Slot..((flow + 1) << self.shift) as Slot
-    }
-
-    /// Where the far end of an edge is kept. An undirected graph has out-rows alone.
-    #[inline]
-    pub fn incoming(self) -> Side {
-        if self.undirected { Side::Out } else { Side::In }
-    }
-
-    /// The index of the block that holds this side of `slot`.
-    #[inline]
-    pub fn block(self, side: Side, slot: Slot) -> usize {
-        self.flow(slot) * 2 + side as usize
-    }
-
-    /// The rows that list the vertices to which a value travels.
-    #[inline]
-    pub fn downstream(self, both_ways: bool) -> &'static [Side] {
-        if both_ways && !self.undirected { &[Side::Out, Side::In] } else { &[Side::Out] }
-    }
-
-    /// The rows that list the vertices from which a value comes.
-    #[inline]
-    pub fn upstream(self, both_ways: bool) -> &'static [Side] {
-        if both_ways || self.undirected { self.downstream(both_ways) } else { &[Side::In] }
-    }
-}
 
 /// The edges of the flows that this rank owns, and the owner and vertex order of all.
 pub(crate) struct Store {
@@ -118,7 +51,7 @@ pub(crate) struct Store {
     ranks: usize,
     threads: usize,
     owners: Vec<u16>,
-    lanes: Vec<u32>,
+    routes: Vec<u32>,
 }
 
 impl Store {
@@ -135,7 +68,7 @@ impl Store {
             ranks,
             threads,
             owners: Vec::new(),
-            lanes: Vec::new(),
+            routes: Vec::new(),
         };
         store.grow(1);
         store
@@ -162,7 +95,7 @@ impl Store {
         for flow in self.flows()..flows {
             let owner = if self.ranks == 1 { 0 } else { 1 + flow % (self.ranks - 1) };
             self.owners.push(owner as u16);
-            self.lanes.push(self.choose_lane(flow));
+            self.routes.push(self.choose_route(flow));
         }
         self.blocks.resize_with(flows * 2, Block::default);
         self.order.resize(self.slots());
@@ -174,11 +107,11 @@ impl Store {
 
     pub fn set_owners(&mut self, owners: Vec<u16>) {
         self.owners = owners;
-        self.lanes = (0..self.flows()).map(|flow| self.choose_lane(flow)).collect();
+        self.routes = (0..self.flows()).map(|flow| self.choose_route(flow)).collect();
         self.version += 1;
     }
 
-    fn choose_lane(&self, flow: usize) -> u32 {
+    fn choose_route(&self, flow: usize) -> u32 {
         let owner = usize::from(self.owners[flow]);
         if owner != self.rank {
             return (self.threads + owner) as u32;
@@ -187,10 +120,10 @@ impl Store {
         (flow / (self.ranks - 1).max(1) % self.threads) as u32
     }
 
-    /// Who works on a vertex: a thread of this rank, or `threads` plus the number of another rank.
+    /// Where a vertex's mail goes: a thread of this rank, or `threads` plus the number of another rank.
     #[inline]
-    pub fn lane(&self, slot: Slot) -> usize {
-        self.lanes[self.shape.flow(slot)] as usize
+    pub fn route(&self, slot: Slot) -> usize {
+        self.routes[self.shape.flow(slot)] as usize
     }
 
     #[inline]
@@ -209,8 +142,8 @@ impl Store {
     }
 
     /// The flows that one thread owns.
-    pub fn lane_flows(&self, lane: usize) -> impl Iterator<Item = usize> + '_ {
-        (1..self.flows()).filter(move |&flow| self.lanes[flow] as usize == lane)
+    pub fn thread_flows(&self, thread: usize) -> impl Iterator<Item = usize> + '_ {
+        (1..self.flows()).filter(move |&flow| self.routes[flow] as usize == thread)
     }
 
     #[inline]

@@ -2,7 +2,9 @@
 
 use super::bins::Bins;
 use super::delta::Chunk;
-use super::{Applied, Block, Change, Delta, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally, prefetch};
+use super::{
+    Applied, Block, Delta, EdgeChange, Edit, Effect, NIL, Shape, Side, Slot, Store, Tally, prefetch,
+};
 use rayon::prelude::*;
 use std::borrow::BorrowMut;
 use std::ops::Deref;
@@ -17,7 +19,7 @@ impl Store {
         self.list(edits, &mut delta.open(1)[0]);
         let Delta { chunks, used, replaced, tally, .. } = delta;
         let shape = self.shape;
-        let locate = |change: &Change| shape.block(change.side, change.at);
+        let locate = |change: &EdgeChange| shape.block(change.side, change.at);
         *tally =
             *tally + apply_run(shape, &mut self.blocks, locate, &mut chunks[*used - 1].changes, replaced);
         self.version += 1;
@@ -28,7 +30,7 @@ impl Store {
         let stretch = edits.len().div_ceil(self.threads).max(1);
         let (bins, chunks) = (Bins::new(self, stretch), delta.open(edits.len().div_ceil(stretch)));
         chunks.par_iter_mut().zip(edits.par_chunks(stretch)).for_each(|(chunk, edits)| {
-            chunk.bins_per_lane = bins.per_lane;
+            chunk.bins_per_thread = bins.per_thread;
             self.group(edits, chunk, bins.count(), |change| bins.of(change));
         });
 
@@ -43,10 +45,10 @@ impl Store {
             }
         }
         let shape = self.shape;
-        // In lane order, a thread starts with the flows that it goes on to solve, and has them in its cache.
+        // In thread order, a thread starts with the flows that it goes on to solve, and has them in its cache.
         let tasks = bins.deal(&mut self.blocks).into_par_iter().zip(runs.par_chunks_mut(stretches));
         let (tally, replaced) = (tasks.with_max_len(1))
-            .fold(<(Tally, Vec<Change>)>::default, |(mut tally, mut replaced), (mut blocks, runs)| {
+            .fold(<(Tally, Vec<EdgeChange>)>::default, |(mut tally, mut replaced), (mut blocks, runs)| {
                 for run in runs {
                     tally = tally
                         + apply_run(shape, &mut blocks, |change| bins.place(change), run, &mut replaced);
@@ -63,7 +65,7 @@ impl Store {
     }
 
     /// A counting sort into `bins`, which keeps stream order within each.
-    fn group(&self, edits: &[Edit], chunk: &mut Chunk, bins: usize, bin: impl Fn(&Change) -> usize) {
+    fn group(&self, edits: &[Edit], chunk: &mut Chunk, bins: usize, bin: impl Fn(&EdgeChange) -> usize) {
         let ends = &mut chunk.ends;
         ends.clear();
         ends.resize(bins, 0);
@@ -75,7 +77,7 @@ impl Store {
             chunk.len += std::mem::replace(end, chunk.len);
         }
         if chunk.changes.len() < chunk.len {
-            chunk.changes.resize(chunk.len, Change::BLANK);
+            chunk.changes.resize(chunk.len, EdgeChange::BLANK);
         }
         for edit in edits {
             self.for_each_end(edit, |change| {
@@ -90,17 +92,17 @@ impl Store {
 
     /// Visits those of an edit's two ends that this rank keeps.
     #[inline(always)]
-    fn for_each_end(&self, edit: &Edit, mut visit: impl FnMut(Change)) {
+    fn for_each_end(&self, edit: &Edit, mut visit: impl FnMut(EdgeChange)) {
         let &Edit { from, to, weight, delete } = edit;
         if from == NIL {
             return;
         }
         let effect = if delete == 0 { Effect::Added } else { Effect::Removed };
         if self.is_local(from) {
-            visit(Change { at: from, other: to, weight, side: Side::Out, effect, primary: true });
+            visit(EdgeChange { at: from, other: to, weight, side: Side::Out, effect, primary: true });
         }
         if self.is_local(to) && !(self.shape.undirected && from == to) {
-            visit(Change {
+            visit(EdgeChange {
                 at: to,
                 other: from,
                 weight,
@@ -111,17 +113,17 @@ impl Store {
         }
     }
 
-    /// Groups edits by block without applying them, for a caller that has the blocks on loan.
+    /// Groups edits by block without applying them, for a caller that holds the blocks itself.
     pub fn runs<'a>(
         &self,
         edits: &[Edit],
         delta: &'a mut Delta,
-    ) -> impl Iterator<Item = (usize, &'a mut [Change])> + use<'a> {
+    ) -> impl Iterator<Item = (usize, &'a mut [EdgeChange])> + use<'a> {
         let (chunk, shape) = (&mut delta.open(1)[0], self.shape);
-        let block = move |change: &Change| shape.block(change.side, change.at);
+        let block = move |change: &EdgeChange| shape.block(change.side, change.at);
         if edits.len() > self.flows() {
             self.group(edits, chunk, self.blocks.len(), block);
-            // These are no bins of lanes, so to any reader the changes are one run.
+            // These are no bins of threads, so to any reader the changes are one run.
             chunk.ends.clear();
         } else {
             self.list(edits, chunk);
@@ -171,13 +173,18 @@ impl Store {
 impl Block {
     /// Carries out requests that are all for this block, and lists the old weights that they replace.
     #[inline]
-    pub fn apply_all(&mut self, shape: Shape, changes: &mut [Change], replaced: &mut Vec<Change>) -> Tally {
+    pub fn apply_all(
+        &mut self,
+        shape: Shape,
+        changes: &mut [EdgeChange],
+        replaced: &mut Vec<EdgeChange>,
+    ) -> Tally {
         apply_run(shape, std::slice::from_mut(self), |_| 0, changes, replaced)
     }
 
     /// Carries out a request and records in it what happened.
     #[inline(always)]
-    pub fn apply(&mut self, shape: Shape, change: &mut Change) -> Applied {
+    pub fn apply(&mut self, shape: Shape, change: &mut EdgeChange) -> Applied {
         let offset = shape.offset(change.at);
         let applied = if change.effect == Effect::Added {
             self.add(shape, offset, change.other, change.weight)
@@ -196,13 +203,14 @@ impl Block {
 pub(super) fn apply_run<B: BorrowMut<Block>>(
     shape: Shape,
     blocks: &mut [B],
-    locate: impl Fn(&Change) -> usize,
-    changes: &mut [Change],
-    replaced: &mut Vec<Change>,
+    locate: impl Fn(&EdgeChange) -> usize,
+    changes: &mut [EdgeChange],
+    replaced: &mut Vec<EdgeChange>,
 ) -> Tally {
-    let header =
-        |blocks: &[B], next: &Change| blocks[locate(next)].borrow().prefetch_header(shape.offset(next.at));
-    let entry = |blocks: &[B], next: &Change| {
+    let header = |blocks: &[B], next: &EdgeChange| {
+        blocks[locate(next)].borrow().prefetch_header(shape.offset(next.at))
+    };
+    let entry = |blocks: &[B], next: &EdgeChange| {
         blocks[locate(next)].borrow().prefetch_entry(shape.offset(next.at), next.other)
     };
     changes.iter().take(HEADER_AHEAD).for_each(|next| header(blocks, next));
@@ -219,7 +227,7 @@ pub(super) fn apply_run<B: BorrowMut<Block>>(
         let applied = blocks[locate(change)].borrow_mut().apply(shape, change);
         tally.count(applied.effect, change.primary);
         if applied.effect == Effect::Reweighted {
-            replaced.push(Change { weight: applied.old_weight, effect: Effect::Removed, ..*change });
+            replaced.push(EdgeChange { weight: applied.old_weight, effect: Effect::Removed, ..*change });
         }
     }
     tally

@@ -1,6 +1,6 @@
 //! Between vertex names and slots.
 
-use super::stretchy::Stretchy;
+use super::mmap_vec::MmapVec;
 use super::vacancies::Vacancies;
 use super::{NIL, Renumbering, Shape, Slot, prefetch};
 use crate::name::{Name, Repr, TEXT};
@@ -25,9 +25,9 @@ pub(crate) struct Birth {
 /// The text behind each place in vertex order that is not an integer. Threads that report results
 /// share it with the one that takes in names.
 #[derive(Default)]
-pub(crate) struct Spelling(RwLock<HashMap<u64, Arc<str>>>);
+pub(crate) struct NameTable(RwLock<HashMap<u64, Arc<str>>>);
 
-impl Spelling {
+impl NameTable {
     pub fn name(&self, order: u64) -> Name {
         if order < TEXT {
             return Name(Repr::Integer(order));
@@ -35,19 +35,34 @@ impl Spelling {
         Name(Repr::Text(self.0.read().get(&order).cloned().unwrap_or_default()))
     }
 
-    pub fn frozen(&self) -> Spelling {
-        Spelling(RwLock::new(self.0.read().clone()))
+    /// Records a name at its place in vertex order. An integer needs no record.
+    pub fn insert(&self, order: u64, name: &Name) {
+        if let Repr::Text(text) = &name.0 {
+            self.0.write().insert(order, text.clone());
+        }
+    }
+
+    pub fn remove(&self, order: u64) {
+        if order >= TEXT {
+            self.0.write().remove(&order);
+        }
+    }
+}
+
+impl Clone for NameTable {
+    fn clone(&self) -> NameTable {
+        NameTable(RwLock::new(self.0.read().clone()))
     }
 }
 
 pub(crate) struct Names {
     shape: Shape,
     /// The slot of each small integer.
-    direct: Stretchy<Slot>,
+    direct: MmapVec<Slot>,
     large: HashMap<u64, Slot>,
     /// Each text's slot and place in vertex order.
     texts: HashMap<Arc<str>, (Slot, u64)>,
-    pub spelling: Arc<Spelling>,
+    pub name_table: Arc<NameTable>,
     /// The place of the next new text. Places are never used twice.
     pub next_text: u64,
     count: usize,
@@ -58,10 +73,10 @@ impl Names {
     pub fn new(shape: Shape) -> Self {
         Names {
             shape,
-            direct: Stretchy::default(),
+            direct: MmapVec::default(),
             large: HashMap::new(),
             texts: HashMap::new(),
-            spelling: Arc::default(),
+            name_table: Arc::default(),
             next_text: TEXT,
             count: 0,
             vacancies: Vacancies::new(shape),
@@ -137,7 +152,7 @@ impl Names {
     fn bind_text(&mut self, text: Arc<str>, slot: Slot) -> u64 {
         let order = self.next_text;
         self.next_text += 1;
-        self.spelling.0.write().insert(order, text.clone());
+        self.name_table.0.write().insert(order, text.clone());
         self.texts.insert(text, (slot, order));
         order
     }
@@ -158,7 +173,7 @@ impl Names {
     }
 
     /// Forgets a name that has a slot, and returns its place in vertex order. The slot stays taken,
-    /// and the spelling known, until [`Names::release`].
+    /// and the name in the table, until [`Names::release`].
     pub fn unbind(&mut self, name: &Name) -> u64 {
         let order = self.order(name).expect("the name is bound");
         self.count -= 1;
@@ -175,9 +190,7 @@ impl Names {
     /// Frees the slot of a vertex to which nothing refers any more.
     pub fn release(&mut self, slot: Slot, order: u64) {
         self.vacancies.release(slot);
-        if order >= TEXT {
-            self.spelling.0.write().remove(&order);
-        }
+        self.name_table.remove(order);
     }
 
     pub fn renumber(&mut self, renumbering: &Renumbering) {
@@ -189,7 +202,7 @@ impl Names {
         }
         self.large.shrink_to_fit();
         self.texts.shrink_to_fit();
-        self.spelling.0.write().shrink_to_fit();
+        self.name_table.0.write().shrink_to_fit();
         self.vacancies = Vacancies::of_layout(self.shape, renumbering.old_slots());
     }
 }

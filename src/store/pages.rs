@@ -2,11 +2,10 @@
 //!
 //! Some allocators never ask for them. One that does loses them as it returns what loading has outgrown.
 
+use super::memory::HUGE_PAGE;
 use super::{Block, Store};
 use std::collections::BTreeMap;
 use std::ops::Range;
-
-pub(super) const HUGE_PAGE: usize = 2 << 20;
 
 impl Store {
     /// Has the system make a huge page of each stretch of memory that is mostly blocks. That copies them.
@@ -17,11 +16,6 @@ impl Store {
         collapse(&pages);
         let _ = pages;
     }
-}
-
-/// The addresses that a vector's memory covers.
-pub(super) fn memory_of<T>(items: &[T], capacity: usize) -> Range<usize> {
-    items.as_ptr().addr()..items.as_ptr().addr() + capacity * size_of::<T>()
 }
 
 /// The starts of the huge pages that `arrays` cover over half of. Others would take up too much memory.

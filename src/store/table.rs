@@ -1,6 +1,6 @@
 //! Per-vertex values, laid out like the flows.
 
-use super::stretchy::Stretchy;
+use super::mmap_vec::MmapVec;
 use super::{NIL, Renumbering, Slot, prefetch};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -14,7 +14,7 @@ const AHEAD: usize = 32;
 /// that reason alone: a plain load or store is all that they cost.
 #[derive(Default)]
 pub(crate) struct Table {
-    cells: Stretchy<AtomicU64>,
+    cells: MmapVec<AtomicU64>,
     width: usize,
     /// What a slot without a vertex holds.
     neutral: u64,
@@ -24,7 +24,7 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn new(width: usize, neutral: u64) -> Self {
-        Table { cells: Stretchy::default(), width, neutral, holds_slots: false }
+        Table { cells: MmapVec::default(), width, neutral, holds_slots: false }
     }
 
     pub fn of_slots() -> Self {

@@ -1,6 +1,6 @@
 //! The order in which edges leave the window.
 
-use super::mirror::{EdgeId, Mirror};
+use super::live::{EdgeId, LiveEdges};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -13,7 +13,7 @@ struct Ticket {
 }
 
 impl Ticket {
-    fn is_valid(&self, live: &Mirror) -> bool {
+    fn is_valid(&self, live: &LiveEdges) -> bool {
         live.edge(self.edge).stamp == self.stamp
     }
 }
@@ -26,7 +26,7 @@ pub(super) struct Expiry {
 }
 
 impl Expiry {
-    pub fn push(&mut self, edge: EdgeId, live: &Mirror) {
+    pub fn push(&mut self, edge: EdgeId, live: &LiveEdges) {
         // Void tickets would otherwise pile up while one edge is renewed again and again.
         if self.len() > 2 * live.edge_count() + 64 {
             self.punctual.retain(|ticket| ticket.is_valid(live));
@@ -41,7 +41,7 @@ impl Expiry {
     }
 
     /// The oldest edge, if its time is `horizon` or earlier.
-    pub fn pop(&mut self, horizon: i64, live: &Mirror) -> Option<EdgeId> {
+    pub fn pop(&mut self, horizon: i64, live: &LiveEdges) -> Option<EdgeId> {
         loop {
             let punctual = self.punctual.front().copied();
             let heads = punctual.into_iter().chain(self.late.peek().map(|ticket| ticket.0));

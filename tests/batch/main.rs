@@ -9,6 +9,7 @@ mod changes;
 mod cuts;
 mod failures;
 mod layouts;
+mod library;
 mod paths;
 mod queries;
 mod refusals;

@@ -32,10 +32,7 @@ fn late_rounds_and_colours_are_repaired_across_ranks() {
         across(ranks, &setup, &algorithms, |checked| {
             checked.load(&stream.graph(60));
             (0..12).for_each(|round| _ = checked.apply(&stream.batch(1 + round % 4)));
-            let edges = |edges: &mut dyn Iterator<Item = _>| {
-                edges.map(|edge| format!("{edge:?}")).collect::<std::collections::BTreeSet<_>>()
-            };
-            assert_eq!(edges(&mut checked.engine.edges()), edges(&mut checked.reference.edges().into_iter()));
+            crate::common::check_rows(checked);
         });
     }
 }

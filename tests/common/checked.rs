@@ -140,3 +140,29 @@ impl Checked {
         }
     }
 }
+
+/// Checks each vertex's edges, and the look-up of each pair, against the verifier's graph.
+pub fn check_rows(checked: &Checked) {
+    let (engine, vertices) = (&checked.engine, checked.reference.vertices());
+    let mut arcs: Vec<(Name, Name, f64)> = checked.reference.edges().collect();
+    if checked.setup.rules.undirected {
+        let reversed =
+            arcs.iter().filter(|arc| arc.0 != arc.1).map(|arc| (arc.1.clone(), arc.0.clone(), arc.2));
+        arcs.extend(reversed.collect::<Vec<_>>());
+    }
+    arcs.sort_by(|a, b| a.2.total_cmp(&b.2));
+    let weights = |from: &Name, to: &Name| -> Vec<f64> {
+        arcs.iter().filter(|arc| (&arc.0, &arc.1) == (from, to)).map(|arc| arc.2).collect()
+    };
+    for vertex in &vertices {
+        let (mut out, mut into) = (Vec::new(), Vec::new());
+        for other in &vertices {
+            assert_eq!(engine.edge(vertex, other), weights(vertex, other).first().copied());
+            out.extend(weights(vertex, other).into_iter().map(|weight| (other.clone(), weight)));
+            into.extend(weights(other, vertex).into_iter().map(|weight| (other.clone(), weight)));
+        }
+        assert_eq!([engine.out_edges(vertex), engine.in_edges(vertex)], [Some(out), Some(into)]);
+    }
+    assert_eq!(engine.edges().count(), checked.reference.edge_count());
+    assert_eq!((engine.out_edges("absent"), engine.edge(&vertices[0], "absent")), (None, None));
+}

@@ -8,7 +8,7 @@ mod feed;
 pub mod shapes;
 mod stream;
 
-pub use checked::{Checked, Setup, every_algorithm, exact_algorithms, named};
+pub use checked::{Checked, Setup, check_rows, every_algorithm, exact_algorithms, named};
 pub use feed::{Table, replay};
 pub use stream::{Names, Shape, Stream, Weights};
 

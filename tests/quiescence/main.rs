@@ -1,28 +1,28 @@
 //! Event mode's quiescence under the model checker Shuttle: waiting ends, and never too early.
 //!
-//! `flight.rs` and `waves.rs` are the library's own files, compiled here against Shuttle's primitives.
+//! `in_flight.rs` and `waves.rs` are the library's own files, compiled here against Shuttle's primitives.
 //! They use only sequentially consistent atomics, which is what Shuttle models.
 
-#[path = "../../src/event/flight.rs"]
+#[path = "../../src/runtime/event/in_flight.rs"]
 #[allow(dead_code)]
-mod flight;
-#[path = "../../src/event/waves.rs"]
+mod in_flight;
+#[path = "../../src/runtime/event/waves.rs"]
 mod waves;
 
 mod rank;
 mod sync;
 
-use flight::{ALL, Classes, Flight};
-use query::Event;
+use in_flight::{ALL, Classes, InFlight};
 use rank::{Address, Cluster};
 use shuttle::scheduler::{DfsScheduler, PctScheduler, RandomScheduler, Scheduler};
 use shuttle::{Config, FailurePersistence, Runner, thread};
+use solver::Event;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-/// What `flight.rs` imports from the library.
-mod query {
+/// What `in_flight.rs` imports from the library.
+mod solver {
     pub struct Event {
         pub at: crate::Address,
         /// The number of snapshots before the update that it comes of.
@@ -91,16 +91,16 @@ fn class_of(epoch: usize) -> Classes {
 
 /// A pack of class 0 causes one of class 1, which another thread lands.
 fn hand_over() {
-    let flight = Arc::new(Flight::default());
-    flight.launch(0);
-    let (first, second) = (flight.clone(), flight.clone());
+    let in_flight = Arc::new(InFlight::default());
+    in_flight.begin(0);
+    let (first, second) = (in_flight.clone(), in_flight.clone());
     thread::spawn(move || {
-        first.launch(1);
-        thread::spawn(move || second.land(1));
-        first.land(0);
+        first.begin(1);
+        thread::spawn(move || second.end(1));
+        first.end(0);
     });
-    flight.wait(ALL);
-    assert!(flight.is_quiet(ALL), "quiescence came too early");
+    in_flight.wait(ALL);
+    assert!(in_flight.is_quiet(ALL), "quiescence came too early");
 }
 
 #[test]
@@ -112,12 +112,12 @@ fn no_wake_up_is_missed_when_a_pack_of_one_class_causes_one_of_the_other() {
 fn a_snapshot_does_not_wait_for_later_packs() {
     in_every_schedule(|| {
         for (awaited, later) in [(0, 1), (1, 0)] {
-            let flight = Arc::new(Flight::default());
-            [awaited, later].into_iter().for_each(|class| flight.launch(class));
-            let other = flight.clone();
-            let lander = thread::spawn(move || other.land(awaited));
-            flight.wait(class_of(awaited));
-            assert!(flight.is_quiet(class_of(awaited)) && !flight.is_quiet(ALL));
+            let in_flight = Arc::new(InFlight::default());
+            [awaited, later].into_iter().for_each(|class| in_flight.begin(class));
+            let other = in_flight.clone();
+            let lander = thread::spawn(move || other.end(awaited));
+            in_flight.wait(class_of(awaited));
+            assert!(in_flight.is_quiet(class_of(awaited)) && !in_flight.is_quiet(ALL));
             lander.join().unwrap();
         }
     });
@@ -126,11 +126,11 @@ fn a_snapshot_does_not_wait_for_later_packs() {
 #[test]
 fn a_failure_ends_the_wait_for_a_pack_that_never_lands() {
     in_every_schedule(|| {
-        let flight = Arc::new(Flight::default());
-        flight.launch(0);
-        let other = flight.clone();
+        let in_flight = Arc::new(InFlight::default());
+        in_flight.begin(0);
+        let other = in_flight.clone();
         thread::spawn(move || other.fail());
-        assert!(catch_unwind(AssertUnwindSafe(|| flight.wait(ALL))).is_err());
+        assert!(catch_unwind(AssertUnwindSafe(|| in_flight.wait(ALL))).is_err());
     });
 }
 

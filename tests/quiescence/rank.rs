@@ -1,8 +1,8 @@
-//! A rank's threads, which use the real counts in the order that `courier.rs`, `hub.rs` and
+//! A rank's threads, which use the real counts in the order that `worker.rs`, `runtime.rs` and
 //! `abroad.rs` do. An event here does nothing but cause others.
 
-use crate::flight::{Classes, Flight, Label, Pack};
-use crate::query::Event;
+use crate::in_flight::{Classes, InFlight, Label, Pack};
+use crate::solver::Event;
 use crate::sync::AtomicU64;
 use crate::waves::{self, Reply};
 use crate::{Fault, has_fault};
@@ -43,7 +43,7 @@ struct Mailboxes {
 
 pub struct Rank {
     number: usize,
-    pub flight: Flight,
+    pub in_flight: InFlight,
     /// A thread holds this for reading while it handles a pack.
     epoch: RwLock<u64>,
     mailboxes: Mutex<Vec<Mailboxes>>,
@@ -68,9 +68,9 @@ impl Rank {
         outcome
     }
 
-    /// As `Hub::deliver`: waits while the mailbox is full.
+    /// As `Runtime::deliver`: waits while the mailbox is full.
     fn deliver(&self, thread: usize, is_update: bool, pack: Pack) {
-        self.flight.launch(pack.label.class());
+        self.in_flight.begin(pack.label.class());
         let has_room = |all: &[Mailboxes]| {
             MAILBOX_SIZE > if is_update { all[thread].updates.len() } else { all[thread].peers.len() }
         };
@@ -85,7 +85,7 @@ impl Rank {
         self.network[rank].send(Message::Pack { from: self.number, thread, pack }).unwrap();
     }
 
-    /// As `Courier::run`: a pack that finds a mailbox full is kept, and holds back only new updates.
+    /// As `EventWorker::run`: a pack that finds a mailbox full is kept, and holds back only new updates.
     fn run_thread(&self, me: usize) {
         let mut waiting = VecDeque::<(usize, Pack)>::new();
         loop {
@@ -117,18 +117,18 @@ impl Rank {
         }
     }
 
-    /// As `Courier::open`.
+    /// As `EventWorker::open`.
     fn open(&self, Pack { events, label }: Pack, waiting: &mut VecDeque<(usize, Pack)>) {
         let (epoch, lands_first) = (self.epoch.read().unwrap(), has_fault(Fault::LandsFirst));
         if lands_first {
-            self.flight.land(label.class());
+            self.in_flight.end(label.class());
         }
         for event in events {
             for next in event.causes {
-                let (to, has_past) = (next.at, next.epoch < *epoch);
-                let pack = Pack { events: vec![next], label: Label { epoch: *epoch, has_past, ..label } };
+                let (to, for_snapshot) = (next.at, next.epoch < *epoch);
+                let pack = Pack { events: vec![next], label: Label { epoch: *epoch, for_snapshot, ..label } };
                 if to.0 == self.number {
-                    self.flight.launch(pack.label.class());
+                    self.in_flight.begin(pack.label.class());
                     waiting.push_back((to.1, pack));
                 } else {
                     self.send_to_rank(to, pack);
@@ -138,15 +138,15 @@ impl Rank {
             self.unhandled[event.epoch as usize].fetch_sub(1, SeqCst);
         }
         if !lands_first {
-            self.flight.land(label.class());
+            self.in_flight.end(label.class());
         }
     }
 
     fn reply(&self) -> Reply {
-        waves::reply(&self.flight, &self.sent, &self.received)
+        waves::reply(&self.in_flight, &self.sent, &self.received)
     }
 
-    /// As `Hub::follow_manager`: a pack waits for the splits that its sender knew of.
+    /// As `Runtime::follow_manager`: a pack waits for the splits that its sender knew of.
     fn follow_manager(&self, messages: Receiver<Message>, replies: Sender<Reply>) {
         let (mut early, mut splits) = (Vec::new(), 0);
         loop {
@@ -184,7 +184,7 @@ impl Cluster {
             let threads = if number == 0 && workers > 0 { 0 } else { threads_each };
             let rank = Arc::new(Rank {
                 number,
-                flight: Flight::default(),
+                in_flight: InFlight::default(),
                 epoch: RwLock::new(0),
                 mailboxes: Mutex::new((0..threads).map(|_| Mailboxes::default()).collect()),
                 mail_moved: Condvar::new(),
@@ -217,23 +217,23 @@ impl Cluster {
         }
     }
 
-    /// As `Hub::submit`.
+    /// As `Runtime::submit`.
     pub fn submit(&self, event: Event) {
         let (manager, to, epoch) = (self.manager(), event.at, event.epoch);
         manager.unhandled[epoch as usize].fetch_add(event.count(), SeqCst);
-        let pack = Pack { events: vec![event], label: Label { epoch, has_past: false, position: 0 } };
+        let pack = Pack { events: vec![event], label: Label { epoch, for_snapshot: false, position: 0 } };
         if to.0 == 0 { manager.deliver(to.1, true, pack) } else { manager.send_to_rank(to, pack) }
     }
 
-    /// As `Hub::start_snapshot`.
+    /// As `Runtime::start_snapshot`.
     pub fn split(&self) {
         *self.manager().epoch.write().unwrap() += 1;
         self.tell_workers(|| Message::Split);
     }
 
-    /// As `Hub::wait`. Then checks that the updates of `epochs` have had their full effect.
+    /// As `Runtime::wait`. Then checks that the updates of `epochs` have had their full effect.
     pub fn wait(&self, classes: Classes, epochs: std::ops::Range<usize>) {
-        self.manager().flight.wait(classes);
+        self.manager().in_flight.wait(classes);
         if self.ranks.len() > 1 {
             let mut repeated = None;
             let wave = || {

@@ -3,14 +3,13 @@
 //! Only the thread that joined the job calls MPI. In batch mode that is the thread which runs the
 //! engine. Other threads hand it their messages, which it passes on while it is in [`Job::pump`].
 
-mod patience;
-mod program;
+mod backoff;
 mod wire;
 
 use crate::parallel::{MANAGER, Transport};
 use crate::{Error, Result};
+use backoff::Backoff;
 use crossbeam_channel::{Receiver, Sender, unbounded};
-use patience::Patience;
 use std::cell::RefCell;
 use std::io::Write;
 use std::marker::PhantomData;
@@ -35,13 +34,13 @@ type Queue<T> = (Sender<T>, Receiver<T>);
 
 /// This process's place in an MPI job. Until it ends, a panic on any thread ends the whole job.
 pub struct Job {
-    post: Arc<Post>,
+    mail: Arc<Mail>,
     threads: usize,
     _hook: PanicHook,
     stays_on_its_thread: PhantomData<*const ()>,
 }
 
-struct Post {
+struct Mail {
     rank: usize,
     /// By sender.
     steps: Vec<Queue<Vec<u8>>>,
@@ -63,13 +62,13 @@ impl Job {
         WIRE.set(Some(wire));
         let _hook = PanicHook::install(rank);
         let steps = (0..ranks).map(|_| unbounded()).collect();
-        let post = Arc::new(Post { rank, steps, events: unbounded(), outbox: unbounded() });
-        Ok(Job { post, threads, _hook, stays_on_its_thread: PhantomData })
+        let mail = Arc::new(Mail { rank, steps, events: unbounded(), outbox: unbounded() });
+        Ok(Job { mail, threads, _hook, stays_on_its_thread: PhantomData })
     }
 
     /// What an engine sends through. On any thread but this one it works only during [`Job::pump`].
     pub fn transport(&self) -> Arc<dyn Transport> {
-        self.post.clone()
+        self.mail.clone()
     }
 
     /// This rank's share of the cores of its host.
@@ -79,15 +78,15 @@ impl Job {
 
     /// Runs `work` on a thread of its own, while this one carries the messages of all threads.
     pub fn pump<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let (post, is_done) = (&*self.post, AtomicBool::new(false));
+        let (mail, is_done) = (&*self.mail, AtomicBool::new(false));
         std::thread::scope(|scope| {
             let worker = scope.spawn(|| {
                 let result = work();
                 is_done.store(true, SeqCst);
-                drop(post.outbox.0.send(None));
+                drop(mail.outbox.0.send(None));
                 result
             });
-            with_wire(|wire| post.carry_until(wire, |_| is_done.load(SeqCst) && post.outbox.1.is_empty()));
+            with_wire(|wire| mail.carry_until(wire, |_| is_done.load(SeqCst) && mail.outbox.1.is_empty()));
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
@@ -96,11 +95,11 @@ impl Job {
     /// waiting for. On a Worker, waits for that.
     pub fn end(self) {
         let Some(mut wire) = WIRE.take() else { return };
-        let is_manager = self.post.rank == MANAGER;
+        let is_manager = self.mail.rank == MANAGER;
         for worker in (1..wire.ranks()).filter(|_| is_manager) {
             wire.send(worker, Channel::End, Vec::new());
         }
-        self.post.carry_until(&mut wire, |wire| is_manager && (0..wire.ranks()).all(|to| wire.has_sent(to)));
+        self.mail.carry_until(&mut wire, |wire| is_manager && (0..wire.ranks()).all(|to| wire.has_sent(to)));
         wire.close();
     }
 
@@ -156,10 +155,10 @@ fn abort_on_panic(rank: usize, describe: Hook) {
     }));
 }
 
-impl Post {
+impl Mail {
     /// Sends and receives until `is_done`.
     fn carry_until(&self, wire: &mut Wire, is_done: impl Fn(&Wire) -> bool) {
-        let mut patience = Patience::new();
+        let mut backoff = Backoff::new();
         while !is_done(wire) {
             if HAS_PANICKED.load(SeqCst) {
                 wire::abort(PANICKED);
@@ -173,12 +172,12 @@ impl Post {
                 wire.close();
                 std::process::exit(0);
             }
-            let nap = if is_busy { None } else { patience.nap() };
+            let nap = if is_busy { None } else { backoff.nap() };
             let first = nap.and_then(|nap| self.outbox.1.recv_timeout(nap).ok());
             let handed_over = first.into_iter().chain(self.outbox.1.try_iter()).flatten();
             let sent = handed_over.map(|(to, channel, message)| wire.send(to, channel, message)).count();
             if is_busy || sent > 0 {
-                patience = Patience::new();
+                backoff = Backoff::new();
             }
         }
     }
@@ -201,7 +200,7 @@ impl Post {
     }
 }
 
-impl Transport for Post {
+impl Transport for Mail {
     fn rank(&self) -> usize {
         self.rank
     }

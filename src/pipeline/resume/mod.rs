@@ -11,8 +11,8 @@ pub use outputs::Outputs;
 
 use super::config::Pipeline;
 use crate::checkpoint::Consumed;
-use crate::engine::Replayed;
 use crate::io::{Stream, counted, shown};
+use crate::manager::Replayed;
 use crate::registry::Mode;
 use crate::{Engine, Error, Result, StateDir};
 use std::path::Path;

@@ -5,8 +5,8 @@
 use super::file::{ContinuedFile, find_mark};
 use super::repeats::Written;
 use crate::checkpoint::Marks;
-use crate::engine::Redelivery;
 use crate::io::{Output, TableFormat, shown};
+use crate::manager::Redelivery;
 use crate::pipeline::config::{Fault, Pipeline};
 use crate::{Error, Result, StateDir};
 use std::io;

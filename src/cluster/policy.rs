@@ -1,0 +1,194 @@
+//! The Manager's three reasons to move a flow: uneven loads, an uneven batch, and cut edges.
+//!
+//! Costs are in units of load: about the time that moving one end of an edge takes. Nothing here reads
+//! a clock, so the same input moves the same flows.
+
+use super::adapt::Adapter;
+use super::flow_table::FlowTable;
+use super::level::level;
+use super::placement::{Move, SLACK, Units};
+use super::steal::{END_COST, steal};
+use super::workers::Workers;
+use crate::parallel::Traffic;
+use crate::solver::Dependence;
+use crate::store::NIL;
+use crate::worker::Mutation;
+
+/// Loads are evened out when the heaviest is this far above the mean.
+const DRIFT: f64 = 1.2;
+/// Adaptation earns a unit of load for this many bytes of other traffic. Moving a unit sends about 16,
+/// so it adds a tenth at most.
+const BYTES_PER_CREDIT: u64 = 160;
+/// One step of adaptation moves at most one part in this many of all load.
+const STEP_SHARE: u64 = 16;
+/// About how many of a batch's updates are looked at to estimate each flow's work.
+const SAMPLE: usize = 1 << 14;
+
+/// How the graph lies on the Workers after a batch, and what the batch moved and sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spread {
+    /// The share of edges whose ends are on different Workers.
+    pub cut_ratio: f64,
+    /// The heaviest Worker's load over the mean.
+    pub imbalance: f64,
+    /// Flows moved to even out the loads.
+    pub rebalanced: u64,
+    /// Flows taken by Workers that the batch would have left idle.
+    pub stolen: u64,
+    /// Flows moved toward their neighbours.
+    pub adapted: u64,
+    /// What all ranks sent.
+    pub traffic: Traffic,
+}
+
+impl Spread {
+    /// Flows moved, for whatever reason.
+    pub fn migrations(&self) -> u64 {
+        self.rebalanced + self.stolen + self.adapted
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct PlacementPolicy {
+    table: FlowTable,
+    adapter: Adapter,
+    /// The load that adaptation may still move.
+    credit: u64,
+    /// What all ranks had sent at the last count, and at the last report.
+    sent: Traffic,
+    reported: Traffic,
+    /// The moves since the last report.
+    spread: Spread,
+}
+
+impl PlacementPolicy {
+    /// Sees a batch whose names have been looked up, before it is routed.
+    pub fn before_batch(&mut self, workers: &mut Workers, mutation: &Mutation) {
+        // A spell in event mode may have closed gaps since the last count.
+        let (is_free, flows) =
+            (workers.local.tuning.restless, self.table.flows().min(workers.local.store.flows()));
+        let overhead = overhead(workers);
+        if !workers.local.tuning.steal || flows == 0 || mutation.edits.len() as u64 * END_COST <= overhead {
+            return;
+        }
+        let (mut work, stride) = (vec![0; flows], (mutation.edits.len() / SAMPLE) | 1);
+        for edit in mutation.edits.iter().step_by(stride).filter(|edit| edit.from != NIL) {
+            for end in [edit.from, edit.to] {
+                if let Some(work) = work.get_mut(workers.local.store.shape.flow(end)) {
+                    *work += END_COST * stride as u64;
+                }
+            }
+        }
+        let table = &self.table;
+        let transfer = |flow| (!table.is_pinned(flow)).then(|| if is_free { 0 } else { table.weight(flow) });
+        let moves = steal(&work, &table.placement(&workers.local.store), transfer, overhead);
+        self.spread.stolen += self.migrate(workers, &moves);
+    }
+
+    /// Runs when every result is up to date, and no message is on its way.
+    pub fn after_batch(&mut self, workers: &mut Workers) -> Spread {
+        self.table.batch += 1;
+        self.table.is_restless = workers.local.tuning.restless;
+        let before = self.sent.bytes;
+        if !self.recount(workers) {
+            self.credit += (self.sent.bytes - before) / BYTES_PER_CREDIT;
+        }
+        if workers.local.tuning.rebalance {
+            self.rebalance(workers);
+        }
+        if workers.local.tuning.adapt {
+            self.adapt(workers);
+        }
+        let placement = self.table.placement(&workers.local.store);
+        let reported = std::mem::replace(&mut self.reported, self.sent);
+        Spread {
+            cut_ratio: self.table.cut(&placement) as f64 / workers.local.store.edges.max(1) as f64,
+            imbalance: placement.imbalance(),
+            traffic: Traffic {
+                bytes: self.sent.bytes - reported.bytes,
+                messages: self.sent.messages - reported.messages,
+                rounds: self.sent.rounds - reported.rounds,
+            },
+            ..std::mem::take(&mut self.spread)
+        }
+    }
+
+    /// Brings the table up to date, and says whether it had to start again.
+    fn recount(&mut self, workers: &Workers) -> bool {
+        let counts = workers.count_flows();
+        self.table.update(&counts, &workers.local.store, workers.local.ranks.count());
+        self.sent = counts.traffic;
+        if counts.is_fresh {
+            self.adapter.call_off();
+        }
+        counts.is_fresh
+    }
+
+    fn rebalance(&mut self, workers: &mut Workers) {
+        let mut placement = self.table.placement(&workers.local.store);
+        let excess = (placement.imbalance() - 1.0) * placement.mean();
+        if placement.imbalance() > DRIFT && excess > overhead(workers) as f64 {
+            let moves = level(&self.table, &mut placement, SLACK);
+            self.spread.rebalanced += self.migrate_and_recount(workers, &moves);
+        }
+    }
+
+    /// Makes the moves that were announced after the batch before, and announces the next.
+    fn adapt(&mut self, workers: &mut Workers) {
+        let mut placement = self.table.placement(&workers.local.store);
+        let moves = self.adapter.carry_out(&self.table, &mut placement);
+        if !moves.is_empty() {
+            let spent: u64 = moves.iter().map(|moved| self.table.weight(moved.unit)).sum();
+            self.credit = self.credit.saturating_sub(spent + overhead(workers));
+            self.spread.adapted += self.migrate_and_recount(workers, &moves);
+        }
+        let most = placement.sizes.iter().sum::<u64>() / STEP_SHARE;
+        self.credit = self.credit.min(most + overhead(workers));
+        let budget = if workers.local.tuning.restless {
+            u64::MAX
+        } else {
+            self.credit.saturating_sub(overhead(workers))
+        };
+        if budget > 0 {
+            self.adapter.decide(&self.table, &placement, &mut (0..self.table.flows()).collect(), budget);
+        }
+    }
+
+    fn migrate_and_recount(&mut self, workers: &mut Workers, moves: &[Move]) -> u64 {
+        let moved = self.migrate(workers, moves);
+        if moved > 0 {
+            self.recount(workers);
+        }
+        moved
+    }
+
+    /// Returns how many flows have a new owner.
+    fn migrate(&mut self, workers: &mut Workers, moves: &[Move]) -> u64 {
+        if moves.is_empty() {
+            return 0;
+        }
+        let mut owners = workers.local.store.owners().to_vec();
+        for moved in moves {
+            owners[moved.unit] = moved.to + 1;
+            self.table.rest(moved.unit);
+        }
+        let moved = owners.iter().zip(workers.local.store.owners()).filter(|(new, old)| new != old).count();
+        workers.migrate(owners);
+        moved as u64
+    }
+}
+
+/// What any migration costs, however few flows it moves: every algorithm looks over its vertices, and
+/// one that depends on all edges adds up its sums again.
+fn overhead(workers: &Workers) -> u64 {
+    let per_worker = workers.local.store.arcs() / workers.local.ranks.managed().len() as u64;
+    let cost = |dependence| {
+        workers.local.store.slots() as u64 / 16
+            + if dependence == Dependence::AllEdges { per_worker / 4 } else { 0 }
+    };
+    if workers.local.tuning.restless {
+        0
+    } else {
+        workers.local.instances.iter().map(|instance| cost(instance.dependence)).sum()
+    }
+}

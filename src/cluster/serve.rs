@@ -1,0 +1,103 @@
+//! A Worker on another rank than the Manager's, which makes each call that is announced.
+
+use super::flow_counts::Counter;
+use super::migration;
+use super::protocol::{Command, unpack_vertices};
+use super::replica::{receive_results, send_results};
+use super::workers::Workers;
+use crate::parallel::{MANAGER, Unpacker, pack};
+use crate::solver::Outcome;
+use crate::store::{Edit, NIL, Renumbering, Side, Slot};
+use crate::worker::Worker;
+
+/// Why a Worker has stopped following commands.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Served {
+    RunEvents,
+    Stop,
+}
+
+pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Served {
+    // Event mode and a new layout change the flows unseen, so counting starts again after either.
+    let (mut counter, mut unsolved) = (None::<Counter>, None);
+    loop {
+        let bytes = local.ranks.receive(MANAGER);
+        let mut message = Unpacker(&bytes);
+        let command;
+        (command, local.tracking) = Command::unpack(&mut message);
+        match command {
+            Command::Mutate => {
+                let mutation = unpack_vertices(&mut message);
+                let edits = message.0.chunks_exact(size_of::<Edit>()).map(bytemuck::pod_read_unaligned);
+                let delta = local.mutate(&mutation, &edits.collect::<Vec<Edit>>());
+                counter.iter_mut().for_each(|counter| counter.follow(&local.store, &delta));
+                unsolved = Some(delta);
+            }
+            Command::Solve => {
+                let delta = unsolved.take().unwrap_or_else(|| local.new_delta());
+                let outcome = local.solve(&delta);
+                local.discard(delta);
+                report(local, outcome);
+            }
+            Command::Invalidate => local.invalidate(unsolved.take().unwrap_or_default()),
+            Command::Finish => {
+                let outcome =
+                    local.each_instance(|instance, cx, data, outcome| instance.finish(cx, data, outcome));
+                report(local, outcome);
+            }
+            Command::Resume => {
+                receive_results(local, MANAGER);
+                let outcome =
+                    local.each_instance(|instance, cx, data, outcome| instance.resume(cx, data, outcome));
+                report(local, Outcome { all_changed: true, ..outcome });
+            }
+            Command::SendResults => {
+                send_results(local, MANAGER, &local.store.local_vertices().collect::<Vec<_>>())
+            }
+            Command::SendEdges => migration::edges_to_manager(local, |_, _, _| {}),
+            Command::SendRow => {
+                let [side, vertex, other]: [Slot; 3] = message.one();
+                migration::row_to_manager(
+                    local,
+                    [Side::Out, Side::In][side as usize],
+                    vertex,
+                    Some(other).filter(|&other| other != NIL),
+                );
+            }
+            Command::Migrate => {
+                let owners = message.array();
+                counter.iter_mut().for_each(|counter| counter.foresee(&local.store, &owners));
+                migration::migrate(local, owners);
+            }
+            Command::Renumber => {
+                counter = None;
+                let (old_slots, owners, slots) = (message.array(), message.array(), local.store.slots());
+                drop(bytes);
+                migration::renumber(local, || Renumbering::new(old_slots, slots), owners);
+            }
+            Command::CountFlows => {
+                *while_loading = None;
+                Counter::answer(&mut counter, &local.store, &local.ranks);
+            }
+            Command::RunEvents => return Served::RunEvents,
+            Command::Stop => return Served::Stop,
+        }
+    }
+}
+
+/// Tells the Manager what a computation cost, and what it changed.
+fn report(local: &Worker, Outcome { mut changed, all_changed, flows_run, .. }: Outcome) {
+    let mut message = Vec::new();
+    pack(&mut message, &[[flows_run, all_changed.into()]]);
+    local.ranks.send(MANAGER, message);
+    if local.tracking {
+        changed.retain(|&vertex| local.store.is_local(vertex));
+        changed.sort_unstable();
+        changed.dedup();
+        send_results(
+            local,
+            MANAGER,
+            &if all_changed { local.store.local_vertices().collect() } else { changed },
+        );
+    }
+}

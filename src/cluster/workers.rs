@@ -1,0 +1,191 @@
+//! All Workers, as the Manager sees them.
+//!
+//! One process has one Worker, with all the flows. Across ranks each call is announced, every rank then
+//! makes it, and the results are collected. The Worker on the Manager's rank owns no flow, and holds
+//! the replica of the results.
+
+use super::flow_counts::FlowCounts;
+use super::migration;
+use super::protocol::{Command, announce, announce_mutation};
+use super::replica::{receive_results, send_results};
+use crate::parallel::{Unpacker, pack};
+use crate::solver::Outcome;
+use crate::store::{Delta, Renumbering, Side, Slot};
+use crate::worker::{Mutation, Results, Worker};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub(crate) struct Workers {
+    /// The one in this process.
+    pub local: Worker,
+    /// What another rank holds until the initial graph has been computed and laid out.
+    pub while_loading: Option<Box<dyn Send + Sync>>,
+    /// Whether the replica is up to date.
+    has_results: AtomicBool,
+    /// Whether its key edges are too. They can change while no result does, so tracking misses some.
+    has_key_edges: AtomicBool,
+}
+
+impl Workers {
+    pub fn new(local: Worker) -> Self {
+        Workers { local, while_loading: None, has_results: false.into(), has_key_edges: false.into() }
+    }
+
+    /// Whether the edges are in this process.
+    #[inline]
+    pub fn are_local(&self) -> bool {
+        !self.local.ranks.is_cluster()
+    }
+
+    /// Whether a batch of this many updates is worth waking the threads for.
+    #[inline]
+    pub fn is_large(&self, updates: usize) -> bool {
+        updates >= self.local.tuning.parallel_from
+    }
+
+    /// Runs the steps of a batch, and for a large one keeps the threads awake from each to the next.
+    #[inline]
+    pub fn awake_for<T: Send>(&mut self, updates: usize, steps: impl FnOnce(&mut Self) -> T + Send) -> T {
+        // A transport may only be used from the thread that made it.
+        match self.is_large(updates) && self.are_local() {
+            true => self.local.thread_pool.clone().keep_awake(|| steps(self)),
+            false => steps(self),
+        }
+    }
+
+    #[inline]
+    pub fn mutate(&mut self, mutation: &Mutation) -> Box<Delta> {
+        if self.are_local() {
+            return self.local.mutate(mutation, &mutation.edits);
+        }
+        self.local.make_room(mutation);
+        announce_mutation(&self.local, mutation);
+        self.local.mutate(mutation, &[])
+    }
+
+    /// Brings every instance up to date with a delta. `beside` reads that too: at the same time, if `in_parallel`.
+    #[inline]
+    pub fn solve(
+        &mut self,
+        delta: Box<Delta>,
+        in_parallel: bool,
+        beside: impl FnOnce(&Delta) + Send,
+    ) -> Outcome {
+        announce(&self.local, Command::Solve, |_| {});
+        let outcome = if in_parallel && self.are_local() {
+            let thread_pool = self.local.thread_pool.clone();
+            thread_pool.install(|| rayon::join(|| self.local.solve(&delta), || beside(&delta)).0)
+        } else {
+            beside(&delta);
+            self.local.solve(&delta)
+        };
+        self.local.discard(delta);
+        self.collect(outcome)
+    }
+
+    /// Leaves a delta unsolved, so that the next computation starts from scratch.
+    pub fn invalidate(&mut self, delta: Box<Delta>) {
+        announce(&self.local, Command::Invalidate, |_| {});
+        self.local.invalidate(delta);
+    }
+
+    /// Completes what event mode has left.
+    pub fn finish(&mut self) -> Outcome {
+        announce(&self.local, Command::Finish, |_| {});
+        let outcome =
+            self.local.each_instance(|instance, cx, data, outcome| instance.finish(cx, data, outcome));
+        self.collect(outcome)
+    }
+
+    /// Carries on from results that were put into the local Worker's tables.
+    pub fn resume(&mut self) -> Outcome {
+        announce(&self.local, Command::Resume, |_| {});
+        let store = &self.local.store;
+        for rank in self.local.ranks.managed() {
+            let owned =
+                (0..store.slots() as Slot).filter(|&slot| store.owner(slot) == rank && store.is_vertex(slot));
+            send_results(&self.local, rank, &owned.collect::<Vec<_>>());
+        }
+        let outcome =
+            self.local.each_instance(|instance, cx, data, outcome| instance.resume(cx, data, outcome));
+        self.collect(Outcome { all_changed: true, ..outcome })
+    }
+
+    /// Adds what the other ranks did to the local outcome.
+    #[inline]
+    fn collect(&mut self, mut outcome: Outcome) -> Outcome {
+        for rank in self.local.ranks.managed() {
+            let [flows_run, all_changed]: [u64; 2] = Unpacker(&self.local.ranks.receive(rank)).one();
+            outcome.flows_run += flows_run;
+            outcome.all_changed |= all_changed != 0;
+            if self.local.tracking {
+                outcome.changed.extend(receive_results(&self.local, rank));
+            }
+        }
+        *self.has_results.get_mut() &= self.local.tracking;
+        *self.has_key_edges.get_mut() = false;
+        outcome
+    }
+
+    /// The results. Across ranks, the first reading after a computation fetches them.
+    #[inline]
+    pub fn results(&self) -> Results<'_> {
+        if !self.are_local() && !self.has_results.load(Relaxed) {
+            announce(&self.local, Command::SendResults, |_| {});
+            self.local.ranks.managed().for_each(|rank| drop(receive_results(&self.local, rank)));
+            self.has_results.store(true, Relaxed);
+        }
+        self.local.results()
+    }
+
+    /// The same, for whoever will follow key edges.
+    pub fn results_with_key_edges(&self) -> Results<'_> {
+        if !self.has_key_edges.swap(true, Relaxed) {
+            self.has_results.store(false, Relaxed);
+        }
+        self.results()
+    }
+
+    /// Visits every edge once. Across ranks they come a few flows at a time.
+    pub fn for_each_edge(&self, mut visit: impl FnMut(Slot, Slot, f64)) {
+        let store = &self.local.store;
+        if self.are_local() {
+            return store.local_flows().for_each(|flow| store.for_each_edge_of(flow, &mut visit));
+        }
+        announce(&self.local, Command::SendEdges, |_| {});
+        migration::edges_to_manager(&self.local, visit);
+    }
+
+    /// The other ends and the weights in one row: all, or only those of the edges to `other`.
+    pub fn row(&self, side: Side, vertex: Slot, other: Option<Slot>) -> Vec<(Slot, f64)> {
+        announce(&self.local, Command::SendRow, |message| {
+            pack(message, &[[side as Slot, vertex, other.unwrap_or_default()]])
+        });
+        migration::row_to_manager(&self.local, side, vertex, other)
+    }
+
+    /// Lays the store out again. Across ranks, `owners` has the rank of each new flow.
+    pub fn renumber(&mut self, renumbering: &Renumbering, owners: Vec<u16>) {
+        if self.are_local() {
+            return self.local.renumber(renumbering);
+        }
+        // The replica may still hold key edges that event mode cut, which have no new slot.
+        self.results_with_key_edges();
+        announce(&self.local, Command::Renumber, |message| {
+            pack(message, renumbering.old_slots());
+            pack(message, &owners);
+        });
+        migration::renumber(&mut self.local, || renumbering, owners);
+    }
+
+    /// Gives each flow to the rank that `owners` names.
+    pub fn migrate(&mut self, owners: Vec<u16>) {
+        announce(&self.local, Command::Migrate, |message| pack(message, &owners));
+        migration::migrate(&mut self.local, owners);
+    }
+
+    /// Asks the other ranks how their flows have changed.
+    pub(super) fn count_flows(&self) -> FlowCounts {
+        announce(&self.local, Command::CountFlows, |_| {});
+        FlowCounts::receive(&self.local.ranks)
+    }
+}

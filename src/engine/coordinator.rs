@@ -1,0 +1,204 @@
+//! The Manager's part of event mode: taking updates in, and the short pauses for repairs.
+
+use crate::cluster::Workers;
+use crate::manager::{Departure, Manager, Resolved};
+use crate::runtime::event::{EventRuntime, note_unpublished};
+use crate::store::{NIL, Slot, Tally};
+use crate::worker::Mutation;
+use crate::{Batch, Change, Report, Result};
+use std::time::Instant;
+
+/// After a repair the stream runs on for this many times as long, before the next may hold it up.
+const RUN_PER_REPAIR: u32 = 3;
+
+/// Whoever holds this decides what enters the stream next.
+pub(super) struct EventCoordinator {
+    pub manager: Manager,
+    /// Whether an update since the last pause may have cut a key edge or removed a vertex.
+    pub may_need_repair: bool,
+    /// The earliest time for a repair that nobody has asked for.
+    pub next_repair: Instant,
+    /// Whether those wait for the next report.
+    pub repairs_at_reports: bool,
+    /// The removed vertices, which stay in the store until the next pause.
+    departures: Vec<Departure>,
+    /// Vertices that the feed is yet to look at.
+    unpublished: Vec<Slot>,
+    /// What the next report will say, apart from what the threads have counted since the last pause.
+    unreported: Report,
+    /// The part of that count which has been reported.
+    reported: Tally,
+    slice: Batch,
+}
+
+impl EventCoordinator {
+    pub fn new(manager: Manager) -> Self {
+        let (may_need_repair, repairs_at_reports, departures, unpublished, unreported, reported, slice) =
+            Default::default();
+        let next_repair = Instant::now();
+        Self {
+            manager,
+            may_need_repair,
+            next_repair,
+            repairs_at_reports,
+            departures,
+            unpublished,
+            unreported,
+            reported,
+            slice,
+        }
+    }
+
+    fn report_later(&mut self, report: Report) {
+        self.unreported = report.plus(std::mem::take(&mut self.unreported));
+    }
+
+    /// Sends the updates of one of several streams on their way, once they are durable if there is a state.
+    pub fn submit(&mut self, runtime: &EventRuntime, stream: usize, batch: &Batch) -> Result<()> {
+        self.manager.resolver.check(batch)?;
+        if self.manager.is_checkpoint_due() {
+            self.checkpoint(runtime)?;
+        }
+        // They belong to the batch that the next report will end.
+        let (started, number) = (Instant::now(), self.manager.batch + 1);
+        self.manager
+            .journal
+            .iter_mut()
+            .try_for_each(|journal| journal.log_updates(number, Some(stream), batch))?;
+        runtime.finish_snapshot_if_ready();
+        let (size, multi) = {
+            let local = &runtime.graph.read().workers.local;
+            (local.tuning.pack_size * local.thread_pool.threads(), local.store.shape.multi)
+        };
+        for start in (0..batch.len()).step_by(size) {
+            let end = batch.len().min(start + size);
+            if batch.len() > size {
+                self.slice.clear();
+                self.slice.extend_from(batch, start..end);
+            }
+            let part = if batch.len() > size { &self.slice } else { batch };
+            let Resolved { mutation, mut departures, ignored } =
+                self.manager.resolve(&runtime.graph.read().workers, part, false)?;
+            self.manager.position += (end - start) as u64;
+            runtime.submit(&mutation, self.manager.position);
+            let resolver = &mut self.manager.resolver;
+            self.may_need_repair = self.may_need_repair
+                || (resolver.checks_weights && resolver.has_seen_weights && !multi)
+                || mutation.edits.iter().any(|edit| edit.delete != 0 && edit.from != NIL);
+            resolver.recycle(mutation);
+            self.departures.append(&mut departures);
+            self.unreported.ignored += ignored;
+        }
+        if !self.departures.is_empty() {
+            self.may_need_repair = true;
+            runtime.want_repair();
+        }
+        let took = started.elapsed();
+        self.unreported.update_time += took;
+        self.manager.journal.iter_mut().for_each(|journal| journal.work += took);
+        Ok(())
+    }
+
+    pub fn checkpoint(&mut self, runtime: &EventRuntime) -> Result<()> {
+        if self.manager.journal.is_none() {
+            return Ok(());
+        }
+        self.pause(runtime, false, |manager, workers| {
+            manager.checkpoint(workers, manager.publisher.feed.is_none())
+        })
+    }
+
+    /// Waits for quiescence, makes every result exact, and runs `work` on the whole graph. The threads
+    /// then get their flows back, unless this `is_last`.
+    pub fn pause<T>(
+        &mut self,
+        runtime: &EventRuntime,
+        is_last: bool,
+        work: impl FnOnce(&mut Manager, &mut Workers) -> T,
+    ) -> T {
+        let asked = Instant::now();
+        let (mut graph, tally, event_work) = runtime.reclaim();
+        let (started, workers) = (Instant::now(), &mut graph.workers);
+        self.manager.layout.lose_track(tally.changed());
+        self.may_need_repair = false;
+        let report = Report { work: event_work, ..Report::of(tally - std::mem::take(&mut self.reported)) };
+        let report = self.manager.take_outcome(workers.finish(), report, started).report;
+        self.report_later(report);
+        self.catch_up(workers);
+        let result = work(&mut self.manager, workers);
+        if workers.local.has_unsolved() || (workers.local.tracking && self.manager.publisher.all_changed) {
+            self.catch_up(workers);
+        }
+        let has_feed = self.manager.publisher.feed.is_some();
+        if self.manager.close_gaps(workers) {
+            runtime.take_unpublished(&mut self.unpublished);
+            self.unpublished = (0..workers.local.store.slots() as Slot).filter(|_| has_feed).collect();
+        }
+        self.unreported.compute_time += started.elapsed();
+        self.next_repair = Instant::now() + asked.elapsed() * RUN_PER_REPAIR;
+        if is_last {
+            runtime.take_unpublished(&mut self.unpublished);
+            self.manager.publisher.note_changed(std::mem::take(&mut self.unpublished), false);
+        } else {
+            graph.has_feed = has_feed;
+            runtime.lend(&mut graph);
+        }
+        result
+    }
+
+    /// Takes the removed vertices out, computes any new query, and reports what that changed.
+    fn catch_up(&mut self, workers: &mut Workers) {
+        let (departures, names) = (std::mem::take(&mut self.departures), &self.manager.resolver.names);
+        let deaths = departures.iter().map(|departure| departure.slot).collect();
+        let delta = workers.mutate(&Mutation {
+            flows: names.flows(),
+            vertices: names.count() as u64,
+            deaths,
+            ..Mutation::default()
+        });
+        self.manager.layout.lose_track(delta.tally.changed());
+        let report = self.manager.solve(workers, delta, &departures).report;
+        self.report_later(report);
+        let publisher = &mut self.manager.publisher;
+        if workers.local.tracking {
+            let changed = publisher.check_triggers(&workers.local, Some(self.manager.position));
+            if publisher.feed.is_some() {
+                note_unpublished(&workers.local.store, &changed, &mut self.unpublished);
+            }
+        }
+    }
+
+    pub fn changes(&mut self, runtime: &EventRuntime) -> Result<Vec<Change>> {
+        let Some(feed) = &mut self.manager.publisher.feed else { return Ok(Vec::new()) };
+        let mut vertices = std::mem::take(&mut self.unpublished);
+        runtime.take_unpublished(&mut vertices);
+        vertices.sort_unstable();
+        vertices.dedup();
+        let names = &self.manager.resolver.names;
+        let changes =
+            feed.publish(&runtime.graph.read().workers.local, names, &vertices, !self.departures.is_empty());
+        self.manager.log_changes(&changes).map(|()| changes)
+    }
+
+    /// Repairs, if that is wanted and the stream has run for long enough since the last time.
+    pub fn repair_if_due(&mut self, runtime: &EventRuntime) {
+        if runtime.is_repair_wanted() && Instant::now() >= self.next_repair {
+            self.pause(runtime, false, |_, _| {});
+        }
+    }
+
+    pub fn report(&mut self, runtime: &EventRuntime) -> Report {
+        if self.repairs_at_reports {
+            self.repair_if_due(runtime);
+        }
+        let tally = runtime.tally();
+        let report = Report::of(tally - std::mem::replace(&mut self.reported, tally));
+        self.manager.batch += 1;
+        Report {
+            batch: self.manager.batch,
+            vertices: self.manager.resolver.names.count() as u64,
+            edges: runtime.graph.read().workers.local.store.edges + tally.added - tally.removed,
+            ..report.plus(std::mem::take(&mut self.unreported))
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The Manager with a state directory: what it logs, when it writes a checkpoint, and how it resumes.
+
+mod logging;
+mod recovery;
+mod restore;
+mod restore_edges;
+mod save;
+mod settings;
+mod values;
+
+pub use recovery::{Redelivery, Replayed};
+pub(crate) use recovery::{Replay, has_saved_triggers};

@@ -1,0 +1,172 @@
+//! Reading a checkpoint into an empty engine, on any number of ranks.
+
+use super::{restore_edges, values};
+use crate::Change;
+use crate::checkpoint::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
+use crate::cluster::Workers;
+use crate::manager::steps::{Manager, Solved};
+use crate::manager::triggers::Triggers;
+use crate::name::TEXT;
+use crate::store::{NIL, Slot};
+use crate::worker::{Mutation, SourceMark, Worker};
+use crate::{Batch, Op, Report, Result};
+use hashbrown::HashSet;
+use std::time::Instant;
+
+/// Restores the graph and the results, and returns the slot of each stored vertex with what was solved.
+pub(super) fn checkpoint(
+    manager: &mut Manager,
+    workers: &mut Workers,
+    saved: &Saved,
+) -> Result<(Vec<Slot>, Solved)> {
+    let Saved { head, checkpoint: file, .. } = saved;
+    let (thread_pool, shape, is_cluster) =
+        (workers.local.thread_pool.clone(), workers.local.store.shape, !workers.are_local());
+    let checks_weights = manager.resolver.checks_weights;
+    let (slots, degrees) = {
+        let mut name = || vertices(manager, workers, head, file);
+        let count = || restore_edges::count(file, head, shape, checks_weights);
+        // Ranks are spoken to from the caller's thread alone.
+        if is_cluster { (name(), count()) } else { thread_pool.install(|| rayon::join(name, count)) }
+    };
+    let (slots, degrees) = (slots?, degrees?);
+    if is_cluster {
+        restore_edges::send(workers, file, &slots)?;
+    } else {
+        thread_pool.install(|| restore_edges::build(&mut workers.local, file, &slots, &degrees))?;
+    }
+    drop(degrees);
+    let solved = results(manager, workers, head, file, &slots)?;
+    window(manager, head, file)?;
+    manager.layout.accept(&workers.local.store);
+    manager.resolver.has_seen_weights = head.weighted;
+    (manager.batch, manager.position) = (head.batch, head.streams.iter().map(|stream| stream.updates).sum());
+    Ok((slots, solved))
+}
+
+fn vertices(
+    manager: &mut Manager,
+    workers: &mut Workers,
+    head: &Head,
+    file: &FrameFile,
+) -> Result<Vec<Slot>> {
+    let (names, mut serials) = (&mut manager.resolver.names, HashSet::new());
+    let (mut slots, mut mutation) = (Vec::with_capacity(head.vertices as usize), Mutation::default());
+    if !names.has_room_for(head.vertices) {
+        return Err(file.damaged("it has too many vertices"));
+    }
+    mutation.marks =
+        source_marks(&workers.local, head).ok_or_else(|| file.damaged("its sources do not match"))?;
+    let mut admit = |mutation: &mut Mutation, flows, vertices: usize| {
+        (mutation.flows, mutation.vertices) = (flows, vertices as u64);
+        let delta = workers.mutate(mutation);
+        workers.invalidate(delta);
+        mutation.births.clear();
+        mutation.marks.clear();
+    };
+    admit(&mut mutation, names.flows(), 0);
+    file.each(Kind::Vertices, |mut bytes| {
+        while bytes.has_more() {
+            let name = bytes.name()?;
+            if name.as_text().is_some() {
+                let serial = bytes.number()?;
+                ensure(serial < head.texts && serials.insert(serial), "a vertex is out of order")?;
+                names.next_text = TEXT + serial;
+            }
+            ensure(names.slot(&name).is_none() && (slots.len() as u64) < head.vertices, "a vertex too many")?;
+            mutation.births.push(names.bind(name, NIL));
+            slots.extend(mutation.births.last().map(|birth| birth.slot));
+        }
+        admit(&mut mutation, names.flows(), names.count());
+        Ok(())
+    })?;
+    names.next_text = TEXT + head.texts;
+    if slots.len() as u64 != head.vertices {
+        return Err(file.damaged("it lacks vertices"));
+    }
+    Ok(slots)
+}
+
+fn source_marks(worker: &Worker, head: &Head) -> Option<Vec<SourceMark>> {
+    let instances = values::stored_instances(worker);
+    let counts = instances.iter().map(|&(instance, _)| worker.data[instance].sources.names.len());
+    let marks = instances.iter().zip(&head.members).flat_map(|(&(instance, _), stored)| {
+        let places = stored.sources.iter().zip(0..);
+        places.filter_map(move |(&place, source)| {
+            Some(SourceMark { order: place?, instance: instance as u32, source })
+        })
+    });
+    counts.eq(head.members.iter().map(|stored| stored.sources.len())).then(|| marks.collect())
+}
+
+fn results(
+    manager: &mut Manager,
+    workers: &mut Workers,
+    head: &Head,
+    file: &FrameFile,
+    slots: &[Slot],
+) -> Result<Solved> {
+    let worker = &workers.local;
+    let instances = values::stored_instances(worker);
+    let mut unread = vec![slots.iter(); instances.len()];
+    file.each(Kind::Values, |mut bytes| {
+        let number = bytes.index(instances.len())?;
+        let (instance, format) = instances[number];
+        while let Some(&slot) = bytes.has_more().then(|| unread[number].next()).flatten() {
+            format.read(&worker.data[instance], slot, slots, &mut bytes)?;
+        }
+        ensure(!bytes.has_more(), "a value too many")
+    })?;
+    if unread.iter().any(|rest| rest.len() > 0) {
+        return Err(file.damaged("its results are incomplete"));
+    }
+    if !values::are_sound(worker, slots) {
+        // The graph is whole, and every instance is still waiting to be computed from it.
+        return Ok(manager.solve_unsolved(workers));
+    }
+    let solved = manager.take_outcome(workers.resume(), Report::default(), Instant::now());
+    for (&(instance, _), stored) in instances.iter().zip(&head.members) {
+        // Adding up in another order rounds differently, and results should read exactly as they did.
+        let (total, stored) = (&mut workers.local.data[instance].total, f64::from_bits(stored.scale));
+        if (stored - *total).abs() <= 1e-12 * *total {
+            *total = stored;
+        }
+    }
+    Ok(solved)
+}
+
+fn window(manager: &mut Manager, head: &Head, file: &FrameFile) -> Result<()> {
+    let Some(window) = &mut manager.resolver.window else { return Ok(()) };
+    let mut contents = Batch::new();
+    window.restore(head.clock, &contents);
+    file.each(Kind::Window, |bytes| {
+        read_updates(bytes, &mut contents)?;
+        let adds = contents.rows.iter().all(|row| matches!(row.op, Op::Add | Op::AddVertex));
+        ensure(adds, "its window holds a deletion")?;
+        window.restore(head.clock, &contents);
+        Ok(())
+    })
+}
+
+pub(super) fn feed(manager: &mut Manager, worker: &Worker, file: &FrameFile) -> Result<()> {
+    let Some(feed) = &mut manager.publisher.feed else { return Ok(()) };
+    file.each(Kind::Feed, |bytes| {
+        feed.recall(
+            worker,
+            &manager.resolver.names,
+            read_rows(bytes, |vertex, values| Change { vertex, values })?,
+            true,
+        );
+        Ok(())
+    })
+}
+
+pub(super) fn triggers(triggers: &Triggers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
+    file.each(Kind::Met, |mut bytes| {
+        let trigger = &triggers.armed[bytes.index(triggers.armed.len())?];
+        while bytes.has_more() {
+            trigger.met.set(slots[bytes.index(slots.len())?], 1);
+        }
+        Ok(())
+    })
+}

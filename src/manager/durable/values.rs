@@ -1,0 +1,116 @@
+//! Between the words in an instance's tables, which may change with any release, and the stored values,
+//! which may not.
+
+use crate::Result;
+use crate::algorithm::{UNREACHED, VertexId, Word};
+use crate::checkpoint::{Cursor, Put, ensure};
+use crate::solver::{Link, Paths, ScalarKind, ValueFormat, VertexData};
+use crate::store::{NIL, Slot};
+use crate::worker::Worker;
+use std::sync::atomic::Ordering::Relaxed;
+
+impl ScalarKind {
+    fn write(self, word: u64, out: &mut Vec<u8>) {
+        match self {
+            ScalarKind::Count => out.number(u64::from_word(word)),
+            ScalarKind::Real => out.real(f64::from_word(word)),
+            ScalarKind::Vertex => out.number(VertexId::from_word(word).0),
+        }
+    }
+
+    #[inline]
+    fn read(self, bytes: &mut Cursor) -> Result<u64> {
+        Ok(match self {
+            ScalarKind::Count => bytes.number()?.to_word(),
+            ScalarKind::Real => bytes.real()?.to_word(),
+            ScalarKind::Vertex => VertexId(bytes.number()?).to_word(),
+        })
+    }
+}
+
+/// The instances in the order in which they are stored, which is query by query.
+pub(super) fn stored_instances(worker: &Worker) -> Vec<(usize, ValueFormat)> {
+    let queries = worker.queries.iter();
+    queries
+        .flat_map(|query| query.instances.iter().map(|&instance| (instance, query.descriptor.format)))
+        .collect()
+}
+
+impl ValueFormat {
+    /// `indices` has each slot's index among the stored vertices.
+    pub(super) fn write(self, data: &VertexData, slot: Slot, indices: &[u32], out: &mut Vec<u8>) {
+        match self {
+            ValueFormat::Paths { scalar, flip } => {
+                let paths = Paths::of(data);
+                if !paths.is_reached(slot) {
+                    return out.number(0);
+                }
+                let link = paths.link(slot);
+                out.number(if link.parent == NIL { 1 } else { u64::from(indices[link.parent as usize]) + 2 });
+                out.number(link.level.into());
+                scalar.write(paths.key(slot) ^ flip, out);
+            }
+            ValueFormat::Lanes => data.tables[0].read(slot).for_each(|word| out.real(f64::from_bits(word))),
+            ValueFormat::Scalar(scalar) => scalar.write(data.tables[0].get(slot), out),
+            ValueFormat::Degrees => data.tables[0].read(slot).for_each(|degree| out.number(degree)),
+            ValueFormat::Colour => {
+                out.number((data.tables[0].get(slot) as u32).into());
+                data.tables.iter().skip(1).for_each(|degrees| out.number(degrees.get(slot)));
+            }
+        }
+    }
+
+    /// `slots` has the slot of each stored vertex.
+    #[inline]
+    pub(super) fn read(
+        self,
+        data: &VertexData,
+        slot: Slot,
+        slots: &[Slot],
+        bytes: &mut Cursor,
+    ) -> Result<()> {
+        let first = &data.tables[0];
+        let mut each_word = |read: fn(&mut Cursor) -> Result<u64>| {
+            first.words(slot).iter().try_for_each(|cell| read(bytes).map(|word| cell.store(word, Relaxed)))
+        };
+        match self {
+            ValueFormat::Lanes => each_word(|bytes| Ok(bytes.real()?.to_bits()))?,
+            ValueFormat::Degrees => each_word(|bytes| bytes.number())?,
+            ValueFormat::Paths { scalar, flip } => {
+                let (key, link) = match bytes.index(slots.len() + 2)? {
+                    0 => (UNREACHED, Link::ROOT),
+                    parent => {
+                        let parent = parent.checked_sub(2).map_or(NIL, |index| slots[index]);
+                        let level = bytes.number()? as u32;
+                        (scalar.read(bytes)? ^ flip, Link { parent, level })
+                    }
+                };
+                Paths::of(data).set(slot, key, link);
+            }
+            ValueFormat::Scalar(scalar) => first.set(slot, scalar.read(bytes)?),
+            ValueFormat::Colour => {
+                let colour = bytes.number()?;
+                ensure((1..=slots.len() as u64).contains(&colour), "a colour is out of range")?;
+                first.set(slot, colour);
+                for degrees in &data.tables[1..] {
+                    degrees.set(slot, bytes.number()?);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the solvers can carry on from their tables: key edges must lead up to a root.
+pub(super) fn are_sound(worker: &Worker, slots: &[Slot]) -> bool {
+    let selective = stored_instances(worker)
+        .into_iter()
+        .filter(|(_, format)| matches!(format, ValueFormat::Paths { .. }));
+    selective.map(|(instance, _)| Paths::of(&worker.data[instance])).all(|paths| {
+        let rank = |slot| (paths.key(slot), paths.link(slot).level);
+        slots.iter().all(|&slot| {
+            let parent = paths.link(slot).parent;
+            parent == NIL || paths.key(parent) < paths.key(slot) || rank(parent) < rank(slot)
+        })
+    })
+}

@@ -1,0 +1,10 @@
+//! The Manager's D-trees, and the layout that it makes of them: the GraphFly paper's dependency-flows.
+
+mod arrange;
+mod gradual;
+mod planner;
+mod sample;
+mod stats;
+
+pub(crate) use planner::LayoutPlanner;
+pub(crate) use stats::GraphStats;

@@ -1,0 +1,160 @@
+//! When the store is laid out again, and how.
+
+use super::arrange;
+use super::gradual::Gradual;
+use super::sample::Sample;
+use super::stats::GraphStats;
+use crate::parallel::ThreadPool;
+use crate::solver::Paths;
+use crate::store::{Delta, Draft, Effect, Renumbering, Side, Store};
+use graphfly_dtree::{Adjacency, DTrees};
+use std::time::{Duration, Instant};
+
+/// With this share of the edges inside flows already, no layout can gain what it costs.
+const AMPLE_LOCALITY: f64 = 0.99;
+
+impl Adjacency for Store {
+    fn vertices(&self) -> usize {
+        self.slots()
+    }
+
+    fn successors(&self, vertex: u32, visit: impl FnMut(u32)) {
+        self.row(Side::Out, vertex).neighbours().for_each(visit);
+    }
+
+    fn predecessors(&self, vertex: u32, visit: impl FnMut(u32)) {
+        self.row(self.shape.incoming(), vertex).neighbours().for_each(visit);
+    }
+}
+
+/// Decides when the store is laid out again, and how.
+#[derive(Default)]
+pub(crate) struct LayoutPlanner {
+    /// Kept up to date while an algorithm depends on all edges.
+    trees: Option<DTrees>,
+    /// Edges changed since the last layout.
+    drift: u64,
+    edges_laid_out: u64,
+    /// A new layout that is being made beside the batches.
+    gradual: Option<Box<Gradual>>,
+}
+
+impl LayoutPlanner {
+    /// Counts a batch's changes, and says whether [`LayoutPlanner::follow`] has anything to do with them.
+    #[inline]
+    pub fn count(&mut self, delta: &Delta) -> bool {
+        self.drift += delta.tally.changed();
+        self.trees.is_some() || self.gradual.is_some()
+    }
+
+    /// Takes a batch's changes into the D-trees and any layout under way. Returns the time that took.
+    pub fn follow(&mut self, delta: &Delta) -> Duration {
+        let started = Instant::now();
+        self.gradual.iter_mut().for_each(|gradual| gradual.follow(delta));
+        self.update_trees(delta);
+        started.elapsed()
+    }
+
+    /// Merges D-trees on additions, and marks what deletions may separate.
+    fn update_trees(&mut self, delta: &Delta) {
+        let Some(trees) = &mut self.trees else { return };
+        delta.for_each_run(
+            &[Side::Out],
+            |_| true,
+            |changes| {
+                for change in changes.iter().filter(|change| change.side == Side::Out) {
+                    match change.effect {
+                        Effect::Added => trees.add_edge(change.at, change.other),
+                        Effect::Removed => trees.remove_edge(change.at, change.other),
+                        _ => {}
+                    }
+                }
+            },
+        );
+    }
+
+    /// Takes note of changes that were made without it.
+    pub fn lose_track(&mut self, changed: u64) {
+        self.drift += changed;
+        self.gradual = None;
+        if changed > 0 {
+            self.trees = None;
+        }
+    }
+
+    /// Takes the present layout to be a good one.
+    pub fn accept(&mut self, store: &Store) {
+        (self.drift, self.edges_laid_out, self.gradual) = (0, store.edges, None);
+    }
+
+    /// Accepts the present layout if there is nothing to improve, and says whether it did. All edges
+    /// must be local.
+    pub fn accept_if_good(&mut self, store: &Store) -> bool {
+        let is_good = Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
+        if is_good {
+            self.accept(store);
+        }
+        is_good
+    }
+
+    /// Whether most slots are empty.
+    pub fn is_hollow(store: &Store) -> bool {
+        store.vertices as usize + 4 * store.shape.flow_size() < store.slots() / 4
+    }
+
+    /// Moving an edge costs about as much as drift adds to three updates, so that is when a new
+    /// layout pays. A graph of one flow has nothing to gain, and one with no more edges than vertices
+    /// too little for moving all those.
+    pub fn is_due(&self, store: &Store) -> bool {
+        let has_drifted =
+            self.drift > (self.edges_laid_out * 3).max(store.vertices + 4 * store.shape.flow_size() as u64);
+        has_drifted && store.edges > store.vertices && store.vertices > store.shape.flow_size() as u64
+    }
+
+    /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
+    pub fn plan(&mut self, store: &Store, paths: Option<Paths>, stats: &mut GraphStats) -> Renumbering {
+        self.accept(store);
+        let (size, holds_edges) = (store.shape.flow_size(), stats.trees.is_none());
+        let flows = match (paths, stats.trees.take().or(self.trees.take())) {
+            (Some(paths), _) => return arrange::by_key_edges(stats, arrange::parents(paths)),
+            (None, Some(mut trees)) => {
+                trees.grow(store.slots());
+                if holds_edges {
+                    trees.separate(store);
+                }
+                trees.cut(size)
+            }
+            (None, None) => DTrees::build(store, Some(size)).cut(size),
+        };
+        arrange::by_flows(stats, flows, true)
+    }
+
+    /// Starts a layout by key edges that holds up no batch for long. Says whether it could.
+    pub fn begin_gradually(&mut self, store: &Store, paths: Paths) -> bool {
+        self.gradual = Gradual::begin(store, paths).map(Box::new);
+        self.is_under_way()
+    }
+
+    #[inline]
+    pub fn is_under_way(&self) -> bool {
+        self.gradual.is_some()
+    }
+
+    /// Does the last batch's share of the layout under way, and returns that once it is complete.
+    pub fn advance(&mut self, store: &Store, thread_pool: &ThreadPool) -> Option<Draft> {
+        let draft = self.gradual.as_mut()?.advance(store, thread_pool)?;
+        self.accept(store);
+        Some(draft)
+    }
+
+    /// A layout that only closes the gaps.
+    pub fn compact(&mut self, store: &Store) -> Renumbering {
+        (self.trees, self.gradual) = (None, None);
+        arrange::without_gaps(store.shape.flow_size(), store.slots(), |slot| store.is_vertex(slot))
+    }
+
+    /// Starts keeping D-trees for the present layout.
+    pub fn keep_trees(&mut self, store: &Store) {
+        self.trees = Some(DTrees::build(store, Some(store.shape.flow_size())));
+    }
+}

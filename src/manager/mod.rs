@@ -1,0 +1,25 @@
+//! The Manager of the GraphFly paper. It resolves the names in updates, keeps the D-trees and the layout,
+//! sets the Workers to work, and publishes what they find. [`Manager::apply`] is the place to start.
+
+mod durable;
+mod feed;
+mod handle;
+mod layout;
+mod publisher;
+mod queries;
+mod relayout;
+mod report;
+mod resolver;
+mod steps;
+mod triggers;
+mod weight;
+
+pub use durable::{Redelivery, Replayed};
+pub(crate) use durable::{Replay, has_saved_triggers};
+pub use handle::ResultHandle;
+pub(crate) use queries::{missing_sources, path};
+pub use report::Report;
+pub(crate) use resolver::{Departure, Resolved, Resolver};
+pub(crate) use steps::{Manager, Solved};
+pub use triggers::{Alert, Trigger, TriggerId};
+pub(crate) use weight::DefaultWeight;

@@ -1,0 +1,152 @@
+//! Passing changed results on: to the triggers, the change feed and the readers on other threads.
+
+use super::feed::Feed;
+use super::handle::{ResultHandle, Snapshots};
+use super::resolver::{Departure, Resolved};
+use super::triggers::{Callback, Trigger, Triggers};
+use crate::cluster::Workers;
+use crate::store::{Names, Renumbering, Slot};
+use crate::worker::Worker;
+use crate::{Change, Result};
+use parking_lot::RwLock;
+use std::sync::Arc;
+
+/// How far a query's scale may drift before its triggers are looked at again, without a feed to set that.
+const DEFAULT_MIN_CHANGE: f64 = 1e-3;
+
+#[derive(Default)]
+pub(crate) struct Publisher {
+    pub feed: Option<Feed>,
+    /// Event mode's threads check them too.
+    pub triggers: Arc<RwLock<Triggers>>,
+    pub snapshots: Option<Snapshots>,
+    min_change: Option<f64>,
+    /// The vertices whose results may have changed since they were last taken, with repeats.
+    changed: Vec<Slot>,
+    pub all_changed: bool,
+    /// Each instance's scale when every vertex was last looked at.
+    scales: Vec<f64>,
+}
+
+impl Publisher {
+    /// Has the Workers list the vertices that change, starting with all.
+    pub fn track(&mut self, workers: &mut Workers) {
+        workers.results();
+        workers.local.tracking = true;
+        self.all_changed = true;
+    }
+
+    pub fn start_feed(&mut self, workers: &mut Workers, min_change: f64) {
+        self.min_change = Some(min_change.max(0.0));
+        // The other half is left for the drift of the scale.
+        self.feed = Some(Feed::new(min_change.max(0.0) / 2.0));
+        self.track(workers);
+    }
+
+    pub fn arm(&mut self, workers: &mut Workers, trigger: Trigger, callback: Callback) -> Result<()> {
+        self.triggers.write().arm(&workers.local, trigger, callback)?;
+        self.track(workers);
+        Ok(())
+    }
+
+    pub fn result_handle(&mut self, workers: &mut Workers, position: u64, batch: u64) -> ResultHandle {
+        if !workers.local.tracking {
+            self.track(workers);
+        }
+        // Snapshots that no reader holds may have been left behind.
+        self.snapshots.take_if(|snapshots| !snapshots.has_readers());
+        self.snapshots.get_or_insert_with(|| Snapshots::new(&workers.local, position, batch)).handle.clone()
+    }
+
+    pub fn forget_changed(&mut self) {
+        self.changed.clear();
+    }
+
+    /// Whether the feed and the triggers have seen every result.
+    pub fn is_up_to_date(&self, worker: &Worker) -> bool {
+        !worker.tracking || (!self.all_changed && self.changed.is_empty())
+    }
+
+    /// Takes note of the vertices that a batch adds and removes.
+    #[inline]
+    pub fn note_vertices(&mut self, worker: &Worker, resolved: &Resolved) {
+        if worker.tracking {
+            self.feed.iter_mut().for_each(|feed| feed.note_removals(&resolved.departures));
+            Triggers::note_vertices(&self.triggers, worker, resolved);
+        }
+    }
+
+    /// Takes note that the removed vertices have left the store.
+    pub fn note_released(&mut self, departures: &[Departure]) {
+        self.changed.extend(self.triggers.write().release(departures));
+        self.snapshots
+            .iter_mut()
+            .for_each(|snapshots| snapshots.note(departures.iter().map(|gone| gone.slot)));
+    }
+
+    #[inline]
+    pub fn note_changed(&mut self, mut changed: Vec<Slot>, all_changed: bool) {
+        self.all_changed |= all_changed;
+        if !changed.is_empty() {
+            changed.append(&mut self.changed);
+            self.changed = changed;
+        }
+    }
+
+    /// Takes note that a query has come or gone.
+    pub fn note_columns(&mut self) {
+        (self.all_changed, self.scales) = (true, Vec::new());
+        self.feed.iter_mut().for_each(Feed::forget_columns);
+        self.snapshots.iter_mut().for_each(Snapshots::invalidate);
+    }
+
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.changed.iter_mut().for_each(|slot| *slot = renumbering.new_slot(*slot));
+        self.feed.iter_mut().for_each(|feed| feed.renumber(renumbering));
+        self.triggers.write().renumber(renumbering);
+        self.snapshots.iter_mut().for_each(Snapshots::invalidate);
+    }
+
+    /// The vertices whose results may have changed since this was last called.
+    pub fn take_changed(&mut self, worker: &Worker) -> Vec<Slot> {
+        let mut changed = std::mem::take(&mut self.changed);
+        let (totals, drift) =
+            (worker.data.iter().map(|data| data.total), self.min_change.unwrap_or(DEFAULT_MIN_CHANGE) / 5.0);
+        self.scales.resize(worker.data.len(), 1.0);
+        let has_drifted =
+            totals.clone().zip(&self.scales).any(|(total, scale)| (total - scale).abs() > drift * scale);
+        if std::mem::take(&mut self.all_changed) || has_drifted {
+            self.scales = totals.collect();
+            changed =
+                (0..worker.store.slots() as Slot).filter(|&slot| worker.store.is_vertex(slot)).collect();
+        } else {
+            changed.sort_unstable();
+            changed.dedup();
+        }
+        self.snapshots.iter_mut().for_each(|snapshots| snapshots.note(changed.iter().copied()));
+        changed
+    }
+
+    /// Checks the triggers on the changed vertices, in vertex order, and returns those. Without a
+    /// `position` none fires.
+    pub fn check_triggers(&mut self, worker: &Worker, position: Option<u64>) -> Vec<Slot> {
+        let (mut changed, triggers) = (self.take_changed(worker), self.triggers.read());
+        if !triggers.armed.is_empty() {
+            changed.sort_unstable_by_key(|&slot| worker.store.order.get(slot));
+            triggers.check(worker.results(), &changed, position);
+        }
+        changed
+    }
+
+    /// Publishes the computation that has just ended, and returns the changes for the feed.
+    #[inline]
+    pub fn publish(&mut self, worker: &Worker, names: &Names, position: u64, batch: u64) -> Vec<Change> {
+        if !worker.tracking {
+            self.changed.clear();
+            return Vec::new();
+        }
+        let changed = self.check_triggers(worker, Some(position));
+        self.snapshots.take_if(|snapshots| !snapshots.publish(worker, position, batch));
+        self.feed.as_mut().map_or_else(Vec::new, |feed| feed.publish(worker, names, &changed, false))
+    }
+}

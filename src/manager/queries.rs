@@ -1,0 +1,170 @@
+//! Attaching and detaching queries, and changing their sources.
+
+use super::resolver::is_usable;
+use super::steps::Manager;
+use crate::cluster::Workers;
+use crate::solver::{Dependence, Instance, Parts, Paths, Reading, VertexData, reachable};
+use crate::store::{NIL, Slot};
+use crate::worker::{Mutation, QueryPlan, Worker};
+use crate::{Error, Name, Query, Result};
+use std::sync::Arc;
+
+impl Manager {
+    pub fn attach(&mut self, workers: &mut Workers, parts: Parts) -> Result<Query> {
+        refuse_under_way(workers)?;
+        if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
+            self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
+        }
+        let (Parts { columns, instances, reading, approximate, descriptor }, query) = (parts, Query::new());
+        let instances =
+            instances.into_iter().map(|instance| self.add_instance(&mut workers.local, instance)).collect();
+        workers.local.queries.push(QueryPlan { query, columns, instances, reading, approximate, descriptor });
+        self.outrun_state();
+        self.publisher.note_columns();
+        Ok(query)
+    }
+
+    pub fn detach(&mut self, workers: &mut Workers, query: Query) -> Result<()> {
+        let plan = workers.local.queries.remove(index_of(workers, query)?);
+        plan.instances.iter().rev().for_each(|&instance| self.remove_instance(&mut workers.local, instance));
+        self.publisher.triggers.write().armed.retain(|armed| armed.query.column(0) != plan.query);
+        self.outrun_state();
+        self.publisher.note_columns();
+        Ok(())
+    }
+
+    /// Checks the weights of the graph, which `edges` visits, and from then on those of all updates.
+    pub fn require_usable_weights(
+        &mut self,
+        worker: &Worker,
+        edges: impl FnOnce(&mut dyn FnMut(Slot, Slot, f64)),
+    ) -> Result<()> {
+        let mut bad = None;
+        if !self.resolver.checks_weights && self.resolver.has_seen_weights {
+            edges(&mut |from, to, weight| bad = bad.or((!is_usable(weight)).then_some((from, to, weight))));
+        }
+        if let Some((from, to, weight)) = bad {
+            return Err(Error::Weight {
+                from: worker.results().name(from),
+                to: worker.results().name(to),
+                weight,
+            });
+        }
+        self.resolver.checks_weights = true;
+        Ok(())
+    }
+
+    fn add_instance(&mut self, worker: &mut Worker, (instance, mut data): (Instance, VertexData)) -> usize {
+        let index = worker.instances.len();
+        data.tables.iter_mut().for_each(|table| table.resize(worker.store.slots()));
+        let sources = data.sources.names.iter().enumerate();
+        let marks = sources.filter_map(|(source, name)| self.resolver.expect(name, index, source)).collect();
+        worker.instances.push(instance);
+        worker.data.push(data);
+        worker.make_room(&Mutation { marks, ..Mutation::default() });
+        index
+    }
+
+    fn remove_instance(&mut self, worker: &mut Worker, instance: usize) {
+        worker.instances.remove(instance);
+        worker.data.remove(instance);
+        for plan in &mut worker.queries {
+            plan.instances.retain(|&index| index != instance);
+            plan.instances.iter_mut().for_each(|index| *index -= usize::from(*index > instance));
+        }
+        self.resolver.expect_only(&worker.data);
+    }
+
+    /// Makes `source` one of a query's sources, or if it `is_wanted` no more, none of them.
+    pub fn set_source(
+        &mut self,
+        workers: &mut Workers,
+        query: Query,
+        source: Name,
+        is_wanted: bool,
+    ) -> Result<()> {
+        let (index, worker) = (index_of(workers, query)?, &mut workers.local);
+        let plan = &worker.queries[index];
+        let holder =
+            plan.instances.iter().copied().find(|&at| worker.data[at].sources.names.contains(&source));
+        if holder.is_some() == is_wanted {
+            return Ok(());
+        }
+        if matches!(plan.reading, Reading::Sources) {
+            match holder {
+                Some(instance) => self.remove_instance(worker, instance),
+                None => {
+                    let instance = self.add_instance(worker, reachable(source));
+                    worker.queries[index].instances.push(instance);
+                }
+            }
+            self.publisher.all_changed = true;
+            self.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
+        } else {
+            let instance = plan.instances[0];
+            if worker.instances[instance].dependence != Dependence::KeyEdges {
+                return Err(Error::Options(format!(
+                    "{} takes no further sources, and gives up none",
+                    plan.columns.join(", ")
+                )));
+            }
+            let sources = Arc::make_mut(&mut worker.data[instance].sources);
+            if is_wanted {
+                let marks =
+                    self.resolver.expect(&source, instance, sources.names.len()).into_iter().collect();
+                sources.names.push(source);
+                worker.make_room(&Mutation { marks, ..Mutation::default() });
+            } else {
+                sources.remove(&source);
+                self.resolver.expect_only(&worker.data);
+            }
+            worker.instances[instance].fresh = true;
+        }
+        self.outrun_state();
+        Ok(())
+    }
+}
+
+fn refuse_under_way(workers: &Workers) -> Result<()> {
+    if !workers.are_local() && workers.local.store.flows() > 1 {
+        return Err(Error::Options(
+            "across ranks, queries and sources must be attached before any update".into(),
+        ));
+    }
+    Ok(())
+}
+
+/// Where a query that is to be changed is among the Worker's.
+fn index_of(workers: &Workers, query: Query) -> Result<usize> {
+    refuse_under_way(workers)?;
+    let index = workers.local.queries.iter().position(|plan| plan.query == query.column(0));
+    index.ok_or_else(|| Error::Options("the query is another engine's, or has been detached".into()))
+}
+
+/// The vertices along the key edges to `slot`, from the one where its value began.
+pub(crate) fn path(workers: &Workers, query: Query, mut slot: Slot) -> Option<Vec<Name>> {
+    let (results, worker) = (workers.results_with_key_edges(), &workers.local);
+    let instances = results.plan(query)?.instances.iter();
+    let selective =
+        instances.filter(|&&instance| worker.instances[instance].dependence == Dependence::KeyEdges);
+    let paths =
+        selective.map(|&instance| Paths::of(&worker.data[instance])).find(|paths| paths.is_reached(slot))?;
+    let mut path = Vec::new();
+    while slot != NIL {
+        // Between `load` and `compute`, key edges may lead anywhere.
+        if !results.is_vertex(slot) || path.len() as u64 >= worker.store.vertices {
+            return None;
+        }
+        path.push(results.name(slot));
+        slot = paths.link(slot).parent;
+    }
+    path.reverse();
+    Some(path)
+}
+
+/// The sources that have never been vertices.
+pub(crate) fn missing_sources(worker: &Worker) -> Vec<Name> {
+    let mut seen = hashbrown::HashSet::new();
+    let missing = worker.data.iter().flat_map(|data| data.sources.missing());
+    missing.filter(|&name| seen.insert(name)).cloned().collect()
+}

@@ -1,0 +1,111 @@
+//! Laying the store out again, and having all that refers to slots follow.
+
+use super::layout::{GraphStats, LayoutPlanner};
+use super::publisher::Publisher;
+use super::resolver::Resolver;
+use crate::cluster::Workers;
+use crate::solver::{Dependence, Paths};
+use crate::store::Renumbering;
+use crate::worker::Worker;
+
+/// A graph with no more edges than this many flows have slots is laid out in a few milliseconds.
+const QUICK_FLOWS: u64 = 16;
+
+/// The parts of the Manager that hold slots.
+pub(super) struct Relayout<'a> {
+    pub planner: &'a mut LayoutPlanner,
+    pub resolver: &'a mut Resolver,
+    pub publisher: &'a mut Publisher,
+}
+
+/// Works on the layout, for the algorithm that has most to gain, if that is due. Says whether it was.
+#[inline]
+pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -> bool {
+    let store = &workers.local.store;
+    let is_large = store.vertices.min(store.edges) > store.shape.flow_size() as u64;
+    let is_due = (is_first && is_large) || parts.planner.is_due(store);
+    if parts.planner.is_under_way() {
+        if let Some(draft) = parts.planner.advance(store, &workers.local.thread_pool) {
+            parts.follow(&workers.local.adopt(draft));
+        }
+        parts.close_gaps(workers);
+    } else if !(workers.local.tuning.layout && is_due) {
+        return parts.close_gaps(workers);
+    } else if workers.are_local() && parts.planner.accept_if_good(store) {
+        parts.close_gaps(workers);
+        parts.keep_trees(workers);
+        if is_first {
+            workers.local.store.ask_for_huge_pages();
+        }
+    } else {
+        let is_slow = store.edges > QUICK_FLOWS << store.shape.shift && workers.are_local();
+        let paths = key_edges(&workers.local).filter(|_| is_slow && !(is_first && is_large));
+        if !paths.is_some_and(|paths| parts.planner.begin_gradually(store, paths)) {
+            parts.lay_out(workers);
+        }
+    }
+    true
+}
+
+impl Relayout<'_> {
+    #[inline]
+    pub fn close_gaps(&mut self, workers: &mut Workers) -> bool {
+        let store = &workers.local.store;
+        if !LayoutPlanner::is_hollow(store) {
+            return false;
+        }
+        let (renumbering, ranks) = (self.planner.compact(store), workers.local.ranks.count().max(2));
+        let owners =
+            (0..renumbering.slots() >> store.shape.shift).map(|flow| (1 + flow % (ranks - 1)) as u16);
+        workers.renumber(&renumbering, owners.collect());
+        self.follow(&renumbering);
+        true
+    }
+
+    fn lay_out(&mut self, workers: &mut Workers) {
+        // Memory is at its peak here, so the buffers of batches make way. They are put back afterwards,
+        // or the next batch would stall on fresh pages while its other threads wait.
+        let (changes, edits) = (workers.local.free_deltas(), self.resolver.free_buffers());
+        let local = &workers.local;
+        let mut stats = if workers.are_local() {
+            GraphStats::of(&local.store)
+        } else {
+            workers.results_with_key_edges();
+            let mut stats = GraphStats::new(&local.store, key_edges(local).is_none());
+            workers.for_each_edge(|from, to, _| stats.count(from, to));
+            stats
+        };
+        let renumbering = self.planner.plan(&local.store, key_edges(local), &mut stats);
+        let owners =
+            if workers.are_local() { vec![] } else { stats.deal(&renumbering, local.ranks.count() - 1) };
+        drop(stats);
+        workers.renumber(&renumbering, owners);
+        self.follow(&renumbering);
+        self.keep_trees(workers);
+        workers.local.reserve_deltas(&changes);
+        self.resolver.reserve_buffers(edits);
+        workers.local.store.ask_for_huge_pages();
+    }
+
+    fn keep_trees(&mut self, workers: &Workers) {
+        if first_instance(&workers.local, Dependence::AllEdges).is_some() && workers.are_local() {
+            self.planner.keep_trees(&workers.local.store);
+        }
+    }
+
+    fn follow(&mut self, renumbering: &Renumbering) {
+        self.resolver.names.renumber(renumbering);
+        self.publisher.renumber(renumbering);
+    }
+}
+
+fn first_instance(worker: &Worker, dependence: Dependence) -> Option<usize> {
+    worker.instances.iter().position(|instance| instance.dependence == dependence && !instance.fresh)
+}
+
+/// The key edges that the layout follows, if any. Whole rounds cost far more than repairs, so an
+/// algorithm that needs them decides instead.
+fn key_edges(worker: &Worker) -> Option<Paths<'_>> {
+    let lead = first_instance(worker, Dependence::KeyEdges)?;
+    first_instance(worker, Dependence::AllEdges).is_none().then(|| Paths::of(&worker.data[lead]))
+}

@@ -1,0 +1,282 @@
+//! From a batch of names to a mutation of slots.
+
+use super::weight::DefaultWeight;
+use crate::name::TEXT;
+use crate::parallel::ThreadPool;
+use crate::solver::VertexData;
+use crate::store::{Edit, NIL, Names, Shape, Slot};
+use crate::update::Row;
+use crate::window::Window;
+use crate::worker::{Mutation, SourceMark};
+use crate::{Batch, Error, Name, Op, Result};
+use hashbrown::HashMap;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::time::Duration;
+
+/// How many rows ahead names are prefetched.
+const AHEAD: usize = 32;
+
+/// A vertex that has been removed, and whose slot is not yet free.
+pub(crate) struct Departure {
+    pub slot: Slot,
+    pub order: u64,
+    pub name: Name,
+}
+
+/// A batch whose names have been looked up.
+#[derive(Default)]
+pub(crate) struct Resolved {
+    pub mutation: Mutation,
+    pub departures: Vec<Departure>,
+    /// Updates that were dropped before they could reach the store.
+    pub ignored: u64,
+}
+
+pub(crate) struct Resolver {
+    pub names: Names,
+    pub window: Option<Window>,
+    /// Whether any algorithm reads weights.
+    pub checks_weights: bool,
+    /// Whether any update has named a weight, so that adding an edge again may change it.
+    pub has_seen_weights: bool,
+    pub default_weight: DefaultWeight,
+    /// For each source, the instances that list it, and where.
+    sources: HashMap<Name, Vec<(u32, u32)>>,
+    /// Covers the sources that are integers, which spares most new vertices a look in `sources`.
+    source_numbers: Range<u64>,
+    /// These two are kept only for their memory.
+    spare: Mutation,
+    expanded: Batch,
+}
+
+/// What a first look at some rows has found.
+#[derive(Default)]
+struct LookUp {
+    /// The rows that name a vertex which is not there yet.
+    unknown: Vec<usize>,
+    removes_vertices: bool,
+    names_weights: bool,
+    bad_weight: Option<usize>,
+}
+
+impl Resolver {
+    pub fn new(shape: Shape, window: Option<Duration>, default_weight: DefaultWeight) -> Self {
+        let micros = |span: Duration| i64::try_from(span.as_micros()).unwrap_or(i64::MAX);
+        Resolver {
+            names: Names::new(shape),
+            window: window.map(|span| Window::new(micros(span), shape.undirected, shape.multi)),
+            checks_weights: false,
+            has_seen_weights: false,
+            default_weight,
+            sources: HashMap::new(),
+            source_numbers: Range { start: u64::MAX, end: 0 },
+            spare: Mutation::default(),
+            expanded: Batch::new(),
+        }
+    }
+
+    /// Watches for a source of an instance to appear, and returns its mark if it is there already.
+    pub fn expect(&mut self, name: &Name, instance: usize, source: usize) -> Option<SourceMark> {
+        let (instance, source) = (instance as u32, source as u32);
+        self.sources.entry(name.clone()).or_default().push((instance, source));
+        if let Some(number) = name.as_integer() {
+            self.source_numbers =
+                self.source_numbers.start.min(number)..self.source_numbers.end.max(number + 1);
+        }
+        self.names.slot(name).and(self.names.order(name)).map(|order| SourceMark { order, instance, source })
+    }
+
+    /// Watches for the sources of these instances, and no others.
+    pub fn expect_only(&mut self, instances: &[VertexData]) {
+        self.sources.clear();
+        for (instance, data) in instances.iter().enumerate() {
+            data.sources
+                .names
+                .iter()
+                .enumerate()
+                .for_each(|(source, name)| _ = self.expect(name, instance, source));
+        }
+    }
+
+    /// Takes a mutation back, for its memory.
+    #[inline]
+    pub fn recycle(&mut self, mutation: Mutation) {
+        self.spare = mutation;
+    }
+
+    /// Frees that memory, and returns what [`Resolver::reserve_buffers`] needs to get it back.
+    pub fn free_buffers(&mut self) -> usize {
+        std::mem::take(&mut self.spare).edits.capacity()
+    }
+
+    pub fn reserve_buffers(&mut self, edits: usize) {
+        self.spare.edits.resize(edits, Edit::default());
+    }
+
+    /// Refuses a batch that could not be applied whole.
+    pub fn check(&self, batch: &Batch) -> Result<()> {
+        self.check_room(batch)?;
+        let bad = batch.rows.iter().position(|row| self.checks_weights && has_bad_weight(row));
+        bad.map_or(Ok(()), |at| Err(bad_weight(batch, at)))
+    }
+
+    pub fn check_room(&self, batch: &Batch) -> Result<()> {
+        if self.names.has_room_for(batch.len() as u64 * 2) {
+            return Ok(());
+        }
+        Err(Error::Input("the graph would pass the limit of 2^32 - 2 vertices".into()))
+    }
+
+    /// Looks up a batch's names, on the threads of `thread_pool` if given. Nothing has changed if it fails.
+    pub fn resolve(&mut self, batch: &Batch, thread_pool: Option<&ThreadPool>) -> Result<Resolved> {
+        let Some(mut window) = self.window.take_if(|_| !batch.is_empty()) else {
+            return self.resolve_rows(batch, thread_pool);
+        };
+        let mut expanded = std::mem::take(&mut self.expanded);
+        expanded.clear();
+        let default = self.default_weight;
+        let weigh = |from: Option<u64>, to: Option<u64>| default.of(from.unwrap_or(TEXT), to.unwrap_or(TEXT));
+        let result = self.check(batch).and_then(|()| {
+            let ignored = window.expand(batch, &weigh, &mut expanded);
+            self.resolve_rows(&expanded, thread_pool)
+                .map(|resolved| Resolved { ignored: resolved.ignored + ignored, ..resolved })
+        });
+        (self.window, self.expanded) = (Some(window), expanded);
+        result
+    }
+
+    /// As [`Resolver::resolve`], but past the window.
+    fn resolve_rows(&mut self, batch: &Batch, thread_pool: Option<&ThreadPool>) -> Result<Resolved> {
+        self.check_room(batch)?;
+        let mut resolved = Resolved { mutation: std::mem::take(&mut self.spare), ..Resolved::default() };
+        let Mutation { births, marks, edits, deaths, .. } = &mut resolved.mutation;
+        edits.resize(batch.len(), Edit::default());
+        let found = match thread_pool {
+            Some(thread_pool) => {
+                thread_pool.install(|| self.look_up_in_parallel(batch, edits, thread_pool.threads()))
+            }
+            None => self.look_up(batch, 0, edits),
+        };
+        if let Some(at) = found.bad_weight {
+            return Err(bad_weight(batch, at));
+        }
+        self.has_seen_weights |= found.names_weights;
+        births.clear();
+        deaths.clear();
+        marks.clear();
+        if found.removes_vertices {
+            // A name may then stand for one vertex early in the batch and another later.
+            (0..batch.len()).for_each(|at| self.resolve_in_order(batch, at, &mut resolved));
+        } else {
+            for (index, &at) in found.unknown.iter().enumerate() {
+                if let Some(&next) = found.unknown.get(index + AHEAD) {
+                    self.names.prefetch(batch.rows[next].from);
+                    self.names.prefetch(batch.rows[next].to);
+                }
+                self.resolve_in_order(batch, at, &mut resolved);
+            }
+        }
+        (resolved.mutation.flows, resolved.mutation.vertices) =
+            (self.names.flows(), self.names.count() as u64);
+        Ok(resolved)
+    }
+
+    fn look_up_in_parallel(&self, batch: &Batch, edits: &mut [Edit], threads: usize) -> LookUp {
+        let stretch = edits.len().div_ceil(threads).max(1);
+        let parts = edits
+            .par_chunks_mut(stretch)
+            .enumerate()
+            .map(|(part, edits)| self.look_up(batch, part * stretch, edits));
+        parts.reduce(LookUp::default, |mut first, second| {
+            first.unknown.extend(second.unknown);
+            first.removes_vertices |= second.removes_vertices;
+            first.names_weights |= second.names_weights;
+            first.bad_weight = first.bad_weight.or(second.bad_weight);
+            first
+        })
+    }
+
+    /// Turns the rows from `first` on into `edits`, as far as that goes without changing anything.
+    fn look_up(&self, batch: &Batch, first: usize, edits: &mut [Edit]) -> LookUp {
+        let (rows, mut found) = (&batch.rows[first..first + edits.len()], LookUp::default());
+        for (at, (row, edit)) in rows.iter().zip(edits).enumerate() {
+            if let Some(next) = rows.get(at + AHEAD) {
+                self.names.prefetch(next.from);
+                self.names.prefetch(next.to);
+            }
+            let (from, to, delete) =
+                (self.slot(batch, row.from), self.slot(batch, row.to), row.op == Op::Delete);
+            let default = if delete { f64::NAN } else { self.default_weight.of(row.from, row.to) };
+            // Adding zero turns -0 into 0.
+            let weight = if row.weight.is_nan() { default } else { row.weight + 0.0 };
+            *edit = Edit { from, to, weight, delete: delete.into() };
+            if from == NIL || to == NIL || matches!(row.op, Op::AddVertex | Op::RemoveVertex) {
+                found.unknown.push(first + at);
+                found.removes_vertices |= row.op == Op::RemoveVertex;
+            }
+            found.names_weights |= !row.weight.is_nan();
+            if self.checks_weights && has_bad_weight(row) {
+                found.bad_weight.get_or_insert(first + at);
+            }
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn slot(&self, batch: &Batch, code: u64) -> Slot {
+        if code < TEXT { self.names.integer(code) } else { self.names.text(batch.text(code)) }
+    }
+
+    fn resolve_in_order(&mut self, batch: &Batch, at: usize, resolved: &mut Resolved) {
+        let row = &batch.rows[at];
+        let (mut from, mut to) = (self.slot(batch, row.from), self.slot(batch, row.to));
+        if matches!(row.op, Op::Add | Op::AddVertex) {
+            if from == NIL {
+                from = self.admit(batch.name(row.from), to, &mut resolved.mutation);
+                to = self.slot(batch, row.to);
+            }
+            if to == NIL {
+                to = self.admit(batch.name(row.to), from, &mut resolved.mutation);
+            }
+        } else if from == NIL || to == NIL {
+            resolved.ignored += 1;
+        } else if row.op == Op::RemoveVertex {
+            let name = batch.name(row.from);
+            let order = self.names.unbind(&name);
+            resolved.mutation.deaths.push(from);
+            resolved.departures.push(Departure { slot: from, order, name });
+        }
+        let is_edge = matches!(row.op, Op::Add | Op::Delete) && to != NIL;
+        let edit = &mut resolved.mutation.edits[at];
+        (edit.from, edit.to) = (if is_edge { from } else { NIL }, to);
+    }
+
+    #[inline(always)]
+    fn admit(&mut self, name: Name, neighbour: Slot, mutation: &mut Mutation) -> Slot {
+        let may_be_source = name.as_integer().is_none_or(|number| self.source_numbers.contains(&number));
+        let listings = if may_be_source { self.sources.get(&name) } else { None };
+        let birth = self.names.bind(name, neighbour);
+        for &(instance, source) in listings.into_iter().flatten() {
+            mutation.marks.push(SourceMark { order: birth.order, instance, source });
+        }
+        mutation.births.push(birth);
+        birth.slot
+    }
+}
+
+/// Whether a weight is one that algorithms can use.
+#[inline]
+pub(super) fn is_usable(weight: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&weight)
+}
+
+#[inline]
+pub(super) fn has_bad_weight(row: &Row) -> bool {
+    !row.weight.is_nan() && !is_usable(row.weight) && row.op == Op::Add
+}
+
+fn bad_weight(batch: &Batch, at: usize) -> Error {
+    let row = &batch.rows[at];
+    Error::Weight { from: batch.name(row.from), to: batch.name(row.to), weight: row.weight }
+}

@@ -1,0 +1,24 @@
+//! What event mode's threads read while they handle a pack.
+
+use crate::cluster::Workers;
+use crate::worker::Snapshot;
+use crossbeam_channel::Sender;
+use std::sync::atomic::AtomicU64;
+
+pub(crate) struct Graph {
+    pub workers: Workers,
+    /// Whether the vertices that change are kept for a change feed.
+    pub has_feed: bool,
+    /// How many snapshots have been started since the blocks were lent.
+    pub(super) epoch: u64,
+    pub(super) collecting: Option<Collecting>,
+}
+
+/// A snapshot that events from before its position are still being applied to.
+pub(super) struct Collecting {
+    pub snapshot: Snapshot,
+    /// Later events that were handled while earlier ones were still on their way.
+    pub overlap: AtomicU64,
+    /// None on another rank than the Manager's, to which its part goes.
+    pub recipient: Option<Sender<Snapshot>>,
+}

@@ -1,0 +1,141 @@
+//! PageRank in non-stop mode: one Jacobi step a round, by the algorithm's own contribution and apply step.
+//!
+//! A vertex's out-degree is counted in the same walk that spreads its rank, so every round is a step on
+//! one definite graph and the ranks keep summing to 1. With stored degrees they would not.
+
+use super::convergence::Convergence;
+use crate::Value;
+use crate::algorithm::{Accumulative, Inflow, PageRank, Sources};
+use crate::solver::{Analysis, Id, View};
+use crate::store::Side;
+
+pub(crate) struct Jacobi {
+    algorithm: PageRank,
+    /// 0 where there is no vertex.
+    ranks: Vec<f64>,
+    sums: Vec<f64>,
+    /// A bit for each vertex of the round: small enough to stay in the cache during the walk.
+    present: Vec<u64>,
+    residual: f64,
+    /// Of the rounds since the graph last changed.
+    convergence: Option<Convergence>,
+    failure: Option<String>,
+    /// The stream position at which the last round started.
+    start: Option<u64>,
+}
+
+impl Jacobi {
+    pub fn new(algorithm: PageRank) -> Self {
+        let (ranks, sums, present) = Default::default();
+        Jacobi {
+            algorithm,
+            ranks,
+            sums,
+            present,
+            residual: 0.0,
+            convergence: None,
+            failure: None,
+            start: None,
+        }
+    }
+
+    fn allowance(&self) -> f64 {
+        0.98 * self.algorithm.tolerance * (1.0 - self.algorithm.damping)
+    }
+
+    /// Fits the last vector to this round's vertices. New ones start at the mean.
+    fn restart(&mut self, view: &View) {
+        self.ranks.resize(view.bound(), 0.0);
+        let before = std::mem::replace(&mut self.present, vec![0; view.bound().div_ceil(64)]);
+        let mean = 1.0 / view.vertex_count() as f64;
+        for (slot, rank) in self.ranks.iter_mut().enumerate() {
+            let is_present = view.contains(Id(slot as u32));
+            self.present[slot / 64] |= u64::from(is_present) << (slot % 64);
+            *rank = if !is_present {
+                0.0
+            } else if *rank > 0.0 {
+                *rank
+            } else {
+                mean
+            };
+        }
+        // A step keeps the sum, and scaling it every round would put a floor of rounding under the residual.
+        if before != self.present {
+            let total: f64 = self.ranks.iter().sum();
+            self.ranks.iter_mut().filter(|rank| **rank > 0.0).for_each(|rank| *rank /= total);
+        }
+    }
+
+    /// Spreads the ranks of one flow, and returns the rank of its sinks.
+    fn spread(&mut self, view: &View, flow: usize) -> f64 {
+        let (shape, present) = (view.shape(), &self.present);
+        let is_present =
+            |slot: u32| present.get(slot as usize / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1);
+        view.read(Side::Out, flow, |shared_block| {
+            let mut sinks = 0.0;
+            for from in shape.slots(flow).filter(|&from| is_present(from)) {
+                let (targets, rank) = (shared_block.block.row(shape.offset(from)), self.ranks[from as usize]);
+                match targets.padded().filter(|&to| is_present(to)).count() {
+                    0 => sinks += rank,
+                    // What goes to a gap or to a later vertex is never read.
+                    out_degree => {
+                        let share = self.algorithm.contribution(rank, out_degree);
+                        targets.padded().for_each(|to| {
+                            self.sums.get_mut(to as usize).into_iter().for_each(|sum| *sum += share)
+                        });
+                    }
+                }
+            }
+            sinks
+        })
+    }
+}
+
+impl Analysis for Jacobi {
+    fn columns(&self) -> Vec<String> {
+        vec!["rank".into()]
+    }
+
+    fn round(&mut self, view: &View) {
+        let start_before = self.start.replace(view.position());
+        self.restart(view);
+        self.sums.clear();
+        self.sums.resize(view.bound(), 0.0);
+        let sinks: f64 = (1..view.flows()).map(|flow| self.spread(view, flow)).sum();
+        let (sources, pool) = (Sources::default(), &[sinks]);
+        self.residual = 0.0;
+        for vertex in view.vertices() {
+            let (sum, mut rank) = (&[self.sums[vertex.index()]], 0.0);
+            let inflow = Inflow { sum, weight: &|| 0.0, own: &[], pool, vertices: view.vertex_count() };
+            self.algorithm.apply(
+                sources.vertex(view.order(vertex.0)),
+                inflow,
+                std::slice::from_mut(&mut rank),
+            );
+            self.residual += (rank - std::mem::replace(&mut self.ranks[vertex.index()], rank)).abs();
+        }
+        self.convergence.take_if(|_| start_before != Some(view.begun()));
+        // A round is published, which costs about as much as ten passes over the vertices.
+        let (excess, work) =
+            (self.residual * self.algorithm.damping / self.allowance(), 10 * view.bound() as u64);
+        let fresh = Convergence::new(self.algorithm.damping, self.allowance(), work);
+        let outcome = self.convergence.get_or_insert(fresh).count_round(excess);
+        self.failure = outcome.err().map(|reason| format!("rank cannot be computed: {reason}"));
+    }
+
+    fn read(&self, _: &View, vertex: Id, row: &mut Vec<Value>) {
+        row.push(Value::Real(self.ranks[vertex.index()]));
+    }
+
+    fn has_converged(&self) -> bool {
+        self.residual * self.algorithm.damping <= self.allowance()
+    }
+
+    fn failure(&self) -> Option<String> {
+        self.failure.clone()
+    }
+
+    fn residual(&self) -> Option<f64> {
+        Some(self.residual)
+    }
+}

@@ -1,0 +1,174 @@
+//! Putting each kind of algorithm together from its parts for each mode.
+
+use super::accumulative::Converged;
+use super::colour::{Colouring, Colours, Recolouring};
+use super::custom::{Custom, EventAlgorithm, Replay};
+use super::degree::{Counting, RowLengths};
+use super::readers::{ColumnReader, CountReader, LaneReader, Reading, ScalarReader, SelectiveReader};
+use super::rounds::{Rounds, SumKernel, VoteKernel};
+use super::selective::{Monotone, Paths, Repair};
+use super::{Dependence, Descriptor, Handler, Instance, ScalarKind, Solver, ValueFormat, VertexData};
+use crate::algorithm::{
+    Accumulative, Colour, Communities, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexId,
+};
+use crate::store::Table;
+use crate::{Error, Name, Result};
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+/// Anything that can be attached to an [`Engine`](crate::Engine): the built-in algorithms, and all that
+/// implement [`Selective`], [`Accumulative`] or [`EventAlgorithm`].
+///
+/// `Kind` only tells those apart, and is inferred. The trait cannot be implemented directly.
+pub trait Algorithm<Kind>: Assemble<Kind> {}
+
+impl<Kind, A: Assemble<Kind>> Algorithm<Kind> for A {}
+
+pub trait Assemble<Kind> {
+    #[doc(hidden)]
+    fn assemble(self) -> Result<Parts>;
+}
+
+pub struct Parts {
+    pub(crate) columns: Vec<String>,
+    pub(crate) instances: Vec<(Instance, VertexData)>,
+    pub(crate) reading: Reading,
+    pub(crate) approximate: bool,
+    pub(crate) descriptor: Descriptor,
+}
+
+pub enum IsSelective {}
+pub enum IsAccumulative {}
+pub enum IsEvent {}
+pub enum IsBuiltIn {}
+
+fn instance(solver: impl Solver + 'static, tables: Vec<Table>, sources: &[Name]) -> (Instance, VertexData) {
+    let instance = Instance {
+        kept: tables.len(),
+        solver: Box::new(solver),
+        handler: None,
+        dependence: Dependence::AllEdges,
+        reads_weights: false,
+        fresh: true,
+        budget: Default::default(),
+        unfinished: Default::default(),
+    };
+    (instance, VertexData { tables, total: 1.0, sources: Arc::new(Sources::new(sources)) })
+}
+
+fn reacting(handler: Arc<dyn Handler>, (instance, data): (Instance, VertexData)) -> (Instance, VertexData) {
+    (Instance { handler: Some(handler), dependence: Dependence::Local, ..instance }, data)
+}
+
+fn selective<A: Selective>(algorithm: &Arc<A>) -> (Instance, VertexData) {
+    let batch = instance(Repair::new(algorithm.clone()), Paths::tables(), algorithm.sources());
+    let (instance, data) = reacting(Arc::new(Monotone(algorithm.clone())), batch);
+    (Instance { dependence: Dependence::KeyEdges, reads_weights: A::WEIGHTED, ..instance }, data)
+}
+
+/// The instance that follows one source of a `reach` query.
+pub(crate) fn reachable(source: Name) -> (Instance, VertexData) {
+    selective(&Arc::new(Reachable([source])))
+}
+
+fn single(
+    columns: &[&str],
+    instance: (Instance, VertexData),
+    reader: impl ColumnReader + 'static,
+    descriptor: Descriptor,
+) -> Result<Parts> {
+    let columns = columns.iter().map(|&column| column.into()).collect();
+    Ok(Parts {
+        columns,
+        instances: vec![instance],
+        reading: Reading::Own(Arc::new(reader)),
+        approximate: false,
+        descriptor,
+    })
+}
+
+impl<A: Selective> Assemble<IsSelective> for A {
+    fn assemble(self) -> Result<Parts> {
+        let (descriptor, algorithm) = (Descriptor::selective(&self), Arc::new(self));
+        single(&[algorithm.column()], selective(&algorithm), SelectiveReader(algorithm.clone()), descriptor)
+    }
+}
+
+impl<A: Accumulative> Assemble<IsAccumulative> for A {
+    fn assemble(self) -> Result<Parts> {
+        let (lanes, algorithm) = (self.lanes(), Arc::new(self));
+        if lanes == 0 {
+            return Err(Error::Options("an accumulative algorithm needs at least one lane".into()));
+        }
+        let (instance, data) = match algorithm.stop().check()? {
+            Goal::Converged { tolerance, damping, relative } => {
+                let solver = Converged::new(algorithm.clone(), tolerance, damping, relative);
+                instance(solver, Converged::<A>::tables(lanes), algorithm.sources())
+            }
+            Goal::Rounds { count, pooled } => {
+                let solver = Rounds::new(SumKernel(algorithm.clone()), count, pooled);
+                instance(solver, vec![Table::new(lanes, 0)], algorithm.sources())
+            }
+        };
+        let instances = vec![(Instance { kept: 1, reads_weights: A::WEIGHTED, ..instance }, data)];
+        let columns = algorithm.columns();
+        Ok(Parts {
+            columns,
+            instances,
+            descriptor: Descriptor::accumulative(&*algorithm),
+            reading: Reading::Own(Arc::new(LaneReader(algorithm))),
+            approximate: true,
+        })
+    }
+}
+
+impl<A: EventAlgorithm> Assemble<IsEvent> for A {
+    fn assemble(self) -> Result<Parts> {
+        let descriptor = Descriptor::event::<A::Value>(&self.identity());
+        let handler = Arc::new(Custom(self));
+        let batch = instance(Replay::new(handler.clone()), vec![Table::new(1, 0)], handler.0.sources());
+        let (instance, data) = reacting(handler.clone(), batch);
+        let instance = (Instance { reads_weights: A::WEIGHTED, ..instance }, data);
+        single(&[handler.0.column()], instance, ScalarReader::<A::Value>(PhantomData), descriptor)
+    }
+}
+
+impl Assemble<IsBuiltIn> for Degree {
+    fn assemble(self) -> Result<Parts> {
+        let batch = instance(RowLengths::default(), vec![Table::new(2, 0)], &[]);
+        let descriptor = Descriptor::new("Degree", ValueFormat::Degrees);
+        single(&["in_degree", "out_degree"], reacting(Arc::new(Counting), batch), CountReader, descriptor)
+    }
+}
+
+impl Assemble<IsBuiltIn> for Colour {
+    fn assemble(self) -> Result<Parts> {
+        let batch = instance(Colouring::default(), Colours::tables(self.priority), &[]);
+        let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
+        let descriptor = Descriptor::new(identity, ValueFormat::Colour);
+        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader, descriptor)
+    }
+}
+
+impl Assemble<IsBuiltIn> for Communities {
+    fn assemble(self) -> Result<Parts> {
+        let batch = instance(Rounds::new(VoteKernel, self.iterations, false), vec![Table::new(1, 0)], &[]);
+        let identity = format!("Communities [{} rounds]", self.iterations);
+        let descriptor = Descriptor::new(identity, ValueFormat::Scalar(ScalarKind::Vertex));
+        single(&["community"], batch, ScalarReader::<VertexId>(PhantomData), descriptor)
+    }
+}
+
+impl Assemble<IsBuiltIn> for Reach {
+    fn assemble(self) -> Result<Parts> {
+        let instances = self.sources.into_iter().map(reachable).collect();
+        let descriptor = Descriptor::new("Reach", ValueFormat::paths::<Reachable>());
+        Ok(Parts {
+            columns: vec!["sources".into()],
+            instances,
+            reading: Reading::Sources,
+            approximate: false,
+            descriptor,
+        })
+    }
+}

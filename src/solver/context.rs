@@ -1,0 +1,96 @@
+//! What every solver works with, and on.
+
+use super::budget::Scale;
+use crate::algorithm::Sources;
+use crate::parallel::{Ranks, ThreadPool};
+use crate::store::{Slot, Store, Table};
+use crate::tuning::Tuning;
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// All that an algorithm knows about the vertices.
+#[derive(Clone)]
+pub(crate) struct VertexData {
+    pub tables: Vec<Table>,
+    /// What results are scaled by.
+    pub total: f64,
+    pub sources: Arc<Sources>,
+}
+
+/// What a solver works with.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub store: &'a Store,
+    pub thread_pool: &'a ThreadPool,
+    pub ranks: &'a Ranks,
+    pub tuning: &'a Tuning,
+    /// Whether anyone wants to know which vertices changed.
+    pub tracking: bool,
+}
+
+impl Context<'_> {
+    /// Whether this much work, counted in edges, is worth waking the other threads for.
+    #[inline]
+    pub fn is_worth_threads(&self, work: u64) -> bool {
+        self.thread_pool.threads() > 1 && work >= self.tuning.parallel_from as u64 * 16
+    }
+
+    /// What it costs for all threads, or all ranks, to wait for each other once.
+    pub fn barrier_cost(&self) -> u64 {
+        match self.ranks.is_cluster() {
+            true => 2 << self.store.shape.shift,
+            false => self.tuning.parallel_from as u64 / 8,
+        }
+    }
+
+    #[inline]
+    pub fn scale(&self) -> Scale {
+        let size = self.store.arcs() + self.store.vertices * 6 + self.store.shape.flow_size() as u64;
+        // Ranks may differ in their threads, so there only the Workers are counted.
+        let helpers = match self.ranks.is_cluster() {
+            true => self.ranks.count() - 2,
+            false => (self.thread_pool.threads() - 1) * usize::from(self.is_worth_threads(size)),
+        };
+        // Memory soon bounds what more of them gain.
+        let speedup = (1.0 + 0.75 * helpers as f64).min(8.0);
+        // A pass over the slots, and a few flows' worth for waking the threads.
+        let floor = ((self.store.slots() + 8 * self.store.shape.flow_size()) as f64 / speedup) as u64;
+        let Tuning { parallel_from, never_restart, .. } = *self.tuning;
+        Scale { size, floor, speedup, large_batch: parallel_from as u64, never_restart }
+    }
+}
+
+/// What solvers have done in one call.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// Vertices whose result may have changed, with repeats, if changes are tracked.
+    pub changed: Vec<Slot>,
+    pub all_changed: bool,
+    pub flows_run: u64,
+    pub restarted: bool,
+    /// As the budgets count it.
+    pub work: u64,
+    /// Why an algorithm has no result.
+    pub failure: Option<String>,
+}
+
+impl Outcome {
+    /// Records a pass over every flow.
+    pub fn swept(&mut self, store: &Store) {
+        self.all_changed = true;
+        self.flows_run += store.local_flows().count() as u64;
+    }
+}
+
+/// Visits `flows` on all threads, starting them in the order given, and returns what each gave.
+pub(super) fn sweep<T: Send>(cx: Context, flows: &[usize], visit: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    if !cx.is_worth_threads(cx.store.arcs() + cx.store.vertices * 4) {
+        return flows.iter().map(|&flow| visit(flow)).collect();
+    }
+    let next = AtomicUsize::new(0);
+    let take_turns =
+        |_| std::iter::from_fn(|| flows.get(next.fetch_add(1, Relaxed))).map(|&flow| visit(flow));
+    cx.thread_pool
+        .install(|| (0..cx.thread_pool.threads()).into_par_iter().flat_map_iter(take_turns).collect())
+}

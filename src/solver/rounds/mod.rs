@@ -1,0 +1,9 @@
+//! A fixed number of synchronous rounds, repaired from what each round sent, as in GraphBolt (Mariappan
+//! and Vora, EuroSys 2019).
+
+mod batch;
+mod history;
+mod kernels;
+
+pub(super) use batch::Rounds;
+pub(super) use kernels::{SumKernel, VoteKernel};

@@ -1,0 +1,99 @@
+//! Batch mode: refining and recomputing, fused, in value order.
+//!
+//! A vertex whose key edge is cut is a suspect. Refining it finds an equally good edge, or else takes
+//! its value away and makes suspects of its children. Recomputing is Dijkstra's algorithm from the
+//! vertices that improved or lost their value.
+//!
+//! The two need no barrier between them, only a horizon: the least key of any suspect. Keys grow along
+//! key edges, so whatever lies below the horizon rests on no suspect, and can be built on at once.
+//!
+//! The flows of real graphs lie on cycles, so they are scheduled by value. Each round lets every
+//! thread run its flows through a window of keys, after which the messages between flows are delivered.
+
+use super::job::{Job, UPDATE_COST, VERTEX_COST};
+use super::links::Paths;
+use super::schedule::Schedule;
+use super::search::Search;
+use crate::algorithm::Selective;
+use crate::solver::{Budget, Context, NOTHING, Outcome, OverBudget, Solver, Unfinished, VertexData};
+use crate::store::{Delta, Slot};
+use std::sync::Arc;
+
+pub(crate) struct Repair<A> {
+    algorithm: Arc<A>,
+    searches: Vec<Search>,
+}
+
+impl<A: Selective> Repair<A> {
+    pub fn new(algorithm: Arc<A>) -> Self {
+        Repair { algorithm, searches: Vec::new() }
+    }
+
+    fn schedule<'a>(
+        &'a mut self,
+        cx: Context<'a>,
+        data: &'a VertexData,
+        budget: &'a mut Budget,
+    ) -> Schedule<'a, A> {
+        if self.searches.is_empty() {
+            self.searches = (0..cx.thread_pool.threads()).map(|thread| Search::new(thread, cx)).collect();
+        }
+        let solo = !cx.ranks.is_cluster();
+        let job =
+            Job { algorithm: &*self.algorithm, cx, paths: Paths::of(data), sources: &data.sources, solo };
+        Schedule::new(job, &mut self.searches, budget)
+    }
+}
+
+impl<A: Selective> Solver for Repair<A> {
+    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
+        if cx.ranks.is_cluster() {
+            data.tables.iter_mut().for_each(|table| table.reset_all());
+        }
+        let mut schedule = self.schedule(cx, data, budget);
+        schedule.restart(0);
+        schedule.run();
+        schedule.finish(outcome);
+    }
+
+    fn update(
+        &mut self,
+        cx: Context,
+        data: &mut VertexData,
+        delta: &Delta,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
+        budget.afford((delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST)?;
+        let mut schedule = self.schedule(cx, data, budget);
+        schedule.seed(delta);
+        schedule.run();
+        schedule.finish(outcome);
+        Ok(())
+    }
+
+    fn finish(
+        &mut self,
+        cx: Context,
+        data: &mut VertexData,
+        unfinished: &Unfinished,
+        budget: &mut Budget,
+        outcome: &mut Outcome,
+    ) -> Result<(), OverBudget> {
+        let count = cx.ranks.sum((unfinished.orphans.len() + unfinished.deferred.len()) as u64);
+        budget.afford(count * VERTEX_COST)?;
+        let mut schedule = self.schedule(cx, data, budget);
+        schedule.take_over(unfinished);
+        schedule.run();
+        schedule.finish(outcome);
+        Ok(())
+    }
+
+    fn moved(&mut self, cx: Context, data: &mut VertexData) {
+        // On a thread, the keys of other ranks' vertices record offers sent, and must start blank.
+        if cx.ranks.rank != crate::parallel::MANAGER {
+            let foreign = (0..cx.store.slots() as Slot).filter(|&slot| !cx.store.is_local(slot));
+            foreign.for_each(|slot| data.tables[0].set(slot, NOTHING));
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Selective algorithms, in which a vertex takes the best offer along any one edge.
+//!
+//! Deletions are handled by key edges, as in KickStarter (Vora, Gupta and Xu, ASPLOS 2017). Refining and
+//! recomputing are fused, as in the GraphFly paper.
+
+mod batch;
+mod event;
+mod forest;
+mod job;
+mod links;
+mod nonstop;
+mod push;
+mod reach;
+mod roots;
+mod schedule;
+mod search;
+mod seed;
+mod spanning;
+
+pub(super) use batch::Repair;
+pub(super) use event::Monotone;
+pub(crate) use links::{Link, Paths};
+pub(super) use nonstop::LiveSearch;
+pub(super) use reach::Searches;

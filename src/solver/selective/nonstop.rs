@@ -1,0 +1,284 @@
+//! Selective algorithms on the live graph: BFS, SSSP and components.
+//!
+//! A round settles vertices in key order and reads each one's edges when it does. An edge that gave a
+//! vertex its value is remembered in the forest, and counts as there for the rest of the round whatever
+//! the graph says later. So every edge has one state that explains the result, which makes it valid.
+//!
+//! Without weights, each vertex also remembers a few neighbours at its own depth or nearer the root: the
+//! parent-neighbour subgraph. Most deletions are mended from those, without reading the graph.
+
+use super::forest::Forest;
+use crate::algorithm::{Keyed, Selective, Sources, UNREACHED, Word};
+use crate::solver::{Analysis, Id, Logged, View};
+use crate::solver::{Budget, NOTHING, OverBudget, Queue, Scale};
+use crate::store::{NIL, Slot};
+use crate::{Name, Value};
+use hashbrown::HashMap;
+
+/// How many parents and neighbours a vertex remembers, beside its key edge.
+const SPARES: usize = 3;
+/// What settling a vertex or taking its value away costs, and catching up with a change, in edges read.
+const VERTEX_COST: u64 = 10;
+const CHANGE_COST: u64 = 3;
+/// Starting again is not worth it to save less work than this.
+const SMALL_WORK: u64 = 1 << 15;
+
+pub(crate) struct LiveSearch<A> {
+    algorithm: A,
+    sources: Sources,
+    source_indices: HashMap<Name, usize>,
+    keys: Vec<u64>,
+    /// The depth among vertices of equal key. `(key, level)` never falls along a key edge.
+    levels: Vec<u32>,
+    forest: Forest,
+    spares: Vec<[Slot; SPARES]>,
+    queue: Queue,
+    /// Vertices that have lost their value in this round.
+    lost: Vec<Slot>,
+    changed: Option<Vec<Id>>,
+    budget: Budget,
+}
+
+impl<A: Selective> LiveSearch<A> {
+    pub fn new(algorithm: A) -> Self {
+        LiveSearch {
+            sources: Sources::new(algorithm.sources()),
+            source_indices: algorithm.sources().iter().cloned().zip(0..).collect(),
+            algorithm,
+            keys: Vec::new(),
+            levels: Vec::new(),
+            forest: Forest::default(),
+            spares: Vec::new(),
+            queue: Queue::default(),
+            lost: Vec::new(),
+            changed: None,
+            budget: Budget::default(),
+        }
+    }
+
+    fn rank(&self, vertex: Slot) -> (u64, u32) {
+        (self.keys[vertex as usize], self.levels[vertex as usize])
+    }
+
+    /// Gives a vertex that has no parent its starting value, and returns that.
+    fn reset(&mut self, view: &View, vertex: Slot) -> u64 {
+        let start = self.algorithm.start_key(&self.sources, view.order(vertex));
+        (self.keys[vertex as usize], self.levels[vertex as usize]) = (start, 0);
+        self.changed.iter_mut().for_each(|changed| changed.push(Id(vertex)));
+        start
+    }
+
+    fn enqueue(&mut self, key: u64, vertex: Slot) {
+        if key != UNREACHED {
+            self.queue.push(key, vertex);
+        }
+    }
+
+    fn recognise(&mut self, view: &View, order: u64) {
+        if !self.source_indices.is_empty()
+            && let Some(&index) = self.source_indices.get(&view.name_table.name(order))
+        {
+            self.sources.place(index, order);
+            self.sources.forget_former();
+        }
+    }
+
+    #[inline]
+    fn relax(&mut self, from: Slot, to: Slot, weight: f64) {
+        let (key, level) = self.rank(from);
+        let offer = self.algorithm.offer(key, weight);
+        if offer < self.keys[to as usize] {
+            (self.keys[to as usize], self.levels[to as usize]) =
+                (offer, if offer == key { level + 1 } else { 0 });
+            self.forest.attach(to, from, weight);
+            self.queue.push(offer, to);
+            self.changed.iter_mut().for_each(|changed| changed.push(Id(to)));
+        } else if !A::WEIGHTED && offer == self.keys[to as usize] && offer != UNREACHED {
+            self.remember(from, to);
+        }
+    }
+
+    /// Keeps `from` as a spare of `to`, in place of the one that is furthest from the root.
+    fn remember(&mut self, from: Slot, to: Slot) {
+        let spares = self.spares[to as usize];
+        if self.rank(from) > self.rank(to)
+            || from == to
+            || from == self.forest.parent(to)
+            || spares.contains(&from)
+        {
+            return;
+        }
+        let rank = |spare: Slot| if spare == NIL { (UNREACHED, u32::MAX) } else { self.rank(spare) };
+        if let Some(worst) =
+            (0..SPARES).max_by_key(|&at| rank(spares[at])).filter(|&at| rank(spares[at]) > rank(from))
+        {
+            self.spares[to as usize][worst] = from;
+        }
+    }
+
+    /// A spare that gives the vertex its value and cannot rest on it: a parent, or else a neighbour
+    /// that has a parent of its own.
+    fn spare_for(&self, vertex: Slot) -> Option<Slot> {
+        let own = self.rank(vertex);
+        let supports =
+            |&spare: &Slot| spare != NIL && self.algorithm.offer(self.keys[spare as usize], 1.0) == own.0;
+        let has_parent =
+            |spare: Slot| self.forest.parent(spare) != NIL && self.rank(self.forest.parent(spare)) < own;
+        let spares = self.spares.get(vertex as usize)?.iter().copied().filter(supports);
+        let usable =
+            spares.filter(|&spare| self.rank(spare) < own || (self.rank(spare) == own && has_parent(spare)));
+        usable.min_by_key(|&spare| self.rank(spare))
+    }
+
+    fn remove_arc(
+        &mut self,
+        view: &View,
+        from: Slot,
+        to: Slot,
+        budget: &mut Budget,
+    ) -> Result<(), OverBudget> {
+        for spare in self.spares.get_mut(to as usize).into_iter().flatten().filter(|spare| **spare == from) {
+            *spare = NIL;
+        }
+        if self.forest.parent(to) != from {
+            return Ok(());
+        }
+        self.forest.detach(to);
+        let mut loose = vec![to];
+        while let Some(vertex) = loose.pop() {
+            budget.spend(VERTEX_COST);
+            budget.afford(0)?;
+            if let Some(spare) = self.spare_for(vertex) {
+                self.forest.attach(vertex, spare, 1.0);
+                continue;
+            }
+            let first = loose.len();
+            loose.extend(self.forest.children(vertex).map(|(child, _)| child));
+            loose[first..].iter().for_each(|&child| self.forest.detach(child));
+            let start = self.reset(view, vertex);
+            self.enqueue(start, vertex);
+            self.lost.push(vertex);
+        }
+        Ok(())
+    }
+
+    fn catch_up(&mut self, view: &View, changes: u64, budget: &mut Budget) -> Result<(), OverBudget> {
+        let entries = view.entries().ok_or(OverBudget)?;
+        budget.afford(changes * CHANGE_COST)?;
+        budget.spend(changes * CHANGE_COST);
+        self.changed = Some(Vec::new());
+        let arcs = |Id(from), Id(to)| {
+            [(from, to), (to, from)]
+                .into_iter()
+                .take(1 + usize::from(A::BOTH_WAYS || view.shape().undirected))
+        };
+        for entry in entries {
+            match entry.change {
+                Logged::EdgeAdded(from, to, weight) => {
+                    arcs(from, to).for_each(|(from, to)| self.relax(from, to, weight))
+                }
+                Logged::EdgeDeleted(from, to, _) => {
+                    arcs(from, to).try_for_each(|(from, to)| self.remove_arc(view, from, to, budget))?
+                }
+                Logged::VertexAdded(Id(vertex)) => {
+                    self.recognise(view, entry.detail);
+                    let start = self.reset(view, vertex);
+                    self.enqueue(start, vertex);
+                }
+                Logged::VertexRemoved(Id(vertex)) => drop(self.reset(view, vertex)),
+            }
+        }
+        self.lost.sort_unstable();
+        self.lost.dedup();
+        for vertex in std::mem::take(&mut self.lost).into_iter().filter(|&vertex| view.contains(Id(vertex))) {
+            for &side in view.shape().upstream(A::BOTH_WAYS) {
+                budget.spend(view.row(side, vertex, |from, weight| self.relax(from, vertex, weight)));
+            }
+            budget.afford(0)?;
+        }
+        Ok(())
+    }
+
+    fn make_room(&mut self, view: &View) {
+        self.keys.resize(view.bound(), UNREACHED);
+        self.levels.resize(view.bound(), 0);
+        self.forest.grow(view.bound());
+        self.spares.resize(if A::WEIGHTED { 0 } else { view.bound() }, [NIL; SPARES]);
+    }
+
+    fn restart(&mut self, view: &View) {
+        (self.forest, self.keys, self.spares, self.queue, self.lost, self.changed) = Default::default();
+        self.make_room(view);
+        view.vertices().for_each(|vertex| self.recognise(view, view.order(vertex.0)));
+        let starts = view.vertices().map(|Id(vertex)| (self.reset(view, vertex), vertex));
+        let roots = starts.filter(|&(key, _)| key != UNREACHED).collect();
+        self.queue.fill(roots);
+    }
+
+    fn settle(&mut self, view: &View, budget: &mut Budget) {
+        let (mut bucket, mut children) = (Vec::new(), Vec::new());
+        while self.queue.peek() != NOTHING {
+            let key = self.queue.peek();
+            self.queue.pop(&mut bucket);
+            for &vertex in &bucket {
+                if self.keys[vertex as usize] != key {
+                    continue;
+                }
+                budget.spend(VERTEX_COST);
+                children.extend(self.forest.children(vertex));
+                children.drain(..).for_each(|(child, weight)| self.relax(vertex, child, weight));
+                for &side in view.shape().downstream(A::BOTH_WAYS) {
+                    budget.spend(view.row(side, vertex, |to, weight| self.relax(vertex, to, weight)));
+                }
+            }
+        }
+    }
+}
+
+impl<A: Selective> Analysis for LiveSearch<A> {
+    fn columns(&self) -> Vec<String> {
+        vec![self.algorithm.column().into()]
+    }
+
+    fn reads_weights(&self) -> bool {
+        A::WEIGHTED
+    }
+
+    fn round(&mut self, view: &View) {
+        let (size, changes) =
+            (view.vertex_count() as u64 + 1, view.entries().map_or(0, Iterator::count) as u64);
+        let floor = view.bound() as u64 + SMALL_WORK;
+        let scale = Scale { size, floor, speedup: 1.0, large_batch: SMALL_WORK, never_restart: false };
+        let mut budget = std::mem::take(&mut self.budget);
+        budget.run(scale, changes, |budget| {
+            if view.entries().is_some() {
+                self.make_room(view);
+            }
+            if self.catch_up(view, changes, budget).is_err() {
+                budget.restart();
+                self.restart(view);
+            }
+            self.settle(view, budget);
+        });
+        self.budget = budget;
+    }
+
+    fn read(&self, view: &View, vertex: Id, row: &mut Vec<Value>) {
+        row.push(match self.keys[vertex.index()] {
+            UNREACHED => self.algorithm.unreached(),
+            key => A::value_of(key).show(&|id| id.name(&view.name_table)),
+        });
+    }
+
+    fn changed(&self) -> Option<&[Id]> {
+        self.changed.as_deref()
+    }
+
+    fn missing_sources(&self) -> Vec<Name> {
+        self.sources.missing().cloned().collect()
+    }
+
+    fn approximate(&self) -> Vec<bool> {
+        vec![false]
+    }
+}

@@ -1,0 +1,116 @@
+//! What a thread starts from: a batch's changes, or nothing.
+
+use super::job::{Directions, Job, UPDATE_COST, VERTEX_COST};
+use super::search::Search;
+use crate::algorithm::{Keyed, Selective, UNREACHED};
+use crate::solver::{Link, NOTHING, Paths, Queue};
+use crate::store::{Delta, EdgeChange};
+use std::hint::select_unpredictable;
+
+/// How many changes ahead the keys are prefetched.
+const AHEAD: usize = 48;
+
+impl Search {
+    /// Queues the vertices that a batch improves, and those whose key edges it cuts.
+    pub fn seed<A: Selective>(&mut self, job: &Job<A>, delta: &Delta) {
+        let thread = self.thread;
+        let is_mine = |owner| job.solo || owner == thread;
+        delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
+        if job.cx.ranks.is_cluster() {
+            delta.for_each_run(A::downstream(job), is_mine, |changes| self.send_remote(job, changes));
+        }
+    }
+
+    #[inline]
+    fn take_in<A: Selective>(&mut self, job: &Job<A>, changes: &[EdgeChange]) {
+        let (paths, sides) = (job.paths, A::upstream(job));
+        let prefetch = |change: &EdgeChange| {
+            paths.keys.prefetch(change.at);
+            let (table, slot) = select_unpredictable(
+                change.effect.gains(),
+                (paths.keys, change.other),
+                (paths.links, change.at),
+            );
+            table.prefetch(slot);
+        };
+        changes.iter().take(AHEAD).for_each(prefetch);
+        for (index, change) in changes.iter().enumerate() {
+            if let Some(next) = changes.get(index + AHEAD) {
+                prefetch(next);
+            }
+            let &EdgeChange { at, other, weight, side, effect, .. } = change;
+            if !sides.contains(&side) || !self.owns(job, at) || !job.cx.store.is_local(other) {
+                continue;
+            }
+            self.work += UPDATE_COST;
+            if effect.loses() && (A::WEIGHTED || !effect.gains()) {
+                self.cut(job, at, other);
+            }
+            // A deletion reads the key that is at hand, and so needs neither a branch nor another line.
+            let key = paths.key(select_unpredictable(effect.gains(), other, at));
+            let offer = job.algorithm.offer(key, weight);
+            if (offer < paths.key(at)) & effect.gains() {
+                self.accept(job, at, offer, paths.link_below(other, key, offer));
+            }
+        }
+    }
+
+    /// An edge's target on another rank cannot read its source's key, so the source sends the offer or the loss.
+    fn send_remote<A: Selective>(&mut self, job: &Job<A>, changes: &[EdgeChange]) {
+        changes.iter().take(AHEAD).for_each(|change| job.paths.keys.prefetch(change.at));
+        for (index, &EdgeChange { at, other, weight, side, effect, .. }) in changes.iter().enumerate() {
+            if let Some(next) = changes.get(index + AHEAD) {
+                job.paths.keys.prefetch(next.at);
+            }
+            if !A::downstream(job).contains(&side) || !self.owns(job, at) || job.cx.store.is_local(other) {
+                continue;
+            }
+            let key = job.paths.key(at);
+            if effect.loses() && key != UNREACHED {
+                self.send_lost(job, other, at, 0);
+            }
+            let offer = job.algorithm.offer(key, weight);
+            if effect.gains() && offer != UNREACHED {
+                self.send_offer(job, other, offer, job.paths.link_below(at, key, offer));
+            }
+        }
+    }
+
+    /// Drops all that is queued or in the mail.
+    pub fn drop_work(&mut self, paths: Paths) {
+        (self.suspects, self.pulls, self.pushes) = (Queue::default(), Queue::default(), Queue::default());
+        (self.least_lost, self.least_offered, self.stopped_at) = (NOTHING, NOTHING, NOTHING);
+        self.mail.clear();
+        self.offered_remotely.drain(..).for_each(|vertex| paths.keys.set(vertex, UNREACHED));
+    }
+
+    /// Gives every vertex from key `from` on its starting value.
+    pub fn forget<A: Selective>(&mut self, job: &Job<A>, from: u64) {
+        let store = job.cx.store;
+        for vertex in self.flows_owned(job).flat_map(|flow| store.shape.slots(flow)) {
+            if job.paths.key(vertex) >= from {
+                let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
+                job.paths.set(vertex, start, Link::ROOT);
+                if start != UNREACHED && store.degree_over(A::downstream(job), vertex) > 0 {
+                    self.roots.push((start, vertex));
+                }
+            }
+        }
+    }
+
+    /// Has the vertices that kept their keys, those below `from`, make their offers again.
+    pub fn offer_again<A: Selective>(&mut self, job: &Job<A>, from: u64) {
+        for vertex in self.flows_owned(job).flat_map(|flow| job.cx.store.shape.slots(flow)) {
+            let key = job.paths.key(vertex);
+            if key < from {
+                self.work += VERTEX_COST;
+                self.push(job, &[vertex], key);
+            }
+        }
+    }
+
+    fn flows_owned<'a, A>(&self, job: &Job<'a, A>) -> impl Iterator<Item = usize> + use<'a, A> {
+        let (store, solo, thread) = (job.cx.store, job.solo, self.thread);
+        store.local_flows().filter(move |&flow| solo || store.route(store.shape.slots(flow).start) == thread)
+    }
+}

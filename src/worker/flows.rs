@@ -1,0 +1,236 @@
+//! Changing a Worker's flows, and running the solvers on them.
+//!
+//! On ranks every Worker makes each of these calls at the same point, and they meet in the mail.
+
+use super::mutation::Mutation;
+use super::results::{QueryPlan, Results};
+use crate::parallel::{Ranks, ThreadPool};
+use crate::solver::{Context, Instance, Outcome, VertexData};
+use crate::store::{Delta, Draft, Edit, NIL, NameTable, Renumbering, Slot, Store, Table, Tally, VACANT};
+use crate::tuning::Tuning;
+use std::sync::Arc;
+
+pub(crate) struct Worker {
+    pub store: Store,
+    pub thread_pool: Arc<ThreadPool>,
+    pub ranks: Ranks,
+    pub tuning: Tuning,
+    pub instances: Vec<Instance>,
+    /// One for each instance.
+    pub data: Vec<VertexData>,
+    pub queries: Vec<QueryPlan>,
+    pub name_table: Arc<NameTable>,
+    /// Whether an [`Outcome`] is to list the vertices that changed.
+    pub tracking: bool,
+    /// Empty, and kept for its memory.
+    spare: Option<Box<Delta>>,
+}
+
+impl Worker {
+    pub fn new(
+        store: Store,
+        thread_pool: ThreadPool,
+        ranks: Ranks,
+        tuning: Tuning,
+        name_table: Arc<NameTable>,
+    ) -> Self {
+        let (thread_pool, (instances, data, queries)) = (Arc::new(thread_pool), Default::default());
+        Worker {
+            store,
+            thread_pool,
+            ranks,
+            tuning,
+            instances,
+            data,
+            queries,
+            name_table,
+            tracking: false,
+            spare: None,
+        }
+    }
+
+    pub fn results(&self) -> Results<'_> {
+        Results {
+            queries: &self.queries,
+            data: &self.data,
+            order: &self.store.order,
+            name_table: &self.name_table,
+        }
+    }
+
+    pub fn tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
+        self.data.iter_mut().flat_map(|data| &mut data.tables)
+    }
+
+    /// Whether some instance has no result yet.
+    pub fn has_unsolved(&self) -> bool {
+        self.instances.iter().any(|instance| instance.fresh)
+    }
+
+    /// Whether [`Worker::make_room`] has anything to do.
+    #[inline]
+    pub fn needs_room(&self, mutation: &Mutation) -> bool {
+        mutation.flows > self.store.flows() || !mutation.marks.is_empty()
+    }
+
+    /// Adds the flows that a mutation needs, and tells the instances of their sources.
+    #[inline]
+    pub fn make_room(&mut self, mutation: &Mutation) {
+        if !self.needs_room(mutation) {
+            return;
+        }
+        self.store.grow(mutation.flows);
+        let slots = self.store.slots();
+        self.tables_mut().for_each(|table| table.resize(slots));
+        for mark in &mutation.marks {
+            Arc::make_mut(&mut self.data[mark.instance as usize].sources)
+                .place(mark.source as usize, mark.order);
+        }
+    }
+
+    /// An empty delta, with the memory of the last.
+    #[inline]
+    pub fn new_delta(&mut self) -> Box<Delta> {
+        self.spare.take().unwrap_or_default()
+    }
+
+    /// Applies a mutation, of which `edits` are those that touch this Worker's flows, and returns what it did.
+    pub fn mutate(&mut self, mutation: &Mutation, edits: &[Edit]) -> Box<Delta> {
+        self.make_room(mutation);
+        let mut delta = self.new_delta();
+        self.store.vertices = mutation.vertices;
+        for birth in &mutation.births {
+            self.store.order.set(birth.slot, birth.order);
+            delta.born.push(birth.slot);
+        }
+        self.edit(edits, &mut delta);
+        if !mutation.deaths.is_empty() {
+            let mut by_rank = vec![Vec::new(); self.ranks.count()];
+            let edits = self.store.edges_of_dying(&mutation.deaths, |block| &self.store.blocks[block]);
+            for edit in edits.into_iter().filter(|edit| edit.from != NIL) {
+                let owners = [edit.from, edit.to].map(|end| self.store.owner(end));
+                owners[..1 + usize::from(owners[0] != owners[1])]
+                    .iter()
+                    .for_each(|&rank| by_rank[rank].push(edit));
+            }
+            self.edit(&self.ranks.exchange_items(&by_rank), &mut delta);
+            delta.died_orders.extend(mutation.deaths.iter().map(|&slot| self.store.order.get(slot)));
+            mutation.deaths.iter().for_each(|&slot| self.store.order.set(slot, VACANT));
+            delta.died.extend_from_slice(&mutation.deaths);
+        }
+        delta.tally = self.count_edges(delta.tally);
+        delta
+    }
+
+    /// Adds up what every rank has done to its edges.
+    pub fn count_edges(&mut self, local: Tally) -> Tally {
+        let tally = self.ranks.gather(local).into_iter().fold(Tally::default(), |sum, rank| sum + rank);
+        self.store.edges = self.store.edges + tally.added - tally.removed;
+        self.store.version += 1;
+        tally
+    }
+
+    fn edit(&mut self, edits: &[Edit], delta: &mut Delta) {
+        // Grouping walks over all the flows, so it has to be shared among enough edits.
+        let enough =
+            self.tuning.parallel_from.max(self.store.flows() * usize::from(self.tuning.parallel_from > 0));
+        if edits.len() >= enough.max(1) {
+            return self.thread_pool.install(|| self.store.apply_parallel(edits, delta));
+        }
+        // With few edits the time is all latency, so the values are fetched along with the rows.
+        for (edit, data) in
+            edits.iter().take(8).flat_map(|edit| self.data.iter().take(4).map(move |data| (edit, data)))
+        {
+            data.tables[0].prefetch(edit.from);
+            data.tables.iter().take(1 + edit.delete as usize).for_each(|table| table.prefetch(edit.to));
+        }
+        self.store.apply_serial(edits, delta);
+    }
+
+    #[inline]
+    pub fn context(&self) -> Context<'_> {
+        let Worker { store, thread_pool, ranks, tuning, tracking, .. } = self;
+        Context { store, thread_pool, ranks, tuning, tracking: *tracking }
+    }
+
+    /// Calls `work` for each instance, and returns what they did together.
+    #[inline]
+    pub fn each_instance(
+        &mut self,
+        mut work: impl FnMut(&mut Instance, Context, &mut VertexData, &mut Outcome),
+    ) -> Outcome {
+        let Worker { store, thread_pool, ranks, tuning, tracking, .. } = self;
+        let (cx, mut outcome) =
+            (Context { store, thread_pool, ranks, tuning, tracking: *tracking }, Outcome::default());
+        self.instances
+            .iter_mut()
+            .zip(&mut self.data)
+            .for_each(|(instance, data)| work(instance, cx, data, &mut outcome));
+        outcome
+    }
+
+    /// Brings every instance up to date with a delta.
+    #[inline]
+    pub fn solve(&mut self, delta: &Delta) -> Outcome {
+        let mut outcome =
+            self.each_instance(|instance, cx, data, outcome| instance.solve(cx, data, delta, outcome));
+        if self.tracking {
+            outcome.changed.extend_from_slice(&delta.born);
+        }
+        outcome
+    }
+
+    /// Leaves a delta unsolved, so that the next computation starts from scratch.
+    pub fn invalidate(&mut self, delta: Box<Delta>) {
+        self.instances.iter_mut().for_each(|instance| instance.fresh = true);
+        self.discard(delta);
+    }
+
+    /// Takes back a delta that has been dealt with.
+    #[inline]
+    pub fn discard(&mut self, mut delta: Box<Delta>) {
+        if !delta.died.is_empty() {
+            self.forget_vertices(&delta.died);
+        }
+        delta.clear();
+        self.spare = Some(delta);
+    }
+
+    /// Clears the data of removed vertices. The edges of all that have been removed must be gone.
+    pub fn forget_vertices(&mut self, removed: &[Slot]) {
+        self.tables_mut().for_each(|table| removed.iter().for_each(|&slot| table.reset(slot)));
+        for data in self.data.iter_mut().filter(|data| data.sources.has_former()) {
+            Arc::make_mut(&mut data.sources).forget_former();
+        }
+    }
+
+    /// Frees the memory of deltas, and returns what [`Worker::reserve_deltas`] needs to get it back.
+    pub fn free_deltas(&mut self) -> Vec<usize> {
+        self.new_delta().room()
+    }
+
+    pub fn reserve_deltas(&mut self, room: &[usize]) {
+        self.spare = Some(Box::new(Delta::with_room(room)));
+    }
+
+    /// Lays the store out again. All flows must be this Worker's.
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.thread_pool.install(|| self.store.renumber(renumbering));
+        self.tables_mut().for_each(|table| table.renumber(renumbering));
+        self.tell_solvers();
+    }
+
+    /// Switches to a layout that has been made beside the batches. All flows must be this Worker's.
+    pub fn adopt(&mut self, draft: Draft) -> Renumbering {
+        let (renumbering, thread_pool) = (self.store.adopt(draft), self.thread_pool.clone());
+        thread_pool
+            .each(true, &mut self.tables_mut().collect::<Vec<_>>(), |table| table.renumber(&renumbering));
+        self.tell_solvers();
+        renumbering
+    }
+
+    /// To be called when vertices have new slots or owners.
+    pub fn tell_solvers(&mut self) {
+        self.each_instance(|instance, cx, data, _| instance.solver.moved(cx, data));
+    }
+}

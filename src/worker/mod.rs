@@ -1,0 +1,11 @@
+//! The Worker of the GraphFly paper: the flows that one process owns, and the algorithms' data on them.
+
+mod flows;
+mod mutation;
+mod results;
+mod snapshot;
+
+pub(crate) use flows::Worker;
+pub(crate) use mutation::{Mutation, SourceMark};
+pub(crate) use results::{QueryPlan, Results};
+pub use snapshot::Snapshot;
