@@ -1,4 +1,5 @@
-//! Adaptive partitioning as a tool of its own, after xDGP (Vaquero, Cuadrado, Logothetis and Martella).
+//! Adaptive partitioning as a tool of its own, after Vaquero et al., "xDGP: A Dynamic Graph Processing
+//! System with Adaptive Partitioning" (arXiv:1309.1049).
 
 mod groups;
 mod partitioner;

@@ -1,5 +1,6 @@
-//! Event mode's loop, after the recursive, monotonic (ReMo) algorithms on HavoqGT: each thread owns some
-//! flows, and reacts to the events in its mailboxes with more events, until all is quiescent.
+//! Event mode's loop: each thread owns some flows, and reacts to the events in its mailboxes with more
+//! events, until all is quiescent. It follows Sallinen, Pearce and Ripeanu, "Incremental Graph Processing
+//! for On-Line Analytics" (IPDPS 2019).
 
 mod graph;
 mod in_flight;

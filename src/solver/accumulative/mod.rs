@@ -1,7 +1,8 @@
 //! Accumulative algorithms, in which a vertex's value follows from a sum over its edges.
 //!
-//! Pushing residuals follows Andersen, Chung and Lang, "Local Graph Partitioning using PageRank Vectors"
-//! (FOCS 2006). Whole rounds are Jacobi's or Gauss and Seidel's, in the order of the flows.
+//! A vertex's residual is how far one more round would move it, and the residuals bound the error. A batch
+//! pushes them on from where they arise, refining and recomputing at once as in the GraphFly paper. Whole
+//! rounds are Jacobi's or Gauss and Seidel's, in the order of the flows.
 
 mod accumulators;
 mod batch;

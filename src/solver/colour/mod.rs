@@ -1,4 +1,5 @@
-//! Colouring, after the static and online algorithms on HavoqGT.
+//! Colouring, after Sallinen et al., "Graph Colouring as a Challenge Problem for Dynamic Graph Processing on
+//! Distributed Systems" (SC 2016).
 
 mod event;
 mod repair;

@@ -1,7 +1,8 @@
 //! Selective algorithms, in which a vertex takes the best offer along any one edge.
 //!
 //! Deletions are handled by key edges, as in KickStarter (Vora, Gupta and Xu, ASPLOS 2017). Refining and
-//! recomputing are fused, as in the GraphFly paper.
+//! recomputing are fused, as in Chen et al., "GraphFly: Efficient Asynchronous Streaming Graphs Processing via
+//! Dependency-Flow".
 
 mod batch;
 mod event;

@@ -1,4 +1,4 @@
-//! Selective algorithms on the live graph: BFS, SSSP and components.
+//! Selective algorithms on the live graph, after Yin, Riedy and Bader (MLG 2018).
 //!
 //! A round settles vertices in key order and reads each one's edges when it does. An edge that gave a
 //! vertex its value is remembered in the forest, and counts as there for the rest of the round whatever
