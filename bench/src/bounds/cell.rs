@@ -89,8 +89,8 @@ impl Cell {
             (Stream::Mix, true) => [4, 3, 2, 2, 2, 1],
             (Stream::Growth, false) => [1000, 200, 50, 20, 10, 10],
             (Stream::Growth, true) => [100, 30, 10, 5, 3, 3],
-            (Stream::Corner, _) if self.mode == Mode::Batch => [20; 6],
-            // These modes repair when they choose, and would take a short stream in at once.
+            (Stream::Corner, _) if self.mode != Mode::Event => [20; 6],
+            // Event mode repairs when it chooses, and would take a short stream in at once.
             (Stream::Corner, _) => [5000; 6],
         };
         self.batch * self.batches.unwrap_or(by_digits[self.batch.ilog10().min(5) as usize])

@@ -16,6 +16,7 @@ mod graphs;
 mod inputs;
 mod judge;
 mod measure;
+mod pacer;
 mod process;
 
 use anyhow::{Result, ensure};
@@ -62,7 +63,7 @@ struct Cli {
     #[arg(long, default_value_t = 2, value_parser = positive())]
     threads: usize,
     /// The most runs of a cell that seems broken
-    #[arg(long, default_value_t = 3, value_parser = positive())]
+    #[arg(long, default_value_t = 8, value_parser = positive())]
     tries: usize,
     /// The longest run. Most that blow up are cut off much sooner
     #[arg(long, value_name = "SECONDS", default_value_t = 20)]

@@ -24,6 +24,8 @@ pub struct Measurer<'a> {
 #[derive(Default)]
 struct Trial {
     own: Vec<Run>,
+    /// In non-stop mode, with a round for each batch.
+    paced: Vec<Run>,
     /// From scratch, on the graph at its largest.
     largest: Vec<Run>,
     /// From scratch, on the graph as a batch left it, by the batch's number.
@@ -66,33 +68,39 @@ impl Measurer<'_> {
             }
         }
         let mut words: Vec<String> = found.iter().map(|breach| describe(breach, &trial.own)).collect();
-        if words.is_empty() && finished(&trial.own).next().is_none() {
-            words.extend(trial.own.last().map(ending));
+        for runs in [&trial.own, &trial.paced] {
+            if words.is_empty() && finished(runs).next().is_none() {
+                words.extend(runs.last().map(ending));
+            }
         }
         Ok(words)
     }
 
     /// Runs the references that the `suspect` bounds need, and then the cell.
     fn take_turn(&mut self, cell: Cell, trial: &mut Trial, suspect: &[Bound], again: bool) -> Result<()> {
-        let mut limits = self.limits;
+        let (mut limits, is_paced) = (self.limits, cell.mode == Mode::Nonstop);
         if cell.stream == Stream::Corner {
             let small = self.commands.streaming(Cell { size: cell.size / 10, ..cell })?;
-            trial.beside.push(self.run(small, limits, again)?);
-        } else {
-            let is_needed = suspect.iter().any(|&bound| bound != Bound::Stream);
-            trial.largest.push(self.scratch(cell, None, again && is_needed)?);
-            let silence_ms = cut_off_ms(&trial.largest[trial.largest.len() - 1]);
-            if !cell.is_serial() {
-                let serial = self.commands.streaming(cell.serial())?;
-                let again = again && suspect.contains(&Bound::Stream);
-                let serial = self.run(serial, Limits { silence_ms, ..limits }, again)?;
-                limits.whole_ms = limits.whole_ms.min(cut_off_ms(&serial));
-                trial.beside.push(serial);
-            }
-            // The other modes may rightly do all their work just before their last line.
-            if cell.mode == Mode::Batch {
-                limits.silence_ms = silence_ms;
-            }
+            trial.beside.push(process::run(small, limits, is_paced)?);
+            trial.own.push(process::run(self.commands.streaming(cell)?, limits, is_paced)?);
+            return Ok(());
+        }
+        let is_needed = suspect.iter().any(|&bound| bound != Bound::Stream);
+        trial.largest.push(self.scratch(cell, None, again && is_needed)?);
+        let silence_ms = cut_off_ms(&trial.largest[trial.largest.len() - 1]);
+        if !cell.is_serial() {
+            let serial = self.commands.streaming(cell.serial())?;
+            let again = again && suspect.contains(&Bound::Stream);
+            let serial = self.run(serial, Limits { silence_ms, ..limits }, again)?;
+            limits.whole_ms = limits.whole_ms.min(cut_off_ms(&serial));
+            trial.beside.push(serial);
+        }
+        // The other modes may rightly do all their work just before their last line.
+        if cell.mode == Mode::Batch {
+            limits.silence_ms = silence_ms;
+        }
+        if is_paced && suspect.contains(&Bound::Batch) {
+            trial.paced.push(process::run(self.commands.streaming(cell)?, self.limits, true)?);
         }
         trial.own.push(self.run(self.commands.streaming(cell)?, limits, again)?);
         Ok(())
@@ -109,7 +117,9 @@ impl Measurer<'_> {
             Bound::Batch | Bound::Memory => &trial.largest,
             Bound::Stream | Bound::Corner => &trial.beside,
         };
-        let Some(breach) = judge(bound, cell.mode, &trial.own, references) else { return Ok(None) };
+        let runs =
+            if bound == Bound::Batch && cell.mode == Mode::Nonstop { &trial.paced } else { &trial.own };
+        let Some(breach) = judge(bound, cell.mode, runs, references) else { return Ok(None) };
         // Fewer edges can make more work. A first miss is mostly noise, and not worth writing a graph for.
         let is_mixed_batch = (bound, cell.stream, cell.mode) == (Bound::Batch, Stream::Mix, Mode::Batch);
         if !is_mixed_batch || breach.figure.is_infinite() || attempt == 0 && self.tries > 1 {
@@ -149,7 +159,7 @@ impl Measurer<'_> {
         if let Some(run) = self.known.get(&words).filter(|_| !again) {
             return Ok(run.clone());
         }
-        let run = process::run(&words, limits)?;
+        let run = process::run(words.clone(), limits, false)?;
         // A slow reference would excuse other cells, so the fastest is kept.
         let rank = |run: &Run| (run.ending != Ending::Finished, run.wall_ms);
         if self.known.get(&words).is_none_or(|known| rank(&run) < rank(known)) {

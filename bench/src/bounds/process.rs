@@ -1,5 +1,6 @@
 //! Runs `graphfly` under a memory cap and time limits, and reads its `--stats` as they come.
 
+use crate::pacer::Pacer;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use std::io::{BufRead, BufReader, Seek, read_to_string};
@@ -48,12 +49,13 @@ pub struct Limits {
 }
 
 /// `words` are the program and its arguments, which must send `--stats` to standard output.
-pub fn run(words: &[String], limits: Limits) -> Result<Run> {
+pub fn run(mut words: Vec<String>, limits: Limits, is_paced: bool) -> Result<Run> {
+    let mut pacer = is_paced.then(|| Pacer::take_stream(&mut words)).transpose()?;
     let mut errors = tempfile::tempfile()?;
     let mut command = Command::new("sh");
     let capped = format!("ulimit -c 0 && ulimit -v {} && exec \"$@\"", limits.memory_mb * 1024);
     command.args(["-c", &capped, "sh"]).args(words);
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
     let mut child = command.spawn().context("cannot start sh")?;
     let started = Instant::now();
     let elapsed_ms = move || started.elapsed().as_secs_f64() * 1e3;
@@ -66,6 +68,9 @@ pub fn run(words: &[String], limits: Limits) -> Result<Run> {
         let left_ms = (limits.whole_ms - elapsed_ms()).max(0.0);
         match receiver.recv_timeout(Duration::from_secs_f64(left_ms.min(limits.silence_ms) / 1e3)) {
             Ok((text, at_ms)) => {
+                if let (Some(pacer), Ok(text)) = (&mut pacer, &text) {
+                    pacer.answer(text, &mut child.stdin);
+                }
                 texts.push(text);
                 run.wall_ms = at_ms;
             }
