@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 pub(crate) struct Adapter {
     steps: u64,
     announced: Vec<Move>,
-    /// By part, the ties of the unit in hand.
+    /// The current unit's edges into each part.
     tally: Vec<u64>,
     tallied: Vec<Part>,
 }

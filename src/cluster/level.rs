@@ -45,7 +45,7 @@ fn pour(
 ) -> Vec<Move> {
     let mut gains: HashMap<usize, i64> =
         candidates.iter().map(|&unit| (unit, placement.gain(units, unit, to))).collect();
-    // Of equal gains the one reached first goes first, which keeps the region round.
+    // Ties go in breadth-first order, which keeps the region compact.
     let mut queue: BinaryHeap<_> =
         gains.iter().map(|(&unit, &gain)| (gain, Reverse(usize::MAX), unit)).collect();
     let mut moves = Vec::new();

@@ -76,7 +76,8 @@ pub(super) fn announce_mutation(local: &Worker, mutation: &Mutation) {
     for edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
         let (first, second) = (local.store.owner(edit.from), local.store.owner(edit.to));
         messages[first].extend_from_slice(bytemuck::bytes_of(edit));
-        // Whether the ends have one owner cannot be predicted, so the copy is taken back, not skipped.
+        // A branch on whether both ends have one owner mispredicts, so the second copy is written and then
+        // undone.
         let message = &mut messages[second];
         message.extend_from_slice(bytemuck::bytes_of(edit));
         message.truncate(message.len() - usize::from(first == second) * size_of::<Edit>());

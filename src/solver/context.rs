@@ -52,7 +52,7 @@ impl Context<'_> {
             true => self.ranks.count() - 2,
             false => (self.thread_pool.threads() - 1) * usize::from(self.is_worth_threads(size)),
         };
-        // Memory soon bounds what more of them gain.
+        // Memory bandwidth limits the speed-up from more threads.
         let speedup = (1.0 + 0.75 * helpers as f64).min(8.0);
         // A pass over the slots, and a few flows' worth for waking the threads.
         let floor = ((self.store.slots() + 8 * self.store.shape.flow_size()) as f64 / speedup) as u64;

@@ -119,7 +119,7 @@ impl Block {
         if row.is_full() || self.is_indexed(offset) {
             return self.add_anywhere(shape, offset, target, weight);
         }
-        // One look covers a bucket, or a short list across two lines, so where it ends is no branch.
+        // One vector comparison covers a bucket or a short list, so the row's length causes no branch.
         let first = row.home(target);
         let last = select_unpredictable(row.is_hashed(), first, row.used().end);
         let from = select_unpredictable(first / LINE == last / LINE, first / LINE * LINE, first);
@@ -236,7 +236,7 @@ impl Block {
         while self.entries.is_line_full(gap) {
             let last = gap | (LINE - 1);
             self.entries.shift(last, gap);
-            // Whatever went past this line for want of room would no longer be found.
+            // A search stops at a line with room, so an entry that overflowed past this one must move back.
             let Some(overflowed) = self.overflowed(row, last) else { return };
             let (target, weight) = (self.entries.target(overflowed), self.entries.weight(overflowed));
             self.entries.set(last, target, weight);

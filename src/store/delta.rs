@@ -62,7 +62,7 @@ impl EdgeChange {
         EdgeChange { at: 0, other: 0, weight: 0.0, side: Side::Out, effect: Effect::Ignored, primary: false };
 }
 
-/// How many edges met each fate.
+/// Counts of edges by the effect that their updates had.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Tally {
@@ -85,7 +85,7 @@ impl Tally {
         } += u64::from(primary);
     }
 
-    /// The edges that are not as they were.
+    /// The edges added, deleted or reweighted.
     pub fn changed(&self) -> u64 {
         self.added + self.reweighted + self.removed
     }

@@ -48,7 +48,7 @@ impl Draft {
     pub fn copy(&mut self, store: &Store, budget: usize) -> usize {
         let (size, first) = (self.shape.flow_size(), self.blocks.len());
         let (mut end, mut cost) = (first, 0);
-        // The last flow takes the newborn, so it waits until all can be finished at once.
+        // New vertices go into the last flow, so it is copied only when the draft can be completed.
         let last = (self.renumbering.slots() - 1) / size * 2;
         while cost < budget && end < last {
             let (side, sources) = self.sources(end);

@@ -211,7 +211,7 @@ impl LiveEdges {
 
 /// A key that falls as the weight rises.
 fn heaviest_first(weight: f64) -> u64 {
-    // Adding zero makes the two zeros one.
+    // Adding zero turns -0.0 into 0.0.
     let bits = (weight + 0.0).to_bits();
     if bits >> 63 == 0 { !bits & (u64::MAX >> 1) } else { bits }
 }

@@ -18,7 +18,7 @@ const WINDOW: usize = 32;
 pub(super) enum Channel {
     Steps,
     Events,
-    /// The Manager's last word.
+    /// The message by which the Manager ends the job.
     End,
 }
 

@@ -25,7 +25,8 @@ impl Gradual {
         let (stats, parents) = (GraphStats::of(store), arrange::parents(paths));
         let builder = std::thread::Builder::new().name("graphfly-layout".into());
         let plan = builder.spawn(move || arrange::by_key_edges(&stats, parents)).ok()?;
-        // Planning for a vertex takes less time than a change does, so by then nobody waits.
+        // Planning a vertex is quicker than applying a change, so the plan is ready after one change for each
+        // vertex.
         Some(Gradual { plan: Some(plan), draft: None, credit: -(store.vertices as i64) * COPIED_PER_CHANGE })
     }
 

@@ -28,7 +28,7 @@ impl Sample {
     /// The sample of a store that holds all its edges.
     pub fn of(store: &Store) -> Self {
         let (mut sample, mut skip) = (Sample::new(store), 0);
-        // Even steps could fall on nothing but gaps, or on the same edge of every row.
+        // A fixed stride could hit only gaps, or the same edge of every row.
         let (stride, mut steps) = (sample.stride, (0..).map(crate::algorithm::scramble));
         for vertex in store.local_flows().flat_map(|flow| store.shape.slots(flow)) {
             let row = store.row(Side::Out, vertex);

@@ -100,7 +100,7 @@ impl Shard {
         let pending = std::mem::take(&mut self.pending_in_snapshot);
         self.pending_in_snapshot = self.complete(graph, Version::Snapshot, pending);
         if is_limited {
-            // Notes that go to and fro between threads, a few at a time, are dear for their packs.
+            // Each pack has a fixed cost, which dominates when threads exchange only a few notes at a time.
             self.outbox.spend(if changes == 0 && !self.outbox.events.is_empty() { PACK_COST } else { 0 });
             let saved = self.allowance + 2 * earned * self.tally.added.saturating_sub(self.tally.removed);
             self.outbox.credit = self.outbox.credit.min(self.outbox.work + saved + changes * earned);

@@ -155,7 +155,7 @@ impl EventRuntime {
         if let Some(Collecting { mut snapshot, overlap, recipient: Some(recipient) }) = self.end_collecting()
         {
             snapshot.overlap = overlap.into_inner();
-            // Nobody need be waiting for it any more.
+            // The receiver may have been dropped.
             drop(recipient.send(snapshot));
         }
     }
@@ -178,7 +178,7 @@ impl EventRuntime {
 
     pub fn want_repair(&self) {
         if !self.is_repair_wanted.swap(true, SeqCst) {
-            // If the channel is full, the message is there already.
+            // A full channel means that a repair has been requested already.
             let _ = self.repair_wanted.try_send(());
         }
     }

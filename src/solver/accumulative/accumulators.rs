@@ -130,7 +130,7 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         let row = self.store.row(self.store.shape.incoming(), vertex);
         gather::<A>(row, self.sent.cells(), sum);
         let (weight, most) = match in_weight::<A>(self.store, vertex) {
-            // Nothing can be added to a scaled sum, which an infinite peak says.
+            // An infinite peak marks the sum as scaled, so that it is recomputed and never added to.
             weight if A::AVERAGES && !is_safe(weight) => {
                 (gather_scaled(row, self.sent.cells(), sum), f64::INFINITY)
             }

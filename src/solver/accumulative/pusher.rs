@@ -186,7 +186,7 @@ impl Pusher {
         }
     }
 
-    /// Leaves what is due for a later batch to find by its flow's peak.
+    /// Empties the queue into its flows' peak urgencies, by which a later batch finds those vertices.
     pub fn postpone<A: Accumulative>(&mut self, accumulators: &Accumulators<A>, peaks: &[AtomicU32]) {
         for vertex in self.due.drain(..) {
             raise(&peaks[accumulators.store.shape.flow(vertex)], accumulators.residual(vertex).urgency());

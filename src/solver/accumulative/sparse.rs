@@ -16,7 +16,7 @@ const PUSH_COST: u64 = 6;
 const WAVE_COST: u64 = 40;
 /// The sums are added up afresh after this many whole rounds' worth of pushes, to shed rounding.
 const REFRESH_AFTER_ROUNDS: u64 = 2000;
-/// By this much the urgency that makes a vertex due falls, whenever none is left above it.
+/// The factor by which the threshold for pushing falls, once no vertex is above it.
 const THRESHOLD_STEP: f32 = 3.0;
 /// Once pushing has begun it goes this far below the bound, so that the next batches need none.
 const HEADROOM: f64 = 0.95;
@@ -111,7 +111,7 @@ impl<A: Accumulative> Converged<A> {
         let (bound, whole, insists) = (self.bound, round_cost(cx), cx.tuning.never_restart);
         let each_bound = (bound.allowance as f32).to_bits();
         let mut threshold = if bound.relative { u32::MAX } else { each_bound };
-        // What is due at first must be pushed, whatever the residual.
+        // The first wave sends the contributions that the batch outdated, so it runs whatever the residual.
         let mut status = self.settle(cx, accumulators, threshold, 0);
         let (mut spent, mut goal, mut obliged) = (0, 1.0, true);
         loop {
@@ -142,7 +142,8 @@ impl<A: Accumulative> Converged<A> {
             }
             let (work, waves) = (status.due * PUSH_COST, if obliged { 1 } else { status.waves_to_come() });
             spent += work;
-            // Whole rounds can tell an iteration that will never end, so they take over even if pushing must go on.
+            // Only whole rounds detect an iteration that does not converge, so they take over even under
+            // `never_restart`.
             let is_endless = spent > (whole + 1000) * 100_000;
             if budget.afford(work).is_err() || is_endless || (work * waves > whole && !insists) {
                 return Pushed::Partly;

@@ -81,7 +81,7 @@ impl Recolouring {
         let (mut new, mut cause_now) = (old, cause);
         while let Some(other) = Some(self.best(visit, at, cause_now, outbox)).filter(|&colour| colour != new)
         {
-            // A clash was found, and a second look must not stop short of it.
+            // The second scan must go at least as far as the neighbour that clashed.
             cause_now = if other > old && cause == Cause::Vacancy { Cause::Priority } else { cause_now };
             new = other;
         }

@@ -12,7 +12,7 @@ use crate::store::{NIL, Shape, Side, Slot, Store, Table};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// Counting who waits for whom takes several times the work, which only this many threads make up for.
+/// Jones and Plassmann's dependency counts take several times the work, which only this many threads repay.
 const PARALLEL_FROM: usize = 16;
 /// What sorting a vertex and finding its rows costs, in edges scanned.
 const VERTEX_COST: u64 = 30;
@@ -157,7 +157,7 @@ fn in_priority_order(cx: Context, colours: Colours) {
         true => cx.thread_pool.install(|| order.par_sort_unstable()),
         false => order.sort_unstable(),
     }
-    // For each colour, the last vertex that saw it beside itself. Gaps read as colour 0.
+    // For each colour, the last vertex that had a neighbour of that colour. Gaps read as colour 0.
     let (mut chosen, mut seen_by) = (vec![0u32; store.slots()], vec![NIL; 2]);
     for (index, &(_, _, vertex)) in order.iter().enumerate() {
         for &side in sides {

@@ -90,7 +90,7 @@ impl<A: Selective> Solver for Repair<A> {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        // On a thread, the keys of other ranks' vertices record offers sent, and must start blank.
+        // On a Worker's rank, the keys of remote vertices record the offers sent, so they are cleared.
         if cx.ranks.rank != crate::parallel::MANAGER {
             let foreign = (0..cx.store.slots() as Slot).filter(|&slot| !cx.store.is_local(slot));
             foreign.for_each(|slot| data.tables[0].set(slot, NOTHING));

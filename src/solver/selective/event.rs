@@ -77,7 +77,7 @@ impl<A: Selective> Monotone<A> {
 impl<A: Selective> Handler for Monotone<A> {
     fn init(&self, visit: Visit, at: Slot, outbox: &mut Outbox) {
         let start = self.0.start_key(&visit.data.sources, visit.store.order.get(at));
-        // It has no edges yet to pass that on along.
+        // A new vertex has no edges, so it makes no offers.
         Self::accept(Paths::of(visit.data), at, start, Link::ROOT, outbox);
     }
 

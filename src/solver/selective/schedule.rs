@@ -13,7 +13,7 @@ use bytemuck::{Pod, Zeroable};
 /// A round's work for one thread, in edges for each slot of a flow. Rounds between ranks cost more.
 const QUOTA: u64 = 4;
 const CLUSTER_QUOTA: u64 = 64;
-/// Threads that have lost this many barriers' worth of work against a single one leave it to that one.
+/// The repair goes back to one thread once parallel rounds have cost this many barriers more than they saved.
 const BARRIERS_LOST: i64 = 32;
 /// One thread passes over the graph once. Several that need this many passes are undoing each other's work.
 const MOST_PASSES: u64 = 3;
@@ -264,7 +264,8 @@ impl<'a, A: Selective> Schedule<'a, A> {
                 quota: self.quota(),
             };
             if cx.ranks.is_cluster() {
-                // A round for each root would cost more than spreading some in vain.
+                // An exchange for each root would cost more than spreading some keys that are later
+                // overwritten.
                 self.release_roots(round.recompute_to, false);
             }
             self.each_worker(|search, job| search.run(job, round));

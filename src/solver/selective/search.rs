@@ -160,7 +160,7 @@ impl Search {
         is_current: impl Fn(Slot) -> bool,
     ) {
         let store = job.cx.store;
-        // A bucket of one, as where keys all differ, costs a step in the heap that no other vertex shares.
+        // Each bucket costs one heap operation, which matters where all keys differ.
         self.work += VERTEX_COST / 2 + bucket.len() as u64;
         let mut kept = 0;
         for at in 0..bucket.len() {
@@ -276,7 +276,7 @@ impl Search {
             if start != UNREACHED {
                 self.pushes.push(start, vertex);
             }
-            // Another owner may just have held back an offer that was no match for the old key.
+            // Another thread may have read the old key, and dropped an offer that would now win.
             if sees_other_owners || best < start {
                 self.pulls.push(if sees_other_owners { key } else { best }, vertex);
             }
@@ -297,7 +297,7 @@ impl Search {
         }
     }
 
-    /// Takes the best offer from below the horizon, and comes back for any better one from above it.
+    /// Pulls the best offer from below the horizon, and queues the vertex again if one above it is better.
     fn pull<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, bound: u64, horizon: u64) {
         let (store, paths) = (job.cx.store, job.paths);
         let (mut best, mut best_link, mut best_unsound) = (paths.key(vertex), None, NOTHING);

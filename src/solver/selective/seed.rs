@@ -46,7 +46,7 @@ impl Search {
             if effect.loses() && (A::WEIGHTED || !effect.gains()) {
                 self.cut(job, at, other);
             }
-            // A deletion reads the key that is at hand, and so needs neither a branch nor another line.
+            // A deletion reads the target's own key as a dummy, which avoids a branch and a cache miss.
             let key = paths.key(select_unpredictable(effect.gains(), other, at));
             let offer = job.algorithm.offer(key, weight);
             if (offer < paths.key(at)) & effect.gains() {

@@ -19,7 +19,7 @@ type Key = (Slot, u64, u32);
 pub(super) type Indexes = HashMap<usize, BTreeSet<Key>>;
 
 fn key(target: Slot, weight: f64, place: usize) -> Key {
-    // Adding zero makes the two zeros one.
+    // Adding zero turns -0.0 into 0.0.
     let bits = (weight + 0.0).to_bits();
     (target, bits ^ ((bits as i64 >> 63) as u64 | 1 << 63), place as u32)
 }

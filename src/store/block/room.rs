@@ -107,7 +107,7 @@ impl Block {
     /// Copies the rows into new arrays, with room for `extra` more entries, and returns the old ones.
     #[cold]
     fn repack(&mut self, extra: usize) -> Entries {
-        // The floor on the slack pays for the walk over all the rows.
+        // A minimum of spare room amortises the pass over all rows.
         let floor = if self.branches { self.rows.len() / 8 } else { 0 };
         let capacity = match self.branches {
             true => (self.end - self.abandoned + extra) * 5 / 4 + floor,
