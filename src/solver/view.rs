@@ -2,9 +2,12 @@
 
 use super::logged::{Batches, Entry, Id, Logged};
 use crate::Name;
-use crate::store::{NameTable, Shape, SharedBlock, SharedFlow, SharedStore, Side, Slot, VACANT};
+use crate::store::{Block, NameTable, Shape, SharedBlock, SharedFlow, SharedStore, Side, Slot, VACANT};
 use smallvec::SmallVec;
 use std::sync::Arc;
+
+/// Fewer rows than this have too few misses to repay taking their locks again.
+const PREFETCH_FROM: usize = 4;
 
 /// The live graph, during one round.
 ///
@@ -122,6 +125,30 @@ impl View {
         let present = edges.iter().filter(|&&(other, _)| self.contains(Id(other)));
         present.for_each(|&(other, weight)| visit(other, weight));
         edges.len() as u64
+    }
+
+    /// Appends the rows of `vertices`, each as it is at one instant, as (vertex, other end, weight). The other
+    /// end need not be in this round. The rows are prefetched first, so that their cache misses overlap.
+    pub(crate) fn rows(&self, side: Side, vertices: &[Slot], edges: &mut Vec<(Slot, Slot, f64)>) {
+        let shape = self.shape();
+        let runs = || vertices.chunk_by(|&a, &b| shape.flow(a) == shape.flow(b));
+        if vertices.len() >= PREFETCH_FROM {
+            for prefetch in [Block::prefetch_header, Block::prefetch_row] {
+                for run in runs() {
+                    if let Some(shared) = self.flows[shape.flow(run[0])].sides[side as usize].try_read() {
+                        run.iter().for_each(|&vertex| prefetch(&shared.block, shape.offset(vertex)));
+                    }
+                }
+            }
+        }
+        for run in runs() {
+            self.read(side, shape.flow(run[0]), |shared| {
+                for &vertex in run {
+                    let row = shared.block.row(shape.offset(vertex));
+                    row.for_each(|other, weight| edges.push((vertex, other, weight)));
+                }
+            });
+        }
     }
 
     /// One more than the greatest [`Id::index`]. It never shrinks.

@@ -11,12 +11,14 @@ use super::forest::Forest;
 use crate::algorithm::{Keyed, Selective, Sources, UNREACHED, Word};
 use crate::solver::{Analysis, Id, Logged, View};
 use crate::solver::{Budget, NOTHING, OverBudget, Queue, Scale};
-use crate::store::{NIL, Slot};
+use crate::store::{NIL, Slot, prefetch};
 use crate::{Name, Value};
 use hashbrown::HashMap;
 
 /// How many parents and neighbours a vertex remembers, beside its key edge.
 const SPARES: usize = 3;
+/// How many edges ahead the keys are prefetched.
+const AHEAD: usize = 16;
 /// What settling a vertex or taking its value away costs, and catching up with a change, in edges read.
 const VERTEX_COST: u64 = 10;
 const CHANGE_COST: u64 = 3;
@@ -216,21 +218,29 @@ impl<A: Selective> LiveSearch<A> {
     }
 
     fn settle(&mut self, view: &View, budget: &mut Budget) {
-        let (mut bucket, mut children) = (Vec::new(), Vec::new());
+        let (mut bucket, mut edges) = (Vec::new(), Vec::new());
         while self.queue.peek() != NOTHING {
             let key = self.queue.peek();
             self.queue.pop(&mut bucket);
+            bucket.retain(|&vertex| self.keys[vertex as usize] == key);
             for &vertex in &bucket {
-                if self.keys[vertex as usize] != key {
-                    continue;
+                edges.extend(self.forest.children(vertex).map(|(child, weight)| (vertex, child, weight)));
+            }
+            for &side in view.shape().downstream(A::BOTH_WAYS) {
+                view.rows(side, &bucket, &mut edges);
+            }
+            budget.spend(VERTEX_COST * bucket.len() as u64 + edges.len() as u64);
+            for (at, &(from, to, weight)) in edges.iter().enumerate() {
+                if let Some(&(_, next, _)) = edges.get(at + AHEAD) {
+                    prefetch(&self.keys, next as usize);
                 }
-                budget.spend(VERTEX_COST);
-                children.extend(self.forest.children(vertex));
-                children.drain(..).for_each(|(child, weight)| self.relax(vertex, child, weight));
-                for &side in view.shape().downstream(A::BOTH_WAYS) {
-                    budget.spend(view.row(side, vertex, |to, weight| self.relax(vertex, to, weight)));
+                // Most offers lose, and those need not look up whether the target is in this round.
+                let may_win = |&own: &u64| self.algorithm.offer(key, weight) <= own;
+                if self.keys.get(to as usize).is_some_and(may_win) && view.contains(Id(to)) {
+                    self.relax(from, to, weight);
                 }
             }
+            edges.clear();
         }
     }
 }
