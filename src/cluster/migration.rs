@@ -47,13 +47,12 @@ type Arrivals = Vec<Vec<[u32; 2]>>;
 pub(super) fn edges_to_manager(local: &Worker, mut visit: impl FnMut(Slot, Slot, f64)) {
     let mut flows = local.store.local_flows().peekable();
     while local.ranks.sum(flows.peek().is_some().into()) > 0 {
-        let mut by_rank = vec![Vec::new(); local.ranks.count()];
-        while let Some(flow) = flows.next_if(|_| by_rank[MANAGER].len() < EDGES_PER_EXCHANGE) {
-            local.store.for_each_edge_of(flow, |at, other, weight| {
-                by_rank[MANAGER].push(Entry { at, other, weight })
-            });
+        let mut edges = Vec::new();
+        while let Some(flow) = flows.next_if(|_| edges.len() < EDGES_PER_EXCHANGE) {
+            local.store.for_each_edge_of(flow, |at, other, weight| edges.push(Entry { at, other, weight }));
         }
-        local.ranks.exchange_items(&by_rank).iter().for_each(|edge| visit(edge.at, edge.other, edge.weight));
+        let edges = local.ranks.scatter(edges.into_iter(), |_| MANAGER);
+        edges.iter().for_each(|edge| visit(edge.at, edge.other, edge.weight));
     }
 }
 
@@ -148,7 +147,8 @@ fn send_vertices(local: &Worker, migrants: Vec<Migrant>) -> Arrivals {
             pack(&mut parcel, &theirs.iter().map(|one| one.degrees).collect::<Vec<_>>());
             parcel
         };
-        let by_rank = by_owner(local, parts.next().unwrap_or_default().iter().copied(), |one| one.slot);
+        let mut by_rank = vec![Vec::new(); local.ranks.count()];
+        parts.next().into_iter().flatten().for_each(|one| by_rank[local.store.owner(one.slot)].push(*one));
         for parcel in local.ranks.exchange(by_rank.iter().map(parcel).collect()) {
             let mut parcel = Unpacker(&parcel);
             for (slot, degrees) in unpack_rows(&mut parcel, tables()).into_iter().zip(parcel.iter()) {
@@ -174,22 +174,12 @@ fn send_rows(
     };
     let mut blocks: Vec<Block> = local.thread_pool.install(|| arrivals.par_iter().map(empty).collect());
     while local.ranks.sum(entries.peek().is_some().into()) > 0 {
-        let by_rank = by_owner(local, entries.by_ref().take(EDGES_PER_EXCHANGE), |entry| entry.at);
-        for Entry { at, other, weight } in local.ranks.exchange_items(&by_rank) {
+        let part = entries.by_ref().take(EDGES_PER_EXCHANGE);
+        for Entry { at, other, weight } in local.ranks.scatter(part, |entry| local.store.owner(entry.at)) {
             blocks[shape.flow(at)].append(shape.offset(at), other, weight);
         }
     }
     blocks
-}
-
-fn by_owner<T: Clone>(
-    local: &Worker,
-    items: impl Iterator<Item = T>,
-    slot: impl Fn(&T) -> Slot,
-) -> Vec<Vec<T>> {
-    let mut by_rank = vec![Vec::new(); local.ranks.count()];
-    items.for_each(|item| by_rank[local.store.owner(slot(&item))].push(item));
-    by_rank
 }
 
 fn install(local: &mut Worker, side: Side, blocks: Vec<Block>) {

@@ -123,6 +123,16 @@ impl Ranks {
         items.map(bytemuck::pod_read_unaligned).collect()
     }
 
+    /// Gives each item to the rank that `to` names, and returns all that came for this one, in rank order.
+    pub fn scatter<T: Pod>(&self, items: impl Iterator<Item = T>, to: impl Fn(&T) -> usize) -> Vec<T> {
+        if !self.is_cluster() {
+            return items.collect();
+        }
+        let mut by_rank = vec![Vec::new(); self.count()];
+        items.for_each(|item| by_rank[to(&item)].push(item));
+        self.exchange_items(&by_rank)
+    }
+
     /// Every rank's `mine`, in rank order, so that all come to the same decision.
     #[inline]
     pub fn gather<T: Pod>(&self, mine: T) -> SmallVec<[T; 1]> {

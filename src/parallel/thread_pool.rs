@@ -38,6 +38,16 @@ impl ThreadPool {
         self.pool.install(work)
     }
 
+    /// Runs `here` on the calling thread, and `beside` on one of these meanwhile.
+    pub fn join<A, B: Send>(&self, here: impl FnOnce() -> A, beside: impl FnOnce() -> B + Send) -> (A, B) {
+        let mut second = None;
+        let first = self.pool.in_place_scope(|scope| {
+            scope.spawn(|_| second = Some(beside()));
+            here()
+        });
+        (first, second.expect("a scope waits for its work"))
+    }
+
     /// As [`ThreadPool::install`], for work of many short parallel steps, between which no thread goes to sleep.
     pub fn keep_awake<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         if self.threads() == 1 || self.pool.current_thread_index().is_some() {

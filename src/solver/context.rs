@@ -44,6 +44,18 @@ impl Context<'_> {
         }
     }
 
+    /// What one exchange among the ranks costs: in one process, nothing.
+    #[inline]
+    pub fn exchange_cost(&self) -> u64 {
+        self.barrier_cost() * u64::from(!self.owns_all_flows())
+    }
+
+    /// Whether every row can be read here, and every value is current.
+    #[inline]
+    pub fn owns_all_flows(&self) -> bool {
+        !self.ranks.is_cluster()
+    }
+
     #[inline]
     pub fn scale(&self) -> Scale {
         let size = self.store.arcs() + self.store.vertices * 6 + self.store.shape.flow_size() as u64;

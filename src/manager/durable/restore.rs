@@ -20,22 +20,13 @@ pub(super) fn checkpoint(
     saved: &Saved,
 ) -> Result<(Vec<Slot>, Solved)> {
     let Saved { head, checkpoint: file, .. } = saved;
-    let (thread_pool, shape, is_cluster) =
-        (workers.local.thread_pool.clone(), workers.local.store.shape, !workers.are_local());
+    let (thread_pool, shape) = (workers.local.thread_pool.clone(), workers.local.store.shape);
     let checks_weights = manager.resolver.checks_weights;
-    let (slots, degrees) = {
-        let mut name = || vertices(manager, workers, head, file);
-        let count = || restore_edges::count(file, head, shape, checks_weights);
-        // Ranks are spoken to from the caller's thread alone.
-        if is_cluster { (name(), count()) } else { thread_pool.install(|| rayon::join(name, count)) }
-    };
-    let (slots, degrees) = (slots?, degrees?);
-    if is_cluster {
-        restore_edges::send(workers, file, &slots)?;
-    } else {
-        thread_pool.install(|| restore_edges::build(&mut workers.local, file, &slots, &degrees))?;
-    }
-    drop(degrees);
+    let count = || restore_edges::count(file, head, shape, checks_weights);
+    // The Workers are spoken to from the caller's thread alone.
+    let (slots, degrees) = thread_pool.join(|| vertices(manager, workers, head, file), count);
+    let slots = slots?;
+    restore_edges::insert(workers, file, &slots, degrees?)?;
     let solved = results(manager, workers, head, file, &slots)?;
     window(manager, head, file)?;
     manager.layout.accept(&workers.local.store);

@@ -43,11 +43,26 @@ fn has_far_entry(shape: Shape, from: usize, to: usize) -> bool {
     !shape.undirected || from != to
 }
 
+/// Gives the edges that have been counted to the owners of their flows.
+pub(super) fn insert(
+    workers: &mut Workers,
+    file: &FrameFile,
+    slots: &[Slot],
+    degrees: Degrees,
+) -> Result<()> {
+    match workers.are_local() {
+        true => {
+            workers.local.thread_pool.clone().install(|| build(&mut workers.local, file, slots, &degrees))
+        }
+        false => send(workers, file, slots),
+    }
+}
+
 /// One entry of a row.
 type Entry = (Slot, Slot, f64);
 
 /// In one process, on the current rayon pool.
-pub(super) fn build(worker: &mut Worker, file: &FrameFile, slots: &[Slot], degrees: &Degrees) -> Result<()> {
+fn build(worker: &mut Worker, file: &FrameFile, slots: &[Slot], degrees: &Degrees) -> Result<()> {
     let (shape, blocks) = (worker.store.shape, &mut worker.store.blocks);
     let mut indices = vec![u32::MAX; (blocks.len() / 2) << shape.shift];
     slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
@@ -94,7 +109,7 @@ fn fill(block: &mut Block, shape: Shape, entries: &[Entry]) {
 }
 
 /// Across ranks, a frame at a time, as a graph is loaded.
-pub(super) fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
+fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
     let mut mutation = Mutation {
         flows: workers.local.store.flows(),
         vertices: workers.local.store.vertices,

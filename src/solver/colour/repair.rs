@@ -4,8 +4,9 @@
 //! batch touches choose again in priority order, each once, and a new colour brings in those neighbours
 //! of lower priority that had it, or could now take the old one. Ranks do that in rounds.
 
-use super::scratch::{Colours, JonesPlassmann};
+use super::scratch::{self, Colours};
 use crate::algorithm::Palette;
+use crate::solver::boundary::Boundary;
 use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, Unfinished, VertexData};
 use crate::store::{Delta, Effect, Slot};
 use bytemuck::{Pod, Zeroable};
@@ -29,7 +30,7 @@ struct Notice {
 
 #[derive(Default)]
 pub(crate) struct Colouring {
-    from_scratch: JonesPlassmann,
+    boundary: Boundary,
     flows: FlowCount,
 }
 
@@ -38,15 +39,14 @@ struct Repair<'a> {
     colours: Colours<'a>,
     /// Each with its priority, and whether its neighbours may not know of its colour.
     queue: BinaryHeap<((u64, u64), Slot, bool)>,
-    /// By rank.
-    notices: Vec<Vec<Notice>>,
+    notices: Vec<Notice>,
     work: u64,
 }
 
 impl<'a> Repair<'a> {
     fn new(cx: Context<'a>, data: &'a VertexData) -> Self {
-        let notices = vec![Vec::new(); if cx.ranks.is_cluster() { cx.ranks.count() } else { 0 }];
-        Repair { cx, colours: Colours::of(cx.store, data), queue: BinaryHeap::new(), notices, work: 0 }
+        let colours = Colours::of(cx.store, data);
+        Repair { cx, colours, queue: BinaryHeap::new(), notices: Vec::new(), work: 0 }
     }
 
     fn enqueue(&mut self, vertex: Slot, announces: bool) {
@@ -62,7 +62,7 @@ impl<'a> Repair<'a> {
         let (store, colours) = (self.cx.store, self.colours);
         if !store.is_local(to) {
             let notice = Notice { to, from, cell: colours.cells.get(from), given_up: given_up.into() };
-            return self.notices[store.owner(to)].push(notice);
+            return self.notices.push(notice);
         }
         let own = colours.colour(to);
         if (own == colours.colour(from) || (1..own).contains(&given_up))
@@ -127,8 +127,10 @@ impl<'a> Repair<'a> {
         outcome: &mut Outcome,
     ) -> Result<(), OverBudget> {
         let cx = self.cx;
+        // Enough work between two looks at the budget to repay an exchange.
+        let quantum = (cx.store.shape.flow_size() as u64).max(16 * cx.exchange_cost());
         loop {
-            while self.work < (cx.store.shape.flow_size() as u64) << if cx.ranks.is_cluster() { 5 } else { 0 }
+            while self.work < quantum
                 && let Some((_, vertex, announces)) = self.queue.pop()
             {
                 while self.queue.peek().is_some_and(|next| next.1 == vertex) {
@@ -139,10 +141,8 @@ impl<'a> Repair<'a> {
                     outcome.changed.push(vertex);
                 }
             }
-            if cx.ranks.is_cluster() {
-                self.exchange();
-                budget.spend(2 * cx.barrier_cost());
-            }
+            self.exchange();
+            budget.spend(2 * cx.exchange_cost());
             let everywhere = cx.ranks.gather([std::mem::take(&mut self.work), self.queue.len() as u64]);
             budget.spend(everywhere.iter().map(|rank| rank[0]).max().unwrap_or(0));
             if everywhere.iter().all(|rank| rank[1] == 0) {
@@ -154,8 +154,7 @@ impl<'a> Repair<'a> {
     }
 
     fn exchange(&mut self) {
-        let notices = self.cx.ranks.exchange_items(&self.notices);
-        self.notices.iter_mut().for_each(Vec::clear);
+        let notices = self.cx.ranks.scatter(self.notices.drain(..), |notice| self.cx.store.owner(notice.to));
         notices.iter().for_each(|notice| self.colours.cells.set(notice.from, notice.cell));
         notices.iter().for_each(|notice| self.tell(notice.from, notice.to, notice.given_up as u32));
     }
@@ -163,7 +162,7 @@ impl<'a> Repair<'a> {
 
 impl Solver for Colouring {
     fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        self.from_scratch.colour(cx, data, budget);
+        scratch::colour(cx, data, budget);
         outcome.swept(cx.store);
     }
 
@@ -197,6 +196,7 @@ impl Solver for Colouring {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        self.from_scratch.share(cx, data);
+        self.boundary.share_all(cx, &data.tables[0], true);
+        data.tables.iter().skip(1).for_each(|degrees| scratch::share_degrees(cx, degrees));
     }
 }

@@ -5,7 +5,7 @@
 //! higher priority has. The result is the same.
 
 use crate::algorithm::{Palette, Priority, scramble};
-use crate::solver::boundary::{Boundary, share};
+use crate::solver::boundary::share;
 use crate::solver::context::sweep;
 use crate::solver::{Budget, Context, VertexData};
 use crate::store::{NIL, Shape, Side, Slot, Store, Table};
@@ -63,82 +63,64 @@ impl<'a> Colours<'a> {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct JonesPlassmann {
-    boundary: Boundary,
-}
-
-impl JonesPlassmann {
-    pub fn colour(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget) {
-        data.tables.iter_mut().for_each(Table::reset_all);
-        let (store, colours) = (cx.store, Colours::of(cx.store, data));
-        let sides = store.shape.downstream(true);
-        let neighbours =
-            move |vertex| sides.iter().flat_map(move |&side| store.row(side, vertex).neighbours());
-        if let Some(degrees) = colours.degrees {
-            store
-                .local_vertices()
-                .for_each(|vertex| degrees.set(vertex, store.degree_over(sides, vertex) as u64));
-            share_with_all(cx, degrees);
-        }
-
-        let work = store.edges * 2 + store.vertices * VERTEX_COST;
-        if !cx.ranks.is_cluster() && cx.thread_pool.threads() < PARALLEL_FROM {
-            budget.spend(work);
-            return in_priority_order(cx, colours);
-        }
-        budget.spend_shared(work * 6);
-
-        let waiting: Vec<AtomicU32> = (0..store.slots()).map(|_| AtomicU32::new(0)).collect();
-        let count_waits = |&vertex: &Slot| {
-            let own = colours.priority(vertex);
-            let higher = neighbours(vertex).filter(|&other| colours.priority(other) > own).count();
-            waiting[vertex as usize].store(higher as u32, Relaxed);
-            higher == 0
-        };
-        let flows: Vec<usize> = store.local_flows().collect();
-        let mut ready =
-            sweep(cx, &flows, |flow| store.vertices_of(flow).filter(count_waits).collect::<Vec<_>>())
-                .concat();
-
-        let release = |vertex: Slot| waiting[vertex as usize].fetch_sub(1, Relaxed) == 1;
-        // Returns the neighbours that have become ready, and those on other ranks that may have.
-        let choose = |vertices: &[Slot]| {
-            let mut next = Vec::new();
-            for &vertex in vertices {
-                let (own, mut palette) = (colours.priority(vertex), Palette::default());
-                for other in neighbours(vertex).filter(|&other| other != vertex) {
-                    if colours.priority(other) > own {
-                        palette.rule_out(colours.colour(other));
-                    } else if !store.is_local(other) || release(other) {
-                        next.push(other);
-                    }
-                }
-                colours.cells.set(vertex, palette.least_free().into());
-            }
-            next
-        };
-        while cx.ranks.sum(ready.len() as u64) > 0 {
-            let mut next: Vec<Slot> = match cx.is_worth_threads(ready.len() as u64 * 256) {
-                true => cx.thread_pool.install(|| ready.par_chunks(32).flat_map_iter(choose).collect()),
-                false => choose(&ready),
-            };
-            if cx.ranks.is_cluster() {
-                budget.spend(3 * cx.barrier_cost());
-                share(cx, colours.cells, &ready, true);
-                let mut remote = vec![Vec::new(); cx.ranks.count()];
-                next.extract_if(.., |&mut other| !store.is_local(other))
-                    .for_each(|other| remote[store.owner(other)].push(other));
-                next.extend(cx.ranks.exchange_items(&remote).into_iter().filter(|&vertex| release(vertex)));
-            }
-            ready = next;
-        }
+pub(super) fn colour(cx: Context, data: &mut VertexData, budget: &mut Budget) {
+    data.tables.iter_mut().for_each(Table::reset_all);
+    let (store, colours) = (cx.store, Colours::of(cx.store, data));
+    let sides = store.shape.downstream(true);
+    let neighbours = move |vertex| sides.iter().flat_map(move |&side| store.row(side, vertex).neighbours());
+    if let Some(degrees) = colours.degrees {
+        store
+            .local_vertices()
+            .for_each(|vertex| degrees.set(vertex, store.degree_over(sides, vertex) as u64));
+        share_degrees(cx, degrees);
     }
 
-    /// Gives every rank the priorities and colours that it reads, after flows have moved.
-    pub fn share(&mut self, cx: Context, data: &VertexData) {
-        self.boundary.share_all(cx, &data.tables[0], true);
-        data.tables.iter().skip(1).for_each(|degrees| share_with_all(cx, degrees));
+    let work = store.edges * 2 + store.vertices * VERTEX_COST;
+    if cx.owns_all_flows() && cx.thread_pool.threads() < PARALLEL_FROM {
+        budget.spend(work);
+        return in_priority_order(cx, colours);
+    }
+    budget.spend_shared(work * 6);
+
+    let waiting: Vec<AtomicU32> = (0..store.slots()).map(|_| AtomicU32::new(0)).collect();
+    let count_waits = |&vertex: &Slot| {
+        let own = colours.priority(vertex);
+        let higher = neighbours(vertex).filter(|&other| colours.priority(other) > own).count();
+        waiting[vertex as usize].store(higher as u32, Relaxed);
+        higher == 0
+    };
+    let flows: Vec<usize> = store.local_flows().collect();
+    let mut ready =
+        sweep(cx, &flows, |flow| store.vertices_of(flow).filter(count_waits).collect::<Vec<_>>()).concat();
+
+    let release = |vertex: Slot| waiting[vertex as usize].fetch_sub(1, Relaxed) == 1;
+    // Returns the neighbours that have become ready, and those on other ranks that may have.
+    let choose = |vertices: &[Slot]| {
+        let mut next = Vec::new();
+        for &vertex in vertices {
+            let (own, mut palette) = (colours.priority(vertex), Palette::default());
+            for other in neighbours(vertex).filter(|&other| other != vertex) {
+                if colours.priority(other) > own {
+                    palette.rule_out(colours.colour(other));
+                } else if !store.is_local(other) || release(other) {
+                    next.push(other);
+                }
+            }
+            colours.cells.set(vertex, palette.least_free().into());
+        }
+        next
+    };
+    while cx.ranks.sum(ready.len() as u64) > 0 {
+        let mut next: Vec<Slot> = match cx.is_worth_threads(ready.len() as u64 * 256) {
+            true => cx.thread_pool.install(|| ready.par_chunks(32).flat_map_iter(choose).collect()),
+            false => choose(&ready),
+        };
+        budget.spend(3 * cx.exchange_cost());
+        share(cx, colours.cells, &ready, true);
+        let remote = next.extract_if(.., |&mut other| !store.is_local(other));
+        let told = cx.ranks.scatter(remote, |&other| store.owner(other));
+        next.extend(told.into_iter().filter(|&vertex| release(vertex)));
+        ready = next;
     }
 }
 
@@ -181,8 +163,8 @@ fn in_priority_order(cx: Context, colours: Colours) {
 }
 
 /// Any vertex may gain a neighbour on any rank, and must then know its priority at once.
-fn share_with_all(cx: Context, degrees: &Table) {
-    if cx.ranks.is_cluster() {
+pub(super) fn share_degrees(cx: Context, degrees: &Table) {
+    if !cx.owns_all_flows() {
         let own: Vec<[u64; 2]> =
             cx.store.local_vertices().map(|vertex| [vertex.into(), degrees.get(vertex)]).collect();
         for [vertex, degree] in cx.ranks.exchange_items(&vec![own; cx.ranks.count()]) {

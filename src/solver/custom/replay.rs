@@ -28,20 +28,20 @@ impl Replay {
     /// Delivers notes until no rank has any left.
     fn drain(&mut self, cx: Context, data: &VertexData) {
         loop {
-            let mut remote = vec![Vec::<Event>::new(); cx.ranks.count()];
+            let mut remote = Vec::<Event>::new();
             while !self.outbox.events.is_empty() {
                 for event in std::mem::take(&mut self.outbox.events) {
                     if !cx.store.is_local(event.at) {
-                        remote[cx.store.owner(event.at)].push(event);
+                        remote.push(event);
                     } else if let Kind::Note(_, note) = event.kind(Side::In) {
                         self.handler.note(visit(cx, data), note, &mut self.outbox);
                     }
                 }
             }
-            if cx.ranks.sum(remote.iter().map(|events| events.len() as u64).sum()) == 0 {
+            if cx.ranks.sum(remote.len() as u64) == 0 {
                 return;
             }
-            self.outbox.events = cx.ranks.exchange_items(&remote);
+            self.outbox.events = cx.ranks.scatter(remote.into_iter(), |event| cx.store.owner(event.at));
         }
     }
 }
