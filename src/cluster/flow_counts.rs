@@ -3,7 +3,7 @@
 //! The counts form a table with a row for each flow. Every Worker notes the differences that it makes
 //! to any row, and the Manager adds them up, so a count costs what has changed since the last.
 
-use crate::parallel::{MANAGER, Ranks, Traffic, Unpacker, pack};
+use crate::parallel::{MANAGER, Ranks, Traffic, Unpacker, pack, packed};
 use crate::store::{Delta, Effect, Slot, Store};
 use bytemuck::{Pod, Zeroable};
 
@@ -99,12 +99,9 @@ impl Counter {
 
     /// Sends the Manager the differences. A Worker starts counting when it is first asked.
     pub fn answer(counter: &mut Option<Counter>, store: &Store, ranks: &Ranks) {
-        let mut message = Vec::new();
-        pack(&mut message, &[u8::from(counter.is_none())]);
-        pack(
-            &mut message,
-            &counter.get_or_insert_with(|| Counter::from_scratch(store, ranks.count())).take(),
-        );
+        let mut message = packed(&[u8::from(counter.is_none())]);
+        let counter = counter.get_or_insert_with(|| Counter::from_scratch(store, ranks.count()));
+        pack(&mut message, &counter.take());
         pack(&mut message, &[ranks.traffic()]);
         ranks.send(MANAGER, message);
     }

@@ -27,6 +27,6 @@ pub use mpi::Job;
 pub(crate) use policy::PlacementPolicy;
 pub use policy::Spread;
 pub(crate) use protocol::{Command, announce, pack_vertices, unpack_vertices};
-pub(crate) use replica::{VERTICES_PER_MESSAGE, kept_tables, pack_rows, unpack_rows};
-pub(crate) use serve::{Served, serve};
+pub(crate) use replica::{VERTICES_PER_MESSAGE, pack_rows, result_tables, unpack_rows};
+pub(crate) use serve::serve;
 pub(crate) use workers::Workers;

@@ -12,7 +12,7 @@ use super::workers::Workers;
 use crate::parallel::Traffic;
 use crate::solver::Dependence;
 use crate::store::NIL;
-use crate::worker::Mutation;
+use crate::worker::{Mutation, Worker};
 
 /// Loads are evened out when the heaviest is this far above the mean.
 const DRIFT: f64 = 1.2;
@@ -67,7 +67,7 @@ impl PlacementPolicy {
         // A spell in event mode may have closed gaps since the last count.
         let (is_free, flows) =
             (workers.local.tuning.restless, self.table.flows().min(workers.local.store.flows()));
-        let overhead = overhead(workers);
+        let overhead = overhead(&workers.local);
         if !workers.local.tuning.steal || flows == 0 || mutation.edits.len() as u64 * END_COST <= overhead {
             return;
         }
@@ -127,7 +127,7 @@ impl PlacementPolicy {
     fn rebalance(&mut self, workers: &mut Workers) {
         let mut placement = self.table.placement(&workers.local.store);
         let excess = (placement.imbalance() - 1.0) * placement.mean();
-        if placement.imbalance() > DRIFT && excess > overhead(workers) as f64 {
+        if placement.imbalance() > DRIFT && excess > overhead(&workers.local) as f64 {
             let moves = level(&self.table, &mut placement, SLACK);
             self.spread.rebalanced += self.migrate_and_recount(workers, &moves);
         }
@@ -136,19 +136,16 @@ impl PlacementPolicy {
     /// Makes the moves that were announced after the batch before, and announces the next.
     fn adapt(&mut self, workers: &mut Workers) {
         let mut placement = self.table.placement(&workers.local.store);
-        let moves = self.adapter.carry_out(&self.table, &mut placement);
+        let (moves, overhead) =
+            (self.adapter.carry_out(&self.table, &mut placement), overhead(&workers.local));
         if !moves.is_empty() {
             let spent: u64 = moves.iter().map(|moved| self.table.weight(moved.unit)).sum();
-            self.credit = self.credit.saturating_sub(spent + overhead(workers));
+            self.credit = self.credit.saturating_sub(spent + overhead);
             self.spread.adapted += self.migrate_and_recount(workers, &moves);
         }
         let most = placement.sizes.iter().sum::<u64>() / STEP_SHARE;
-        self.credit = self.credit.min(most + overhead(workers));
-        let budget = if workers.local.tuning.restless {
-            u64::MAX
-        } else {
-            self.credit.saturating_sub(overhead(workers))
-        };
+        self.credit = self.credit.min(most + overhead);
+        let budget = if self.table.is_restless { u64::MAX } else { self.credit.saturating_sub(overhead) };
         if budget > 0 {
             self.adapter.decide(&self.table, &placement, &mut (0..self.table.flows()).collect(), budget);
         }
@@ -180,15 +177,8 @@ impl PlacementPolicy {
 
 /// What any migration costs, however few flows it moves: every algorithm looks over its vertices, and
 /// one that depends on all edges adds up its sums again.
-fn overhead(workers: &Workers) -> u64 {
-    let per_worker = workers.local.store.arcs() / workers.local.ranks.managed().len() as u64;
-    let cost = |dependence| {
-        workers.local.store.slots() as u64 / 16
-            + if dependence == Dependence::AllEdges { per_worker / 4 } else { 0 }
-    };
-    if workers.local.tuning.restless {
-        0
-    } else {
-        workers.local.instances.iter().map(|instance| cost(instance.dependence)).sum()
-    }
+fn overhead(Worker { store, ranks, tuning, instances, .. }: &Worker) -> u64 {
+    let (pass, sums) = (store.slots() as u64 / 16, store.arcs() / ranks.managed().len() as u64 / 4);
+    let cost = |dependence| if dependence == Dependence::AllEdges { pass + sums } else { pass };
+    if tuning.restless { 0 } else { instances.iter().map(|instance| cost(instance.dependence)).sum() }
 }

@@ -1,10 +1,12 @@
 //! The Manager's commands to the other ranks.
 
-use crate::parallel::{Unpacker, pack};
+use crate::parallel::{Unpacker, pack, packed};
 use crate::store::{Edit, NIL};
 use crate::worker::{Mutation, Worker};
+use bytemuck::Contiguous;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Contiguous)]
+#[repr(u8)]
 pub(crate) enum Command {
     Mutate,
     Solve,
@@ -21,37 +23,16 @@ pub(crate) enum Command {
     Stop,
 }
 
-const COMMANDS: [Command; 13] = {
-    use Command::*;
-    [
-        Mutate,
-        Solve,
-        Invalidate,
-        Finish,
-        Resume,
-        SendResults,
-        SendEdges,
-        SendRow,
-        Migrate,
-        Renumber,
-        CountFlows,
-        RunEvents,
-        Stop,
-    ]
-};
-
 impl Command {
     /// The start of a message.
     fn pack(self, tracking: bool) -> Vec<u8> {
-        let mut message = Vec::new();
-        pack(&mut message, &[[self as u8, tracking.into()]]);
-        message
+        packed(&[[self as u8, tracking.into()]])
     }
 
     /// The command, and whether changes are tracked.
     pub fn unpack(message: &mut Unpacker) -> (Command, bool) {
         let [command, tracking]: [u8; 2] = message.one();
-        (COMMANDS[usize::from(command)], tracking != 0)
+        (Command::from_integer(command).expect("all ranks run one binary"), tracking != 0)
     }
 }
 

@@ -2,7 +2,6 @@
 //! process would read its own.
 
 use crate::parallel::{Unpacker, pack};
-use crate::solver::{Instance, VertexData};
 use crate::store::{Slot, Table};
 use crate::worker::Worker;
 
@@ -10,11 +9,8 @@ use crate::worker::Worker;
 pub(crate) const VERTICES_PER_MESSAGE: usize = 1 << 14;
 
 /// The tables that hold the instances' results.
-pub(crate) fn kept_tables<'a>(
-    instances: &'a [Instance],
-    data: &'a [VertexData],
-) -> impl Iterator<Item = &'a Table> {
-    instances.iter().zip(data).flat_map(|(instance, data)| &data.tables[..instance.kept])
+pub(crate) fn result_tables(local: &Worker) -> impl Iterator<Item = &Table> {
+    local.instances.iter().zip(&local.data).flat_map(|(instance, data)| &data.tables[..instance.kept])
 }
 
 pub(crate) fn pack_rows<'a>(
@@ -41,9 +37,9 @@ pub(crate) fn unpack_rows<'a>(message: &mut Unpacker, tables: impl Iterator<Item
 /// A message that is not full is the last. Each other one is answered, so that they do not pile up.
 pub(super) fn send_results(local: &Worker, to: usize, vertices: &[Slot]) {
     for start in (0..=vertices.len()).step_by(VERTICES_PER_MESSAGE) {
-        let (mut message, part) =
-            (Vec::new(), &vertices[start..vertices.len().min(start + VERTICES_PER_MESSAGE)]);
-        pack_rows(&mut message, kept_tables(&local.instances, &local.data), part);
+        let part = &vertices[start..vertices.len().min(start + VERTICES_PER_MESSAGE)];
+        let mut message = Vec::new();
+        pack_rows(&mut message, result_tables(local), part);
         local.ranks.send(to, message);
         if part.len() == VERTICES_PER_MESSAGE {
             local.ranks.receive(to);
@@ -55,7 +51,7 @@ pub(super) fn receive_results(local: &Worker, from: usize) -> Vec<Slot> {
     let mut vertices = Vec::new();
     loop {
         let message = local.ranks.receive(from);
-        let part = unpack_rows(&mut Unpacker(&message), kept_tables(&local.instances, &local.data));
+        let part = unpack_rows(&mut Unpacker(&message), result_tables(local));
         vertices.extend_from_slice(&part);
         if part.len() < VERTICES_PER_MESSAGE {
             return vertices;

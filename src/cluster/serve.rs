@@ -5,19 +5,13 @@ use super::migration;
 use super::protocol::{Command, unpack_vertices};
 use super::replica::{receive_results, send_results};
 use super::workers::Workers;
-use crate::parallel::{MANAGER, Unpacker, pack};
+use crate::parallel::{MANAGER, Unpacker, packed};
 use crate::solver::Outcome;
 use crate::store::{Edit, NIL, Renumbering, Side, Slot};
 use crate::worker::Worker;
 
-/// Why a Worker has stopped following commands.
-#[derive(PartialEq, Eq)]
-pub(crate) enum Served {
-    RunEvents,
-    Stop,
-}
-
-pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Served {
+/// Follows the commands of batch mode, and returns the first other one.
+pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Command {
     // Event mode and a new layout change the flows unseen, so counting starts again after either.
     let (mut counter, mut unsolved) = (None::<Counter>, None);
     loop {
@@ -57,12 +51,8 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Serve
             Command::SendEdges => migration::edges_to_manager(local, |_, _, _| {}),
             Command::SendRow => {
                 let [side, vertex, other]: [Slot; 3] = message.one();
-                migration::row_to_manager(
-                    local,
-                    [Side::Out, Side::In][side as usize],
-                    vertex,
-                    Some(other).filter(|&other| other != NIL),
-                );
+                let other = (other != NIL).then_some(other);
+                migration::row_to_manager(local, [Side::Out, Side::In][side as usize], vertex, other);
             }
             Command::Migrate => {
                 let owners = message.array();
@@ -79,25 +69,19 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Serve
                 *while_loading = None;
                 Counter::answer(&mut counter, &local.store, &local.ranks);
             }
-            Command::RunEvents => return Served::RunEvents,
-            Command::Stop => return Served::Stop,
+            Command::RunEvents | Command::Stop => return command,
         }
     }
 }
 
 /// Tells the Manager what a computation cost, and what it changed.
 fn report(local: &Worker, Outcome { mut changed, all_changed, flows_run, .. }: Outcome) {
-    let mut message = Vec::new();
-    pack(&mut message, &[[flows_run, all_changed.into()]]);
-    local.ranks.send(MANAGER, message);
+    local.ranks.send(MANAGER, packed(&[[flows_run, all_changed.into()]]));
     if local.tracking {
         changed.retain(|&vertex| local.store.is_local(vertex));
         changed.sort_unstable();
         changed.dedup();
-        send_results(
-            local,
-            MANAGER,
-            &if all_changed { local.store.local_vertices().collect() } else { changed },
-        );
+        let changed = if all_changed { local.store.local_vertices().collect() } else { changed };
+        send_results(local, MANAGER, &changed);
     }
 }

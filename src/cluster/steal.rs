@@ -6,11 +6,9 @@ use super::placement::{Move, Placement, Units};
 pub(super) const END_COST: u64 = 4;
 
 /// What each flow has to do in the coming batch.
-struct Ready<'a>(&'a [u64]);
-
-impl Units for Ready<'_> {
+impl Units for &[u64] {
     fn weight(&self, flow: usize) -> u64 {
-        self.0[flow]
+        self[flow]
     }
 }
 
@@ -22,8 +20,7 @@ pub(super) fn steal(
     transfer: impl Fn(usize) -> Option<u64>,
     overhead: u64,
 ) -> Vec<Move> {
-    let ready = Ready(work);
-    let mut busy = Placement::new(&ready, owners.parts.clone(), owners.sizes.len());
+    let mut busy = Placement::new(&work, owners.parts.clone(), owners.sizes.len());
     let longest = |busy: &Placement| busy.size(busy.extremes().1);
     let mut flows: Vec<(usize, u64)> = (0..work.len())
         .filter_map(|flow| Some((flow, transfer(flow).filter(|&cost| cost < work[flow])?)))
@@ -38,7 +35,7 @@ pub(super) fn steal(
         let fits = |&(flow, cost): &(usize, u64)| busy.parts[flow] == victim && work[flow] + cost < gap;
         let Some(at) = flows.iter().position(fits) else { break };
         let (flow, cost) = flows.remove(at);
-        moves.push(busy.put(&ready, flow, thief));
+        moves.push(busy.put(&work, flow, thief));
         spent += cost;
         if longest(&busy) + spent < shortest {
             (shortest, worthwhile) = (longest(&busy) + spent, moves.len());

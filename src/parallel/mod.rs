@@ -10,4 +10,4 @@ pub(crate) use mail::{Addressed, Mail, deliver};
 pub(crate) use ranks::{MANAGER, Ranks};
 pub use ranks::{Traffic, Transport};
 pub(crate) use thread_pool::ThreadPool;
-pub(crate) use wire::{Unpacker, pack};
+pub(crate) use wire::{Unpacker, pack, packed};

@@ -1,6 +1,6 @@
 //! The other ranks, if any, and the steps that all ranks take together.
 
-use super::{Unpacker, pack};
+use super::{Unpacker, packed};
 use bytemuck::{Pod, Zeroable};
 use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
@@ -139,9 +139,8 @@ impl Ranks {
         if !self.is_cluster() {
             return smallvec![mine];
         }
-        let mut message = Vec::new();
-        pack(&mut message, &[mine]);
-        self.exchange(vec![message; self.count()]).iter().map(|message| Unpacker(message).one()).collect()
+        let messages = self.exchange(vec![packed(&[mine]); self.count()]);
+        messages.iter().map(|message| Unpacker(message).one()).collect()
     }
 
     #[inline]

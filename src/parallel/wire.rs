@@ -9,6 +9,13 @@ pub(crate) fn pack<T: Pod>(message: &mut Vec<u8>, items: &[T]) {
     message.extend_from_slice(bytes);
 }
 
+/// A message that starts with an array.
+pub(crate) fn packed<T: Pod>(items: &[T]) -> Vec<u8> {
+    let mut message = Vec::new();
+    pack(&mut message, items);
+    message
+}
+
 /// Reads back what [`pack`] wrote, in the same order. Ranks run the same binary, so a mismatch is a bug.
 pub(crate) struct Unpacker<'a>(pub &'a [u8]);
 

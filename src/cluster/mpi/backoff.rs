@@ -9,22 +9,12 @@ const EAGER: Duration = Duration::from_micros(100);
 const NAP_FRACTION: u32 = 16;
 const LONGEST_NAP: Duration = Duration::from_millis(2);
 
-pub(super) struct Backoff {
-    since: Instant,
-}
-
-impl Backoff {
-    pub fn new() -> Self {
-        Backoff { since: Instant::now() }
+/// How long to sleep before the next poll, if at all, when nothing has happened `since`.
+pub(super) fn backoff(since: Instant) -> Option<Duration> {
+    let waited = since.elapsed();
+    if waited < EAGER {
+        std::thread::yield_now();
+        return None;
     }
-
-    /// How long to sleep before the next poll, if at all.
-    pub fn nap(&self) -> Option<Duration> {
-        let waited = self.since.elapsed();
-        if waited < EAGER {
-            std::thread::yield_now();
-            return None;
-        }
-        Some((waited / NAP_FRACTION).min(LONGEST_NAP))
-    }
+    Some((waited / NAP_FRACTION).min(LONGEST_NAP))
 }

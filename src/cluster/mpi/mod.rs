@@ -8,14 +8,14 @@ mod wire;
 
 use crate::parallel::{MANAGER, Transport};
 use crate::{Error, Result};
-use backoff::Backoff;
+use backoff::backoff;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use std::cell::RefCell;
 use std::io::Write;
 use std::marker::PhantomData;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use wire::{Channel, Wire};
 
 /// The exit status of a job in which a rank has panicked, as for any Rust program.
@@ -60,7 +60,7 @@ impl Job {
         }
         let threads = wire.fair_threads();
         WIRE.set(Some(wire));
-        let _hook = PanicHook::install(rank);
+        let _hook = abort_on_panic(rank);
         let steps = (0..ranks).map(|_| unbounded()).collect();
         let mail = Arc::new(Mail { rank, steps, events: unbounded(), outbox: unbounded() });
         Ok(Job { mail, threads, _hook, stays_on_its_thread: PhantomData })
@@ -120,14 +120,6 @@ type Hook = Arc<dyn Fn(&std::panic::PanicHookInfo) + Send + Sync>;
 /// the program's own hook, and puts that back.
 struct PanicHook(Hook);
 
-impl PanicHook {
-    fn install(rank: usize) -> Self {
-        let former: Hook = std::panic::take_hook().into();
-        abort_on_panic(rank, former.clone());
-        PanicHook(former)
-    }
-}
-
 impl Drop for PanicHook {
     fn drop(&mut self) {
         let former = self.0.clone();
@@ -135,8 +127,9 @@ impl Drop for PanicHook {
     }
 }
 
-fn abort_on_panic(rank: usize, describe: Hook) {
-    let main = std::thread::current().id();
+fn abort_on_panic(rank: usize) -> PanicHook {
+    let former: Hook = std::panic::take_hook().into();
+    let (describe, main) = (former.clone(), std::thread::current().id());
     std::panic::set_hook(Box::new(move |panic| {
         static HAS_SPOKEN: std::sync::Once = std::sync::Once::new();
         HAS_SPOKEN.call_once(|| {
@@ -153,12 +146,13 @@ fn abort_on_panic(rank: usize, describe: Hook) {
         std::thread::sleep(GRACE);
         std::process::exit(PANICKED);
     }));
+    PanicHook(former)
 }
 
 impl Mail {
     /// Sends and receives until `is_done`.
     fn carry_until(&self, wire: &mut Wire, is_done: impl Fn(&Wire) -> bool) {
-        let mut backoff = Backoff::new();
+        let mut idle_since = Instant::now();
         while !is_done(wire) {
             if HAS_PANICKED.load(SeqCst) {
                 wire::abort(PANICKED);
@@ -172,12 +166,12 @@ impl Mail {
                 wire.close();
                 std::process::exit(0);
             }
-            let nap = if is_busy { None } else { backoff.nap() };
+            let nap = if is_busy { None } else { backoff(idle_since) };
             let first = nap.and_then(|nap| self.outbox.1.recv_timeout(nap).ok());
             let handed_over = first.into_iter().chain(self.outbox.1.try_iter()).flatten();
             let sent = handed_over.map(|(to, channel, message)| wire.send(to, channel, message)).count();
             if is_busy || sent > 0 {
-                backoff = Backoff::new();
+                idle_since = Instant::now();
             }
         }
     }

@@ -4,7 +4,7 @@ use super::in_flight::{Label, Pack};
 use super::remote::{Message, message};
 use super::shared::EventRuntime;
 use super::waves::Reply;
-use crate::cluster::{VERTICES_PER_MESSAGE, kept_tables, pack_rows, unpack_rows, unpack_vertices};
+use crate::cluster::{VERTICES_PER_MESSAGE, pack_rows, result_tables, unpack_rows, unpack_vertices};
 use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::solver::Event;
 use std::collections::VecDeque;
@@ -22,8 +22,7 @@ impl EventRuntime {
                 Message::REPAIR => self.want_repair(),
                 Message::CHANGED => {
                     let graph = self.graph.read();
-                    let local = &graph.workers.local;
-                    let changed = unpack_rows(&mut message, kept_tables(&local.instances, &local.data));
+                    let changed = unpack_rows(&mut message, result_tables(&graph.workers.local));
                     self.publish(&graph, &changed, message.one(), &mut self.shards[0].lock().unpublished);
                 }
                 Message::SNAPSHOT_ROWS => {

@@ -3,7 +3,7 @@
 use super::in_flight::{Classes, InFlight, Pack};
 use super::mailbox::MAILBOX_SIZE;
 use super::waves::{self, Reply};
-use crate::cluster::{kept_tables, pack_rows, pack_vertices};
+use crate::cluster::{pack_rows, pack_vertices, result_tables};
 use crate::parallel::{MANAGER, Ranks, pack};
 use crate::store::Slot;
 use crate::worker::{Mutation, Worker};
@@ -114,7 +114,7 @@ impl Remote {
         changed.sort_unstable();
         changed.dedup();
         let body = |message: &mut Vec<u8>| {
-            pack_rows(message, kept_tables(&local.instances, &local.data), changed);
+            pack_rows(message, result_tables(local), changed);
             pack(message, &[position]);
         };
         self.ranks.send_event(MANAGER, message(Message::CHANGED, body));
