@@ -324,7 +324,7 @@ impl Live {
     /// Settles, and switches to batch mode on the same store.
     pub fn into_batch(mut self) -> Engine {
         self.stop();
-        self.runtime.pass_on_failure();
+        self.runtime.in_flight.pass_on_failure();
         let (options, runtime, coordinator) =
             (self.options.clone(), self.runtime.clone(), self.coordinator.clone());
         drop(self);
@@ -336,7 +336,7 @@ impl Live {
         let Some(Threads { running, repairer: (stop, repairer) }) = self.threads.take() else { return };
         drop(stop);
         drop(repairer.join());
-        if !self.runtime.has_failed() {
+        if !self.runtime.in_flight.has_failed() {
             self.runtime.guard(|| self.coordinator.lock().pause(&self.runtime, true, |_, _| {}));
         }
         drop(running);

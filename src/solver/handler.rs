@@ -101,19 +101,15 @@ impl Undo {
     }
 }
 
-/// The rows of the vertices that one thread owns, as they are or as they were at a snapshot's position.
-#[derive(Clone, Copy)]
-pub(crate) struct Rows<'a> {
-    pub blocks: &'a [Block],
-    pub undo: Option<&'a Undo>,
-}
-
 /// What a handler may read.
 #[derive(Clone, Copy)]
 pub(crate) struct Visit<'a> {
-    /// For its shape, owners and vertex order. Its blocks may have been lent to the threads: use `rows`.
+    /// For its shape, owners and vertex order. Its own blocks may have been lent to the threads.
     pub store: &'a Store,
-    pub rows: Rows<'a>,
+    /// The rows of the vertices that this thread owns.
+    pub blocks: &'a [Block],
+    /// If given, they are read as they were at a snapshot's position.
+    pub undo: Option<&'a Undo>,
     pub data: &'a VertexData,
 }
 
@@ -121,28 +117,28 @@ impl Visit<'_> {
     /// The length of a row as it is now.
     #[inline]
     pub fn degree(self, side: Side, at: Slot) -> usize {
-        self.rows.blocks[self.store.shape.block(side, at)].degree(self.store.shape.offset(at))
+        self.blocks[self.store.shape.block(side, at)].degree(self.store.shape.offset(at))
     }
 
     #[inline(always)]
     pub fn prefetch_header(self, at: Slot) {
-        self.rows.blocks[self.store.shape.block(Side::Out, at)].prefetch_header(self.store.shape.offset(at));
+        self.blocks[self.store.shape.block(Side::Out, at)].prefetch_header(self.store.shape.offset(at));
     }
 
     #[inline(always)]
     pub fn prefetch_row(self, at: Slot) {
-        self.rows.blocks[self.store.shape.block(Side::Out, at)].prefetch_row(self.store.shape.offset(at));
+        self.blocks[self.store.shape.block(Side::Out, at)].prefetch_row(self.store.shape.offset(at));
     }
 
     /// Visits a vertex's neighbours until `visit` returns false. Returns how many entries it read.
     #[inline]
     pub fn neighbours_while(self, at: Slot, mut visit: impl FnMut(Slot) -> bool) -> u64 {
         let (shape, mut read) = (self.store.shape, 0);
-        if self.rows.undo.is_some() {
+        if self.undo.is_some() {
             self.for_each_edge(shape.downstream(true), at, |other, _| _ = visit(other));
             return read;
         }
-        let rows = shape.downstream(true).iter().map(|&side| &self.rows.blocks[shape.block(side, at)]);
+        let rows = shape.downstream(true).iter().map(|&side| &self.blocks[shape.block(side, at)]);
         let mut entries = rows.flat_map(|block| block.row(shape.offset(at)).padded()).inspect(|_| read += 1);
         entries.all(|other| other == NIL || visit(other));
         read
@@ -153,7 +149,7 @@ impl Visit<'_> {
     pub fn prefetch_neighbours(self, sides: &[Side], at: Slot, table: &Table) {
         let shape = self.store.shape;
         for &side in sides {
-            let row = self.rows.blocks[shape.block(side, at)].row(shape.offset(at));
+            let row = self.blocks[shape.block(side, at)].row(shape.offset(at));
             row.padded().take(256).for_each(|neighbour| table.prefetch(neighbour));
         }
     }
@@ -172,8 +168,8 @@ impl Visit<'_> {
     pub fn for_each_padded(self, sides: &[Side], at: Slot, mut visit: impl FnMut(Slot, f64)) {
         let shape = self.store.shape;
         for &side in sides {
-            let row = self.rows.blocks[shape.block(side, at)].row(shape.offset(at));
-            match self.rows.undo.and_then(|undo| undo.0.get(&(at, side as usize))) {
+            let row = self.blocks[shape.block(side, at)].row(shape.offset(at));
+            match self.undo.and_then(|undo| undo.0.get(&(at, side as usize))) {
                 None => row.for_each_padded(&mut visit),
                 Some(since) => edges_before(row, since, &mut visit),
             }

@@ -35,7 +35,7 @@ pub use custom::{At, Edge, EventAlgorithm, Neighbour};
 pub(crate) use descriptor::{Descriptor, ScalarKind, ValueFormat};
 pub(crate) use event::{Event, Kind, Note, Version};
 pub(crate) use flow_count::FlowCount;
-pub(crate) use handler::{Handler, Outbox, Rows, Undo, Visit};
+pub(crate) use handler::{Handler, Outbox, Undo, Visit};
 pub(crate) use instance::{Dependence, Instance, Solver, Unfinished};
 pub(crate) use logged::{Batches, Entry};
 pub use logged::{Id, Logged};

@@ -2,7 +2,7 @@
 
 use super::flows::Worker;
 use super::results::{QueryPlan, Results};
-use crate::solver::VertexData;
+use crate::solver::{Instance, VertexData};
 use crate::store::{NameTable, Slot, Table, VACANT};
 use crate::{Name, Order, Query, Value};
 use hashbrown::HashMap;
@@ -25,19 +25,14 @@ pub struct Snapshot {
 impl Snapshot {
     /// A copy of the tables that hold a Worker's results.
     pub(crate) fn of(worker: &Worker, position: u64, batch: u64) -> Snapshot {
-        let kept = |(data, kept): (&VertexData, usize)| VertexData {
-            tables: data.tables[..kept].to_vec(),
+        let kept = |(data, instance): (&VertexData, &Instance)| VertexData {
+            tables: data.tables[..instance.kept].to_vec(),
             total: data.total,
             sources: data.sources.clone(),
         };
         Snapshot {
             queries: worker.queries.clone(),
-            data: worker
-                .data
-                .iter()
-                .zip(worker.instances.iter().map(|instance| instance.kept))
-                .map(kept)
-                .collect(),
+            data: worker.data.iter().zip(&worker.instances).map(kept).collect(),
             order: worker.store.order.clone(),
             name_table: NameTable::clone(&worker.name_table),
             slots: OnceLock::new(),
@@ -73,6 +68,10 @@ impl Snapshot {
                 self.slots.get_mut().into_iter().for_each(|slots| _ = slots.insert(now.name(slot), slot));
             }
         }
+    }
+
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.data.iter().flat_map(|data| &data.tables)
     }
 
     fn results(&self) -> Results<'_> {

@@ -1,5 +1,6 @@
 //! What event mode's threads read while they handle a pack.
 
+use super::in_flight::Label;
 use crate::cluster::Workers;
 use crate::worker::Snapshot;
 use crossbeam_channel::Sender;
@@ -12,6 +13,13 @@ pub(crate) struct Graph {
     /// How many snapshots have been started since the blocks were lent.
     pub(super) epoch: u64,
     pub(super) collecting: Option<Collecting>,
+}
+
+impl Graph {
+    /// The label of a pack that is made now, of updates up to `position`.
+    pub(super) fn label(&self, position: u64) -> Label {
+        Label { epoch: self.epoch, for_snapshot: false, position }
+    }
 }
 
 /// A snapshot that events from before its position are still being applied to.

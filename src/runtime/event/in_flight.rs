@@ -33,7 +33,7 @@ pub(super) type Classes = [bool; 2];
 pub(super) const ALL: Classes = [true, true];
 
 #[derive(Default)]
-pub(super) struct InFlight {
+pub(crate) struct InFlight {
     /// Both classes in one word, so that they can be read at one instant.
     counts: AtomicU64,
     has_failed: AtomicBool,

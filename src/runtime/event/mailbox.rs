@@ -22,8 +22,6 @@ pub(super) struct Mailboxes {
 
 pub(super) fn mailboxes() -> (Address, Mailboxes) {
     let (urgent, updates, peers) = (unbounded(), bounded(MAILBOX_SIZE), bounded(MAILBOX_SIZE));
-    (
-        Address { urgent: urgent.0, updates: updates.0, peers: peers.0 },
-        Mailboxes { urgent: urgent.1, updates: updates.1, peers: peers.1 },
-    )
+    let address = Address { urgent: urgent.0, updates: updates.0, peers: peers.0 };
+    (address, Mailboxes { urgent: urgent.1, updates: updates.1, peers: peers.1 })
 }

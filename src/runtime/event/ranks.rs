@@ -1,12 +1,13 @@
 //! The threads that read what other ranks send in event mode.
 
 use super::in_flight::{Label, Pack};
-use super::remote::{Message, message};
+use super::remote::Message;
 use super::shared::EventRuntime;
 use super::waves::Reply;
 use crate::cluster::{VERTICES_PER_MESSAGE, pack_rows, result_tables, unpack_rows, unpack_vertices};
 use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::solver::Event;
+use bytemuck::Contiguous;
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -16,22 +17,19 @@ impl EventRuntime {
         loop {
             let (_, message) = self.remote.ranks.receive_event();
             let mut message = Unpacker(&message);
-            match message.one() {
-                Message::TAKEN => drop(self.remote.untaken.1.try_recv()),
-                Message::REPLY => drop(self.remote.replies.0.send(message.one())),
-                Message::REPAIR => self.want_repair(),
-                Message::CHANGED => {
+            match Message::from_integer(message.one()) {
+                Some(Message::Taken) => drop(self.remote.untaken.1.try_recv()),
+                Some(Message::Reply) => drop(self.remote.replies.0.send(message.one())),
+                Some(Message::Repair) => self.want_repair(),
+                Some(Message::Changed) => {
                     let graph = self.graph.read();
                     let changed = unpack_rows(&mut message, result_tables(&graph.workers.local));
                     self.publish(&graph, &changed, message.one(), &mut self.shards[0].lock().unpublished);
                 }
-                Message::SNAPSHOT_ROWS => {
+                Some(Message::SnapshotRows) => {
                     let graph = self.graph.read();
                     if let Some(collecting) = &graph.collecting {
-                        unpack_rows(
-                            &mut message,
-                            collecting.snapshot.data.iter().flat_map(|data| &data.tables),
-                        );
+                        unpack_rows(&mut message, collecting.snapshot.tables());
                         collecting.overlap.fetch_add(message.one(), SeqCst);
                     }
                 }
@@ -48,15 +46,15 @@ impl EventRuntime {
         loop {
             let (from, message) = remote.ranks.receive_event();
             let mut message = Unpacker(&message);
-            match message.one() {
-                Message::BIRTHS => self.admit(&unpack_vertices(&mut message), message.one()),
-                Message::SPLIT => {
+            match Message::from_integer(message.one()) {
+                Some(Message::Births) => self.admit(&unpack_vertices(&mut message), message.one()),
+                Some(Message::Split) => {
                     remote.announcements.fetch_add(1, SeqCst);
                     self.split(message.one(), 0, None);
                 }
-                Message::PROBE => self.reply(remote.reply(&self.in_flight)),
-                Message::FETCH_SNAPSHOT => self.send_snapshot(),
-                Message::PACK => {
+                Some(Message::Probe) => self.reply(remote.reply(&self.in_flight)),
+                Some(Message::FetchSnapshot) => self.send_snapshot(),
+                Some(Message::Pack) => {
                     let [announcements, epoch, for_snapshot, position]: [u64; 4] = message.one();
                     let label = Label { epoch, for_snapshot: for_snapshot != 0, position };
                     early[from].push_back((announcements, Pack { events: message.array(), label }));
@@ -72,12 +70,8 @@ impl EventRuntime {
         }
     }
 
-    fn tell_manager(&self, kind: u8, body: impl FnOnce(&mut Vec<u8>)) {
-        self.remote.ranks.send_event(MANAGER, message(kind, body));
-    }
-
     fn reply(&self, reply: Reply) {
-        self.tell_manager(Message::REPLY, |message| pack(message, &[reply]));
+        self.remote.tell(MANAGER, Message::Reply, |message| pack(message, &[reply]));
     }
 
     fn sort_to_threads(&self, from: usize, Pack { events, label }: Pack) {
@@ -86,14 +80,12 @@ impl EventRuntime {
         drop(graph);
         for (address, events) in self.addresses.iter().zip(by_thread).filter(|(_, events)| !events.is_empty())
         {
-            self.deliver(
-                if from == MANAGER { &address.updates } else { &address.peers },
-                Pack { events, label },
-            );
+            let mailbox = if from == MANAGER { &address.updates } else { &address.peers };
+            self.deliver(mailbox, Pack { events, label });
         }
         self.remote.received[label.class()].fetch_add(1, SeqCst);
         if from == MANAGER {
-            self.tell_manager(Message::TAKEN, |_| {});
+            self.remote.tell(MANAGER, Message::Taken, |_| {});
         }
     }
 
@@ -101,12 +93,8 @@ impl EventRuntime {
         if let Some(collecting) = self.end_collecting() {
             let vertices: Vec<_> = self.graph.read().workers.local.store.local_vertices().collect();
             for vertices in vertices.chunks(VERTICES_PER_MESSAGE) {
-                self.tell_manager(Message::SNAPSHOT_ROWS, |message| {
-                    pack_rows(
-                        message,
-                        collecting.snapshot.data.iter().flat_map(|data| &data.tables),
-                        vertices,
-                    );
+                self.remote.tell(MANAGER, Message::SnapshotRows, |message| {
+                    pack_rows(message, collecting.snapshot.tables(), vertices);
                     pack(message, &[collecting.overlap.swap(0, SeqCst)]);
                 });
             }

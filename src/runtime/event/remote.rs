@@ -3,10 +3,8 @@
 use super::in_flight::{Classes, InFlight, Pack};
 use super::mailbox::MAILBOX_SIZE;
 use super::waves::{self, Reply};
-use crate::cluster::{pack_rows, pack_vertices, result_tables};
-use crate::parallel::{MANAGER, Ranks, pack};
-use crate::store::Slot;
-use crate::worker::{Mutation, Worker};
+use crate::parallel::{Ranks, pack, packed};
+use bytemuck::Contiguous;
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::time::Duration;
@@ -14,31 +12,24 @@ use std::time::Duration;
 const BETWEEN_PROBES: Duration = Duration::from_micros(200);
 
 /// The kinds of message.
-pub(super) struct Message;
-
-impl Message {
+#[derive(Clone, Copy, Contiguous)]
+#[repr(u8)]
+pub(super) enum Message {
     // From the Manager.
-    pub const BIRTHS: u8 = 0;
-    pub const SPLIT: u8 = 1;
-    pub const PROBE: u8 = 2;
-    pub const FETCH_SNAPSHOT: u8 = 3;
-    const PAUSE: u8 = 4;
+    Births,
+    Split,
+    Probe,
+    FetchSnapshot,
+    Pause,
     // From any rank.
-    pub const PACK: u8 = 5;
+    Pack,
     // To the Manager.
-    pub const TAKEN: u8 = 6;
-    pub const REPLY: u8 = 7;
-    pub const CHANGED: u8 = 8;
-    pub const SNAPSHOT_ROWS: u8 = 9;
-    pub const REPAIR: u8 = 10;
-    const STOP: u8 = 11;
-}
-
-pub(super) fn message(kind: u8, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut message = Vec::new();
-    pack(&mut message, &[kind]);
-    body(&mut message);
-    message
+    Taken,
+    Reply,
+    Changed,
+    SnapshotRows,
+    Repair,
+    Stop,
 }
 
 pub(super) struct Remote {
@@ -59,76 +50,42 @@ impl Remote {
         Remote { ranks, announcements: AtomicU64::new(0), sent, received, untaken, replies: unbounded() }
     }
 
-    fn tell_workers(&self, kind: u8, body: impl Fn(&mut Vec<u8>)) {
-        self.ranks.managed().for_each(|rank| self.ranks.send_event(rank, message(kind, &body)));
+    /// Sends one rank a message, whose arguments `body` packs.
+    pub fn tell(&self, rank: usize, kind: Message, body: impl FnOnce(&mut Vec<u8>)) {
+        let mut message = packed(&[kind as u8]);
+        body(&mut message);
+        self.ranks.send_event(rank, message);
+    }
+
+    pub fn tell_workers(&self, kind: Message, body: impl Fn(&mut Vec<u8>)) {
+        self.ranks.managed().for_each(|rank| self.tell(rank, kind, &body));
+    }
+
+    /// The same, for what the Workers must follow before they open any later pack.
+    pub fn announce(&self, kind: Message, body: impl Fn(&mut Vec<u8>)) {
+        self.announcements.fetch_add(1, SeqCst);
+        self.tell_workers(kind, body);
     }
 
     /// Sends a question to every Worker, and returns their replies in order of arrival.
-    fn ask_workers(&self, kind: u8) -> Vec<Reply> {
+    pub fn ask_workers(&self, kind: Message) -> Vec<Reply> {
         self.tell_workers(kind, |_| {});
         self.replies.1.iter().take(self.ranks.managed().len()).collect()
     }
 
     pub fn restart_counts(&self) {
-        self.sent
-            .iter()
-            .chain(&self.received)
-            .chain([&self.announcements])
-            .for_each(|count| count.store(0, SeqCst));
-    }
-
-    pub fn announce_births(&self, mutation: &Mutation, position: u64) {
-        self.announcements.fetch_add(1, SeqCst);
-        self.tell_workers(Message::BIRTHS, |message| {
-            pack_vertices(mutation, message);
-            pack(message, &[position]);
-        });
-    }
-
-    pub fn announce_split(&self, position: u64) {
-        self.announcements.fetch_add(1, SeqCst);
-        self.tell_workers(Message::SPLIT, |message| pack(message, &[position]));
-    }
-
-    pub fn fetch_snapshot(&self) {
-        self.ask_workers(Message::FETCH_SNAPSHOT);
-    }
-
-    pub fn ask_to_pause(&self) {
-        self.tell_workers(Message::PAUSE, |_| {});
-    }
-
-    pub fn want_repair(&self) {
-        if self.ranks.rank != MANAGER {
-            self.ranks.send_event(MANAGER, message(Message::REPAIR, |_| {}));
-        }
-    }
-
-    pub fn stop_listening(&self) {
-        if !self.ranks.managed().is_empty() {
-            self.ranks.send_event(MANAGER, message(Message::STOP, |_| {}));
-        }
-    }
-
-    pub fn send_changed(&self, local: &Worker, changed: &mut Vec<Slot>, position: u64) {
-        changed.sort_unstable();
-        changed.dedup();
-        let body = |message: &mut Vec<u8>| {
-            pack_rows(message, result_tables(local), changed);
-            pack(message, &[position]);
-        };
-        self.ranks.send_event(MANAGER, message(Message::CHANGED, body));
+        let counts = self.sent.iter().chain(&self.received).chain([&self.announcements]);
+        counts.for_each(|count| count.store(0, SeqCst));
     }
 
     pub fn send(&self, rank: usize, Pack { events, label }: &Pack) {
         self.sent[label.class()].fetch_add(1, SeqCst);
         let header =
             [self.announcements.load(SeqCst), label.epoch, label.for_snapshot.into(), label.position];
-        let body = |message: &mut Vec<u8>| {
+        self.tell(rank, Message::Pack, |message| {
             pack(message, &[header]);
             pack(message, events);
-        };
-        self.ranks.send_event(rank, message(Message::PACK, body));
+        });
     }
 
     /// Waits while the Workers are too far behind.
@@ -147,7 +104,7 @@ impl Remote {
     pub fn wait(&self, in_flight: &InFlight, classes: Classes) {
         in_flight.wait(classes);
         if !self.ranks.managed().is_empty() {
-            let wave = || [self.ask_workers(Message::PROBE), vec![self.reply(in_flight)]].concat();
+            let wave = || [self.ask_workers(Message::Probe), vec![self.reply(in_flight)]].concat();
             waves::wait(classes, wave, || std::thread::sleep(BETWEEN_PROBES));
         }
     }

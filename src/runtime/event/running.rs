@@ -1,9 +1,11 @@
 //! Starting and ending event mode's threads.
 
 use super::mailbox::mailboxes;
+use super::remote::Message;
 use super::shared::{EventRuntime, Observer};
 use super::worker::EventWorker;
 use crate::cluster::{self, Command, Workers};
+use crate::parallel::MANAGER;
 use crate::{Error, Result};
 use crossbeam_channel::{Receiver, bounded};
 use std::sync::Arc;
@@ -57,7 +59,9 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         self.runtime.dismiss();
-        self.runtime.remote.stop_listening();
+        if !self.runtime.remote.ranks.managed().is_empty() {
+            self.runtime.remote.tell(MANAGER, Message::Stop, |_| {});
+        }
         self.threads.drain(..).for_each(|thread| drop(thread.join()));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::in_flight::Pack;
-use crate::solver::{Event, Handler, Kind, Outbox, Rows, Undo, Version, VertexData, Visit};
+use crate::solver::{Event, Handler, Kind, Outbox, Undo, Version, VertexData, Visit};
 use crate::store::{Block, ENTRY_AHEAD, EdgeChange, Effect, HEADER_AHEAD, Slot, Tally};
 use crate::worker::Worker;
 use smallvec::SmallVec;
@@ -197,8 +197,8 @@ impl Shard {
         let store = &graph.workers.local.store;
         self.outbox.instance = instance;
         if version != Version::Snapshot {
-            let rows = Rows { blocks: &self.blocks, undo: None };
-            call(Visit { store, rows, data: &graph.workers.local.data[instance] }, &mut self.outbox);
+            let data = &graph.workers.local.data[instance];
+            call(Visit { store, blocks: &self.blocks, undo: None, data }, &mut self.outbox);
         }
         if version != Version::Current
             && let Some(collecting) = &graph.collecting
@@ -210,11 +210,10 @@ impl Shard {
     #[cold]
     fn run_in_snapshot(&mut self, graph: &Graph, data: &VertexData, call: &dyn Fn(Visit, &mut Outbox)) {
         let (sent, changed) = (self.outbox.events.len(), self.outbox.changed.len());
-        let (pending, rows) =
-            (self.outbox.pending.len(), Rows { blocks: &self.blocks, undo: Some(&self.undo) });
+        let (pending, store) = (self.outbox.pending.len(), &graph.workers.local.store);
         // No repair can see the graph as it was, so nothing of a snapshot is deferred.
         let (work, credit) = (self.outbox.work, std::mem::replace(&mut self.outbox.credit, u64::MAX));
-        call(Visit { store: &graph.workers.local.store, rows, data }, &mut self.outbox);
+        call(Visit { store, blocks: &self.blocks, undo: Some(&self.undo), data }, &mut self.outbox);
         (self.outbox.work, self.outbox.credit) = (work, credit);
         self.pending_in_snapshot.extend(self.outbox.pending.drain(pending..));
         self.outbox.events[sent..].iter_mut().for_each(|event| event.set_version(Version::Snapshot));

@@ -6,9 +6,10 @@
 use super::graph::{Collecting, Graph};
 use super::in_flight::{ALL, InFlight, Label, Pack};
 use super::mailbox::Address;
-use super::remote::Remote;
+use super::remote::{Message, Remote};
 use super::shard::Shard;
-use crate::cluster::{Command, Workers, announce};
+use crate::cluster::{Command, Workers, announce, pack_rows, pack_vertices, result_tables};
+use crate::parallel::{MANAGER, pack};
 use crate::solver::{Event, Undo};
 use crate::store::{Block, NIL, Slot, Store, Tally};
 use crate::worker::{Mutation, Results};
@@ -28,7 +29,7 @@ pub(crate) struct EventRuntime {
     pub graph: RwLock<Graph>,
     pub(super) shards: Vec<Mutex<Shard>>,
     pub(super) addresses: Vec<Address>,
-    pub(super) in_flight: InFlight,
+    pub in_flight: InFlight,
     pub(super) remote: Remote,
     /// Held by whoever is waiting for quiescence in order to act on it.
     pub(super) watching: Mutex<()>,
@@ -78,14 +79,6 @@ impl EventRuntime {
         }
     }
 
-    pub fn has_failed(&self) -> bool {
-        self.in_flight.has_failed()
-    }
-
-    pub fn pass_on_failure(&self) {
-        self.in_flight.pass_on_failure();
-    }
-
     pub(super) fn dismiss(&self) {
         self.addresses.iter().for_each(|address| drop(address.urgent.send(None)));
     }
@@ -111,7 +104,7 @@ impl EventRuntime {
         let _watching = self.watching.lock();
         self.remote.wait(&self.in_flight, ALL);
         self.hand_over_snapshot();
-        self.remote.ask_to_pause();
+        self.remote.tell_workers(Message::Pause, |_| {});
         self.is_repair_wanted.store(false, SeqCst);
         self.take_back()
     }
@@ -122,16 +115,13 @@ impl EventRuntime {
         self.swap_blocks(&mut local.store);
         for mut shard in self.shards.iter().map(Mutex::lock) {
             tally = tally + std::mem::take(&mut shard.tally);
-            let (outbox, instances) = (&mut shard.outbox, &mut local.instances);
-            outbox
-                .orphans
-                .drain(..)
-                .for_each(|(instance, at)| instances[instance].unfinished.orphans.push(at));
-            outbox
-                .deferred
-                .drain(..)
-                .for_each(|(instance, at)| instances[instance].unfinished.deferred.push(at));
-            work += std::mem::take(&mut outbox.work);
+            for (instance, at) in shard.outbox.orphans.drain(..) {
+                local.instances[instance].unfinished.orphans.push(at);
+            }
+            for (instance, at) in shard.outbox.deferred.drain(..) {
+                local.instances[instance].unfinished.deferred.push(at);
+            }
+            work += std::mem::take(&mut shard.outbox.work);
         }
         let tally = local.count_edges(tally);
         (graph, tally, work)
@@ -151,7 +141,7 @@ impl EventRuntime {
         if self.graph.read().collecting.is_none() {
             return;
         }
-        self.remote.fetch_snapshot();
+        self.remote.ask_workers(Message::FetchSnapshot);
         if let Some(Collecting { mut snapshot, overlap, recipient: Some(recipient) }) = self.end_collecting()
         {
             snapshot.overlap = overlap.into_inner();
@@ -192,13 +182,11 @@ impl EventRuntime {
         self.in_flight.pass_on_failure();
         self.admit(mutation, position);
         let graph = self.graph.read();
-        let (local, label) =
-            (&graph.workers.local, Label { epoch: graph.epoch, for_snapshot: false, position });
+        let (local, label) = (&graph.workers.local, graph.label(position));
         let (store, threads) = (&local.store, self.shards.len());
         let mut by_route = vec![Vec::new(); threads + local.ranks.count()];
-        by_route
+        by_route[..threads]
             .iter_mut()
-            .take(threads)
             .for_each(|events| events.reserve(mutation.edits.len() * 5 / 4 / threads));
         for edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
             // Every update of one pair must take the same route, or one could overtake another.
@@ -252,34 +240,41 @@ impl EventRuntime {
         let (store, mut by_thread) = (&graph.workers.local.store, vec![Vec::new(); self.shards.len()]);
         for birth in &mutation.births {
             store.order.set(birth.slot, birth.order);
-            by_thread
-                .get_mut(store.route(birth.slot))
-                .into_iter()
-                .for_each(|events| events.push(Event::init(birth.slot)));
+            if let Some(events) = by_thread.get_mut(store.route(birth.slot)) {
+                events.push(Event::init(birth.slot));
+            }
         }
         // Only now, as a Worker may answer at once with the new vertices' values.
-        self.remote.announce_births(mutation, position);
-        self.deliver_urgently(
-            by_thread.into_iter(),
-            Label { epoch: graph.epoch, for_snapshot: false, position },
-        );
+        self.remote.announce(Message::Births, |message| {
+            pack_vertices(mutation, message);
+            pack(message, &[position]);
+        });
+        self.deliver_urgently(by_thread.into_iter(), graph.label(position));
     }
 
     /// Passes on what a pack has changed: to the observer and the feed, or to the Manager's rank.
     pub(super) fn report(&self, graph: &Graph, shard: &mut Shard, needed_repair: bool) {
-        if !needed_repair && shard.outbox.needs_repair() {
+        let (local, Shard { outbox, position, unpublished, .. }) = (&graph.workers.local, shard);
+        if !needed_repair && outbox.needs_repair() {
             self.want_repair();
-            self.remote.want_repair();
-        }
-        if graph.workers.local.tracking && !shard.outbox.changed.is_empty() {
-            match graph.workers.are_local() {
-                true => self.publish(graph, &shard.outbox.changed, shard.position, &mut shard.unpublished),
-                false => {
-                    self.remote.send_changed(&graph.workers.local, &mut shard.outbox.changed, shard.position)
-                }
+            if local.ranks.rank != MANAGER {
+                self.remote.tell(MANAGER, Message::Repair, |_| {});
             }
         }
-        shard.outbox.changed.clear();
+        let changed = &mut outbox.changed;
+        if local.tracking && !changed.is_empty() {
+            if graph.workers.are_local() {
+                self.publish(graph, changed, *position, unpublished);
+            } else {
+                changed.sort_unstable();
+                changed.dedup();
+                self.remote.tell(MANAGER, Message::Changed, |message| {
+                    pack_rows(message, result_tables(local), changed);
+                    pack(message, &[*position]);
+                });
+            }
+        }
+        changed.clear();
     }
 
     pub(super) fn publish(

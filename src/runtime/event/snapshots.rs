@@ -5,7 +5,9 @@
 
 use super::graph::{Collecting, Graph};
 use super::in_flight::{Classes, Label};
+use super::remote::Message;
 use super::shared::EventRuntime;
+use crate::parallel::pack;
 use crate::solver::Event;
 use crate::worker::Snapshot;
 use crossbeam_channel::{Receiver, Sender, bounded};
@@ -44,7 +46,7 @@ impl EventRuntime {
         let (epoch, (recipient, collected)) = (self.graph.read().epoch, bounded(1));
         self.finish_snapshot(epoch);
         self.split(position, batch, Some(recipient));
-        self.remote.announce_split(position);
+        self.remote.announce(Message::Split, |message| pack(message, &[position]));
         PendingSnapshot { runtime: Arc::downgrade(self), epoch: epoch + 1, collected }
     }
 
@@ -56,7 +58,7 @@ impl EventRuntime {
         let deferred = self.shards.iter().map(|shard| std::mem::take(&mut shard.lock().outbox.deferred));
         let events = deferred
             .map(|deferred| deferred.into_iter().map(|(instance, at)| Event::resume(instance, at)).collect());
-        self.deliver_urgently(events, Label { epoch: graph.epoch, for_snapshot: false, position });
+        self.deliver_urgently(events, graph.label(position));
         graph.epoch += 1;
     }
 

@@ -7,14 +7,12 @@ use super::in_flight::{Label, Pack};
 use super::mailbox::{MAILBOX_SIZE, Mailboxes};
 use super::shared::EventRuntime;
 use crate::solver::{Event, Version};
-use crossbeam_channel::{Receiver, Select, TrySendError};
+use crossbeam_channel::{Select, TrySendError};
 use std::collections::VecDeque;
 
 pub(super) struct EventWorker {
     thread: usize,
-    urgent: Receiver<Option<Pack>>,
-    updates: Receiver<Pack>,
-    peers: Receiver<Pack>,
+    inbox: Mailboxes,
     /// For each thread, this one too, the packs that are yet to go to it.
     waiting: Vec<VecDeque<Pack>>,
     /// For each route, the events of the pack that is being made.
@@ -23,15 +21,10 @@ pub(super) struct EventWorker {
 }
 
 impl EventWorker {
-    pub fn new(
-        thread: usize,
-        Mailboxes { urgent, updates, peers }: Mailboxes,
-        threads: usize,
-        ranks: usize,
-    ) -> Self {
+    pub fn new(thread: usize, inbox: Mailboxes, threads: usize, ranks: usize) -> Self {
         let (waiting, sorting) =
             ((0..threads).map(|_| VecDeque::new()).collect(), vec![Vec::new(); threads + ranks]);
-        EventWorker { thread, urgent, updates, peers, waiting, sorting, is_dismissed: false }
+        EventWorker { thread, inbox, waiting, sorting, is_dismissed: false }
     }
 
     pub fn run(mut self, runtime: &EventRuntime) {
@@ -40,8 +33,8 @@ impl EventWorker {
             let takes_updates = self.waiting.iter().map(VecDeque::len).sum::<usize>() < MAILBOX_SIZE;
             let mail = [
                 self.waiting[self.thread].pop_front(),
-                self.peers.try_recv().ok(),
-                takes_updates.then(|| self.updates.try_recv().ok()).flatten(),
+                self.inbox.peers.try_recv().ok(),
+                takes_updates.then(|| self.inbox.updates.try_recv().ok()).flatten(),
             ];
             let is_idle = mail.iter().all(Option::is_none) & !self.open_urgent(runtime);
             for pack in mail.into_iter().flatten() {
@@ -62,10 +55,10 @@ impl EventWorker {
     }
 
     fn listen<'a>(&'a self, select: &mut Select<'a>, takes_updates: bool) {
-        select.recv(&self.urgent);
-        select.recv(&self.peers);
+        select.recv(&self.inbox.urgent);
+        select.recv(&self.inbox.peers);
         if takes_updates {
-            select.recv(&self.updates);
+            select.recv(&self.inbox.updates);
         }
     }
 
@@ -86,7 +79,7 @@ impl EventWorker {
     /// before opening it puts its `init` first.
     fn open_urgent(&mut self, runtime: &EventRuntime) -> bool {
         let mut any = false;
-        while let Ok(pack) = self.urgent.try_recv() {
+        while let Ok(pack) = self.inbox.urgent.try_recv() {
             any = true;
             match pack {
                 Some(pack) => self.open(runtime, pack),
@@ -105,7 +98,7 @@ impl EventWorker {
         runtime.report(&graph, &mut shard, needed_repair);
 
         let (store, size) = (&graph.workers.local.store, graph.workers.local.tuning.pack_size);
-        let label = Label { epoch: graph.epoch, for_snapshot: false, position: shard.position };
+        let label = graph.label(shard.position);
         let mut seal = |route: usize, events: Vec<Event>| {
             let for_snapshot =
                 graph.collecting.is_some() && events.iter().any(|event| event.version() != Version::Current);
@@ -142,8 +135,8 @@ impl EventWorker {
         while !workers.iter().any(|worker| worker.is_dismissed) {
             let has_mail = |&(to, from): &(usize, usize)| match from.checked_sub(threads) {
                 None => !workers[from].waiting[to].is_empty(),
-                Some(0) => !workers[to].updates.is_empty(),
-                Some(_) => !workers[to].peers.is_empty() || !workers[to].urgent.is_empty(),
+                Some(0) => !workers[to].inbox.updates.is_empty(),
+                Some(_) => !workers[to].inbox.peers.is_empty() || !workers[to].inbox.urgent.is_empty(),
             };
             let mailboxes = (0..threads).flat_map(|to| (0..threads + 2).map(move |from| (to, from)));
             let ready: Vec<_> = mailboxes.filter(has_mail).collect();
@@ -157,8 +150,8 @@ impl EventWorker {
             let (to, from) = ready[(crate::algorithm::scramble(draws) >> 32) as usize % ready.len()];
             let pack = match from.checked_sub(threads) {
                 None => workers[from].waiting[to].pop_front(),
-                Some(0) => workers[to].updates.try_recv().ok(),
-                Some(_) => workers[to].peers.try_recv().ok(),
+                Some(0) => workers[to].inbox.updates.try_recv().ok(),
+                Some(_) => workers[to].inbox.peers.try_recv().ok(),
             };
             workers[to].open_urgent(runtime);
             pack.into_iter().for_each(|pack| workers[to].open(runtime, pack));

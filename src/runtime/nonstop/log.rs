@@ -4,14 +4,16 @@ use crate::solver::{Batches, Entry};
 use parking_lot::{Condvar, Mutex};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Ending {
+    #[default]
     No,
     /// Once a round that began at this position or later is exact.
     WhenExact(u64),
     Now,
 }
 
+#[derive(Default)]
 struct Inner {
     /// None once they have passed the limit, and before the first round.
     batches: Option<Batches>,
@@ -37,16 +39,7 @@ pub(crate) struct Log {
 
 impl Log {
     pub fn new(position: u64, limit: usize) -> Log {
-        let inner = Inner {
-            batches: None,
-            entries: 0,
-            position,
-            taken: position,
-            is_settled: false,
-            is_final: false,
-            ending: Ending::No,
-            has_ended: false,
-        };
+        let inner = Inner { position, taken: position, ..Inner::default() };
         Log { inner: Mutex::new(inner), moved: Condvar::new(), limit }
     }
 
@@ -98,11 +91,8 @@ impl Log {
     /// Has the analysis end after its present round, or if `when_exact` once it has caught up.
     pub fn close(&self, when_exact: bool) {
         let mut inner = self.inner.lock();
-        inner.ending = if when_exact && inner.ending != Ending::Now {
-            Ending::WhenExact(inner.position)
-        } else {
-            Ending::Now
-        };
+        let can_wait = when_exact && inner.ending != Ending::Now;
+        inner.ending = if can_wait { Ending::WhenExact(inner.position) } else { Ending::Now };
         self.moved.notify_all();
     }
 
@@ -112,9 +102,6 @@ impl Log {
     }
 
     pub fn wait_until_ended(&self) {
-        let mut inner = self.inner.lock();
-        while !inner.has_ended {
-            self.moved.wait(&mut inner);
-        }
+        self.moved.wait_while(&mut self.inner.lock(), |inner| !inner.has_ended);
     }
 }

@@ -112,7 +112,7 @@ impl Handler for Recolouring {
     ) {
         let colours = Colours::of(visit.store, visit.data);
         // The rows of a snapshot may have been shorter than they are now.
-        let length = |side| if visit.rows.undo.is_some() { 0 } else { visit.degree(side, at) };
+        let length = |side| if visit.undo.is_some() { 0 } else { visit.degree(side, at) };
         if effect == Effect::Removed
             && (colours.colour(other) < colours.colour(at)
                 || colours.may_exceed_degree(at, length, visit.store.shape))

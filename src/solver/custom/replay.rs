@@ -3,8 +3,7 @@
 //! Its values may depend on the events that it has seen, so it is never started again to save work.
 
 use crate::solver::{
-    Budget, Context, Event, FlowCount, Handler, Kind, Outbox, Outcome, OverBudget, Rows, Solver, VertexData,
-    Visit,
+    Budget, Context, Event, FlowCount, Handler, Kind, Outbox, Outcome, OverBudget, Solver, VertexData, Visit,
 };
 use crate::store::{Delta, EdgeChange, Effect, Side, Slot, Table, VACANT};
 use hashbrown::HashMap;
@@ -17,7 +16,7 @@ pub(crate) struct Replay {
 }
 
 fn visit<'a>(cx: Context<'a>, data: &'a VertexData) -> Visit<'a> {
-    Visit { store: cx.store, rows: Rows { blocks: &cx.store.blocks, undo: None }, data }
+    Visit { store: cx.store, blocks: &cx.store.blocks, undo: None, data }
 }
 
 impl Replay {
