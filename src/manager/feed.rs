@@ -5,14 +5,17 @@ use crate::store::{Names, Renumbering, Slot};
 use crate::worker::{Results, Worker};
 use crate::{Change, Name, Value};
 
+/// Stands for a value that is to be published again: no result is NaN on purpose, and NaN equals nothing.
+const UNKNOWN: Value = Value::Real(f64::NAN);
+
 pub(crate) struct Feed {
     /// The relative change below which an approximate real is not published again.
     threshold: f64,
     /// For each column, whether it is approximate.
     approximate: Vec<bool>,
     /// A row for each slot, which counts only where `is_published` says so.
-    pub published: Vec<Value>,
-    pub is_published: Vec<bool>,
+    published: Vec<Value>,
+    is_published: Vec<bool>,
     /// Published vertices that have left, with their place in vertex order and their last row.
     departed: Vec<(u64, Name, Vec<Value>)>,
 }
@@ -24,21 +27,21 @@ impl Feed {
 
     /// Has every row published again, as the columns have changed.
     pub fn forget_columns(&mut self) {
-        self.published.fill(Value::Real(f64::NAN));
-        self.departed.iter_mut().for_each(|(_, _, row)| row.fill(Value::Real(f64::NAN)));
+        self.published.fill(UNKNOWN);
+        self.departed.iter_mut().for_each(|(_, _, row)| row.fill(UNKNOWN));
     }
 
     /// Makes room for every slot and column.
     fn fit(&mut self, worker: &Worker) {
         self.approximate.clear();
-        self.approximate
-            .extend(worker.queries.iter().flat_map(|plan| plan.columns.iter().map(|_| plan.approximate)));
+        for plan in &worker.queries {
+            self.approximate.extend(plan.columns.iter().map(|_| plan.descriptor.is_approximate()));
+        }
         self.is_published.resize(worker.store.slots(), false);
-        // No result is NaN on purpose, and NaN equals nothing.
-        self.published.resize(worker.store.slots() * self.approximate.len(), Value::Real(f64::NAN));
+        self.published.resize(worker.store.slots() * self.approximate.len(), UNKNOWN);
     }
 
-    pub fn row_mut(&mut self, slot: Slot) -> &mut [Value] {
+    fn row_mut(&mut self, slot: Slot) -> &mut [Value] {
         let width = self.approximate.len();
         &mut self.published[slot as usize * width..][..width]
     }
@@ -67,14 +70,9 @@ impl Feed {
         for Change { vertex, values } in changes {
             let Some(mut row) = values else { continue };
             if !is_delivered || row.len() != self.approximate.len() {
-                row = vec![Value::Real(f64::NAN); self.approximate.len()];
+                row = vec![UNKNOWN; self.approximate.len()];
             }
-            if let Some(slot) = names.slot(&vertex) {
-                self.row_mut(slot).swap_with_slice(&mut row);
-                self.is_published[slot as usize] = true;
-            } else {
-                self.departed.push((vertex.as_integer().unwrap_or(u64::MAX), vertex, row));
-            }
+            self.put_back(names, (vertex.as_integer().unwrap_or(u64::MAX), vertex, row));
         }
     }
 
@@ -92,17 +90,16 @@ impl Feed {
     /// A name that is back before its removal was published has, to the feed's reader, never left.
     pub fn note_returns(&mut self, worker: &Worker, names: &Names) {
         self.fit(worker);
-        for (order, vertex, mut row) in std::mem::take(&mut self.departed) {
-            match names.slot(&vertex) {
-                Some(slot) => {
-                    // A row of other columns is NaN, so that it is replaced.
-                    row.resize(self.approximate.len(), Value::Real(f64::NAN));
-                    self.row_mut(slot).swap_with_slice(&mut row);
-                    self.is_published[slot as usize] = true;
-                }
-                None => self.departed.push((order, vertex, row)),
-            }
-        }
+        std::mem::take(&mut self.departed).into_iter().for_each(|departed| self.put_back(names, departed));
+    }
+
+    /// Keeps a published row with its vertex, or else among the departed.
+    fn put_back(&mut self, names: &Names, (order, vertex, mut row): (u64, Name, Vec<Value>)) {
+        let Some(slot) = names.slot(&vertex) else { return self.departed.push((order, vertex, row)) };
+        // A row of other columns is unknown throughout, so that it is replaced.
+        row.resize(self.approximate.len(), UNKNOWN);
+        self.row_mut(slot).swap_with_slice(&mut row);
+        self.is_published[slot as usize] = true;
     }
 
     /// Compares `vertices` with what was published, and returns the differences in vertex order.

@@ -15,10 +15,10 @@ impl Manager {
         if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
             self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
         }
-        let (Parts { columns, instances, reading, approximate, descriptor }, query) = (parts, Query::new());
+        let (Parts { columns, instances, reading, descriptor }, query) = (parts, Query::new());
         let instances =
             instances.into_iter().map(|instance| self.add_instance(&mut workers.local, instance)).collect();
-        workers.local.queries.push(QueryPlan { query, columns, instances, reading, approximate, descriptor });
+        workers.local.queries.push(QueryPlan { query, columns, instances, reading, descriptor });
         self.outrun_state();
         self.publisher.note_columns();
         Ok(query)
@@ -44,11 +44,8 @@ impl Manager {
             edges(&mut |from, to, weight| bad = bad.or((!is_usable(weight)).then_some((from, to, weight))));
         }
         if let Some((from, to, weight)) = bad {
-            return Err(Error::Weight {
-                from: worker.results().name(from),
-                to: worker.results().name(to),
-                weight,
-            });
+            let results = worker.results();
+            return Err(Error::Weight { from: results.name(from), to: results.name(to), weight });
         }
         self.resolver.checks_weights = true;
         Ok(())

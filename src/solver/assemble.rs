@@ -4,7 +4,7 @@ use super::accumulative::Converged;
 use super::colour::{Colouring, Colours, Recolouring};
 use super::custom::{Custom, EventAlgorithm, Replay};
 use super::degree::{Counting, RowLengths};
-use super::readers::{ColumnReader, CountReader, LaneReader, Reading, ScalarReader, SelectiveReader};
+use super::readers::Reading;
 use super::rounds::{Rounds, SumKernel, VoteKernel};
 use super::selective::{Monotone, Paths, Repair};
 use super::{Dependence, Descriptor, Handler, Instance, ScalarKind, Solver, ValueFormat, VertexData};
@@ -13,7 +13,6 @@ use crate::algorithm::{
 };
 use crate::store::Table;
 use crate::{Error, Name, Result};
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 /// Anything that can be attached to an [`Engine`](crate::Engine): the built-in algorithms, and all that
@@ -33,7 +32,6 @@ pub struct Parts {
     pub(crate) columns: Vec<String>,
     pub(crate) instances: Vec<(Instance, VertexData)>,
     pub(crate) reading: Reading,
-    pub(crate) approximate: bool,
     pub(crate) descriptor: Descriptor,
 }
 
@@ -71,26 +69,17 @@ pub(crate) fn reachable(source: Name) -> (Instance, VertexData) {
     selective(&Arc::new(Reachable([source])))
 }
 
-fn single(
-    columns: &[&str],
-    instance: (Instance, VertexData),
-    reader: impl ColumnReader + 'static,
-    descriptor: Descriptor,
-) -> Result<Parts> {
+/// A query of one instance.
+fn single(columns: &[&str], one: (Instance, VertexData), reading: Reading, descriptor: Descriptor) -> Parts {
     let columns = columns.iter().map(|&column| column.into()).collect();
-    Ok(Parts {
-        columns,
-        instances: vec![instance],
-        reading: Reading::Own(Arc::new(reader)),
-        approximate: false,
-        descriptor,
-    })
+    Parts { columns, instances: vec![one], reading, descriptor }
 }
 
 impl<A: Selective> Assemble<IsSelective> for A {
     fn assemble(self) -> Result<Parts> {
         let (descriptor, algorithm) = (Descriptor::selective(&self), Arc::new(self));
-        single(&[algorithm.column()], selective(&algorithm), SelectiveReader(algorithm.clone()), descriptor)
+        let reading = Reading::selective(algorithm.clone());
+        Ok(single(&[algorithm.column()], selective(&algorithm), reading, descriptor))
     }
 }
 
@@ -111,14 +100,8 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
             }
         };
         let instances = vec![(Instance { kept: 1, reads_weights: A::WEIGHTED, ..instance }, data)];
-        let columns = algorithm.columns();
-        Ok(Parts {
-            columns,
-            instances,
-            descriptor: Descriptor::accumulative(&*algorithm),
-            reading: Reading::Own(Arc::new(LaneReader(algorithm))),
-            approximate: true,
-        })
+        let (columns, descriptor) = (algorithm.columns(), Descriptor::accumulative(&*algorithm));
+        Ok(Parts { columns, instances, reading: Reading::lanes(algorithm), descriptor })
     }
 }
 
@@ -129,7 +112,7 @@ impl<A: EventAlgorithm> Assemble<IsEvent> for A {
         let batch = instance(Replay::new(handler.clone()), vec![Table::new(1, 0)], handler.0.sources());
         let (instance, data) = reacting(handler.clone(), batch);
         let instance = (Instance { reads_weights: A::WEIGHTED, ..instance }, data);
-        single(&[handler.0.column()], instance, ScalarReader::<A::Value>(PhantomData), descriptor)
+        Ok(single(&[handler.0.column()], instance, Reading::scalar::<A::Value>(), descriptor))
     }
 }
 
@@ -137,7 +120,8 @@ impl Assemble<IsBuiltIn> for Degree {
     fn assemble(self) -> Result<Parts> {
         let batch = instance(RowLengths::default(), vec![Table::new(2, 0)], &[]);
         let descriptor = Descriptor::new("Degree", ValueFormat::Degrees);
-        single(&["in_degree", "out_degree"], reacting(Arc::new(Counting), batch), CountReader, descriptor)
+        let instance = reacting(Arc::new(Counting), batch);
+        Ok(single(&["in_degree", "out_degree"], instance, Reading::counts(), descriptor))
     }
 }
 
@@ -146,7 +130,7 @@ impl Assemble<IsBuiltIn> for Colour {
         let batch = instance(Colouring::default(), Colours::tables(self.priority), &[]);
         let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
         let descriptor = Descriptor::new(identity, ValueFormat::Colour);
-        single(&["colour"], reacting(Arc::new(Recolouring), batch), CountReader, descriptor)
+        Ok(single(&["colour"], reacting(Arc::new(Recolouring), batch), Reading::counts(), descriptor))
     }
 }
 
@@ -155,7 +139,7 @@ impl Assemble<IsBuiltIn> for Communities {
         let batch = instance(Rounds::new(VoteKernel, self.iterations, false), vec![Table::new(1, 0)], &[]);
         let identity = format!("Communities [{} rounds]", self.iterations);
         let descriptor = Descriptor::new(identity, ValueFormat::Scalar(ScalarKind::Vertex));
-        single(&["community"], batch, ScalarReader::<VertexId>(PhantomData), descriptor)
+        Ok(single(&["community"], batch, Reading::scalar::<VertexId>(), descriptor))
     }
 }
 
@@ -163,12 +147,6 @@ impl Assemble<IsBuiltIn> for Reach {
     fn assemble(self) -> Result<Parts> {
         let instances = self.sources.into_iter().map(reachable).collect();
         let descriptor = Descriptor::new("Reach", ValueFormat::paths::<Reachable>());
-        Ok(Parts {
-            columns: vec!["sources".into()],
-            instances,
-            reading: Reading::Sources,
-            approximate: false,
-            descriptor,
-        })
+        Ok(Parts { columns: vec!["sources".into()], instances, reading: Reading::Sources, descriptor })
     }
 }

@@ -64,6 +64,11 @@ impl Descriptor {
         Descriptor { identity: identity.into(), format }
     }
 
+    /// Whether the query's reals move a little with almost any update.
+    pub fn is_approximate(&self) -> bool {
+        matches!(self.format, ValueFormat::Lanes)
+    }
+
     pub fn selective<A: Selective>(algorithm: &A) -> Self {
         let scalar = ScalarKind::of::<A::Value>().name();
         let prefer = if A::PREFER == Prefer::Least { "least" } else { "greatest" };

@@ -13,8 +13,6 @@ pub(crate) struct QueryPlan {
     pub columns: Vec<String>,
     pub instances: Vec<usize>,
     pub reading: Reading,
-    /// Whether its reals move a little with almost any update.
-    pub approximate: bool,
     pub descriptor: Descriptor,
 }
 
@@ -48,8 +46,8 @@ impl<'a> Results<'a> {
     pub fn append(self, query: &QueryPlan, slot: Slot, row: &mut Vec<Value>) {
         let end = row.len() + query.columns.len();
         match &query.reading {
-            Reading::Own(reader) => {
-                reader.read(&self.data[query.instances[0]], slot, self.order.get(slot), self.name_table, row);
+            Reading::Own(read) => {
+                read(&self.data[query.instances[0]], slot, self.order.get(slot), self.name_table, row);
             }
             Reading::Sources => {
                 let searches = query.instances.iter().map(|&instance| &self.data[instance]);
