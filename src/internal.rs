@@ -2,11 +2,9 @@
 //! documentation, it is not public API and may change in any release.
 
 pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
-pub use crate::checkpoint::{Consumed, Marks, Settings};
 #[cfg(feature = "mpi")]
 pub use crate::cluster::Job;
 pub use crate::cluster::Spread;
-pub use crate::manager::{Redelivery, Replayed};
 pub use crate::parallel::{Traffic, Transport};
 pub use crate::partition::{Partitioner, Quality, Start};
 pub use crate::tuning::Tuning;

@@ -1,19 +1,13 @@
 //! Rows of the change feed as bytes.
 
 use super::codec::{Cursor, Put, malformed};
-use crate::{Name, Result, Value};
+use crate::{Change, Name, Result, Value};
 
-pub(crate) trait RowWriter {
-    /// `values` is `None` for a vertex that has been removed.
-    fn row(&mut self, vertex: &Name, values: Option<&[Value]>);
-}
-
-impl RowWriter for Vec<u8> {
-    fn row(&mut self, vertex: &Name, values: Option<&[Value]>) {
-        self.name(vertex);
-        self.number(values.map_or(0, |values| values.len() as u64 + 1));
-        values.into_iter().flatten().for_each(|value| write_value(self, value));
-    }
+/// `values` is `None` for a vertex that has been removed.
+pub(crate) fn write_row(out: &mut Vec<u8>, vertex: &Name, values: Option<&[Value]>) {
+    out.name(vertex);
+    out.number(values.map_or(0, |values| values.len() as u64 + 1));
+    values.into_iter().flatten().for_each(|value| write_value(out, value));
 }
 
 fn write_value(out: &mut Vec<u8>, value: &Value) {
@@ -44,12 +38,12 @@ fn write_value(out: &mut Vec<u8>, value: &Value) {
 }
 
 /// Decodes the rows in the rest of `bytes`.
-pub(crate) fn read_rows<T>(mut bytes: Cursor, row: impl Fn(Name, Option<Vec<Value>>) -> T) -> Result<Vec<T>> {
+pub(crate) fn read_rows(mut bytes: Cursor) -> Result<Vec<Change>> {
     let mut rows = Vec::new();
     while bytes.has_more() {
         let (vertex, count) = (bytes.name()?, bytes.number()?.checked_sub(1));
         let values = count.map(|count| (0..count).map(|_| read_value(&mut bytes)).collect());
-        rows.push(row(vertex, values.transpose()?));
+        rows.push(Change { vertex, values: values.transpose()? });
     }
     Ok(rows)
 }

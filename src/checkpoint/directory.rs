@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 /// A process that has just been killed holds its lock until the system has cleared it away.
 const LOCK_PATIENCE: Duration = Duration::from_millis(500);
 
-pub(super) type Marker = Box<dyn FnMut() -> io::Result<Marks> + Send + Sync>;
+type Marker = Box<dyn FnMut() -> io::Result<Marks> + Send + Sync>;
 
 /// A directory in which an engine keeps its graph and results, so that they survive a crash.
 ///
@@ -23,8 +23,10 @@ pub(super) type Marker = Box<dyn FnMut() -> io::Result<Marks> + Send + Sync>;
 pub struct StateDir {
     pub(super) disk: Disk,
     pub(super) every: Option<u64>,
-    pub(super) settings: Settings,
-    pub(super) marker: Option<Marker>,
+    /// What must be the same when the state is resumed, besides the engine's own settings.
+    pub(crate) settings: Settings,
+    /// Called for each checkpoint, while nothing is being published.
+    pub(crate) marker: Option<Marker>,
     pub(crate) saved: Option<Saved>,
     /// The system lets go of it when the file is closed, however the process ends.
     _lock: File,
@@ -65,16 +67,6 @@ impl StateDir {
 
 #[doc(hidden)]
 impl StateDir {
-    /// Adds to what must be the same when the state is resumed.
-    pub fn add_settings(&mut self, settings: Settings) {
-        self.settings.extend(settings);
-    }
-
-    /// `marker` is called for each checkpoint, while nothing is being published.
-    pub fn mark_with(&mut self, marker: impl FnMut() -> io::Result<Marks> + Send + Sync + 'static) {
-        self.marker = Some(Box::new(marker));
-    }
-
     /// `hook` is told of each `create`, `write`, `sync`, `rename`, `truncate` and `remove` before it
     /// happens, and can make it fail.
     pub fn with_hook(mut self, hook: impl Fn(&str, &Path) -> io::Result<()> + Send + Sync + 'static) -> Self {

@@ -36,11 +36,8 @@ impl Disk {
 
     pub fn create(&self, name: &str) -> Result<Appender> {
         let path = self.folder.join(name);
-        Ok(Appender {
-            file: self.attempt("create", &path, || File::create(&path))?,
-            path,
-            disk: self.clone(),
-        })
+        let file = self.attempt("create", &path, || File::create(&path))?;
+        Ok(Appender { file, path, disk: self.clone() })
     }
 
     /// Opens a file to go on after its first `length` bytes.

@@ -4,6 +4,7 @@ use super::codec::{Cursor, Put};
 use super::disk::{Appender, failed};
 use crate::io::shown_path;
 use crate::{Error, Result};
+use bytemuck::Contiguous;
 use parking_lot::Mutex;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -16,7 +17,8 @@ const PREAMBLE: usize = 16;
 const FRAME_MAGIC: &[u8; 3] = b"\xf1GF";
 const FRAME_HEADER: usize = 28;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Contiguous)]
+#[repr(u8)]
 pub(crate) enum Kind {
     Start = 0,
     Head = 1,
@@ -30,11 +32,6 @@ pub(crate) enum Kind {
     Updates = 9,
     Changes = 10,
 }
-
-const KINDS: [Kind; 11] = {
-    use Kind::*;
-    [Start, Head, Vertices, Edges, Values, Window, Feed, Met, End, Updates, Changes]
-};
 
 /// The first frame of a file, which says where it belongs.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -65,7 +62,7 @@ fn agrees(bytes: &[u8], checksum: u32) -> bool {
 impl Frame {
     fn parse(header: &[u8], at: u64) -> Option<Frame> {
         let mut bytes = Cursor(header.get(..FRAME_HEADER)?.strip_prefix(FRAME_MAGIC)?);
-        let kind = *KINDS.get(usize::from(bytes.byte().ok()?))?;
+        let kind = Kind::from_integer(bytes.byte().ok()?)?;
         let [length, synced, checksum, own] = [8, 8, 4, 4].map(|width| bytes.fixed(width).unwrap_or(0));
         let frame =
             Frame { kind, start: at + FRAME_HEADER as u64, length, checksum: checksum as u32, synced };

@@ -4,8 +4,8 @@ use super::codec::Put;
 use super::frames::{FrameWriter, Kind, Start};
 use super::log::{Stamp, entry};
 use super::saved::{CHECKPOINT, LOG, file_name, generations};
-use super::{Consumed, Head, RowWriter, Saved, StateDir, write_updates};
-use crate::{Batch, Name, Result, Value};
+use super::{Consumed, Head, Saved, StateDir, write_row, write_updates};
+use crate::{Batch, Change, Result};
 use std::hash::{BuildHasher, RandomState};
 use std::time::{Duration, Instant};
 
@@ -126,14 +126,13 @@ impl Journal {
 
     /// Records what the feed is about to report. If that is lost it is worked out again, so it waits for
     /// the next sync.
-    pub fn log_changes<'a>(
-        &mut self,
-        batch: u64,
-        rows: impl Iterator<Item = (&'a Name, Option<&'a [Value]>)>,
-    ) -> Result<()> {
+    pub fn log_changes(&mut self, batch: u64, changes: &[Change]) -> Result<()> {
+        if self.is_behind() {
+            return self.check();
+        }
         let fill = |out: &mut Vec<u8>| {
             out.fixed(batch, 8);
-            rows.for_each(|(vertex, values)| out.row(vertex, values));
+            changes.iter().for_each(|change| write_row(out, &change.vertex, change.values.as_deref()));
         };
         self.guarded(|this| this.append(Kind::Changes, fill).map(drop))
     }

@@ -14,15 +14,13 @@ mod log;
 mod saved;
 mod updates;
 
-pub(crate) use changes::{RowWriter, read_rows};
+pub(crate) use changes::{read_rows, write_row};
 pub(crate) use codec::{Cursor, Put, ensure};
 pub use directory::StateDir;
 pub(crate) use edges::{EdgeWriter, read_edges};
 pub(crate) use frames::{Frame, FrameFile, FrameWriter, Kind};
-pub(crate) use head::{Head, MemberHead};
-pub use head::{Marks, Settings};
+pub(crate) use head::{Head, Marks, MemberHead, Settings};
 pub(crate) use journal::Journal;
 pub(crate) use log::Stamp;
 pub(crate) use saved::Saved;
-pub use updates::Consumed;
-pub(crate) use updates::{read_updates, write_updates};
+pub(crate) use updates::{Consumed, read_updates, write_updates};

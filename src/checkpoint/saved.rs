@@ -71,10 +71,8 @@ impl Saved {
                     match (generation..=newest).try_for_each(|generation| saved.add_log(folder, generation)) {
                         Err(error) if faults.is_empty() => return Err(error),
                         Err(error) => {
-                            return Err(refuse(
-                                &faults,
-                                &format!("the one before cannot stand in, as {error}"),
-                            ));
+                            let why = format!("the one before cannot stand in, as {error}");
+                            return Err(refuse(&faults, &why));
                         }
                         Ok(()) => {}
                     }

@@ -1,9 +1,9 @@
 //! An engine with a state directory.
 
 use super::batch::Engine;
+use crate::Result;
 use crate::checkpoint::{Journal, StateDir};
-use crate::manager::{Redelivery, Replay, Replayed, has_saved_triggers};
-use crate::{Error, Result};
+use crate::manager::{Recovery, Redelivery, Replayed};
 use std::time::Instant;
 
 impl Engine {
@@ -43,10 +43,10 @@ impl Engine {
     /// After a failure to write, as on a full disk, the engine refuses all updates, and may show results
     /// that are not durable. A new engine resumes all that was reported before.
     pub fn keep_state(&mut self, state: StateDir) -> Result<bool> {
-        let has_others = state.saved.as_ref().is_some_and(|saved| !has_saved_triggers(&self.manager, saved));
+        let has_others = state.saved.as_ref().is_some_and(|saved| !self.manager.has_saved_triggers(saved));
         let has_any = !self.manager.publisher.triggers.read().armed.is_empty();
         let alerts = if has_others && has_any { Redelivery::Anew } else { Redelivery::Last };
-        self.keep_state_with(state, Redelivery::Last, alerts, |_, _| Ok::<(), Error>(()))
+        self.keep_state_with(state, Redelivery::Last, alerts, |_, _| Ok(()))
     }
 
     /// Writes a checkpoint now, so that resuming has nothing to replay or report again. They are also
@@ -59,50 +59,46 @@ impl Engine {
             manager.checkpoint(workers, manager.publisher.is_up_to_date(&workers.local))
         })
     }
-}
 
-#[doc(hidden)]
-impl Engine {
     /// Whether [`Engine::keep_state`] would accept `state` as this engine's.
-    pub fn check_state(&self, state: &StateDir) -> Result<()> {
+    pub(crate) fn check_state(&self, state: &StateDir) -> Result<()> {
         self.check_poison().and_then(|()| self.manager.check_state(&self.workers, state))
     }
 
     /// As [`Engine::keep_state`], for a caller that continues files of `changes` and `alerts`.
-    pub fn keep_state_with<E: From<Error>>(
+    pub(crate) fn keep_state_with(
         &mut self,
         mut state: StateDir,
         changes: Redelivery,
         alerts: Redelivery,
-        mut visit: impl FnMut(&mut Engine, Replayed) -> Result<(), E>,
-    ) -> Result<bool, E> {
+        mut visit: impl FnMut(&mut Engine, Replayed) -> Result<()>,
+    ) -> Result<bool> {
         self.check_state(&state)?;
         let Some(saved) = state.saved.take() else {
             self.manager.journal = Some(Box::new(Journal::new(state)));
             return Ok(false);
         };
         let started = Instant::now();
-        let mut replay =
-            self.guarded(|manager, workers| Replay::start(manager, workers, &saved, changes, alerts))?;
+        let mut recovery =
+            self.guarded(|manager, workers| Recovery::start(manager, workers, &saved, changes, alerts))?;
         let (mut journal, started) = (Journal::resume(state, &saved, started.elapsed())?, Instant::now());
         visit(self, Replayed::Position)?;
-        for (log, frame) in saved.logs.iter().flat_map(|log| log.frames.iter().map(move |frame| (log, frame)))
-        {
-            let replay = &mut replay;
-            if let Some(reached) =
-                self.guarded(move |manager, workers| Replay::frame(replay, manager, workers, log, frame))?
-            {
-                visit(self, reached)?;
+        for log in &saved.logs {
+            for frame in &log.frames {
+                let reached =
+                    self.guarded(|manager, workers| recovery.frame(manager, workers, log, frame))?;
+                reached.map_or(Ok(()), |reached| visit(self, reached))?;
             }
         }
-        replay.check()?;
+        recovery.last.check()?;
         visit(self, Replayed::End)?;
         (journal.work, self.unreported) = (started.elapsed(), None);
-        self.changes = self.guarded(|manager, workers| replay.finish(manager, workers, &saved, journal))?;
+        self.changes = self.guarded(|manager, workers| recovery.finish(manager, workers, &saved, journal))?;
         Ok(true)
     }
 
     /// The number of the last batch.
+    #[doc(hidden)]
     pub fn batch_number(&self) -> u64 {
         self.manager.batch
     }

@@ -14,8 +14,7 @@ mod steps;
 mod triggers;
 mod weight;
 
-pub use durable::{Redelivery, Replayed};
-pub(crate) use durable::{Replay, has_saved_triggers};
+pub(crate) use durable::{Recovery, Redelivery, Replayed};
 pub use handle::ResultHandle;
 pub(crate) use queries::{missing_sources, path};
 pub use report::Report;

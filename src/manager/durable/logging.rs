@@ -98,10 +98,6 @@ impl Manager {
 
     pub fn log_changes(&mut self, changes: &[Change]) -> Result<()> {
         let Some(journal) = self.journal.as_mut().filter(|_| !changes.is_empty()) else { return Ok(()) };
-        if journal.is_behind() {
-            return journal.check();
-        }
-        journal
-            .log_changes(self.batch, changes.iter().map(|change| (&change.vertex, change.values.as_deref())))
+        journal.log_changes(self.batch, changes)
     }
 }

@@ -8,5 +8,4 @@ mod save;
 mod settings;
 mod values;
 
-pub use recovery::{Redelivery, Replayed};
-pub(crate) use recovery::{Replay, has_saved_triggers};
+pub(crate) use recovery::{Recovery, Redelivery, Replayed};

@@ -8,7 +8,7 @@ use crate::{Batch, Change, Result};
 
 /// What a resuming engine reports again, of the changes or the alerts since its checkpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Redelivery {
+pub(crate) enum Redelivery {
     /// Those of the last batch, which the earlier run may not have passed on, and event mode's alerts.
     Last,
     /// All, for a caller that can tell which it has.
@@ -19,7 +19,7 @@ pub enum Redelivery {
 
 /// A point that resuming has reached.
 #[derive(Clone, Copy, Debug)]
-pub enum Replayed<'a> {
+pub(crate) enum Replayed<'a> {
     /// The engine has reached a position at which the earlier run stood.
     Position,
     /// Under [`Redelivery::All`], a batch's number and what the feed reported for it.
@@ -29,21 +29,21 @@ pub enum Replayed<'a> {
 }
 
 /// The replay of the logs that follow a checkpoint.
-pub(crate) struct Replay {
+pub(crate) struct Recovery {
     changes: Redelivery,
     alerts: Redelivery,
     batches_left: usize,
-    last: Solved,
+    pub last: Solved,
     buffer: Vec<u8>,
     batch: Batch,
     rows: Vec<Change>,
 }
 
-pub(crate) fn has_saved_triggers(manager: &Manager, saved: &Saved) -> bool {
-    manager.publisher.triggers.read().columns() == saved.head.triggers
-}
-
 impl Manager {
+    pub fn has_saved_triggers(&self, saved: &Saved) -> bool {
+        self.publisher.triggers.read().columns() == saved.head.triggers
+    }
+
     /// Whether `state` can be this engine's.
     pub fn check_state(&self, workers: &Workers, state: &StateDir) -> Result<()> {
         if self.journal.is_some() {
@@ -56,7 +56,7 @@ impl Manager {
     }
 }
 
-impl Replay {
+impl Recovery {
     /// Restores the checkpoint.
     pub fn start(
         manager: &mut Manager,
@@ -71,7 +71,7 @@ impl Replay {
         }
         let triggers = manager.publisher.triggers.clone();
         triggers.write().make_room(workers.local.store.slots());
-        if alerts != Redelivery::Anew && has_saved_triggers(manager, saved) {
+        if alerts != Redelivery::Anew && manager.has_saved_triggers(saved) {
             restore::triggers(&triggers.read(), &saved.checkpoint, &slots)?;
         } else if alerts != Redelivery::Anew && saved.head.reported {
             // The caller goes on with the same conditions, some of which it used to test itself.
@@ -83,9 +83,9 @@ impl Replay {
         }
         let batches_left = saved.logs.iter().flat_map(|log| log.of_kind(Kind::Updates)).count();
         let (buffer, batch, rows) = Default::default();
-        let replay = Replay { changes, alerts, batches_left, last, buffer, batch, rows };
-        replay.check_triggers(manager, workers, batches_left);
-        Ok(replay)
+        let recovery = Recovery { changes, alerts, batches_left, last, buffer, batch, rows };
+        recovery.check_triggers(manager, workers, batches_left);
+        Ok(recovery)
     }
 
     /// Replays one frame of a log, and returns the point reached if the caller is to hear of it.
@@ -103,11 +103,9 @@ impl Replay {
             self.last =
                 manager.advance(workers, &self.batch).map_err(|error| log.damaged(&error.to_string()))?;
             (manager.batch, self.batches_left) = (stamp.batch, self.batches_left - 1);
-            manager
-                .publisher
-                .feed
-                .iter_mut()
-                .for_each(|feed| feed.note_returns(&workers.local, &manager.resolver.names));
+            if let Some(feed) = &mut manager.publisher.feed {
+                feed.note_returns(&workers.local, &manager.resolver.names);
+            }
             manager.tend_layout(workers, false);
             // Event mode may have logged any number of later updates before it got to these.
             self.check_triggers(manager, workers, if stamp.is_live { 0 } else { self.batches_left });
@@ -116,9 +114,8 @@ impl Replay {
         let is_wanted = frame.kind == Kind::Changes && self.changes != Redelivery::Anew;
         let Some(feed) = manager.publisher.feed.as_mut().filter(|_| is_wanted) else { return Ok(None) };
         let number;
-        (number, self.rows) = log.read(frame, &mut self.buffer, |mut bytes| {
-            Ok((bytes.fixed(8)?, read_rows(bytes, |vertex, values| Change { vertex, values })?))
-        })?;
+        (number, self.rows) =
+            log.read(frame, &mut self.buffer, |mut bytes| Ok((bytes.fixed(8)?, read_rows(bytes)?)))?;
         let is_delivered = self.changes == Redelivery::All || self.batches_left > 0;
         feed.recall(&workers.local, &manager.resolver.names, self.rows.clone(), is_delivered);
         Ok((self.changes == Redelivery::All).then_some(Replayed::Changes(number, &self.rows)))
@@ -131,11 +128,6 @@ impl Replay {
         } else if self.last.check().is_ok() {
             manager.publisher.check_triggers(&workers.local, fires.then_some(manager.position));
         }
-    }
-
-    /// Fails if an algorithm has no result for the graph as it now is.
-    pub fn check(&self) -> Result<()> {
-        self.last.check()
     }
 
     /// Hands the Manager its journal, and returns the changes that are to be reported again.
@@ -163,12 +155,8 @@ impl Replay {
         if manager.journal.as_ref().is_some_and(|journal| journal.is_current) {
             return Ok(Vec::new());
         }
-        let changes = manager.publisher.publish(
-            &workers.local,
-            &manager.resolver.names,
-            manager.position,
-            manager.batch,
-        );
+        let Manager { publisher, resolver, position, batch, .. } = manager;
+        let changes = publisher.publish(&workers.local, &resolver.names, *position, *batch);
         manager.log_changes(&changes).map(|()| changes)
     }
 }

@@ -1,7 +1,6 @@
 //! Reading a checkpoint into an empty engine, on any number of ranks.
 
 use super::{restore_edges, values};
-use crate::Change;
 use crate::checkpoint::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
 use crate::cluster::Workers;
 use crate::manager::steps::{Manager, Solved};
@@ -142,13 +141,7 @@ fn window(manager: &mut Manager, head: &Head, file: &FrameFile) -> Result<()> {
 pub(super) fn feed(manager: &mut Manager, worker: &Worker, file: &FrameFile) -> Result<()> {
     let Some(feed) = &mut manager.publisher.feed else { return Ok(()) };
     file.each(Kind::Feed, |bytes| {
-        feed.recall(
-            worker,
-            &manager.resolver.names,
-            read_rows(bytes, |vertex, values| Change { vertex, values })?,
-            true,
-        );
-        Ok(())
+        read_rows(bytes).map(|rows| feed.recall(worker, &manager.resolver.names, rows, true))
     })
 }
 

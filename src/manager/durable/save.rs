@@ -3,7 +3,7 @@
 use super::{settings, values};
 use crate::Result;
 use crate::checkpoint::{
-    EdgeWriter, FrameWriter, Head, Journal, Kind, MemberHead, Put, RowWriter, write_updates,
+    EdgeWriter, FrameWriter, Head, Journal, Kind, MemberHead, Put, write_row, write_updates,
 };
 use crate::cluster::Workers;
 use crate::manager::steps::Manager;
@@ -105,9 +105,11 @@ fn values(worker: &Worker, slots: &[Slot], indices: &[u32], file: &mut FrameWrit
 
 fn feed(manager: &Manager, worker: &Worker, slots: &[Slot], file: &mut FrameWriter) -> Result<()> {
     let Some(feed) = &manager.publisher.feed else { return Ok(()) };
-    file.write(Kind::Feed, |out| feed.departed().for_each(|(vertex, row)| out.row(vertex, Some(row))))?;
+    file.write(Kind::Feed, |out| {
+        feed.departed().for_each(|(vertex, row)| write_row(out, vertex, Some(row)))
+    })?;
     each_vertex(file, (Kind::Feed, None), slots, |slot, out| {
-        feed.row(slot).into_iter().for_each(|row| out.row(&worker.results().name(slot), Some(row)))
+        feed.row(slot).into_iter().for_each(|row| write_row(out, &worker.results().name(slot), Some(row)))
     })
 }
 

@@ -38,7 +38,7 @@ impl Resume {
         if let Some(batches) = every {
             directory = directory.checkpoint_every(batches);
         }
-        directory.add_settings(settings::of(pipeline)?);
+        directory.settings = settings::of(pipeline)?;
         engine.check_state(&directory)?;
         let outputs = Outputs::plan(pipeline, &directory)?;
         if let Some((batch, held)) = directory.held() {
@@ -46,17 +46,12 @@ impl Resume {
             let updates = counted(held.iter().map(|held| held.updates).sum::<u64>(), "update", "updates");
             notes.push(format!("resuming from {}, which holds {updates}", shown(path.display())));
             for (index, (stream, name)) in streams.iter_mut().zip(&pipeline.streams).enumerate() {
-                notes.extend(catch_up(
-                    pipeline,
-                    stream,
-                    name,
-                    batch,
-                    held.get(index).copied().unwrap_or_default(),
-                )?);
+                let held = held.get(index).copied().unwrap_or_default();
+                notes.extend(catch_up(pipeline, stream, name, batch, held)?);
             }
             notes.iter().for_each(|note| pipeline.note(note));
         }
-        directory.mark_with(outputs.marker());
+        directory.marker = Some(Box::new(outputs.marker()));
         Ok(Resume { directory: Some(directory), outputs })
     }
 
