@@ -90,9 +90,7 @@ impl<'a> Session<'a> {
         })?;
         let report = Report { batch: engine.batch_number(), edges: engine.edge_count(), ..Report::default() };
         let result = BatchResult::of(engine, &report, Duration::ZERO);
-        sinks.iter_mut().try_for_each(|sink| sink.resumed(engine, &result))?;
-        resume.outputs.have_caught_up(engine.position());
-        Ok(())
+        sinks.iter_mut().try_for_each(|sink| sink.resumed(engine, &result))
     }
 
     /// Ends loading, and computes batch 0. A run that has been resumed is past that.

@@ -22,12 +22,8 @@ pub struct Ingested {
 impl Ingested {
     /// Adds what came next.
     fn absorb(&mut self, mut later: Ingested) {
-        let (sum, report) = (&mut self.report, later.report);
-        sum.added += report.added;
-        sum.deleted += report.deleted;
-        sum.ignored += report.ignored;
-        sum.update_time += report.update_time;
-        (sum.vertices, sum.edges, self.position) = (report.vertices, report.edges, later.position);
+        self.report = later.report.plus(std::mem::take(&mut self.report));
+        self.position = later.position;
         self.read_time += later.read_time;
         self.updates.append(&mut later.updates);
     }

@@ -7,7 +7,7 @@ use super::session::Session;
 use super::sinks::{BatchResult, Sink};
 use crate::io::{Stop, Stream};
 use crate::nonstop::Round;
-use crate::{Batch, BuiltIn, Engine, NonStop, Result};
+use crate::{Batch, BuiltIn, Engine, NonStop, Report, Result};
 use backlog::{Backlog, Ingested};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -28,7 +28,8 @@ pub(super) fn run<'a>(
         outcome: Ok(()),
     }));
     let backlog = Arc::new(Backlog::default());
-    let report = session.compute()?;
+    // Only the idle query has run so far, and its flows are no work of the first round.
+    let report = Report { flows_run: 0, ..session.compute()? };
     backlog.record(Ingested { report, read_time: session.loaded.time, ..Ingested::default() });
 
     let mut session = session.switch(Engine::into_nonstop)?;

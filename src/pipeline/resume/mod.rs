@@ -8,6 +8,7 @@ mod repeats;
 mod settings;
 
 pub use outputs::Outputs;
+pub use repeats::Written;
 
 use super::config::Pipeline;
 use crate::checkpoint::Consumed;

@@ -22,7 +22,6 @@ const FIRST_ALERTS_DUE: &str = "--alerts due";
 pub struct Outputs {
     changes: Option<Arc<Continued>>,
     alerts: Option<Arc<Continued>>,
-    written: Written,
     /// Whether the vertices that met a condition from the start have been alerted, by any run. The sink sets it.
     pub has_alerted: Arc<AtomicBool>,
     pub(super) resumes: bool,
@@ -115,7 +114,7 @@ impl Outputs {
         let has_alerted = alerts.as_ref().is_some_and(|output| output.redelivery != Redelivery::Anew)
             && state.mark(FIRST_ALERTS_DUE).is_none();
         let (has_alerted, resumes) = (Arc::new(has_alerted.into()), state.held().is_some());
-        Ok(Outputs { changes, alerts, has_alerted, written: Written::default(), resumes })
+        Ok(Outputs { changes, alerts, has_alerted, resumes })
     }
 
     fn each(&self) -> impl Iterator<Item = &Arc<Continued>> {
@@ -154,21 +153,17 @@ impl Outputs {
         Ok((output, continued.mark > Some(0)))
     }
 
-    pub fn alerts(&self, path: &Path) -> Result<Output> {
+    /// The output, and the alerts that it has beyond its mark.
+    pub fn alerts(&self, path: &Path) -> Result<(Output, Written)> {
         let Some(file) = self.alerts.as_ref().map_or(Ok(None), |output| output.open())? else {
-            return Output::live(path);
+            return Ok((Output::live(path)?, Written::default()));
         };
-        self.written.add(&file.keep_lines()?);
-        Output::through(path, self.written.filter(file))
+        let written = Written::of(&file.keep_lines()?);
+        Ok((Output::through(path, file)?, written))
     }
 
     pub fn stats(&self, path: &Path) -> Result<Output> {
         if self.resumes { Output::append(path) } else { Output::live(path) }
-    }
-
-    /// Resuming has replayed the updates up to `position`, and their alerts have been flushed.
-    pub fn have_caught_up(&self, position: u64) {
-        self.written.forget_until(position);
     }
 
     pub fn close(&self) -> Result<()> {

@@ -4,14 +4,11 @@
 //! they are matched by vertex and column.
 
 use hashbrown::HashMap;
-use parking_lot::Mutex;
-use std::io::{self, Write};
-use std::sync::Arc;
 
 /// For each vertex and column, the positions of the earlier run's alerts that have not come again,
 /// the latest first.
-#[derive(Clone, Default)]
-pub struct Written(Arc<Mutex<HashMap<Vec<u8>, Vec<u64>>>>);
+#[derive(Default)]
+pub struct Written(HashMap<Vec<u8>, Vec<u64>>);
 
 /// The start of an alert's line, up to the colon after its column.
 fn subject(line: &[u8]) -> &[u8] {
@@ -30,49 +27,25 @@ fn position(line: &[u8]) -> Option<u64> {
 }
 
 impl Written {
-    pub fn add(&self, lines: &[u8]) {
-        let written = &mut *self.0.lock();
+    pub fn of(lines: &[u8]) -> Written {
+        let mut written = Written::default();
         for line in lines.rsplit(|&byte| byte == b'\n') {
-            written.entry_ref(subject(line)).or_default().push(position(line).unwrap_or(0));
+            written.0.entry_ref(subject(line)).or_default().push(position(line).unwrap_or(0));
         }
+        written
     }
 
     /// Stops expecting the alerts up to `position`. In event mode some rest on values that did not last.
-    pub fn forget_until(&self, position: u64) {
-        self.0.lock().retain(|_, positions| {
+    pub fn forget_until(&mut self, position: u64) {
+        self.0.retain(|_, positions| {
             positions.retain(|&at| at > position);
             !positions.is_empty()
         });
     }
 
-    pub fn filter<W: Write>(&self, output: W) -> Filter<W> {
-        Filter { written: self.clone(), output, unfinished: Vec::new() }
-    }
-}
-
-pub struct Filter<W> {
-    written: Written,
-    output: W,
-    unfinished: Vec<u8>,
-}
-
-impl<W: Write> Write for Filter<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (mut new, written) = (Vec::new(), &mut *self.written.0.lock());
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
-            self.unfinished.extend_from_slice(piece);
-            if piece.ends_with(b"\n") {
-                if written.get_mut(subject(&self.unfinished)).and_then(Vec::pop).is_none() {
-                    new.extend_from_slice(&self.unfinished);
-                }
-                self.unfinished.clear();
-            }
-        }
-        self.output.write_all(&new).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+    /// Whether the file has this alert already. Each earlier one stands for one new one.
+    pub fn take(&mut self, line: &[u8]) -> bool {
+        !self.0.is_empty() && self.0.get_mut(subject(line)).and_then(Vec::pop).is_some()
     }
 }
 
@@ -86,14 +59,12 @@ mod tests {
             format!("{{\"vertex\":{vertex},\"level\":{level},\"position\":{position}}}\n")
         };
         let (odd, other) = (r#""a:\":\\""#, r#""a:\":b""#);
-        let written = Written::default();
-        written.add([line(odd, 1, 5), line("7", 1, 6), line("8", 1, 20)].concat().as_bytes());
-        let mut filter = written.filter(Vec::new());
-        for byte in [line(other, 1, 9), line(odd, 2, 9), line(odd, 3, 9)].concat().bytes() {
-            filter.write_all(&[byte]).unwrap();
-        }
+        let mut written =
+            Written::of([line(odd, 1, 5), line("7", 1, 6), line("8", 1, 20)].concat().as_bytes());
+        let first = [line(other, 1, 9), line(odd, 2, 9), line(odd, 3, 9)];
+        assert_eq!(first.map(|line| written.take(line.as_bytes())), [false, true, false]);
         written.forget_until(10);
-        filter.write_all([line("7", 1, 20), line("8", 1, 20)].concat().as_bytes()).unwrap();
-        assert_eq!(filter.output, [line(other, 1, 9), line(odd, 3, 9), line("7", 1, 20)].concat().as_bytes());
+        let later = [line("7", 1, 20), line("8", 1, 20)];
+        assert_eq!(later.map(|line| written.take(line.as_bytes())), [false, true]);
     }
 }

@@ -4,7 +4,7 @@ use super::sink::{BatchResult, Sink};
 use super::triggers::BatchTriggers;
 use crate::io::{Output, write_json, write_json_name};
 use crate::pipeline::config::Pipeline;
-use crate::pipeline::resume::Outputs;
+use crate::pipeline::resume::{Outputs, Written};
 use crate::registry::Mode;
 use crate::{Alert, Change, Engine, Name, Result, Trigger, Value};
 use parking_lot::Mutex;
@@ -26,15 +26,19 @@ struct Lines {
     is_urgent: bool,
     /// Standard error if there is none.
     output: Option<Output>,
+    /// Those that an earlier run wrote after its checkpoint.
+    written: Written,
     /// The engine's callbacks cannot fail, so an error waits here for the batch to end.
     error: Option<io::Error>,
 }
 
 impl Alerts {
     pub fn open(pipeline: &Pipeline, engine: &mut Engine, outputs: &Outputs, live: bool) -> Result<Self> {
-        let output = pipeline.alerts.as_deref().map(|path| outputs.alerts(path)).transpose()?;
-        let is_urgent = live && pipeline.mode == Mode::Event;
-        let lines = Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, error: None }));
+        let (output, written) =
+            pipeline.alerts.as_deref().map(|path| outputs.alerts(path)).transpose()?.unzip();
+        let (is_urgent, written) = (live && pipeline.mode == Mode::Event, written.unwrap_or_default());
+        let lines =
+            Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, written, error: None }));
         // In event mode a passing value could meet a condition that does not last, so it waits for a batch's end.
         let (by_engine, by_batch): (Vec<_>, Vec<_>) =
             pipeline.conditions()?.into_iter().partition(|condition| {
@@ -72,13 +76,15 @@ impl Alerts {
 
 impl Lines {
     fn add(&mut self, vertex: &Name, column: &str, value: &Value, position: u64) {
-        let line = &mut self.pending;
+        let (start, line) = (self.pending.len(), &mut self.pending);
         line.extend_from_slice(b"{\"vertex\":");
         write_json_name(line, vertex);
         let _ = write!(line, ",\"{column}\":");
         write_json(line, value);
         let _ = writeln!(line, ",\"position\":{position}}}");
-        if self.is_urgent {
+        if self.written.take(&line[start..]) {
+            line.truncate(start);
+        } else if self.is_urgent {
             self.error = self.deliver().err();
         }
     }
@@ -115,7 +121,7 @@ impl Sink for Alerts {
     }
 
     fn resumed(&mut self, engine: &Engine, _: &BatchResult) -> Result<()> {
-        self.catch_up(engine)
+        self.catch_up(engine).map(|()| self.lines.lock().written.forget_until(engine.position()))
     }
 
     fn replayed(&mut self, _: u64, _: &[Change]) -> Result<()> {
