@@ -4,7 +4,7 @@ use super::entry::{Column, Entry, Kind, Trend};
 use crate::algorithm::Parameter::{Damping, Iterations, Seeds, Source, Tolerance};
 use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
 use crate::algorithm::*;
-use crate::verify::{Promise, paths, solve};
+use crate::verify::{Promise, neighbours, paths, scores};
 use std::any::TypeId;
 use std::sync::LazyLock;
 
@@ -70,7 +70,7 @@ fn others() -> Vec<Entry> {
             attach: |given, engine| engine.attach(pagerank(given)),
             event: false,
             nonstop: Some(|given, all| all.with(pagerank(given))),
-            solve: solve::ranks,
+            solve: scores::ranks,
             promise: Promise::Ranks,
         },
         Entry {
@@ -86,7 +86,7 @@ fn others() -> Vec<Entry> {
             },
             event: false,
             nonstop: None,
-            solve: solve::labels,
+            solve: scores::labels,
             promise: Promise::Labels,
         },
         Entry {
@@ -99,7 +99,7 @@ fn others() -> Vec<Entry> {
             attach: |given, engine| engine.attach(Communities::new(given.rounds())),
             event: false,
             nonstop: None,
-            solve: solve::communities,
+            solve: neighbours::communities,
             promise: Promise::Exact,
         },
         Entry {
@@ -112,7 +112,7 @@ fn others() -> Vec<Entry> {
             attach: |given, engine| engine.attach(Reach::new(&given.sources)),
             event: true,
             nonstop: Some(|given, all| all.with(Reach::new(&given.sources))),
-            solve: solve::reach,
+            solve: paths::reach,
             promise: Promise::Exact,
         },
         Entry {
@@ -125,7 +125,7 @@ fn others() -> Vec<Entry> {
             attach: |given, engine| engine.attach(Colour::new(given.priority)),
             event: true,
             nonstop: None,
-            solve: solve::colours,
+            solve: neighbours::colours,
             promise: Promise::Colouring,
         },
         Entry {
@@ -138,7 +138,7 @@ fn others() -> Vec<Entry> {
             attach: |_, engine| engine.attach(Degree),
             event: true,
             nonstop: Some(|_, all| all.with(Degree)),
-            solve: solve::degrees,
+            solve: neighbours::degrees,
             promise: Promise::Exact,
         },
         Entry {
@@ -151,7 +151,7 @@ fn others() -> Vec<Entry> {
             attach: |given, engine| engine.attach(GraphBoltPageRank::new(given.rounds())),
             event: false,
             nonstop: None,
-            solve: solve::graphbolt_ranks,
+            solve: scores::graphbolt_ranks,
             promise: Promise::Rounded,
         },
         Entry {
@@ -171,7 +171,7 @@ fn others() -> Vec<Entry> {
             },
             event: false,
             nonstop: None,
-            solve: solve::graphbolt_labels,
+            solve: scores::graphbolt_labels,
             promise: Promise::Rounded,
         },
     ]

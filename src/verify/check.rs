@@ -1,8 +1,7 @@
 //! Judging result rows, each algorithm by what it promises.
 
-use super::csr::{Cells, Csr};
+use super::csr::{Cells, Csr, Solve};
 use super::scores;
-use super::solve::Solve;
 use crate::algorithm::Parameters;
 use crate::{Name, Value};
 
@@ -49,19 +48,13 @@ impl Promise {
         solve: Solve,
         found: &[(&str, Cells)],
     ) -> Verdict {
-        let Parameters { damping, tolerance, .. } = *given;
         let compare = |agree| check_cells(graph, found, solve(graph, given), agree);
         match self {
             Promise::Exact => compare(Value::eq),
             Promise::Rounded => compare(|a, b| is_close(a, b, 1.0)),
             Promise::Ranks if given.iterations.is_some() => compare(|a, b| is_close(a, b, 1e-5)),
-            Promise::Ranks => check_ranks(graph, &found[0].1, damping, tolerance),
-            Promise::Labels => check_labels(
-                graph,
-                found,
-                scores::label_scores(graph, &given.seeds, damping, tolerance),
-                tolerance,
-            ),
+            Promise::Ranks => check_ranks(graph, &found[0].1, given),
+            Promise::Labels => check_labels(graph, found, given),
             Promise::Colouring => check_colours(graph, &found[0].1),
         }
     }
@@ -127,8 +120,8 @@ fn shown(value: &Value) -> String {
     if text.is_empty() { "empty".into() } else { text.escape_debug().collect() }
 }
 
-fn check_ranks(graph: &Csr, found: &Cells, damping: f64, tolerance: f64) -> Verdict {
-    let right = scores::ranks(graph, damping, tolerance);
+fn check_ranks(graph: &Csr, found: &Cells, given: &Parameters) -> Verdict {
+    let (right, tolerance) = (scores::converged_ranks(graph, given), given.tolerance);
     let error = |vertex: usize| (number(&found[vertex]) - right[vertex]).abs();
     let Some(worst) = (0..graph.len()).max_by(|&a, &b| error(a).total_cmp(&error(b))) else { return Ok(()) };
     let total: f64 = (0..graph.len()).map(error).sum();
@@ -146,16 +139,11 @@ fn check_ranks(graph: &Csr, found: &Cells, damping: f64, tolerance: f64) -> Verd
 }
 
 /// A label is accepted if scores within the tolerance could make it the best, and none if they could all be 0.
-fn check_labels<'a>(
-    graph: &Csr,
-    found: &[(&str, Cells)],
-    label_scores: impl Iterator<Item = (&'a str, Vec<f64>)>,
-    tolerance: f64,
-) -> Verdict {
-    let allowed = tolerance + scores::own_error(tolerance);
+fn check_labels(graph: &Csr, found: &[(&str, Cells)], given: &Parameters) -> Verdict {
+    let allowed = given.tolerance + scores::own_error(given.tolerance);
     let mut best = vec![("", 0.0); graph.len()];
     let mut score_of_found = vec![f64::NAN; graph.len()];
-    for (label, scores) in label_scores {
+    for (label, scores) in scores::label_scores(graph, given) {
         for (vertex, score) in scores.into_iter().enumerate() {
             if score > best[vertex].1 {
                 best[vertex] = (label, score);

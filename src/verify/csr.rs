@@ -1,11 +1,15 @@
 //! The graph as the algorithms see it: vertices numbered in vertex order, and a list of arcs.
 
 use super::Graph;
+use crate::algorithm::Parameters;
 use crate::{Name, Value};
 use std::collections::HashMap;
 
 /// A result column: one value for each vertex.
 pub type Cells = Vec<Value>;
+
+/// Computes an algorithm's columns from scratch.
+pub type Solve = fn(&Csr, &Parameters) -> Vec<Cells>;
 
 pub fn cells<T>(items: impl IntoIterator<Item = T>, value: impl FnMut(T) -> Value) -> Cells {
     items.into_iter().map(value).collect()

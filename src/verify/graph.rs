@@ -110,11 +110,6 @@ impl Graph {
         self.edge_count
     }
 
-    /// Whether the vertex exists.
-    pub fn contains(&self, name: &Name) -> bool {
-        self.slot_of.contains_key(name)
-    }
-
     /// The vertices, in vertex order.
     pub fn vertices(&self) -> Vec<Name> {
         self.ordered_slots().into_iter().map(|slot| self.name(slot).clone()).collect()

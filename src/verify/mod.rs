@@ -6,13 +6,11 @@
 mod check;
 mod csr;
 mod graph;
-mod neighbours;
+pub(crate) mod neighbours;
 pub(crate) mod paths;
-mod scores;
-pub(crate) mod solve;
+pub(crate) mod scores;
 
 pub(crate) use check::into_columns;
 pub use check::{Mismatch, Promise};
-pub(crate) use csr::Csr;
+pub(crate) use csr::{Csr, Solve};
 pub use graph::{Counts, Graph, Rules};
-pub(crate) use solve::Solve;

@@ -1,31 +1,23 @@
-//! The algorithms that ignore direction.
+//! The algorithms that look no further than a vertex's neighbours in a round.
 
-use super::csr::Csr;
+use super::csr::{Cells, Csr, cells};
+use crate::Value;
+use crate::algorithm::Parameters;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-/// For each vertex, the first vertex of its component.
-pub fn components(graph: &Csr) -> Vec<usize> {
-    let neighbours = graph.neighbours();
-    let mut component = vec![usize::MAX; graph.len()];
-    let mut stack = Vec::new();
-    for first in 0..graph.len() {
-        stack.push(first);
-        while let Some(vertex) = stack.pop() {
-            if component[vertex] == usize::MAX {
-                component[vertex] = first;
-                stack.extend(&neighbours[vertex]);
-            }
-        }
-    }
-    component
+pub fn degrees(graph: &Csr, _: &Parameters) -> Vec<Cells> {
+    vec![
+        cells(graph.sum_in(|_| 1.0), |count| Value::Count(count as u64)),
+        cells(0..graph.len(), |vertex| Value::Count(graph.out(vertex).len() as u64)),
+    ]
 }
 
 /// In each round every vertex takes its neighbours' most frequent label, or the first of several.
-pub fn communities(graph: &Csr, iterations: usize) -> Vec<usize> {
+pub fn communities(graph: &Csr, given: &Parameters) -> Vec<Cells> {
     let neighbours = graph.neighbours();
     let mut labels: Vec<usize> = (0..graph.len()).collect();
-    for _ in 0..iterations {
+    for _ in 0..given.rounds() {
         let next = |(around, &own): (&Vec<usize>, &usize)| {
             let mut heard: Vec<usize> = around.iter().map(|&neighbour| labels[neighbour]).collect();
             heard.sort_unstable();
@@ -34,15 +26,15 @@ pub fn communities(graph: &Csr, iterations: usize) -> Vec<usize> {
         };
         labels = neighbours.iter().zip(&labels).map(next).collect();
     }
-    labels
+    vec![graph.vertices(labels)]
 }
 
 /// One valid colouring among many: in vertex order, each takes the lowest colour that is free.
-pub fn greedy_colours(graph: &Csr) -> Vec<u64> {
+pub fn colours(graph: &Csr, _: &Parameters) -> Vec<Cells> {
     let mut colours = vec![0; graph.len()];
     for (vertex, around) in graph.neighbours().iter().enumerate() {
         let taken: HashSet<u64> = around.iter().map(|&neighbour| colours[neighbour]).collect();
         colours[vertex] = (1..).take_while(|colour| taken.contains(colour)).count() as u64 + 1;
     }
-    colours
+    vec![cells(colours, Value::Count)]
 }

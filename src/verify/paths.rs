@@ -1,7 +1,7 @@
 //! The selective algorithms: searches from sources. A source that is not in the graph reaches nothing.
 
 use super::csr::{Cells, Csr, cells};
-use super::neighbours;
+use crate::algorithm::Parameters;
 use crate::{Name, Value};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet, VecDeque};
@@ -11,8 +11,21 @@ pub fn levels(graph: &Csr, sources: &[Name]) -> Cells {
     cells(hops(graph, sources), |hops| hops.map_or(Value::Real(f64::INFINITY), Value::Count))
 }
 
+/// For each vertex, the first vertex of its component.
 pub fn components(graph: &Csr, _: &[Name]) -> Cells {
-    graph.vertices(neighbours::components(graph))
+    let neighbours = graph.neighbours();
+    let mut component = vec![usize::MAX; graph.len()];
+    let mut stack = Vec::new();
+    for first in 0..graph.len() {
+        stack.push(first);
+        while let Some(vertex) = stack.pop() {
+            if component[vertex] == usize::MAX {
+                component[vertex] = first;
+                stack.extend(&neighbours[vertex]);
+            }
+        }
+    }
+    graph.vertices(component)
 }
 
 /// Breadth-first search.
@@ -67,13 +80,13 @@ fn dijkstra(
 }
 
 /// For each vertex, the sources that reach it, in the order given.
-pub fn reached_by(graph: &Csr, sources: &[Name]) -> Vec<Vec<Name>> {
+pub fn reach(graph: &Csr, given: &Parameters) -> Vec<Cells> {
     let mut lists = vec![Vec::new(); graph.len()];
     let mut seen = HashSet::new();
-    for source in sources.iter().filter(|&source| seen.insert(source)) {
+    for source in given.sources.iter().filter(|&source| seen.insert(source)) {
         for (list, level) in lists.iter_mut().zip(hops(graph, slice::from_ref(source))) {
             list.extend(level.map(|_| source.clone()));
         }
     }
-    lists
+    vec![cells(lists, |names| Value::Vertices(names.into()))]
 }

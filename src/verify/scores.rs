@@ -1,7 +1,8 @@
 //! The algorithms that sum over in-edges, all by synchronous rounds.
 
-use super::csr::{Arc, Csr};
-use crate::Name;
+use super::csr::{Arc, Cells, Csr, cells};
+use crate::algorithm::Parameters;
+use crate::{Name, Value};
 use std::collections::HashMap;
 
 /// How far a converged reference result may be from the truth, for a result asked to be within `tolerance`.
@@ -9,11 +10,10 @@ pub fn own_error(tolerance: f64) -> f64 {
     (tolerance / 1000.0).max(1e-13)
 }
 
-/// Repeats `round`, which shrinks errors by `damping` in the norm that `combine` folds.
+/// Repeats `round`, which shrinks errors by the damping in the norm that `combine` folds.
 fn converge(
     mut values: Vec<f64>,
-    damping: f64,
-    tolerance: f64,
+    &Parameters { damping, tolerance, .. }: &Parameters,
     combine: fn(f64, f64) -> f64,
     round: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Vec<f64> {
@@ -45,23 +45,27 @@ fn rank_round(graph: &Csr, damping: f64, ranks: &[f64]) -> Vec<f64> {
     received(graph, ranks).into_iter().map(|sum| base + damping * sum).collect()
 }
 
-pub fn ranks_after(graph: &Csr, damping: f64, rounds: usize) -> Vec<f64> {
+fn ranks_after(graph: &Csr, damping: f64, rounds: usize) -> Vec<f64> {
     let even = vec![1.0 / graph.len() as f64; graph.len()];
     (0..rounds).fold(even, |ranks, _| rank_round(graph, damping, &ranks))
 }
 
-pub fn ranks(graph: &Csr, damping: f64, tolerance: f64) -> Vec<f64> {
-    let even = ranks_after(graph, damping, 0);
-    converge(even, damping, tolerance, |a, b| a + b, |ranks| rank_round(graph, damping, ranks))
+pub fn converged_ranks(graph: &Csr, given: &Parameters) -> Vec<f64> {
+    let even = ranks_after(graph, given.damping, 0);
+    converge(even, given, |a, b| a + b, |ranks| rank_round(graph, given.damping, ranks))
+}
+
+pub fn ranks(graph: &Csr, given: &Parameters) -> Vec<Cells> {
+    let ranks = match given.iterations {
+        Some(rounds) => ranks_after(graph, given.damping, rounds),
+        None => converged_ranks(graph, given),
+    };
+    vec![cells(ranks, Value::Real)]
 }
 
 /// Each label, in order of first appearance, with every vertex's score for it.
-pub fn label_scores<'a>(
-    graph: &'a Csr,
-    seeds: &'a [(Name, String)],
-    damping: f64,
-    tolerance: f64,
-) -> impl Iterator<Item = (&'a str, Vec<f64>)> {
+pub fn label_scores<'a>(graph: &'a Csr, given: &'a Parameters) -> impl Iterator<Item = (&'a str, Vec<f64>)> {
+    let (seeds, damping) = (&given.seeds, given.damping);
     let label_of: HashMap<usize, &str> =
         seeds.iter().filter_map(|(name, label)| Some((graph.number(name)?, label.as_str()))).collect();
     // Only the ratios of a vertex's in-weights matter, and the weights' own sum may overflow.
@@ -81,23 +85,38 @@ pub fn label_scores<'a>(
             }
             next
         };
-        (label, converge(round(&vec![0.0; graph.len()]), damping, tolerance, f64::max, round))
+        (label, converge(round(&vec![0.0; graph.len()]), given, f64::max, round))
     })
 }
 
-pub fn graphbolt_ranks(graph: &Csr, rounds: usize) -> Vec<f64> {
-    let round =
-        |ranks: Vec<f64>, _| received(graph, &ranks).into_iter().map(|sum| 0.15 + 0.85 * sum).collect();
-    (0..rounds).fold(vec![1.0; graph.len()], round)
+pub fn labels(graph: &Csr, given: &Parameters) -> Vec<Cells> {
+    let (mut labels, mut best) = (vec![Value::Empty; graph.len()], vec![0.0; graph.len()]);
+    for (label, scores) in label_scores(graph, given) {
+        let label = Value::Text(label.into());
+        for (vertex, score) in scores.into_iter().enumerate() {
+            if score > best[vertex] {
+                (labels[vertex], best[vertex]) = (label.clone(), score);
+            }
+        }
+    }
+    vec![labels, cells(best, Value::Real)]
 }
 
-pub fn graphbolt_features(graph: &Csr, is_seed: &[bool], rounds: usize, modulus: f64) -> Vec<[f64; 2]> {
+pub fn graphbolt_ranks(graph: &Csr, given: &Parameters) -> Vec<Cells> {
+    let round =
+        |ranks: Vec<f64>, _| received(graph, &ranks).into_iter().map(|sum| 0.15 + 0.85 * sum).collect();
+    vec![cells((0..given.rounds()).fold(vec![1.0; graph.len()], round), Value::Real)]
+}
+
+pub fn graphbolt_labels(graph: &Csr, given: &Parameters) -> Vec<Cells> {
+    let (mut is_seed, modulus) = (vec![false; graph.len()], given.modulus);
+    given.seeds.iter().filter_map(|(name, _)| graph.number(name)).for_each(|seed| is_seed[seed] = true);
     let start = |name: &Name| {
         let raw = [3, 4].map(|offset| (name.as_integer().unwrap_or(0) + offset) as f64 * 1.23456 % modulus);
         raw.map(|feature| feature / (raw[0] + raw[1]))
     };
     let mut features: Vec<[f64; 2]> = graph.names.iter().map(start).collect();
-    for _ in 0..rounds {
+    for _ in 0..given.rounds() {
         let sums = [0, 1].map(|which| graph.sum_in(|arc| arc.weight * features[arc.from][which]));
         for (vertex, own) in features.iter_mut().enumerate() {
             let total = sums[0][vertex] + sums[1][vertex];
@@ -106,5 +125,6 @@ pub fn graphbolt_features(graph: &Csr, is_seed: &[bool], rounds: usize, modulus:
             }
         }
     }
-    features
+    let feature = |which: usize| cells(&features, |both| Value::Real(both[which]));
+    vec![cells(is_seed, |seed| Value::Count(seed.into())), feature(0), feature(1)]
 }
