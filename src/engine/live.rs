@@ -3,10 +3,10 @@
 use super::batch::{Engine, Refused};
 use super::coordinator::EventCoordinator;
 use super::options::Options;
+use crate::checkpoint::Journal;
 use crate::cluster::Workers;
 use crate::manager::{Manager, missing_sources, path};
 use crate::runtime::event::{EventRuntime, PendingSnapshot, Running};
-use crate::solver::Instance;
 use crate::worker::Results;
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId, Value};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, select};
@@ -56,14 +56,8 @@ struct Threads {
     repairer: (Sender<()>, JoinHandle<()>),
 }
 
-fn refuse_unless_live<'a>(
-    mut instances: impl Iterator<Item = &'a Instance>,
-    columns: &[String],
-) -> Result<()> {
-    if instances.all(|instance| instance.handler.is_some()) {
-        return Ok(());
-    }
-    Err(Error::Options(format!("event mode cannot compute {}: use batch mode", columns.join(", "))))
+fn needs_batches(columns: &[String]) -> Error {
+    Error::Options(format!("event mode cannot compute {}: use batch mode", columns.join(", ")))
 }
 
 impl Engine {
@@ -126,10 +120,9 @@ impl Engine {
     fn prepare_for_events(&mut self) -> Result<()> {
         let local = &self.workers.local;
         for plan in &local.queries {
-            refuse_unless_live(
-                plan.instances.iter().map(|&instance| &local.instances[instance]),
-                &plan.columns,
-            )?;
+            if plan.instances.iter().any(|&instance| local.instances[instance].handler.is_none()) {
+                return Err(needs_batches(&plan.columns));
+            }
         }
         self.catch_up_state()?;
         self.guarded(|manager, workers| {
@@ -206,7 +199,9 @@ impl Live {
     /// Adds an algorithm in mid-stream. The stream waits while it is computed for the graph so far.
     pub fn attach<Kind>(&self, algorithm: impl Algorithm<Kind>) -> Result<Query> {
         let parts = algorithm.assemble()?;
-        refuse_unless_live(parts.instances.iter().map(|(instance, _)| instance), &parts.columns)?;
+        if parts.instances.iter().any(|(instance, _)| instance.handler.is_none()) {
+            return Err(needs_batches(&parts.columns));
+        }
         self.change_queries(|manager, workers| manager.attach(workers, parts))
     }
 
@@ -305,14 +300,8 @@ impl Live {
     }
 
     /// Whether a checkpoint would be due by default, for a caller that writes them itself.
-    #[doc(hidden)]
-    pub fn has_earned_checkpoint(&self) -> bool {
-        self.coordinator
-            .lock()
-            .manager
-            .journal
-            .as_ref()
-            .is_some_and(|journal| journal.has_earned_checkpoint())
+    pub(crate) fn has_earned_checkpoint(&self) -> bool {
+        self.coordinator.lock().manager.journal.as_deref().is_some_and(Journal::has_earned_checkpoint)
     }
 
     /// As [`Live::submit`], with the updates counted towards one of several streams in the state.

@@ -6,7 +6,7 @@ use crate::runtime::nonstop::{Attached, Log, Round};
 use crate::solver::{Entry, IntoAnalysis};
 use crate::store::{EdgeChange, Edit, Effect, NIL, SharedBlock, SharedFlow, SharedStore, Tally, VACANT};
 use crate::{Batch, Error, Report, Result};
-use parking_lot::Mutex;
+use parking_lot::{Mutex, RwLockReadGuard};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -68,22 +68,12 @@ impl Engine {
         }
         self.workers.invalidate(Box::default());
         self.manager.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
-        let shared = SharedStore::borrow(
-            &mut self.workers.local.store,
-            self.workers.local.name_table.clone(),
-            self.manager.position,
-        );
-        let mut flows = Vec::new();
+        let local = &mut self.workers.local;
+        let shared =
+            Arc::new(SharedStore::borrow(&mut local.store, local.name_table.clone(), self.manager.position));
+        let (mut flows, logs, departed, longest_wait) = Default::default();
         shared.grow(0, &mut flows);
-        let (logs, departed, longest_wait) = Default::default();
-        Ok(NonStop(Mutex::new(Ingest {
-            engine: self,
-            shared: Arc::new(shared),
-            flows,
-            logs,
-            departed,
-            longest_wait,
-        })))
+        Ok(NonStop(Mutex::new(Ingest { engine: self, shared, flows, logs, departed, longest_wait })))
     }
 }
 
@@ -171,10 +161,8 @@ impl Ingest {
         let mut tally = self.edit(&mut mutation.edits, &mut entries);
         if !mutation.deaths.is_empty() {
             let block = |index: usize| {
-                parking_lot::RwLockReadGuard::map(
-                    self.flows[index / 2].sides[index % 2].read(),
-                    |shared_block| &shared_block.block,
-                )
+                let shared_block = self.flows[index / 2].sides[index % 2].read();
+                RwLockReadGuard::map(shared_block, |shared_block| &shared_block.block)
             };
             let mut edits = self.engine.workers.local.store.edges_of_dying(&mutation.deaths, block);
             tally = tally + self.edit(&mut edits, &mut entries);

@@ -110,15 +110,9 @@ impl Options {
     /// The reverse of [`plain`](Self::plain).
     pub fn from_plain(rules: &Rules, threads: Option<usize>) -> Options {
         let Rules { undirected, multi, weight_cap, graphbolt_weights, window } = *rules;
-        let default_weight =
+        let weight =
             graphbolt_weights.map(DefaultWeight::GraphBolt).or(weight_cap.map(DefaultWeight::Capped));
-        Options {
-            undirected,
-            multi,
-            threads,
-            default_weight: default_weight.unwrap_or_default(),
-            window,
-            ..Options::new()
-        }
+        let default_weight = weight.unwrap_or_default();
+        Options { undirected, multi, threads, default_weight, window, ..Options::new() }
     }
 }

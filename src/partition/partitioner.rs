@@ -79,16 +79,8 @@ impl Partitioner {
             return Err(Error::Options("the number of parts must be from 1 to 65,535".into()));
         }
         let (engine, placement) = (Engine::new(options)?, Placement { parts: vec![], sizes: vec![0; parts] });
-        Ok(Partitioner {
-            engine,
-            start,
-            most_steps,
-            placement,
-            adapter: Adapter::default(),
-            restless: vec![],
-            cut: 0,
-            drift: 0,
-        })
+        let (adapter, restless) = Default::default();
+        Ok(Partitioner { engine, start, most_steps, placement, adapter, restless, cut: 0, drift: 0 })
     }
 
     /// Takes in a part of the initial graph.
@@ -164,12 +156,8 @@ impl Partitioner {
         loop {
             let before = self.cut;
             for cap in [largest.isqrt(), largest] {
-                let moves = groups::move_patches(
-                    &self.engine.workers.local.store,
-                    &mut self.placement,
-                    cap,
-                    self.most_steps,
-                );
+                let store = &self.engine.workers.local.store;
+                let moves = groups::move_patches(store, &mut self.placement, cap, self.most_steps);
                 migrations += self.follow_up(&moves);
             }
             if self.cut as f64 >= before as f64 * (1.0 - LEAST_PROGRESS) {

@@ -16,7 +16,7 @@ use crate::run::summary_line;
 use graphfly::Error;
 use graphfly::io::{Format, GraphReader, Notes, Stream, check_writable, counted, is_standard, shown};
 use graphfly::pipeline::{Inputs, Pipeline, Session, Summary};
-use pieces::{Piece, Pieces};
+use pieces::{Done, Pieces};
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -87,12 +87,11 @@ fn follow(
     let mut pieces = stream.map(|stream| Pieces::new(stream, initial.vertices));
     let mut updates = 0;
     if let Some(pieces) = &mut pieces {
-        let (size, mut piece) = (pipeline.reader.batching.batch, Piece::default());
         // Unless batches are topped up the stream counts them, and must be asked again for an error in the last.
         let last = if flags.tops_up() { flags.batches.unwrap_or(1) } else { u64::MAX };
         for batch in 1..=last {
             let mut done = Done::default();
-            let more = apply_batch(session, pieces, size, flags, &mut piece, &mut done);
+            let more = pieces.apply(session, pipeline.reader.batching.batch, flags, &mut done);
             updates += done.updates as u64;
             if done.updates > 0 {
                 publish(session, batch, "Finished batch", done.time)?;
@@ -108,39 +107,4 @@ fn follow(
     session.check_sources()?;
     // The vertices that fill gaps among the ids are no updates of the stream.
     Ok(Summary { updates, ..session.summary(pieces.as_ref().map(|pieces| &pieces.stream)) })
-}
-
-#[derive(Default)]
-struct Done {
-    updates: usize,
-    invalid: usize,
-    time: Duration,
-}
-
-/// Applies one of GraphBolt's batches. False if the stream ended first.
-fn apply_batch(
-    session: &mut Session,
-    pieces: &mut Pieces,
-    size: usize,
-    flags: &Flags,
-    piece: &mut Piece,
-    done: &mut Done,
-) -> Result<bool> {
-    let mut counted = 0;
-    while pieces.next(size - counted, piece)? {
-        let edges = session.engine.edge_count();
-        let report = session.apply(&piece.batch, piece.read_time)?;
-        let deletions = piece.batch.iter().filter(|update| update.op == graphfly::Op::Delete).count();
-        let absent = deletions.saturating_sub(report.deleted as usize);
-        let new_edges = (report.edges + report.deleted).saturating_sub(edges) as usize;
-        let repeated = (piece.updates - deletions).saturating_sub(new_edges);
-        done.updates += piece.updates;
-        done.invalid += absent + repeated;
-        done.time += report.update_time + report.compute_time;
-        counted += piece.updates - repeated - if flags.enforce_validity { absent } else { 0 };
-        if !flags.tops_up() || counted == size {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

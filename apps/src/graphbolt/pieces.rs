@@ -1,7 +1,9 @@
 //! A stream read GraphBolt's way: any number of updates at a time, and no gaps among the vertex ids.
 
+use super::flags::Flags;
 use crate::failure::Result;
 use graphfly::io::{Stream, check_vertex_count};
+use graphfly::pipeline::Session;
 use graphfly::{Batch, Error, Op};
 use std::time::Duration;
 
@@ -12,39 +14,67 @@ pub struct Pieces {
     used: usize,
     /// The graph has the vertices below this.
     vertices: u64,
+    /// The latest updates for the engine, after the vertices that they imply.
+    piece: Batch,
 }
 
-/// Updates for the engine, after the vertices that they imply.
+/// What one batch has come to.
 #[derive(Default)]
-pub struct Piece {
-    pub batch: Batch,
-    /// How many came from the stream.
+pub struct Done {
     pub updates: usize,
-    pub read_time: Duration,
+    pub invalid: usize,
+    pub time: Duration,
 }
 
 impl Pieces {
     pub fn new(stream: Stream, vertices: u64) -> Self {
-        Pieces { stream, read: Batch::new(), used: 0, vertices }
+        Pieces { stream, read: Batch::new(), used: 0, vertices, piece: Batch::new() }
     }
 
-    /// Fills `piece` with at most `limit` updates. False at the end of the stream.
-    pub fn next(&mut self, limit: usize, piece: &mut Piece) -> Result<bool> {
-        piece.read_time = Duration::ZERO;
+    /// Applies one of GraphBolt's batches. False if the stream ended first.
+    pub fn apply(
+        &mut self,
+        session: &mut Session,
+        size: usize,
+        flags: &Flags,
+        done: &mut Done,
+    ) -> Result<bool> {
+        let mut counted = 0;
+        while let Some((updates, read_time)) = self.next(size - counted)? {
+            let edges = session.engine.edge_count();
+            let report = session.apply(&self.piece, read_time)?;
+            let deletions = self.piece.iter().filter(|update| update.op == Op::Delete).count();
+            let absent = deletions.saturating_sub(report.deleted as usize);
+            let new_edges = (report.edges + report.deleted).saturating_sub(edges) as usize;
+            let repeated = (updates - deletions).saturating_sub(new_edges);
+            done.updates += updates;
+            done.invalid += absent + repeated;
+            done.time += report.update_time + report.compute_time;
+            counted += updates - repeated - if flags.enforce_validity { absent } else { 0 };
+            if !flags.tops_up() || counted == size {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Refills the piece with at most `limit` updates. Returns how many, and the time spent reading.
+    fn next(&mut self, limit: usize) -> Result<Option<(usize, Duration)>> {
+        let mut read_time = Duration::ZERO;
         if self.used == self.read.len() {
             self.used = 0;
-            let Some(read_time) = self.stream.next(&mut self.read)? else { return Ok(false) };
-            piece.read_time = read_time;
+            let Some(time) = self.stream.next(&mut self.read)? else { return Ok(None) };
+            read_time = time;
         }
-        piece.updates = limit.min(self.read.len() - self.used);
-        piece.batch.clear();
-        piece.batch.extend_from(&self.read, self.used..self.used + piece.updates);
-        self.used += piece.updates;
-        self.fill_gaps(&mut piece.batch)?;
-        Ok(true)
+        let updates = limit.min(self.read.len() - self.used);
+        self.piece.clear();
+        self.piece.extend_from(&self.read, self.used..self.used + updates);
+        self.used += updates;
+        self.fill_gaps().map(|()| Some((updates, read_time)))
     }
 
-    fn fill_gaps(&mut self, batch: &mut Batch) -> Result {
+    fn fill_gaps(&mut self) -> Result {
+        let batch = &mut self.piece;
         let additions = batch.iter().filter(|update| matches!(update.op, Op::Add | Op::AddVertex));
         let highest =
             additions.filter_map(|update| update.from.as_integer().max(update.to.as_integer())).max();

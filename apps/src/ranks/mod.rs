@@ -14,12 +14,9 @@ use std::env;
 
 /// How many ranks the launcher has started, if more than one.
 pub fn several() -> Option<u32> {
-    launched().filter(|&ranks| ranks > 1)
-}
-
-fn launched() -> Option<u32> {
     let number = |name| env::var(name).ok()?.parse().ok();
     // Slurm counts tasks for any job step; only PMIx makes them ranks of one job.
     let slurm = || env::var_os("PMIX_RANK").and(number("SLURM_STEP_NUM_TASKS"));
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"].into_iter().find_map(number).or_else(slurm)
+    let size = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"].into_iter().find_map(number);
+    size.or_else(slurm).filter(|&ranks| ranks > 1)
 }
