@@ -47,13 +47,10 @@ pub struct Live {
     options: Options,
     runtime: Arc<EventRuntime>,
     coordinator: Arc<Mutex<EventCoordinator>>,
-    threads: Option<Threads>,
-}
-
-struct Threads {
-    running: Running,
+    /// None once the threads have ended.
+    running: Option<Running>,
     /// Starts a repair whenever one is wanted, until the sender is dropped.
-    repairer: (Sender<()>, JoinHandle<()>),
+    repairer: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 fn needs_batches(columns: &[String]) -> Error {
@@ -88,16 +85,9 @@ impl Engine {
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn try_into_live(mut self) -> Result<Live, Refused> {
-        let (handover, (stop, stopped)) = (bounded(1), bounded::<()>(0));
-        let repairer = self.prepare_for_events().and_then(|()| {
-            let repair =
-                move || handover.1.iter().take(1).for_each(|parts| repair_when_wanted(parts, &stopped));
-            Ok(std::thread::Builder::new().name("graphfly-repair".into()).spawn(repair)?)
-        });
-        let repairer = match repairer {
-            Ok(thread) => (stop, thread),
-            Err(error) => return Err(self.refuse(error)),
-        };
+        if let Err(error) = self.prepare_for_events() {
+            return Err(self.refuse(error));
+        }
         let Engine { options, mut manager, workers, .. } = self;
         // The threads change results that the snapshots never hear of.
         manager.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
@@ -113,8 +103,14 @@ impl Engine {
             (running.runtime.clone(), Arc::new(Mutex::new(EventCoordinator::new(manager))));
         runtime.lend(&mut runtime.graph.write());
         coordinator.lock().pause(&runtime, false, |_, _| {});
-        drop(handover.0.send((runtime.clone(), coordinator.clone(), running.repair_wanted.clone())));
-        Ok(Live { options, runtime, coordinator, threads: Some(Threads { running, repairer }) })
+        let (shared, (stop, stopped)) = ((runtime.clone(), coordinator.clone()), bounded(0));
+        let repair = move || repair_when_wanted(&shared.0, &shared.1, &stopped);
+        let mut live = Live { options, runtime, coordinator, running: Some(running), repairer: None };
+        match std::thread::Builder::new().name("graphfly-repair".into()).spawn(repair) {
+            Ok(thread) => live.repairer = Some((stop, thread)),
+            Err(error) => return Err(live.into_batch().refuse(error.into())),
+        }
+        Ok(live)
     }
 
     fn prepare_for_events(&mut self) -> Result<()> {
@@ -136,18 +132,15 @@ impl Engine {
 }
 
 /// Repairs whenever that is wanted and due, until `stopped` is closed.
-fn repair_when_wanted(
-    (runtime, coordinator, wanted): (Arc<EventRuntime>, Arc<Mutex<EventCoordinator>>, Receiver<()>),
-    stopped: &Receiver<()>,
-) {
+fn repair_when_wanted(runtime: &EventRuntime, coordinator: &Mutex<EventCoordinator>, stopped: &Receiver<()>) {
     runtime.guard(|| {
-        while select! { recv(wanted) -> _ => true, recv(stopped) -> _ => false } {
+        while select! { recv(runtime.repair_wanted.1) -> _ => true, recv(stopped) -> _ => false } {
             while runtime.is_repair_wanted() {
                 let mut coordinator = coordinator.lock();
                 if coordinator.repairs_at_reports {
                     return;
                 }
-                coordinator.repair_if_due(&runtime);
+                coordinator.repair_if_due(runtime);
                 let next = coordinator.next_repair;
                 drop(coordinator);
                 if stopped.recv_deadline(next) != Err(RecvTimeoutError::Timeout) {
@@ -322,9 +315,11 @@ impl Live {
     }
 
     fn stop(&mut self) {
-        let Some(Threads { running, repairer: (stop, repairer) }) = self.threads.take() else { return };
-        drop(stop);
-        drop(repairer.join());
+        let Some(running) = self.running.take() else { return };
+        if let Some((stop, repairer)) = self.repairer.take() {
+            drop(stop);
+            drop(repairer.join());
+        }
         if !self.runtime.in_flight.has_failed() {
             self.runtime.guard(|| self.coordinator.lock().pause(&self.runtime, true, |_, _| {}));
         }

@@ -59,8 +59,7 @@ fn as_rank<Queries, T>(
     let job = Job::join(options.tuning.piece_size)?;
     let (transport, threads) = (job.transport(), options.threads.unwrap_or(job.threads()));
     let (rank, options) = (transport.rank(), options.threads(threads));
-    let made =
-        if transport.ranks() == 1 { Engine::new(options) } else { Engine::on_transport(options, transport) };
+    let made = Engine::on_transport(options, transport);
     let attached = made.and_then(|mut engine| attach(&mut engine).map(|queries| (engine, queries)));
     if rank == MANAGER {
         let outcome = attached.and_then(|(engine, queries)| manage(&job, engine, queries));

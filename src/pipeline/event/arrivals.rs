@@ -6,11 +6,13 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// Rows that arrived together on one stream.
+/// Rows that arrived together on one stream. Its last arrival has none.
 pub struct Arrival {
     pub stream: usize,
     pub rows: Batch,
     pub read_time: Duration,
+    /// The stream's skipped and late rows so far.
+    pub irregular: (u64, u64),
 }
 
 pub enum Next {
@@ -21,16 +23,9 @@ pub enum Next {
     End(Result<()>),
 }
 
-struct Message {
-    /// None at a stream's end.
-    arrival: Result<Option<Arrival>>,
-    stream: usize,
-    irregular: (u64, u64),
-}
-
 pub struct Arrivals {
-    messages: Receiver<Message>,
-    /// For each stream, its skipped and its late rows so far.
+    messages: Receiver<Result<Arrival>>,
+    /// By stream, as of its latest arrival.
     irregular: Vec<(u64, u64)>,
 }
 
@@ -48,19 +43,15 @@ impl Arrivals {
 
     /// Waits for rows, until `deadline` if there is one.
     pub fn next(&mut self, deadline: Option<Instant>) -> Next {
-        loop {
-            let left = deadline.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
-            let message = match self.messages.recv_timeout(left) {
-                Ok(message) => message,
-                Err(RecvTimeoutError::Timeout) => return Next::Quiet,
-                Err(RecvTimeoutError::Disconnected) => return Next::End(Ok(())),
-            };
-            self.irregular[message.stream] = message.irregular;
-            match message.arrival {
-                Ok(Some(arrival)) => return Next::Rows(arrival),
-                Ok(None) => {}
-                Err(failure) => return Next::End(Err(failure)),
+        let left = deadline.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
+        match self.messages.recv_timeout(left) {
+            Ok(Ok(arrival)) => {
+                self.irregular[arrival.stream] = arrival.irregular;
+                Next::Rows(arrival)
             }
+            Ok(Err(failure)) => Next::End(Err(failure)),
+            Err(RecvTimeoutError::Timeout) => Next::Quiet,
+            Err(RecvTimeoutError::Disconnected) => Next::End(Ok(())),
         }
     }
 
@@ -70,16 +61,14 @@ impl Arrivals {
     }
 }
 
-fn forward(mut stream: Stream, index: usize, sender: &SyncSender<Message>) {
+fn forward(mut stream: Stream, index: usize, sender: &SyncSender<Result<Arrival>>) {
     loop {
         let mut rows = Batch::new();
-        let arrival = stream
-            .next(&mut rows)
-            .map(|time| time.map(|read_time| Arrival { stream: index, rows, read_time }));
-        let is_last = !matches!(arrival, Ok(Some(_)));
-        let irregular = (stream.skipped(), stream.late());
-        let message = Message { arrival, stream: index, irregular };
-        if sender.send(message).is_err() || is_last {
+        let read = stream.next(&mut rows);
+        let (is_last, irregular) = (!matches!(read, Ok(Some(_))), (stream.skipped(), stream.late()));
+        let arrival =
+            read.map(|time| Arrival { stream: index, rows, read_time: time.unwrap_or_default(), irregular });
+        if sender.send(arrival).is_err() || is_last {
             return;
         }
     }

@@ -106,7 +106,7 @@ impl EventRun<'_> {
     }
 
     /// Submits rows, in parts that end where batches do and where snapshots are due.
-    fn take(&mut self, Arrival { stream, rows, read_time }: &Arrival) -> Result<()> {
+    fn take(&mut self, Arrival { stream, rows, read_time, .. }: &Arrival) -> Result<()> {
         let (mut taken, mut part) = (0, Batch::new());
         while taken < rows.len() {
             if self.room() == 0 || self.open.deadline.is_some_and(|deadline| deadline <= Instant::now()) {

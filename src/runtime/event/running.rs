@@ -7,15 +7,12 @@ use super::worker::EventWorker;
 use crate::cluster::{self, Command, Workers};
 use crate::parallel::MANAGER;
 use crate::{Error, Result};
-use crossbeam_channel::{Receiver, bounded};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
 /// A runtime with its threads running.
 pub(crate) struct Running {
     pub runtime: Arc<EventRuntime>,
-    /// Gets a message when a repair comes to be wanted.
-    pub repair_wanted: Receiver<()>,
     threads: Vec<JoinHandle<()>>,
 }
 
@@ -29,9 +26,8 @@ impl Running {
         let each = inboxes.into_iter().enumerate();
         let each: Vec<_> =
             each.map(|(thread, inboxes)| EventWorker::new(thread, inboxes, threads, ranks.count())).collect();
-        let (wants_repair, repair_wanted) = bounded(1);
-        let runtime = Arc::new(EventRuntime::new(workers, addresses, observer, wants_repair));
-        let mut running = Running { runtime, repair_wanted, threads: Vec::new() };
+        let runtime = Arc::new(EventRuntime::new(workers, addresses, observer));
+        let mut running = Running { runtime, threads: Vec::new() };
         let started = match seed {
             Some(seed) => running.spawn(move |runtime| EventWorker::run_all(each, runtime, seed)),
             None => each.into_iter().try_for_each(|worker| running.spawn(|runtime| worker.run(runtime))),

@@ -13,7 +13,7 @@ use crate::parallel::{MANAGER, pack};
 use crate::solver::{Event, Undo};
 use crate::store::{Block, NIL, Slot, Store, Tally};
 use crate::worker::{Mutation, Results};
-use crossbeam_channel::Sender;
+use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -36,16 +36,12 @@ pub(crate) struct EventRuntime {
     observer: Observer,
     /// Set while a cut key edge, deferred work or a removed vertex awaits repair.
     is_repair_wanted: AtomicBool,
-    repair_wanted: Sender<()>,
+    /// Gets a message when that comes to be so.
+    pub repair_wanted: (Sender<()>, Receiver<()>),
 }
 
 impl EventRuntime {
-    pub(super) fn new(
-        workers: Workers,
-        addresses: Vec<Address>,
-        observer: Observer,
-        repair_wanted: Sender<()>,
-    ) -> Self {
+    pub(super) fn new(workers: Workers, addresses: Vec<Address>, observer: Observer) -> Self {
         EventRuntime {
             shards: addresses.iter().map(|_| Mutex::default()).collect(),
             remote: Remote::new(workers.local.ranks.clone()),
@@ -55,7 +51,7 @@ impl EventRuntime {
             watching: Mutex::new(()),
             observer,
             is_repair_wanted: AtomicBool::new(false),
-            repair_wanted,
+            repair_wanted: bounded(1),
         }
     }
 
@@ -169,7 +165,7 @@ impl EventRuntime {
     pub fn want_repair(&self) {
         if !self.is_repair_wanted.swap(true, SeqCst) {
             // A full channel means that a repair has been requested already.
-            let _ = self.repair_wanted.try_send(());
+            let _ = self.repair_wanted.0.try_send(());
         }
     }
 
