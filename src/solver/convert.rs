@@ -92,12 +92,8 @@ impl Analysis for Together {
 
     fn round(&mut self, view: &View) {
         self.parts.iter_mut().for_each(|part| part.round(view));
-        self.changed = self
-            .parts
-            .iter()
-            .map(|part| part.changed())
-            .collect::<Option<Vec<_>>>()
-            .map(|lists| lists.concat());
+        let lists: Option<Vec<_>> = self.parts.iter().map(|part| part.changed()).collect();
+        self.changed = lists.map(|lists| lists.concat());
     }
 
     fn read(&self, view: &View, vertex: Id, row: &mut Vec<Value>) {

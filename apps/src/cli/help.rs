@@ -47,8 +47,7 @@ pub fn after_options(chosen: &[BuiltIn]) -> String {
     if chosen.is_empty() {
         text += "\n`graphfly ALGORITHM --help` shows only what that algorithm takes.\n";
     } else if matches!(&names[..], [only] if graphbolt::ALGORITHMS.contains(only)) {
-        text +=
-            &format!("\nGraphBolt's flags select its conventions and files: {}.\n", graphbolt::flag_names());
+        text += &format!("\nGraphBolt's flags select its conventions and files: {}.\n", graphbolt::FLAGS);
     }
     format!("{text}\n{FILES}")
 }

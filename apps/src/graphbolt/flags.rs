@@ -2,7 +2,6 @@
 
 use crate::failure::{Result, usage};
 use crate::flags::values;
-use graphfly::Error;
 use graphfly::io::shown;
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -11,29 +10,9 @@ use std::str::FromStr;
 /// Those that GraphBolt has programs for. Each has a binary of its own here too.
 pub const ALGORITHMS: [&str; 6] = ["bfs", "sssp", "sswp", "cc", "pagerank", "lp"];
 
-/// Each flag, and whether a value follows it.
-const FLAGS: &[(&str, bool)] = &[
-    ("-source", true),
-    ("-streamPath", true),
-    ("-nEdges", true),
-    ("-numberOfUpdateBatches", true),
-    ("-outputFile", true),
-    ("-seedsFile", true),
-    ("-s", false),
-    ("-simple", false),
-    ("-fixedBatchSize", false),
-    ("-enforceEdgeValidity", false),
-    ("-debug", false),
-    ("-nWorkers", true),
-    ("-maxIters", true),
-    ("-epsilon", true),
-    ("-weight_cap", true),
-    ("-modVal", true),
-];
-
-pub fn flag_names() -> String {
-    FLAGS.iter().map(|(flag, _)| *flag).collect::<Vec<_>>().join(" ")
-}
+/// As the help lists them.
+pub const FLAGS: &str = "-source -streamPath -nEdges -numberOfUpdateBatches -outputFile -seedsFile -s -simple \
+    -fixedBatchSize -enforceEdgeValidity -debug -nWorkers -maxIters -epsilon -weight_cap -modVal";
 
 /// The flags as typed. Scripts give every program the same ones, so none is refused for not applying.
 #[derive(Default)]
@@ -61,17 +40,22 @@ impl Flags {
         let mut flags: Option<Flags> = None;
         let mut at = 1;
         while words.get(at).is_some_and(|word| word != "--") {
-            let Some(&(flag, has_value)) = FLAGS.iter().find(|(flag, _)| words[at] == *flag) else {
+            let Some(flag) = FLAGS.split(' ').find(|flag| words[at] == *flag) else {
                 at += 1;
                 continue;
             };
             words.remove(at);
-            if has_value && at == words.len() {
+            let flags = flags.get_or_insert_default();
+            if let Some(switch) = flags.switch(flag) {
+                *switch = true;
+            } else if at == words.len() {
                 return usage(format!("{flag} needs a value"));
+            } else {
+                let value = words.remove(at);
+                flags
+                    .set(flag, &value)
+                    .or_else(|why| usage(format!("{flag} {}: {why}", shown(value.display()))))?;
             }
-            let value = if has_value { words.remove(at) } else { OsString::new() };
-            let set = flags.get_or_insert_default().set(flag, &value);
-            set.map_err(|why| Error::Options(format!("{flag} {}: {why}", shown(value.display()))))?;
         }
         Ok(flags)
     }
@@ -79,6 +63,18 @@ impl Flags {
     /// Whether updates that change nothing are replaced by later ones, until the batch is full.
     pub fn tops_up(&self) -> bool {
         self.fixed_batch_size && (self.enforce_validity || self.simple)
+    }
+
+    /// None if a value follows the flag.
+    fn switch(&mut self, flag: &str) -> Option<&mut bool> {
+        match flag {
+            "-s" => Some(&mut self.symmetric),
+            "-simple" => Some(&mut self.simple),
+            "-fixedBatchSize" => Some(&mut self.fixed_batch_size),
+            "-enforceEdgeValidity" => Some(&mut self.enforce_validity),
+            "-debug" => Some(&mut self.debug),
+            _ => None,
+        }
     }
 
     fn set(&mut self, flag: &str, value: &OsString) -> std::result::Result<(), String> {
@@ -90,11 +86,6 @@ impl Flags {
             "-numberOfUpdateBatches" => self.batches = Some(whole(text)?),
             "-outputFile" => self.output = Some(value.clone()),
             "-seedsFile" => self.seeds = Some(value.into()),
-            "-s" => self.symmetric = true,
-            "-simple" => self.simple = true,
-            "-fixedBatchSize" => self.fixed_batch_size = true,
-            "-enforceEdgeValidity" => self.enforce_validity = true,
-            "-debug" => self.debug = true,
             "-nWorkers" => self.workers = Some(values::threads(text)?),
             "-maxIters" => self.rounds = Some(whole(text)?),
             "-weight_cap" => self.weight_cap = Some(values::at_least_one(text)?),

@@ -6,7 +6,7 @@ mod pieces;
 mod symmetric;
 mod translate;
 
-pub use flags::{ALGORITHMS, Flags, flag_names};
+pub use flags::{ALGORITHMS, FLAGS, Flags};
 
 use crate::console::Console;
 use crate::failure::Result;

@@ -23,10 +23,10 @@ pub(super) fn checkpoint(
     let checks_weights = manager.resolver.checks_weights;
     let count = || restore_edges::count(file, head, shape, checks_weights);
     // The Workers are spoken to from the caller's thread alone.
-    let (slots, degrees) = thread_pool.join(|| vertices(manager, workers, head, file), count);
+    let (slots, degrees) = thread_pool.join(|| vertices(manager, workers, saved), count);
     let slots = slots?;
     restore_edges::insert(workers, file, &slots, degrees?)?;
-    let solved = results(manager, workers, head, file, &slots)?;
+    let solved = results(manager, workers, saved, &slots)?;
     window(manager, head, file)?;
     manager.layout.accept(&workers.local.store);
     manager.resolver.has_seen_weights = head.weighted;
@@ -34,12 +34,8 @@ pub(super) fn checkpoint(
     Ok((slots, solved))
 }
 
-fn vertices(
-    manager: &mut Manager,
-    workers: &mut Workers,
-    head: &Head,
-    file: &FrameFile,
-) -> Result<Vec<Slot>> {
+fn vertices(manager: &mut Manager, workers: &mut Workers, saved: &Saved) -> Result<Vec<Slot>> {
+    let Saved { head, checkpoint: file, .. } = saved;
     let (names, mut serials) = (&mut manager.resolver.names, HashSet::new());
     let (mut slots, mut mutation) = (Vec::with_capacity(head.vertices as usize), Mutation::default());
     if !names.has_room_for(head.vertices) {
@@ -89,14 +85,8 @@ fn source_marks(worker: &Worker, head: &Head) -> Option<Vec<SourceMark>> {
     counts.eq(head.members.iter().map(|stored| stored.sources.len())).then(|| marks.collect())
 }
 
-fn results(
-    manager: &mut Manager,
-    workers: &mut Workers,
-    head: &Head,
-    file: &FrameFile,
-    slots: &[Slot],
-) -> Result<Solved> {
-    let worker = &workers.local;
+fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &[Slot]) -> Result<Solved> {
+    let (worker, Saved { head, checkpoint: file, .. }) = (&workers.local, saved);
     let instances = values::stored_instances(worker);
     let mut unread = vec![slots.iter(); instances.len()];
     file.each(Kind::Values, |mut bytes| {
