@@ -28,13 +28,14 @@ pub(crate) struct Head {
     pub weighted: bool,
     /// The newest time that the window has seen.
     pub clock: Option<i64>,
-    pub members: Vec<MemberHead>,
+    #[serde(rename = "members")]
+    pub instances: Vec<InstanceHead>,
     /// The column of each trigger.
     pub triggers: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct MemberHead {
+pub(crate) struct InstanceHead {
     /// The bits of the real by which results are scaled.
     pub scale: u64,
     /// Each source's latest place in vertex order, if it has ever appeared.

@@ -19,7 +19,7 @@ pub(crate) use codec::{Cursor, Put, ensure};
 pub use directory::StateDir;
 pub(crate) use edges::{EdgeWriter, read_edges};
 pub(crate) use frames::{Frame, FrameFile, FrameWriter, Kind};
-pub(crate) use head::{Head, Marks, MemberHead, Settings};
+pub(crate) use head::{Head, InstanceHead, Marks, Settings};
 pub(crate) use journal::Journal;
 pub(crate) use log::Stamp;
 pub(crate) use saved::Saved;

@@ -10,26 +10,26 @@ use std::collections::BinaryHeap;
 pub(crate) fn level(units: &impl Units, placement: &mut Placement, slack: f64) -> Vec<Move> {
     let ((least, most), mean) = (placement.limits(slack), placement.mean());
     let mut moves = Vec::new();
-    let mut instances: Vec<Vec<usize>> = Vec::new();
+    let mut by_part: Vec<Vec<usize>> = Vec::new();
     loop {
         let (to, from) = placement.extremes();
         if placement.size(to) >= least && placement.size(from) <= most {
             return moves;
         }
-        if instances.is_empty() {
-            instances.resize(placement.sizes.len(), Vec::new());
+        if by_part.is_empty() {
+            by_part.resize(placement.sizes.len(), Vec::new());
             for unit in (0..placement.parts.len()).filter(|&unit| units.weight(unit) > 0) {
-                instances[usize::from(placement.parts[unit])].push(unit);
+                by_part[usize::from(placement.parts[unit])].push(unit);
             }
         }
         // Going all the way to the mean leaves room for the drift to go on for a while.
         let amount = (placement.size(from) as f64 - mean).min(mean - placement.size(to) as f64).max(1.0);
-        let poured = pour(units, placement, &instances[usize::from(from)], (from, to), amount as u64);
+        let poured = pour(units, placement, &by_part[usize::from(from)], (from, to), amount as u64);
         if poured.is_empty() {
             return moves;
         }
-        instances[usize::from(from)].retain(|&unit| placement.parts[unit] == from);
-        instances[usize::from(to)].extend(poured.iter().map(|moved| moved.unit));
+        by_part[usize::from(from)].retain(|&unit| placement.parts[unit] == from);
+        by_part[usize::from(to)].extend(poured.iter().map(|moved| moved.unit));
         moves.extend(poured);
     }
 }

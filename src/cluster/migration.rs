@@ -41,7 +41,7 @@ struct Migrant {
 }
 
 /// For each flow, the degrees of its migrants by offset. Empty if it has received none.
-type Arrivals = Vec<Vec<[u32; 2]>>;
+type Degrees = Vec<Vec<[u32; 2]>>;
 
 /// Has the Manager visit every edge once, a few flows at a time.
 pub(super) fn edges_to_manager(local: &Worker, mut visit: impl FnMut(Slot, Slot, f64)) {
@@ -89,7 +89,7 @@ pub(super) fn renumber<R: Borrow<Renumbering>>(
     local.store.order.renumber(renumbering);
     local.store.set_owners(owners);
     local.tables_mut().for_each(|table| table.renumber(renumbering));
-    let arrivals = send_vertices(local, migrants);
+    let arrived = send_vertices(local, migrants);
 
     let entries =
         outs.into_iter().enumerate().filter(|(_, block)| block.entries() > 0).flat_map(|(flow, block)| {
@@ -98,7 +98,7 @@ pub(super) fn renumber<R: Borrow<Renumbering>>(
             entries
         });
     let renamed = entries.map(|entry| Entry { at: new(entry.at), other: new(entry.other), ..entry });
-    let blocks = send_rows(local, Side::Out, &arrivals, renamed);
+    let blocks = send_rows(local, Side::Out, &arrived, renamed);
     install(local, Side::Out, blocks);
     drop(plan);
 
@@ -106,7 +106,7 @@ pub(super) fn renumber<R: Borrow<Renumbering>>(
         let flows = local.store.local_flows();
         let entries = flows.flat_map(|flow| entries_of(shape, flow, &local.store.blocks[flow * 2]));
         let reversed = entries.map(|entry| Entry { at: entry.other, other: entry.at, ..entry });
-        let blocks = send_rows(local, Side::In, &arrivals, reversed);
+        let blocks = send_rows(local, Side::In, &arrived, reversed);
         install(local, Side::In, blocks);
     }
     local.tell_solvers();
@@ -120,12 +120,12 @@ pub(super) fn migrate(local: &mut Worker, owners: Vec<u16>) {
     let vertices = flows.iter().flat_map(|&flow| local.store.vertices_of(flow));
     let migrants = vertices.map(|vertex| migrant(local, vertex)).collect();
     local.store.set_owners(owners);
-    let (shape, arrivals) = (local.store.shape, send_vertices(local, migrants));
+    let (shape, arrived) = (local.store.shape, send_vertices(local, migrants));
     for side in [Side::Out, Side::In] {
         let take = |&flow: &usize| (flow, std::mem::take(&mut local.store.blocks[flow * 2 + side as usize]));
         let leaving: Vec<_> = flows.iter().map(take).collect();
         let entries = leaving.into_iter().flat_map(|(flow, block)| entries_of(shape, flow, &block));
-        let blocks = send_rows(local, side, &arrivals, entries);
+        let blocks = send_rows(local, side, &arrived, entries);
         install(local, side, blocks);
     }
     local.tell_solvers();
@@ -136,8 +136,8 @@ fn migrant(local: &Worker, slot: Slot) -> Migrant {
 }
 
 /// Sends the migrants, with their data, to whoever owns them now.
-fn send_vertices(local: &Worker, migrants: Vec<Migrant>) -> Arrivals {
-    let (shape, mut arrivals) = (local.store.shape, vec![Vec::new(); local.store.flows()]);
+fn send_vertices(local: &Worker, migrants: Vec<Migrant>) -> Degrees {
+    let (shape, mut arrived) = (local.store.shape, vec![Vec::new(); local.store.flows()]);
     let tables = || local.data.iter().flat_map(|data| &data.tables);
     let mut parts = migrants.chunks(VERTICES_PER_MESSAGE).peekable();
     while local.ranks.sum(parts.peek().is_some().into()) > 0 {
@@ -152,27 +152,27 @@ fn send_vertices(local: &Worker, migrants: Vec<Migrant>) -> Arrivals {
         for parcel in local.ranks.exchange(by_rank.iter().map(parcel).collect()) {
             let mut parcel = Unpacker(&parcel);
             for (slot, degrees) in unpack_rows(&mut parcel, tables()).into_iter().zip(parcel.iter()) {
-                let flow = &mut arrivals[shape.flow(slot)];
+                let flow = &mut arrived[shape.flow(slot)];
                 flow.resize(shape.flow_size(), [0; 2]);
                 flow[shape.offset(slot)] = degrees;
             }
         }
     }
-    arrivals
+    arrived
 }
 
 /// Sends entries of one side to the owners of their rows. Returns, by flow, the blocks of those that came.
 fn send_rows(
     local: &Worker,
     side: Side,
-    arrivals: &Arrivals,
+    arrived: &Degrees,
     entries: impl Iterator<Item = Entry>,
 ) -> Vec<Block> {
     let (shape, mut entries) = (local.store.shape, entries.peekable());
     let empty = |flow: &Vec<[u32; 2]>| {
         Block::with_degrees(&flow.iter().map(|degrees| degrees[side as usize] as usize).collect::<Vec<_>>())
     };
-    let mut blocks: Vec<Block> = local.thread_pool.install(|| arrivals.par_iter().map(empty).collect());
+    let mut blocks: Vec<Block> = local.thread_pool.install(|| arrived.par_iter().map(empty).collect());
     while local.ranks.sum(entries.peek().is_some().into()) > 0 {
         let part = entries.by_ref().take(EDGES_PER_EXCHANGE);
         for Entry { at, other, weight } in local.ranks.scatter(part, |entry| local.store.owner(entry.at)) {

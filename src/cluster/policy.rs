@@ -64,7 +64,7 @@ pub(crate) struct PlacementPolicy {
 impl PlacementPolicy {
     /// Sees a batch whose names have been looked up, before it is routed.
     pub fn before_batch(&mut self, workers: &mut Workers, mutation: &Mutation) {
-        // A spell in event mode may have closed gaps since the last count.
+        // Event mode may have closed gaps since the last count.
         let (is_free, flows) =
             (workers.local.tuning.restless, self.table.flows().min(workers.local.store.flows()));
         let overhead = overhead(&workers.local);

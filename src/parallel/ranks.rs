@@ -106,7 +106,7 @@ impl Ranks {
     /// Gives each rank its message, and returns what each sent to this one.
     pub fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         self.sent[2].fetch_add(1, Relaxed);
-        let others = || (1..self.count()).map(|step| (self.rank + step) % self.count());
+        let others = || (1..self.count()).map(|offset| (self.rank + offset) % self.count());
         others().for_each(|to| self.send(to, std::mem::take(&mut messages[to])));
         others().for_each(|from| messages[from] = self.receive(from));
         messages

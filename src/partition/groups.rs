@@ -12,14 +12,14 @@ const FLOWS_PER_PART: usize = 256;
 
 /// The graph of some groups of vertices.
 struct Groups {
-    members: Vec<Vec<u32>>,
+    vertices: Vec<Vec<u32>>,
     /// The other groups that each has edges with, and how many.
     links: Vec<Vec<(u32, u32)>>,
 }
 
 impl Units for Groups {
     fn weight(&self, group: usize) -> u64 {
-        self.members[group].len() as u64
+        self.vertices[group].len() as u64
     }
 
     fn neighbours(&self, group: usize, mut visit: impl FnMut(usize, u64)) {
@@ -28,38 +28,38 @@ impl Units for Groups {
 }
 
 impl Groups {
-    fn new(store: &Store, members: Vec<Vec<u32>>) -> Self {
+    fn new(store: &Store, vertices: Vec<Vec<u32>>) -> Self {
         let mut group_of = vec![0; store.slots()];
-        for (members, group) in members.iter().zip(0..) {
-            members.iter().for_each(|&slot| group_of[slot as usize] = group);
+        for (vertices, group) in vertices.iter().zip(0..) {
+            vertices.iter().for_each(|&slot| group_of[slot as usize] = group);
         }
-        let links = |(members, group): (&Vec<u32>, u32)| {
+        let links = |(vertices, group): (&Vec<u32>, u32)| {
             let mut others = Vec::new();
-            for &slot in members {
+            for &slot in vertices {
                 store.neighbours(slot as usize, |other, _| others.push(group_of[other]));
             }
             others.retain(|&other| other != group);
             others.sort_unstable();
             others.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32)).collect()
         };
-        Groups { links: members.iter().zip(0..).map(links).collect(), members }
+        Groups { links: vertices.iter().zip(0..).map(links).collect(), vertices }
     }
 
     /// Adapts the groups, and returns each vertex with its group's part.
     fn adapt(&self, mut placement: Placement, most_steps: usize) -> impl Iterator<Item = (usize, Part)> {
-        let mut all = (0..self.members.len()).collect();
+        let mut all = (0..self.vertices.len()).collect();
         settle(self, &mut placement, &mut Adapter::default(), &mut all, most_steps, |_, _| {});
-        let parts = self.members.iter().zip(placement.parts);
-        parts.flat_map(|(members, part)| members.iter().map(move |&slot| (slot as usize, part)))
+        let parts = self.vertices.iter().zip(placement.parts);
+        parts.flat_map(|(vertices, part)| vertices.iter().map(move |&slot| (slot as usize, part)))
     }
 }
 
 /// A part for each slot. The parts grow one after another, flow by flow, and then the flows adapt.
 pub(super) fn deal_flows(store: &Store, count: usize, most_steps: usize) -> Vec<Part> {
     let cap = (store.vertices as usize / count / FLOWS_PER_PART).clamp(1, store.shape.flow_size());
-    let vertices = |flow: &[u32]| flow.iter().copied().filter(|&slot| store.is_vertex(slot)).collect();
-    let flows = Groups::new(store, DTrees::build(store, Some(cap)).cut(cap).iter().map(vertices).collect());
-    let mut placement = Placement::new(&flows, vec![0; flows.members.len()], count);
+    let occupied = |flow: &[u32]| flow.iter().copied().filter(|&slot| store.is_vertex(slot)).collect();
+    let flows = Groups::new(store, DTrees::build(store, Some(cap)).cut(cap).iter().map(occupied).collect());
+    let mut placement = Placement::new(&flows, vec![0; flows.vertices.len()], count);
     level(&flows, &mut placement, 1.0);
     let mut parts = vec![0; store.slots()];
     flows.adapt(placement, most_steps).for_each(|(slot, part)| parts[slot] = part);

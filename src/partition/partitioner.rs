@@ -4,7 +4,7 @@
 //! So the patches then take the same steps as units of their own, and the vertices again after them.
 
 use super::groups;
-use super::settle::{settle, stir};
+use super::settle::{activate, settle};
 use crate::algorithm::scramble;
 use crate::cluster::adapt::Adapter;
 use crate::cluster::level::level;
@@ -51,7 +51,7 @@ pub struct Partitioner {
     placement: Placement,
     adapter: Adapter,
     /// The vertices that may want to move.
-    restless: Vec<usize>,
+    active: Vec<usize>,
     cut: u64,
     /// The edges that have changed since patches last moved.
     drift: u64,
@@ -79,8 +79,8 @@ impl Partitioner {
             return Err(Error::Options("the number of parts must be from 1 to 65,535".into()));
         }
         let (engine, placement) = (Engine::new(options)?, Placement { parts: vec![], sizes: vec![0; parts] });
-        let (adapter, restless) = Default::default();
-        Ok(Partitioner { engine, start, most_steps, placement, adapter, restless, cut: 0, drift: 0 })
+        let (adapter, active) = Default::default();
+        Ok(Partitioner { engine, start, most_steps, placement, adapter, active, cut: 0, drift: 0 })
     }
 
     /// Takes in a part of the initial graph.
@@ -96,9 +96,9 @@ impl Partitioner {
             Start::Flows => groups::deal_flows(store, count, self.most_steps),
         };
         self.placement = Placement::new(store, parts, count);
-        self.restless = store.local_vertices().map(|slot| slot as usize).collect();
+        self.active = store.local_vertices().map(|slot| slot as usize).collect();
         let mut ends = 0;
-        for &vertex in &self.restless {
+        for &vertex in &self.active {
             let home = self.placement.parts[vertex];
             store.ties(vertex, &self.placement.parts, |part, _| ends += u64::from(part != home));
         }
@@ -123,7 +123,7 @@ impl Partitioner {
                 Effect::Removed => self.cut -= is_cut,
                 _ => continue,
             }
-            self.restless.extend(ends.iter().filter(|_| self.most_steps > 0));
+            self.active.extend(ends.iter().filter(|_| self.most_steps > 0));
         }
         self.drift += delta.tally.changed();
         workers.invalidate(delta);
@@ -168,15 +168,15 @@ impl Partitioner {
 
     /// Accounts for moves that have been made, and lets single vertices settle. Returns the count of all.
     fn follow_up(&mut self, moves: &[Move]) -> u64 {
-        let Partitioner { engine, placement, adapter, restless, cut, most_steps, .. } = self;
+        let Partitioner { engine, placement, adapter, active, cut, most_steps, .. } = self;
         let (store, mut migrations) = (&engine.workers.local.store, 0);
         let mut count = |placement: &mut Placement, moves: &[Move]| {
             *cut = cut.wrapping_add_signed(cut_difference(store, placement, moves));
             migrations += moves.len() as u64;
         };
         count(placement, moves);
-        stir(store, moves, restless);
-        settle(store, placement, adapter, restless, *most_steps, count);
+        activate(store, moves, active);
+        settle(store, placement, adapter, active, *most_steps, count);
         migrations
     }
 

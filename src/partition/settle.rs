@@ -11,29 +11,29 @@ pub(super) fn settle(
     units: &impl Units,
     placement: &mut Placement,
     adapter: &mut Adapter,
-    restless: &mut Vec<usize>,
+    active: &mut Vec<usize>,
     most_steps: usize,
     mut made: impl FnMut(&mut Placement, &[Move]),
 ) {
     let mut quiet = 0;
     for _ in 0..most_steps {
-        restless.sort_unstable();
-        restless.dedup();
-        adapter.decide(units, placement, restless, u64::MAX);
+        active.sort_unstable();
+        active.dedup();
+        adapter.decide(units, placement, active, u64::MAX);
         quiet = if adapter.has_announced() { 0 } else { quiet + 1 };
-        if restless.is_empty() || quiet == QUIET_STEPS {
+        if active.is_empty() || quiet == QUIET_STEPS {
             return;
         }
         let moves = adapter.carry_out(units, placement);
         made(placement, &moves);
-        stir(units, &moves, restless);
+        activate(units, &moves, active);
     }
 }
 
 /// Lists the units that have moved, and their neighbours.
-pub(super) fn stir(units: &impl Units, moves: &[Move], restless: &mut Vec<usize>) {
+pub(super) fn activate(units: &impl Units, moves: &[Move], active: &mut Vec<usize>) {
     for moved in moves {
-        restless.push(moved.unit);
-        units.neighbours(moved.unit, |other, _| restless.push(other));
+        active.push(moved.unit);
+        units.neighbours(moved.unit, |other, _| active.push(other));
     }
 }

@@ -40,10 +40,10 @@ impl Pipeline {
 
     /// What a mode cannot do is refused with the modes that can.
     fn check_mode(&self) -> Result<()> {
-        let spelled = |mode: &Mode| format!("{} {mode}", self.option("mode"));
+        let as_option = |mode: &Mode| format!("{} {mode}", self.option("mode"));
         let cannot = |what: String, able: &[Mode]| {
-            let able: Vec<_> = able.iter().map(spelled).collect();
-            refuse(format!("{} cannot {what}: use {}", spelled(&self.mode), able.join(" or ")))
+            let able: Vec<_> = able.iter().map(as_option).collect();
+            refuse(format!("{} cannot {what}: use {}", as_option(&self.mode), able.join(" or ")))
         };
         if let Some(entry) = self.entries().find(|entry| !entry.runs_in(self.mode)) {
             let runs_all = |&mode: &Mode| self.entries().all(|entry| entry.runs_in(mode));

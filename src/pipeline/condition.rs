@@ -34,8 +34,8 @@ impl Condition {
     pub fn parse(text: &str, entries: impl Iterator<Item = &'static Entry> + Clone) -> Result<Self, String> {
         let text = text.trim();
         let end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-        let respelled = entries.clone().find(|entry| entry.aliases.contains(&&text[..end]));
-        let name = respelled.map_or(&text[..end], |entry| entry.name);
+        let aliased = entries.clone().find(|entry| entry.aliases.contains(&&text[..end]));
+        let name = aliased.map_or(&text[..end], |entry| entry.name);
         let columns = entries.flat_map(|entry| &entry.columns);
         let Some(column) = columns.clone().find(|column| column.name == name) else {
             let names: Vec<_> = columns.map(|column| &*column.name).collect();

@@ -21,9 +21,9 @@ fn converge(
     // The limit on rounds is reached only with a damping of 1, which need not converge.
     for _ in 0..10_000_000 {
         let next = round(&values);
-        let step = next.iter().zip(&values).map(|(new, old)| (new - old).abs()).fold(0.0, combine);
+        let moved = next.iter().zip(&values).map(|(new, old)| (new - old).abs()).fold(0.0, combine);
         values = next;
-        error_bound = damping * f64::min(error_bound, step / (1.0 - damping));
+        error_bound = damping * f64::min(error_bound, moved / (1.0 - damping));
         if error_bound <= own_error(tolerance) {
             break;
         }

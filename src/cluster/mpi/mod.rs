@@ -34,13 +34,13 @@ type Queue<T> = (Sender<T>, Receiver<T>);
 
 /// This process's place in an MPI job. Until it ends, a panic on any thread ends the whole job.
 pub struct Job {
-    mail: Arc<Mail>,
+    transport: Arc<MpiTransport>,
     threads: usize,
     _hook: PanicHook,
     stays_on_its_thread: PhantomData<*const ()>,
 }
 
-struct Mail {
+struct MpiTransport {
     rank: usize,
     /// By sender.
     steps: Vec<Queue<Vec<u8>>>,
@@ -62,13 +62,13 @@ impl Job {
         WIRE.set(Some(wire));
         let _hook = abort_on_panic(rank);
         let steps = (0..ranks).map(|_| unbounded()).collect();
-        let mail = Arc::new(Mail { rank, steps, events: unbounded(), outbox: unbounded() });
-        Ok(Job { mail, threads, _hook, stays_on_its_thread: PhantomData })
+        let transport = Arc::new(MpiTransport { rank, steps, events: unbounded(), outbox: unbounded() });
+        Ok(Job { transport, threads, _hook, stays_on_its_thread: PhantomData })
     }
 
     /// What an engine sends through. On any thread but this one it works only during [`Job::pump`].
     pub fn transport(&self) -> Arc<dyn Transport> {
-        self.mail.clone()
+        self.transport.clone()
     }
 
     /// This rank's share of the cores of its host.
@@ -78,15 +78,17 @@ impl Job {
 
     /// Runs `work` on a thread of its own, while this one carries the messages of all threads.
     pub fn pump<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let (mail, is_done) = (&*self.mail, AtomicBool::new(false));
+        let (transport, is_done) = (&*self.transport, AtomicBool::new(false));
         std::thread::scope(|scope| {
             let worker = scope.spawn(|| {
                 let result = work();
                 is_done.store(true, SeqCst);
-                drop(mail.outbox.0.send(None));
+                drop(transport.outbox.0.send(None));
                 result
             });
-            with_wire(|wire| mail.carry_until(wire, |_| is_done.load(SeqCst) && mail.outbox.1.is_empty()));
+            with_wire(|wire| {
+                transport.carry_until(wire, |_| is_done.load(SeqCst) && transport.outbox.1.is_empty())
+            });
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
@@ -95,11 +97,12 @@ impl Job {
     /// waiting for. On a Worker, waits for that.
     pub fn end(self) {
         let Some(mut wire) = WIRE.take() else { return };
-        let is_manager = self.mail.rank == MANAGER;
+        let is_manager = self.transport.rank == MANAGER;
         for worker in (1..wire.ranks()).filter(|_| is_manager) {
             wire.send(worker, Channel::End, Vec::new());
         }
-        self.mail.carry_until(&mut wire, |wire| is_manager && (0..wire.ranks()).all(|to| wire.has_sent(to)));
+        self.transport
+            .carry_until(&mut wire, |wire| is_manager && (0..wire.ranks()).all(|to| wire.has_sent(to)));
         wire.close();
     }
 
@@ -149,7 +152,7 @@ fn abort_on_panic(rank: usize) -> PanicHook {
     PanicHook(former)
 }
 
-impl Mail {
+impl MpiTransport {
     /// Sends and receives until `is_done`.
     fn carry_until(&self, wire: &mut Wire, is_done: impl Fn(&Wire) -> bool) {
         let mut idle_since = Instant::now();
@@ -194,7 +197,7 @@ impl Mail {
     }
 }
 
-impl Transport for Mail {
+impl Transport for MpiTransport {
     fn rank(&self) -> usize {
         self.rank
     }
@@ -212,7 +215,7 @@ impl Transport for Mail {
         // A long message moves only while its sender is inside MPI, so going back to work before it has
         // gone would hold the other rank up.
         with_wire(|wire| self.carry_until(wire, |wire| !inbox.is_empty() && wire.has_sent(from)));
-        inbox.recv().expect("the post keeps a sender")
+        inbox.recv().expect("the transport keeps a sender")
     }
 
     fn send_event(&self, to: usize, message: Vec<u8>) {
@@ -221,6 +224,6 @@ impl Transport for Mail {
 
     fn receive_event(&self) -> (usize, Vec<u8>) {
         with_wire(|wire| self.carry_until(wire, |_| !self.events.1.is_empty()));
-        self.events.1.recv().expect("the post keeps a sender")
+        self.events.1.recv().expect("the transport keeps a sender")
     }
 }

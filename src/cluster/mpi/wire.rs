@@ -30,12 +30,12 @@ type Sending = Request<'static, [u8], StaticScope>;
 
 /// What is to go to one rank.
 #[derive(Default)]
-struct Line {
+struct Outgoing {
     waiting: VecDeque<(Channel, Vec<u8>)>,
     /// How much of the first of those has been handed to MPI.
     started: usize,
     /// Pieces that MPI has, oldest first. The last piece of a message keeps all its bytes alive.
-    flying: VecDeque<(Sending, Option<Vec<u8>>)>,
+    in_flight: VecDeque<(Sending, Option<Vec<u8>>)>,
 }
 
 pub(super) struct Wire {
@@ -44,7 +44,7 @@ pub(super) struct Wire {
     world: SimpleCommunicator,
     piece_size: usize,
     /// Never dropped, as MPI may be reading from them.
-    lines: &'static mut [Line],
+    outgoing: &'static mut [Outgoing],
     /// By sender, the pieces so far of its next message.
     arriving: Vec<Vec<u8>>,
 }
@@ -62,7 +62,7 @@ impl Wire {
             universe: Some(ManuallyDrop::new(universe)),
             world,
             piece_size: piece_size.clamp(1, i32::MAX as usize),
-            lines: (0..ranks).map(|_| Line::default()).collect::<Vec<_>>().leak(),
+            outgoing: (0..ranks).map(|_| Outgoing::default()).collect::<Vec<_>>().leak(),
             arriving: vec![Vec::new(); ranks],
         })
     }
@@ -72,7 +72,7 @@ impl Wire {
     }
 
     pub fn ranks(&self) -> usize {
-        self.lines.len()
+        self.outgoing.len()
     }
 
     /// The cores that this rank may use, less those that the other Workers of its host need. All ranks
@@ -89,12 +89,12 @@ impl Wire {
 
     /// Starts a message on its way. [`Wire::poll`] does the rest.
     pub fn send(&mut self, to: usize, channel: Channel, message: Vec<u8>) {
-        self.lines[to].waiting.push_back((channel, message));
+        self.outgoing[to].waiting.push_back((channel, message));
         self.advance(to);
     }
 
     pub fn has_sent(&self, to: usize) -> bool {
-        self.lines[to].waiting.is_empty() && self.lines[to].flying.is_empty()
+        self.outgoing[to].waiting.is_empty() && self.outgoing[to].in_flight.is_empty()
     }
 
     /// Moves all messages along, and delivers those that are whole. Says whether anything happened.
@@ -118,33 +118,35 @@ impl Wire {
 
     /// Frees the pieces that have reached a rank, and starts more. Says whether any had.
     fn advance(&mut self, to: usize) -> bool {
-        let line = &mut self.lines[to];
-        let mut has_landed = false;
-        while let Some((request, bytes)) = line.flying.pop_front() {
+        let outgoing = &mut self.outgoing[to];
+        let mut has_arrived = false;
+        while let Some((request, bytes)) = outgoing.in_flight.pop_front() {
             if let Err(request) = request.test() {
-                line.flying.push_front((request, bytes));
+                outgoing.in_flight.push_front((request, bytes));
                 break;
             }
-            has_landed = true;
+            has_arrived = true;
         }
-        while let Some((channel, message)) = line.waiting.front().filter(|_| line.flying.len() < WINDOW) {
-            let piece = &message[line.started..message.len().min(line.started + self.piece_size)];
+        while let Some((channel, message)) =
+            outgoing.waiting.front().filter(|_| outgoing.in_flight.len() < WINDOW)
+        {
+            let piece = &message[outgoing.started..message.len().min(outgoing.started + self.piece_size)];
             // SAFETY: the bytes are on the heap, so they stay in place when their vector moves, and nothing
             // writes to them. The vector is dropped only after the request for its last piece, and so for
             // every earlier one, has been seen to be complete.
             let piece: &'static [u8] = unsafe { std::slice::from_raw_parts(piece.as_ptr(), piece.len()) };
-            line.started += piece.len();
-            let is_last = line.started == message.len();
+            outgoing.started += piece.len();
+            let is_last = outgoing.started == message.len();
             let tag = if is_last { *channel as i32 } else { MORE };
             let request =
                 self.world.process_at_rank(to as i32).immediate_send_with_tag(StaticScope, piece, tag);
             let mut bytes = None;
             if is_last {
-                (bytes, line.started) = (line.waiting.pop_front().map(|(_, message)| message), 0);
+                (bytes, outgoing.started) = (outgoing.waiting.pop_front().map(|(_, message)| message), 0);
             }
-            line.flying.push_back((request, bytes));
+            outgoing.in_flight.push_back((request, bytes));
         }
-        has_landed
+        has_arrived
     }
 
     /// Leaves the job, together with all other ranks.

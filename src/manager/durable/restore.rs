@@ -76,13 +76,13 @@ fn vertices(manager: &mut Manager, workers: &mut Workers, saved: &Saved) -> Resu
 fn source_marks(worker: &Worker, head: &Head) -> Option<Vec<SourceMark>> {
     let instances = values::stored_instances(worker);
     let counts = instances.iter().map(|&(instance, _)| worker.data[instance].sources.names.len());
-    let marks = instances.iter().zip(&head.members).flat_map(|(&(instance, _), stored)| {
+    let marks = instances.iter().zip(&head.instances).flat_map(|(&(instance, _), stored)| {
         let places = stored.sources.iter().zip(0..);
         places.filter_map(move |(&place, source)| {
             Some(SourceMark { order: place?, instance: instance as u32, source })
         })
     });
-    counts.eq(head.members.iter().map(|stored| stored.sources.len())).then(|| marks.collect())
+    counts.eq(head.instances.iter().map(|stored| stored.sources.len())).then(|| marks.collect())
 }
 
 fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &[Slot]) -> Result<Solved> {
@@ -105,7 +105,7 @@ fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &
         return Ok(manager.solve_unsolved(workers));
     }
     let solved = manager.take_outcome(workers.resume(), Report::default(), Instant::now());
-    for (&(instance, _), stored) in instances.iter().zip(&head.members) {
+    for (&(instance, _), stored) in instances.iter().zip(&head.instances) {
         // Adding up in another order rounds differently, and results should read exactly as they did.
         let (total, stored) = (&mut workers.local.data[instance].total, f64::from_bits(stored.scale));
         if (stored - *total).abs() <= 1e-12 * *total {

@@ -3,7 +3,7 @@
 use super::{settings, values};
 use crate::Result;
 use crate::checkpoint::{
-    EdgeWriter, FrameWriter, Head, Journal, Kind, MemberHead, Put, write_row, write_updates,
+    EdgeWriter, FrameWriter, Head, InstanceHead, Journal, Kind, Put, write_row, write_updates,
 };
 use crate::cluster::Workers;
 use crate::manager::steps::Manager;
@@ -31,7 +31,10 @@ pub(super) fn checkpoint(
     let (clock, window) = manager.resolver.window.as_ref().map(|window| window.save()).unwrap_or_default();
     let instance = |(instance, _): (usize, _)| {
         let (sources, scale) = (&worker.data[instance].sources, worker.data[instance].total.to_bits());
-        MemberHead { scale, sources: (0..sources.names.len()).map(|index| sources.place_of(index)).collect() }
+        InstanceHead {
+            scale,
+            sources: (0..sources.names.len()).map(|index| sources.place_of(index)).collect(),
+        }
     };
     let head = Head {
         settings: settings::of(&manager.resolver, worker),
@@ -42,7 +45,7 @@ pub(super) fn checkpoint(
         texts: manager.resolver.names.next_text - TEXT,
         weighted: manager.resolver.has_seen_weights,
         clock,
-        members: values::stored_instances(worker).into_iter().map(instance).collect(),
+        instances: values::stored_instances(worker).into_iter().map(instance).collect(),
         triggers: armed.columns(),
         ..Head::default()
     };

@@ -14,7 +14,7 @@ use super::sinks::BatchResult;
 use crate::io::{Stream, StreamOptions};
 use crate::{Batch, Engine, Live, Result};
 use arrivals::{Arrival, Arrivals, Next};
-use snapshots::Snapshots;
+use snapshots::SnapshotWriter;
 use std::time::{Duration, Instant};
 
 /// How long a pipe must be silent after a full batch to count as being in a lull.
@@ -39,7 +39,7 @@ pub(super) fn run(mut session: Session, streams: Vec<Stream>) -> Result<(Session
     let mut run = EventRun {
         position,
         session: session.switch(Engine::into_live)?,
-        snapshots: Snapshots::start(pipeline)?,
+        snapshots: SnapshotWriter::start(pipeline)?,
         always_settles: pipeline.verify
             || pipeline.conditions()?.iter().any(|condition| !condition.is_lasting()),
         cuts,
@@ -54,13 +54,13 @@ pub(super) fn run(mut session: Session, streams: Vec<Stream>) -> Result<(Session
     let outcome = run.follow(&mut arrivals);
 
     (run.session.summary.skipped, run.session.summary.late) = arrivals.irregular();
-    let outcome = run.snapshots.map_or(Ok(()), Snapshots::finish).and(outcome);
+    let outcome = run.snapshots.map_or(Ok(()), SnapshotWriter::finish).and(outcome);
     Ok((run.session.switch(|live| Ok(live.into_batch()))?, outcome))
 }
 
 struct EventRun<'a> {
     session: Session<'a, Live>,
-    snapshots: Option<Snapshots>,
+    snapshots: Option<SnapshotWriter>,
     /// Whether a sink needs every batch to be exact.
     always_settles: bool,
     /// Where batches end.
@@ -170,8 +170,8 @@ impl EventRun<'_> {
 
     /// What came before a checkpoint is never replayed, so every output must have been written.
     fn checkpoint(&mut self) -> Result<()> {
-        self.snapshots.take().map_or(Ok(()), Snapshots::finish)?;
-        self.snapshots = Snapshots::start(self.session.pipeline)?;
+        self.snapshots.take().map_or(Ok(()), SnapshotWriter::finish)?;
+        self.snapshots = SnapshotWriter::start(self.session.pipeline)?;
         self.session.engine.checkpoint()
     }
 }

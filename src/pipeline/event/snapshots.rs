@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 /// A snapshot, and in a verified run the graph as it was at its position.
 type Job = (PendingSnapshot, Option<Verifier>);
 
-pub struct Snapshots {
+pub struct SnapshotWriter {
     every: u64,
     jobs: SyncSender<Job>,
     writer: JoinHandle<Result<()>>,
@@ -30,7 +30,7 @@ pub fn prepare_snapshots(pipeline: &Pipeline) -> Result<()> {
     pipeline.snapshot_at(*every).map_or(Ok(()), |first| check_writable(&first))
 }
 
-impl Snapshots {
+impl SnapshotWriter {
     pub fn start(pipeline: &Pipeline) -> Result<Option<Self>> {
         let Some((_, every)) = pipeline.snapshots else { return Ok(None) };
         // Each holds a copy of the results, so the stream waits rather than let them pile up.
@@ -39,7 +39,7 @@ impl Snapshots {
             let written = queue.into_iter().try_for_each(|job| write(&pipeline, job));
             written.inspect_err(|_| pipeline.reader.reading.stop.request())
         })?;
-        Ok(Some(Snapshots { every, jobs, writer }))
+        Ok(Some(SnapshotWriter { every, jobs, writer }))
     }
 
     /// How many more updates are due before the first snapshot after `position`.

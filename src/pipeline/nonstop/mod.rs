@@ -21,7 +21,7 @@ pub(super) fn run<'a>(
 ) -> Result<(Session<'a>, Result<()>)> {
     let pipeline = session.pipeline;
     let wants_changes = pipeline.changes.is_some() || !pipeline.when.is_empty();
-    let publisher = Arc::new(Mutex::new(Publisher {
+    let writer = Arc::new(Mutex::new(RoundWriter {
         sinks: std::mem::take(&mut session.sinks),
         min_change: wants_changes.then_some(pipeline.min_change),
         stop: pipeline.reader.reading.stop.clone(),
@@ -34,16 +34,16 @@ pub(super) fn run<'a>(
 
     let mut session = session.switch(Engine::into_nonstop)?;
     let analysis = session.engine.attach(BuiltIn::analysis(&pipeline.algorithms)?, {
-        let (publisher, backlog) = (publisher.clone(), backlog.clone());
-        move |round| publisher.lock().publish(round, backlog.take(round.start()))
+        let (writer, backlog) = (writer.clone(), backlog.clone());
+        move |round| writer.lock().publish(round, backlog.take(round.start()))
     })?;
     let outcome = stream.map_or(Ok(()), |stream| ingest(&mut session, stream, &backlog));
-    let has_failed = publisher.lock().outcome.is_err();
+    let has_failed = writer.lock().outcome.is_err();
     *last_round = Some(if has_failed { analysis.detach() } else { analysis.finish() });
 
-    let mut publisher = publisher.lock();
-    session.sinks = std::mem::take(&mut publisher.sinks);
-    let outcome = std::mem::replace(&mut publisher.outcome, Ok(())).and(outcome);
+    let mut writer = writer.lock();
+    session.sinks = std::mem::take(&mut writer.sinks);
+    let outcome = std::mem::replace(&mut writer.outcome, Ok(())).and(outcome);
     Ok((session.switch(|ingest| Ok(ingest.into_batch()))?, outcome))
 }
 
@@ -60,7 +60,7 @@ fn ingest(session: &mut Session<NonStop>, stream: &mut Stream, backlog: &Backlog
     Ok(())
 }
 
-struct Publisher {
+struct RoundWriter {
     sinks: Vec<Box<dyn Sink>>,
     /// None if no sink looks at changes.
     min_change: Option<f64>,
@@ -69,7 +69,7 @@ struct Publisher {
     outcome: Result<()>,
 }
 
-impl Publisher {
+impl RoundWriter {
     /// `ingested` is what happened between the start of the round before and that of this one.
     fn publish(&mut self, round: &mut Round, ingested: Ingested) {
         if self.outcome.is_err() {

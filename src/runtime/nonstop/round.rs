@@ -171,9 +171,9 @@ pub struct Attached {
 }
 
 /// Marks the log even if the analysis panics, so that nobody waits for it.
-struct Ending(Arc<Log>);
+struct EndGuard(Arc<Log>);
 
-impl Drop for Ending {
+impl Drop for EndGuard {
     fn drop(&mut self) {
         self.0.mark_ended();
     }
@@ -187,13 +187,14 @@ impl Attached {
         publish: impl FnMut(&mut Round) + Send + 'static,
         probe: Option<Box<dyn Fn() + Send>>,
     ) -> Result<Attached> {
-        let (view, width, ending) = (View::new(shared, probe), analysis.columns().len(), Ending(log.clone()));
+        let (view, width, guard) =
+            (View::new(shared, probe), analysis.columns().len(), EndGuard(log.clone()));
         let (number, positions, duration, published, unpublished, departed) = Default::default();
         let mut round =
             Round { analysis, view, width, number, positions, duration, published, unpublished, departed };
         let thread = std::thread::Builder::new().name("graphfly-analysis".into()).spawn(move || {
-            round.run(&ending.0, publish);
-            drop(ending);
+            round.run(&guard.0, publish);
+            drop(guard);
             round
         })?;
         Ok(Attached { log, thread: Some(thread) })

@@ -11,7 +11,7 @@ impl Handler for Counting {
     fn init(&self, _: Visit, _: Slot, _: &mut Outbox) {}
 
     fn change(&self, visit: Visit, change: &EdgeChange, outbox: &mut Outbox) {
-        let step = match change.effect {
+        let sign = match change.effect {
             Effect::Added => 1,
             Effect::Removed => -1,
             _ => return,
@@ -20,7 +20,7 @@ impl Handler for Counting {
         for (count, _) in
             visit.data.tables[0].words(change.at).iter().zip(sides).filter(|pair| pair.1 == change.side)
         {
-            count.store(count.load(Relaxed).wrapping_add_signed(step), Relaxed);
+            count.store(count.load(Relaxed).wrapping_add_signed(sign), Relaxed);
         }
         outbox.changed.push(change.at);
     }

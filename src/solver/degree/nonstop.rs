@@ -19,12 +19,12 @@ pub(crate) struct EdgeCount {
 }
 
 impl EdgeCount {
-    fn count(&mut self, view: &View, from: Slot, to: Slot, step: i32) {
+    fn count(&mut self, view: &View, from: Slot, to: Slot, sign: i32) {
         let arcs = if view.shape().undirected && from != to { 2 } else { 1 };
         for (from, to) in [(from, to), (to, from)].into_iter().take(arcs) {
             for (vertex, direction) in [(to, 0), (from, 1)] {
                 let degree = &mut self.degrees[vertex as usize][direction];
-                *degree = degree.wrapping_add_signed(step);
+                *degree = degree.wrapping_add_signed(sign);
             }
         }
     }
@@ -64,7 +64,7 @@ impl Analysis for EdgeCount {
         let Some(entries) = view.entries() else { return self.count_afresh(view) };
         let mut changed = Vec::new();
         for entry in entries {
-            let (from, to, step) = match entry.change {
+            let (from, to, sign) = match entry.change {
                 Logged::EdgeAdded(from, to, _) => (from, to, 1),
                 Logged::EdgeDeleted(from, to, _) => (from, to, -1),
                 Logged::VertexAdded(vertex) => {
@@ -75,7 +75,7 @@ impl Analysis for EdgeCount {
             };
             let is_newer = self.is_newer[from.index()] || self.is_newer[to.index()];
             if is_newer || entry.detail > self.counted_at[view.shape().flow(from.0)] {
-                self.count(view, from.0, to.0, step);
+                self.count(view, from.0, to.0, sign);
                 changed.extend([from, to]);
             }
         }
