@@ -1,6 +1,7 @@
 //! The analysis for each kind of algorithm that can run in non-stop mode.
 
 use super::accumulative::Jacobi;
+use super::assemble::{IsBuiltIn, IsSelective};
 use super::degree::EdgeCount;
 use super::selective::{LiveSearch, Searches};
 use super::{Analysis, Id, View};
@@ -21,8 +22,6 @@ pub trait Convert<Kind> {
 }
 
 pub enum IsAnalysis {}
-pub enum IsSelective {}
-pub enum IsBuiltIn {}
 
 impl<A: Analysis> Convert<IsAnalysis> for A {
     fn convert(self) -> Result<Box<dyn Analysis>> {

@@ -24,8 +24,13 @@ pub(super) fn checkpoint(
     let count = || restore_edges::count(file, head, shape, checks_weights);
     // The Workers are spoken to from the caller's thread alone.
     let (slots, degrees) = thread_pool.join(|| vertices(manager, workers, saved), count);
-    let slots = slots?;
-    restore_edges::insert(workers, file, &slots, degrees?)?;
+    let (slots, degrees) = (slots?, degrees?);
+    if workers.are_local() {
+        thread_pool.install(|| restore_edges::build(&mut workers.local, saved, &slots, &degrees))?;
+    } else {
+        restore_edges::send(workers, file, &slots)?;
+    }
+    drop(degrees);
     let solved = results(manager, workers, saved, &slots)?;
     window(manager, head, file)?;
     manager.layout.accept(&workers.local.store);

@@ -1,7 +1,7 @@
 //! A checkpoint's edges into the store. Their number is known, so every row is made at its final size.
 
 use crate::Result;
-use crate::checkpoint::{FrameFile, Head, Kind, ensure, read_edges};
+use crate::checkpoint::{FrameFile, Head, Kind, Saved, ensure, read_edges};
 use crate::cluster::Workers;
 use crate::manager::resolver::is_usable;
 use crate::store::{Block, Edit, Shape, Side, Slot, Tally};
@@ -11,11 +11,8 @@ use rayon::prelude::*;
 /// How many frames a thread sorts by block before the blocks are filled, which bounds the extra memory.
 const FRAMES_PER_TURN: usize = 8;
 
-pub(super) struct Degrees {
-    /// For each side, the length of each stored vertex's row.
-    rows: [Vec<u32>; 2],
-    edges: u64,
-}
+/// For each side, the length of each stored vertex's row.
+type Degrees = [Vec<u32>; 2];
 
 /// Checks the edges, and counts them for each vertex.
 pub(super) fn count(file: &FrameFile, head: &Head, shape: Shape, checks_weights: bool) -> Result<Degrees> {
@@ -34,7 +31,7 @@ pub(super) fn count(file: &FrameFile, head: &Head, shape: Shape, checks_weights:
     if edges != head.edges {
         return Err(file.damaged("its count of edges is wrong"));
     }
-    Ok(Degrees { rows: degrees, edges })
+    Ok(degrees)
 }
 
 /// An undirected self-loop is in one row, and any other edge in two.
@@ -43,31 +40,16 @@ fn has_far_entry(shape: Shape, from: usize, to: usize) -> bool {
     !shape.undirected || from != to
 }
 
-/// Gives the edges that have been counted to the owners of their flows.
-pub(super) fn insert(
-    workers: &mut Workers,
-    file: &FrameFile,
-    slots: &[Slot],
-    degrees: Degrees,
-) -> Result<()> {
-    match workers.are_local() {
-        true => {
-            workers.local.thread_pool.clone().install(|| build(&mut workers.local, file, slots, &degrees))
-        }
-        false => send(workers, file, slots),
-    }
-}
-
 /// One entry of a row.
 type Entry = (Slot, Slot, f64);
 
 /// In one process, on the current rayon pool.
-fn build(worker: &mut Worker, file: &FrameFile, slots: &[Slot], degrees: &Degrees) -> Result<()> {
-    let (shape, blocks) = (worker.store.shape, &mut worker.store.blocks);
+pub(super) fn build(worker: &mut Worker, saved: &Saved, slots: &[Slot], degrees: &Degrees) -> Result<()> {
+    let (file, shape, blocks) = (&saved.checkpoint, worker.store.shape, &mut worker.store.blocks);
     let mut indices = vec![u32::MAX; (blocks.len() / 2) << shape.shift];
     slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
     blocks.par_iter_mut().enumerate().for_each(|(number, block)| {
-        let degree = |slot: Slot| degrees.rows[number % 2].get(indices[slot as usize] as usize);
+        let degree = |slot: Slot| degrees[number % 2].get(indices[slot as usize] as usize);
         let degrees = shape.slots(number / 2).map(|slot| degree(slot).map_or(0, |&degree| degree as usize));
         *block = Block::with_degrees(&degrees.collect::<Vec<_>>());
     });
@@ -94,7 +76,7 @@ fn build(worker: &mut Worker, file: &FrameFile, slots: &[Slot], degrees: &Degree
             sorted.iter().for_each(|by_block| fill(block, shape, &by_block[number]));
         });
     }
-    worker.count_edges(Tally { added: degrees.edges, ..Tally::default() });
+    worker.count_edges(Tally { added: saved.head.edges, ..Tally::default() });
     worker.store.ask_for_huge_pages();
     Ok(())
 }
@@ -109,7 +91,7 @@ fn fill(block: &mut Block, shape: Shape, entries: &[Entry]) {
 }
 
 /// Across ranks, a frame at a time, as a graph is loaded.
-fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
+pub(super) fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
     let mut mutation = Mutation {
         flows: workers.local.store.flows(),
         vertices: workers.local.store.vertices,
