@@ -110,6 +110,8 @@ fn check_others(request: &Request) -> Result {
         "--columns describes GRAPH, and there is none: for the stream use --stream-columns"
     } else if lacks_graph && has("format") {
         "--format describes GRAPH, and there is none"
+    } else if !has("stream") && lacks_graph && (has("where") || has("ops")) {
+        "--where and --ops apply to GRAPH and --stream, and there is neither"
     } else if has("top") && !has("output") && outputs.changes.as_deref().is_some_and(is_standard) {
         "--top applies to the final result, which `--changes -` replaces: add --output FILE"
     } else if outputs.raw_names && !tables.any(|path| TableFormat::from_path(path) == TableFormat::Csv) {

@@ -51,6 +51,11 @@ impl StateDir {
         StateDir { every: Some(batches), ..self }
     }
 
+    /// Whether `folder` has a checkpoint, which is neither locked nor checked.
+    pub(crate) fn exists(folder: &Path) -> bool {
+        generations(folder, CHECKPOINT).is_ok_and(|found| !found.is_empty())
+    }
+
     pub(crate) fn refusal(&self, why: &str) -> Error {
         Error::State(format!("{}: {why}", shown_path(&self.disk.folder)))
     }

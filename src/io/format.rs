@@ -1,6 +1,6 @@
 //! The graph formats, and their names.
 
-use super::text::Compression;
+use super::source::Compression;
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
@@ -28,12 +28,52 @@ pub enum Format {
     DimacsColouring,
     /// METIS.
     Metis,
+    /// One JSON object to a line.
+    JsonLines,
+    /// Parquet.
+    Parquet,
+    /// Arrow IPC, as a file or a stream.
+    Arrow,
+    /// GraphML.
+    GraphMl,
+    /// GML.
+    Gml,
+    /// Pajek's `.net`.
+    Pajek,
 }
 
 impl Format {
     /// What `--format` takes, in the order of the variants.
-    pub const NAMES: [&str; 10] =
-        ["edges", "csv", "tsv", "konect", "adjacency", "adjacency-rows", "mtx", "gr", "col", "metis"];
+    pub const NAMES: [&str; 16] = [
+        "edges",
+        "csv",
+        "tsv",
+        "konect",
+        "adjacency",
+        "adjacency-rows",
+        "mtx",
+        "gr",
+        "col",
+        "metis",
+        "jsonl",
+        "parquet",
+        "arrow",
+        "graphml",
+        "gml",
+        "pajek",
+    ];
+
+    /// Whether it is nothing but a row for each edge, and so can also hold a stream.
+    pub fn is_table(self) -> bool {
+        matches!(
+            self,
+            Format::Edges | Format::Csv | Format::Tsv | Format::JsonLines | Format::Parquet | Format::Arrow
+        )
+    }
+
+    pub(super) fn has_columns(self) -> bool {
+        self.is_table() || matches!(self, Format::Konect | Format::GraphMl | Format::Gml)
+    }
 
     /// The format that a file's name suggests.
     pub fn from_path(path: &Path) -> Option<Format> {
@@ -44,8 +84,7 @@ impl Format {
     /// The format in which a file of this name is written, or else why there is none.
     pub fn for_writing(path: &Path) -> Result<Format, String> {
         match extension(path).as_str() {
-            foreign @ ("json" | "jsonl" | "ndjson" | "graphml" | "gexf" | "gml" | "dot" | "xml" | "xlsx"
-            | "parquet") => Err(format!(
+            foreign @ ("json" | "gexf" | "dot" | "xml" | "xlsx" | "zip" | "tar" | "tgz") => Err(format!(
                 "no graph is written as .{foreign}: the formats are {}",
                 Format::NAMES.join(", ")
             )),
@@ -64,6 +103,13 @@ impl Format {
             "gr" => Format::Dimacs,
             "col" | "clq" => Format::DimacsColouring,
             "graph" | "metis" => Format::Metis,
+            "adjlist" => Format::AdjacencyRows,
+            "jsonl" | "ndjson" => Format::JsonLines,
+            "parquet" => Format::Parquet,
+            "arrow" | "arrows" | "feather" | "ipc" => Format::Arrow,
+            "graphml" => Format::GraphMl,
+            "gml" => Format::Gml,
+            "net" | "paj" => Format::Pajek,
             _ => return None,
         })
     }
@@ -90,6 +136,12 @@ impl FromStr for Format {
             "gr" | "dimacs" => Format::Dimacs,
             "col" => Format::DimacsColouring,
             "metis" => Format::Metis,
+            "jsonl" | "ndjson" => Format::JsonLines,
+            "parquet" => Format::Parquet,
+            "arrow" => Format::Arrow,
+            "graphml" => Format::GraphMl,
+            "gml" => Format::Gml,
+            "pajek" => Format::Pajek,
             _ => return Err(format!("the formats are {}", Format::NAMES.join(", "))),
         })
     }

@@ -11,6 +11,14 @@ pub fn shown(text: impl ToString) -> String {
     }
 }
 
+/// An option's value in a hint, in quotes if a shell needs them.
+pub(in crate::io) fn quoted(value: &str) -> String {
+    match value.chars().all(|c| c.is_alphanumeric() || "_-+=,./:%@".contains(c)) {
+        true => value.into(),
+        false => format!("'{}'", escaped(value).replace('\'', r"'\''")),
+    }
+}
+
 pub(crate) fn shown_path(path: &Path) -> String {
     escaped(&path.to_string_lossy())
 }

@@ -1,39 +1,52 @@
 //! Reading graphs and streams with a [`Reader`], and writing results with [`write_table`].
 
 // This module knows names, updates and values, and no engine. Every input goes through the same layers:
-// `text` turns bytes of any compression, encoding and line end into lines; `delimited` finds their
-// separator, header and columns; `graph` and `stream` make batches of them.
+// `source` takes off compression and archives, and `text` turns bytes of any encoding and line end into
+// lines. `delimited`, `json` and `columnar` each make records with named columns, which `records` turns
+// into updates. `graph` adds the formats that are no tables, and `stream` cuts batches.
 
+mod columnar;
 mod delimited;
 pub(crate) mod folder;
 mod format;
 mod graph;
+mod inspect;
+mod json;
 mod konect;
 mod message;
+mod name_set;
+mod open;
 mod options;
 mod paths;
 mod reader;
+mod records;
+mod source;
 mod stop;
 mod stream;
 mod text;
+mod time;
 mod write;
 
 pub(crate) use folder::create_folders;
 pub(crate) use message::shown_path;
 pub use reader::{Batches, Reader};
+pub(crate) use records::SIGNS;
 pub use write::write_table;
 
 #[doc(hidden)]
 pub use self::{
-    delimited::{Columns, read_seeds},
     format::Format,
-    graph::{GraphReader, ReadTotals, check_vertex_count},
+    graph::{GraphReader, ReadTotals, check_vertex_count, read_seeds},
+    inspect::Inspection,
     message::{counted, shown},
-    options::{Notes, ReadOptions, Weights},
+    options::{Notes, ReadOptions, Repeats, Task, Weights},
     paths::{check_distinct, check_writable, is_standard},
+    records::{Columns, Filter, Ops},
+    source::Progress,
     stop::Stop,
-    stream::{Stream, StreamOptions},
-    text::{Progress, parse_duration},
+    stream::{Stream, StreamOptions, Updates},
+    text::Encoding,
+    time::{TimeFormat, TimeUnit, parse_duration},
     write::{GraphWriter, Output, StreamWriter, Table, TableFormat, TableOptions},
-    write::{exit_without_drafts, same_file, write_json, write_json_name},
+    write::{exit_without_drafts, is_formula, same_file, write_json, write_json_name},
 };

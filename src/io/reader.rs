@@ -1,6 +1,6 @@
 //! The documented way to read a file.
 
-use super::{Columns, GraphReader, ReadOptions, Stream, StreamOptions, Weights};
+use super::{Columns, GraphReader, ReadOptions, Repeats, Stream, StreamOptions, Weights};
 use crate::{Batch, Error, Result};
 use std::fmt;
 use std::path::Path;
@@ -9,6 +9,8 @@ use std::time::Duration;
 
 /// Opens graph and stream files of every format that the command reads. Compression, encoding, format,
 /// separator and header are found from the content, and the path `-` is standard input.
+///
+/// Some formats need a cargo feature: `parquet`, `arrow`, `graphml`, `xz`, and `archives` for zip and tar.
 ///
 /// ```
 /// use graphfly::io::Reader;
@@ -79,6 +81,56 @@ impl Reader {
     /// have one, and is sorted by it unless it is a pipe.
     pub fn times(mut self, reads: bool) -> Self {
         self.reading.times = reads;
+        self
+    }
+
+    /// The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `d`. Without it, the
+    /// header or the size of the numbers tells.
+    pub fn time_unit(mut self, unit: &str) -> Result<Self> {
+        self.reading.time_unit = Some(unit.parse().map_err(Error::Options)?);
+        Ok(self)
+    }
+
+    /// The format of times, as a pattern of `strptime` such as `%d/%m/%Y %H:%M`, or `excel` for serial dates.
+    pub fn time_format(mut self, format: &str) -> Result<Self> {
+        self.reading.time_format = Some(format.parse().map_err(Error::Options)?);
+        Ok(self)
+    }
+
+    /// Which words of the `op` column do what, as in `add=follow,delete=unfollow`.
+    pub fn ops(mut self, list: &str) -> Result<Self> {
+        self.reading.ops = list.parse().map_err(Error::Options)?;
+        Ok(self)
+    }
+
+    /// Whether `2`, `2.0` and `2e+00` are one vertex, and any other name is a bad row.
+    pub fn integer_ids(mut self, are_integers: bool) -> Self {
+        self.reading.integer_ids = are_integers;
+        self
+    }
+
+    /// The encoding of text without a byte-order mark, by any label of the WHATWG standard.
+    pub fn encoding(mut self, label: &str) -> Result<Self> {
+        self.reading.encoding = Some(label.parse().map_err(Error::Options)?);
+        Ok(self)
+    }
+
+    /// Reads only the rows that meet `condition` and any given before, such as `type=wire` or `amount>=1000`.
+    pub fn filter(mut self, condition: &str) -> Result<Self> {
+        self.reading.filters.push(condition.parse().map_err(Error::Options)?);
+        Ok(self)
+    }
+
+    /// The file to read in a zip or tar archive, by its path there or by its name alone.
+    pub fn member(mut self, name: &str) -> Self {
+        self.reading.member = Some(name.into());
+        self
+    }
+
+    /// Whether the engine keeps [parallel edges](crate::Options::multi). If so, a KONECT row that counts
+    /// several edges gives each, and a DIMACS file gives all its parallel arcs as they are.
+    pub fn multi(mut self, multi: bool) -> Self {
+        self.reading.repeats = if multi { Repeats::Parallel } else { Repeats::Replace };
         self
     }
 

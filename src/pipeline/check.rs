@@ -2,7 +2,7 @@
 
 use super::config::Pipeline;
 use crate::algorithm::Parameter;
-use crate::io::{Output, check_distinct, is_standard, same_file, shown};
+use crate::io::{Output, TableFormat, check_distinct, is_standard, same_file, shown};
 use crate::registry::BuiltIn;
 use crate::registry::Mode::{self, Batch, Event, NonStop};
 use crate::{Error, Result};
@@ -99,6 +99,20 @@ impl Pipeline {
         if let Some((option, _)) = outputs[1..].iter().find(is_compressed).filter(|_| self.state.is_some()) {
             let cure = format!("with {}, name a plain one", self.option("state"));
             return refuse(format!("a compressed {option} file cannot be continued after a crash: {cure}"));
+        }
+        for (at, (option, path)) in outputs.iter().enumerate().skip(1) {
+            if path.is_some_and(|path| TableFormat::from_path(path) == TableFormat::Parquet) {
+                if at > 1 {
+                    return refuse(format!(
+                        "{option} is written as JSON Lines, not as Parquet: name it *.jsonl"
+                    ));
+                } else if self.state.is_some() {
+                    let cure = format!("with {}, name a TSV, CSV or JSON Lines file", self.option("state"));
+                    return refuse(format!(
+                        "a Parquet {option} file cannot be continued after a crash: {cure}"
+                    ));
+                }
+            }
         }
         for (option, path) in inputs.iter().chain(&outputs) {
             if let Some(path) = path.filter(|path| self.is_snapshot(path)) {

@@ -1,20 +1,9 @@
 //! The conditions of alerts: `distance<10`, `label=fraud`, `sources has depot`.
 
-use crate::io::shown;
+use crate::io::{SIGNS, shown};
 use crate::registry::{Column, Entry, Kind, Trend};
 use crate::{Name, Value};
 use std::cmp::Ordering::{self, Equal, Greater, Less};
-
-/// Each sign, longest first, with the outcomes of a comparison that meet it.
-const SIGNS: &[(&str, &[Ordering])] = &[
-    ("<=", &[Less, Equal]),
-    (">=", &[Greater, Equal]),
-    ("!=", &[Less, Greater]),
-    ("==", &[Equal]),
-    ("<", &[Less]),
-    (">", &[Greater]),
-    ("=", &[Equal]),
-];
 
 #[derive(Clone, Debug)]
 pub struct Condition {

@@ -2,9 +2,9 @@
 
 use super::config::Pipeline;
 use crate::algorithm::Parameter;
-use crate::io::{GraphReader, Stream, StreamOptions, Weights, read_seeds, shown};
+use crate::io::{GraphReader, ReadOptions, Repeats, Stream, StreamOptions, Weights, read_seeds, shown};
 use crate::registry::Mode;
-use crate::{Error, Name, Result};
+use crate::{Error, Name, Result, StateDir};
 use hashbrown::HashMap;
 use std::path::Path;
 use std::time::Duration;
@@ -25,6 +25,9 @@ impl Pipeline {
         let reading = &mut self.reader.reading;
         reading.weights = if reads_weights { Weights::Check } else { Weights::Keep };
         reading.times = self.options.window.is_some();
+        reading.resumes = self.state.as_deref().is_some_and(StateDir::exists);
+        reading.undirected = self.options.undirected;
+        reading.repeats = if self.options.multi { Repeats::Parallel } else { Repeats::Replace };
         // A row that was cut short matters most where it is stored for good.
         reading.warnings.take_if(|_| self.state.is_none());
         if let Some(seeds) = self.seeds.as_deref().map(|path| self.read_seeds(path)).transpose()? {
@@ -33,8 +36,12 @@ impl Pipeline {
             takers.for_each(|algorithm| algorithm.parameters.seeds.clone_from(&seeds));
         }
         let mut reader = self.reader.clone();
-        let graph = self.graph.iter().map(|path| GraphReader::open(path, &reader.reading));
-        let vertices = self.vertices.iter().map(|path| GraphReader::open_vertices(path, &reader.reading));
+        let graph = self
+            .graph
+            .iter()
+            .map(|path| GraphReader::open_before(path, !self.streams.is_empty(), &mut reader.reading));
+        let vertices =
+            self.vertices.iter().map(|path| GraphReader::open_vertices(path, &self.list_options()));
         let initial: Vec<_> = graph.chain(vertices).collect::<Result<_>>()?;
         self.options.undirected |= initial.iter().any(GraphReader::symmetric);
 
@@ -50,8 +57,17 @@ impl Pipeline {
         Ok(Inputs { initial, streams })
     }
 
+    /// A member that is named is the graph's or the stream's, if there is either.
+    fn list_options(&self) -> ReadOptions {
+        let is_alone = self.graph.is_none() && self.streams.is_empty();
+        ReadOptions {
+            member: self.reader.reading.member.clone().filter(|_| is_alone),
+            ..self.reader.reading.clone()
+        }
+    }
+
     fn read_seeds(&self, path: &Path) -> Result<Vec<(Name, String)>> {
-        let (seeds, path) = (read_seeds(path, &self.reader.reading)?, shown(path.display()));
+        let (seeds, path) = (read_seeds(path, &self.list_options())?, shown(path.display()));
         if seeds.is_empty() {
             return Err(Error::Input(format!("{path}: no seeds: write a row `vertex label` for each")));
         }

@@ -58,5 +58,5 @@ pub fn write(pipeline: &Pipeline, results: &dyn Rows) -> Result<()> {
         }
         None => results.visit(&mut |name, values| table.row(name, values))?,
     }
-    Ok(table.into_inner().finish()?)
+    Ok(table.finish()?.finish()?)
 }

@@ -1,8 +1,7 @@
 //! Separators, headers, columns, weights, times and limits.
 
 use super::*;
-use graphfly::io::{Columns, parse_duration};
-use std::time::Duration;
+use graphfly::io::Columns;
 
 #[track_caller]
 fn assert_reads(cases: &[(&str, &str)]) {
@@ -29,7 +28,7 @@ fn separators_are_told_from_what_is_inside_names() {
         ("Lee, Ann;Ray, Bo\n", "Lee, Ann>Ray, Bo"),
         ("a;b,c\nc,d\nd,e\n", "a;b>c|c>d|d>e"),
         ("\"Lee, Ann\" \"Ray \"\"Bo\"\"\" 2\n", "Lee, Ann>Ray \"Bo\"=2"),
-        ("\"two\r\nlines\",b\nb,c\n", "two\nlines>b|b>c"),
+        ("\"two\r\nlines\",b\nb,c\n", "two\r\nlines>b|b>c"),
         ("\"Big\" Al,5\" disk\n", "\"Big\" Al>5\" disk"),
         ("# links\n% more\ndoc#1 doc#2\n\n \n#x y\ndoc#2 %\n", "doc#1>doc#2|doc#2>%"),
         ("1,2,\n2,3,\n,,\n", "1>2|2>3"),
@@ -82,6 +81,8 @@ fn headers_and_titles_are_told_from_edges() {
         ("Roads,,\n,,\nu,v,w\n1,2,3\n", "1>2=3"),
         ("The roads of the town\n1 2\n", "1>2"),
         ("sep=;\nsource;target\na,b;c\n", "a,b>c"),
+        ("src1 dst1\nsrc2 dst2\n", "src1>dst1|src2>dst2"),
+        ("host1 host2\nclient server\n", "host1>host2|client>server"),
         ("x y\ny z\nz x\n", "x>y|y>z|z>x"),
         ("s p 10\np q 1\n", "s>p=10|p>q=1"),
         ("c d\np q\n", "c>d|p>q"),
@@ -102,7 +103,7 @@ fn headers_and_titles_are_told_from_edges() {
 fn every_guess_gets_a_note_that_names_the_flag() {
     for (text, part) in [
         ("u v\n1 2\n", "src=u,dst=v; if that is wrong, pass --columns or --no-header"),
-        ("payer,payee\nann,bo\nbo,cy\n", "--header"),
+        ("buyer,shop\nann,bo\nbo,cy\n", "--header"),
         ("source,target,km\n1,2,3\n", "--columns weight=km"),
         ("from,to,time\n1,2,3\n", "--columns weight=time"),
         ("1.0,2.0\n", "`1.0` is read as a name"),
@@ -190,46 +191,6 @@ fn weights_are_read_to_the_nearest_float() {
     let wanted: Vec<_> =
         weights.iter().map(|weight| format!("1>2={}", weight.parse::<f64>().unwrap())).collect();
     assert!(read(text).rows == wanted);
-}
-
-#[test]
-fn times_are_epoch_numbers_or_iso_8601() {
-    let time = |text: &str| {
-        read_as("g", format!("from\tto\ttime\n1\t2\t{text}\n"), &ReadOptions { times: true, ..weighted() })
-    };
-    for text in [
-        "1706711400.25",
-        "1706711400,25",
-        "1.70671140025e9",
-        "1706711400250",
-        "1706711400250000",
-        "1706711400250000000",
-        "2024-01-31T14:30:00.25Z",
-        "2024-01-31 14:30:00.25",
-        "2024-01-31T15:30:00.25+01:00",
-        "2024-01-31 09:30:00.25 -0500",
-        "2024/01/31 14:30:00.25 UTC",
-    ] {
-        assert_eq!(time(text).all(), "1>2@1706711400250000", "{text}");
-    }
-    assert_eq!(time("1970-01-02").all(), "1>2@86400000000");
-    assert_eq!(time("-1.5").all(), "1>2@-1500000");
-    for text in ["01/02/2024", "31.01.2024", "2024-02-30", "", "inf", "1e300"] {
-        time(text).fails_with(&["g:2: ", "2024-01-31"]);
-    }
-    assert!(time("45322.5").notes.contains("serial"));
-}
-
-#[test]
-fn durations_have_units() {
-    for (text, millis) in
-        [("100ms", 100), ("1.5s", 1500), ("1h30m", 5_400_000), ("7d", 604_800_000), ("2", 2000)]
-    {
-        assert_eq!(parse_duration(text), Ok(Duration::from_millis(millis)));
-    }
-    for text in ["", "d", "-1s", "1h30", "1M", "99999999999w"] {
-        assert!(parse_duration(text).is_err(), "{text}");
-    }
 }
 
 #[test]

@@ -50,13 +50,50 @@ fn content_outweighs_the_name() {
 fn variations_of_the_formats() {
     let outcome = read("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n");
     assert_eq!((outcome.all().as_str(), outcome.symmetric), ("+1|+2|1>1|2>1", true));
-    assert_eq!(read("% bip unweighted\n% 2 2 2\n1 1\n2 1\n").all(), "1>r1|2>r1");
+    assert_eq!(read("% bip unweighted\n% 2 3 2\n1 2\n2 2\n").all(), "+1|+2|+3|1>r2|2>r2|+r1|+r2");
+    assert_eq!(
+        read("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1.5D+01\n").all(),
+        "+1|+2|1>2=15"
+    );
     let timed = ReadOptions { times: true, ..weighted() };
     assert_eq!(read_as("g", "% sym positive\n1 2 3 4\n", &timed).all(), "1>2=3@4000000");
     assert_eq!(read_as("g.graph", "2 1 11 2\n8 8 2 5\n9 9 1 5\n", &weighted()).all(), "+1|+2|1>2=5");
     assert_eq!(read("p tw 2 1\n1 2\n").all(), "+1|+2|1>2");
     assert_eq!(read("AdjacencyGraph 2 1 0 1 1").all(), "+0|+1|0>1");
     assert_eq!(read("AdjacencyGraph\n0\n0\n").all(), "");
+}
+
+#[test]
+fn the_last_of_parallel_arcs_is_the_lightest() {
+    use graphfly::io::Repeats::{Parallel, Replace, Unknown};
+    // More arcs than a chunk has, of vertices with few and with many.
+    let mut random = fastrand::Rng::with_seed(4);
+    let arcs: Vec<_> = (0..120_000)
+        .map(|at| (random.u32(1..[4, 5000][at % 2]), random.u32(1..20), random.u32(..100_000)))
+        .collect();
+    let text: String = arcs.iter().map(|(from, to, weight)| format!("a {from} {to} {weight}\n")).collect();
+    let mut least = std::collections::HashMap::new();
+    for (from, to, weight) in &arcs {
+        least
+            .entry(format!("{from}>{to}"))
+            .and_modify(|least| *least = *weight.min(least))
+            .or_insert(*weight);
+    }
+    for repeats in [Unknown, Replace, Parallel] {
+        let outcome =
+            read_as("g", format!("p sp 5000 {}\n{text}", arcs.len()), &ReadOptions { repeats, ..weighted() });
+        let edges = outcome.rows.iter().filter_map(|row| row.split_once('='));
+        let edges: Vec<_> =
+            edges.map(|(pair, weight)| (pair.to_owned(), weight.parse::<u32>().unwrap())).collect();
+        if repeats == Parallel {
+            assert!(edges.iter().map(|edge| edge.1).eq(arcs.iter().map(|arc| arc.2)));
+        } else {
+            assert!(
+                least == edges.into_iter().collect() && outcome.notes.contains("lightest"),
+                "{repeats:?}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -1,15 +1,23 @@
 //! Readers and writers, tested on bytes alone.
 
+#[cfg(all(feature = "archives", feature = "xz"))]
+mod archives;
+#[cfg(all(feature = "arrow", feature = "parquet"))]
+mod columnar;
 mod datasets;
+mod documents;
 mod edge_lists;
 mod formats;
+mod json;
 mod lists;
 mod mutation;
+mod records;
 mod saved_elsewhere;
 mod streams;
+mod times;
 mod writers;
 
-use graphfly::io::{GraphReader, ReadOptions, Weights};
+use graphfly::io::{GraphReader, ReadOptions, Updates, Weights};
 use graphfly::{Batch, Op};
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -84,6 +92,33 @@ fn weighted() -> ReadOptions {
 
 fn with_columns(columns: &str) -> ReadOptions {
     ReadOptions { columns: Some(columns.parse().unwrap()), ..weighted() }
+}
+
+fn filtered(conditions: &[&str]) -> ReadOptions {
+    ReadOptions {
+        filters: conditions.iter().map(|condition| condition.parse().unwrap()).collect(),
+        ..weighted()
+    }
+}
+
+fn with_times() -> ReadOptions {
+    ReadOptions { times: true, ..weighted() }
+}
+
+/// Reads a stream called `s`, in the order of its rows.
+fn read_updates(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Outcome {
+    Outcome::of(options, |options, outcome| {
+        let (mut updates, mut batch) =
+            (Updates::from_reader(Cursor::new(bytes.as_ref().to_vec()), "s", options)?, Batch::new());
+        let mut more = Ok(true);
+        while matches!(more, Ok(true)) {
+            batch.clear();
+            more = updates.read(&mut batch, 1000);
+            outcome.rows.extend(describe(&batch));
+        }
+        outcome.skipped = updates.skipped();
+        more.map(drop)
+    })
 }
 
 fn read_from(input: impl Read + Send + 'static, name: &str, options: &ReadOptions) -> Outcome {

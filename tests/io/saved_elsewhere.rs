@@ -7,7 +7,7 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
-fn compressed(bytes: &[u8]) -> [Vec<u8>; 3] {
+pub fn compressed(bytes: &[u8]) -> [Vec<u8>; 3] {
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
     gzip.write_all(bytes).and_then(|()| bzip2.write_all(bytes)).unwrap();
@@ -25,7 +25,7 @@ impl Read for Trickle {
 
 #[test]
 fn encodings_line_ends_and_compression_change_nothing() {
-    for kind in ["txt", "csv", "konect", "mtx", "gr", "col", "graph", "adj"] {
+    for kind in ["txt", "csv", "konect", "mtx", "gr", "col", "graph", "adj", "jsonl", "gml", "net"] {
         let text = sample(&format!("square.{kind}"));
         let (wanted, windows) = (read(&text).all(), text.replace('\n', "\r\n"));
         let mut variants = vec![
@@ -82,6 +82,33 @@ fn windows_1252_is_read_with_a_note() {
 }
 
 #[test]
+fn any_encoding_may_be_named() {
+    let named = |label: &str, bytes: &[u8]| {
+        read_as("g", bytes, &ReadOptions { encoding: Some(label.parse().unwrap()), ..weighted() })
+    };
+    assert_eq!(named("latin2", b"\xa3\xf3d\xbc b\n").all(), "Łódź>b");
+    assert_eq!(named("shift_jis", b"\x93\x8c\x8b\x9e,\x95\x5c\n").all(), "東京>表");
+    assert_eq!(named("latin2", "\u{feff}Łódź b\n".as_bytes()).all(), "Łódź>b");
+    named("utf-8", b"a b\nZo\xeb b\n").fails_with(&["g:2: ", "not UTF-8", "--encoding"]);
+}
+
+#[test]
+fn a_quoted_cell_keeps_its_line_ends() {
+    let text = "a,b\r\n\"c\r\nd\ne\rf\",a\r\n\"g\nh\",a\r\n";
+    assert_eq!(read(text).all(), "a>b|c\r\nd\ne\rf>a|g\nh>a");
+    assert_eq!(read_from(Trickle(Cursor::new(text.into())), "g", &weighted()), read(text));
+}
+
+#[test]
+fn padded_gzip_and_zstd_with_a_long_window_are_whole() {
+    let gzip = &compressed(b"1 2\n")[0][..];
+    assert_eq!(read([gzip, &[0; 100_000], gzip, &[0; 512]].concat()).all(), "1>2|1>2");
+    read([gzip, b"\0\0not gzip at all"].concat()).fails_with(&["damaged"]);
+    // A frame with a window of 2^28 bytes, and one block that is stored as it is.
+    assert_eq!(read(b"\x28\xb5\x2f\xfd\0\x90\x21\0\x001 2\n").all(), "1>2");
+}
+
+#[test]
 fn a_truncated_file_is_an_error_and_gives_no_half_row() {
     let text: String = (0..300).map(|row| format!("{row} 1234567\n")).collect();
     for bytes in compressed(text.as_bytes()) {
@@ -98,9 +125,9 @@ fn a_truncated_file_is_an_error_and_gives_no_half_row() {
 
 #[test]
 fn other_kinds_of_file_are_named() {
-    read(b"PK\x03\x04\x14\0").fails_with(&["CSV"]);
-    read(b"\xfd7zXZ\0\0").fails_with(&["xz -dc"]);
+    read(b"\xd0\xcf\x11\xe0").fails_with(&["workbook"]);
+    read("[1, 2]\n").fails_with(&["JSON Lines"]);
+    read("digraph G {\n1 -> 2\n}\n").fails_with(&["DOT"]);
     read(b"\xff\xfe\0\x001\0\0\0").fails_with(&["UTF-32"]);
-    read([&[b'g'][..], &[0; 256], b"ustar"].concat()).fails_with(&["tar archive"]);
     assert_eq!(read("BZh9 PK\n").all(), "BZh9>PK");
 }

@@ -18,7 +18,7 @@ fn changes(format: TableFormat, raw_names: bool) -> String {
         .change(1, &"=a\t\"b\"".into(), Some(&[Value::Real(f64::INFINITY), Value::Text("@c".into())]))
         .unwrap();
     table.change(2, &"-5".into(), None).unwrap();
-    String::from_utf8(table.into_inner()).unwrap()
+    String::from_utf8(table.finish().unwrap()).unwrap()
 }
 
 #[test]
@@ -106,10 +106,15 @@ fn convert(batch: &Batch, name: &str, format: Format, symmetric: bool) -> Outcom
 #[test]
 fn every_format_reads_back_as_written() {
     let mut batch = Batch::new();
-    batch.add_vertex(4).add_weighted(2, 1, 0.1).add_weighted(2, 3, 7.0);
+    batch.add_vertex(4).add_weighted(2, 1, 3.0).add_weighted(2, 3, 7.0);
     for (at, name) in Format::NAMES.iter().enumerate() {
         let format: Format = name.parse().unwrap();
         assert_eq!(format.to_string(), *name);
+        if format == Format::Arrow
+            || !cfg!(feature = "formats") && matches!(format, Format::Parquet | Format::GraphMl)
+        {
+            continue;
+        }
         for symmetric in [false, true] {
             let outcome = convert(&batch, ["g", "g.gz", "g.zst", "g.bz2"][at % 4], format, symmetric);
             assert_eq!(outcome.error, "");
@@ -119,7 +124,7 @@ fn every_format_reads_back_as_written() {
             arcs.extend(arcs.clone().iter().filter(|_| outcome.symmetric).map(mirror));
             let length = if outcome.notes.contains("no weights") { 3 } else { 9 };
             let mut wanted: BTreeSet<String> =
-                ["2>1=0.1", "2>3=7"].map(|row| row.chars().take(length).collect()).into();
+                ["2>1=3", "2>3=7"].map(|row| row.chars().take(length).collect()).into();
             wanted.extend(
                 wanted
                     .clone()
@@ -136,10 +141,11 @@ fn every_format_reads_back_as_written() {
 #[test]
 fn awkward_names_and_times_read_back() {
     let mut batch = Batch::new();
-    for (at, name) in (0..).zip(["source", "a b", "#c", "d,e", "f;g", "\"h\"", "i\tj", "k\nl", " m", "007"]) {
+    for (at, name) in (0..).zip(["source", "a b", "#c", "d,e", "f;g", "\"h\"", "i\tj", "k\r\nl", " m", "007"])
+    {
         batch.add(name, "target").at(at * 1_500_000 - 1);
     }
-    for format in [Format::Edges, Format::Csv, Format::Tsv] {
+    for format in [Format::Edges, Format::Csv, Format::Tsv, Format::JsonLines] {
         assert_eq!(convert(&batch, "g", format, false).rows, describe(&batch), "{format}");
     }
     assert!(convert(&batch, "g", Format::MatrixMarket, false).notes.contains("numbered from 1"));

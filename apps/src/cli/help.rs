@@ -10,8 +10,9 @@ pub const USAGE: &str = "graphfly ALGORITHM[,ALGORITHM...] [GRAPH] [--stream FIL
        graphfly COMMAND [OPTIONS]";
 
 const FILES: &str = "\
-Graphs may be edge lists (SNAP, KONECT, CSV, TSV), AdjacencyGraph, Matrix Market, DIMACS or METIS, \
-plain or compressed. Vertices are integers or any text. Results go to standard output, and all else \
+Graphs and streams may be edge lists (SNAP, KONECT, CSV, TSV), JSON Lines, Parquet or Arrow, and graphs \
+also GraphML, GML, Pajek, AdjacencyGraph, Matrix Market, DIMACS or METIS: plain, compressed or in an \
+archive. `graphfly inspect FILE` shows how one would be read. Vertices are integers or any text. Results go to standard output, and all else \
 to standard error.
 
 Exit status: 0 done, 1 bad input or I/O, 2 bad usage, 3 failed --verify.";

@@ -1,11 +1,14 @@
 //! The options of a run, in the groups that `--help` shows. `plan` checks how they fit together.
 
+mod reading;
 pub mod values;
 
-use clap::{Args, ValueEnum};
+pub use reading::Reading;
+
+use clap::Args;
 use graphfly::BuiltIn;
 use graphfly::algorithm::Priority;
-use graphfly::io::{Columns, Format, Notes, ReadOptions, Weights};
+use graphfly::io::Columns;
 use graphfly::registry::{Entry, Kind, Mode, entries};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -123,53 +126,10 @@ pub struct UpdateOptions {
     pub window: Option<Duration>,
 }
 
-/// How to read a graph file, for runs and tools alike.
-#[derive(Args)]
-#[command(next_help_heading = "Reading")]
-pub struct Reading {
-    /// The graph's format [default: found from its content and name]
-    #[arg(long, value_parser = values::format())]
-    pub format: Option<Format>,
-    /// The graph's columns, by position (src,dst,_,weight) or header (src=payer,dst=payee)
-    #[arg(long, value_name = "LIST")]
-    pub columns: Option<Columns>,
-    /// The first row names the columns
-    #[arg(long, conflicts_with = "no_header")]
-    pub header: bool,
-    /// The first row is data
-    #[arg(long)]
-    pub no_header: bool,
-    /// At a bad row: stop and keep what came before, or skip and count it
-    #[arg(long, value_name = "ACTION", value_enum, default_value_t = OnError::Stop)]
-    pub on_error: OnError,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum OnError {
-    Stop,
-    Skip,
-}
-
-impl Reading {
-    /// Keeps whatever weights there are, without judging them.
-    pub fn read_options(&self, notes: Notes) -> ReadOptions {
-        ReadOptions {
-            format: self.format,
-            columns: self.columns.clone(),
-            header: (self.header || self.no_header).then_some(self.header),
-            weights: Weights::Keep,
-            skip_errors: self.on_error == OnError::Skip,
-            notes: Some(notes),
-            stop: crate::interrupt::stop(),
-            ..ReadOptions::default()
-        }
-    }
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputOptions {
-    /// The final result: TSV, or CSV or JSON Lines by extension [default: standard output]
+    /// The final result: TSV, or CSV, JSON Lines or Parquet by extension [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Keep only the K rows highest in the first numeric column, highest first

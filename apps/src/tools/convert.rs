@@ -5,7 +5,7 @@ use crate::failure::Result;
 use crate::flags::Reading;
 use clap::Args;
 use graphfly::io::{
-    GraphReader, GraphWriter, Output, ReadOptions, ReadTotals, check_distinct, counted, is_standard,
+    GraphReader, GraphWriter, Output, ReadOptions, ReadTotals, Task, check_distinct, counted, is_standard,
 };
 use std::path::PathBuf;
 
@@ -18,11 +18,14 @@ pub const EXAMPLES: &str = "Examples:
 pub struct Convert {
     /// The graph to read, or - for standard input
     graph: PathBuf,
-    /// The file to write, or - for standard output. It is compressed if named *.gz, *.zst or *.bz2
+    /// The file to write, or - for standard output. It is compressed if named *.gz, *.zst, *.bz2 or *.xz
     output: PathBuf,
     /// Every edge goes both ways
     #[arg(long)]
     undirected: bool,
+    /// In CSV, do not guard names that a spreadsheet would run as formulas
+    #[arg(long)]
+    raw_names: bool,
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]
@@ -34,7 +37,12 @@ impl Convert {
         check_distinct(&[("GRAPH", Some(&self.graph))], &[("OUTPUT", Some(&self.output))])?;
         let format = self.writing.format(&self.output)?;
         let mut console = self.writing.console();
-        let reading = ReadOptions { times: true, ..self.reading.read_options(console.notes()) };
+        let reading = ReadOptions {
+            times: true,
+            task: Task::Copy,
+            undirected: self.undirected,
+            ..self.reading.read_options(console.notes())
+        };
         let reader = GraphReader::open(&self.graph, &reading)?;
         let mut writer = GraphWriter::new(
             Output::create(&self.output)?,
@@ -42,7 +50,8 @@ impl Convert {
             self.undirected || reader.symmetric(),
             reader.weighted(),
             Some(console.notes()),
-        );
+        )
+        .raw_names(self.raw_names);
         if !is_standard(&self.output) {
             console.follow("converting", reader.progress());
         }

@@ -2,9 +2,8 @@
 
 use crate::console::Console;
 use crate::failure::Result;
-use crate::flags::Reading;
 use graphfly::Error;
-use graphfly::io::{GraphReader, ReadTotals, counted};
+use graphfly::io::{GraphReader, ReadOptions, ReadTotals, counted};
 use graphfly::{Name, Op};
 use hashbrown::HashMap;
 use std::path::Path;
@@ -28,9 +27,9 @@ pub struct EdgeSet {
 }
 
 impl EdgeSet {
-    pub fn read(path: &Path, reading: &Reading, undirected: bool, console: &mut Console) -> Result<Self> {
-        let reader = GraphReader::open(path, &reading.read_options(console.notes()))?;
-        let (undirected, weighted) = (undirected || reader.symmetric(), reader.weighted());
+    pub fn read(path: &Path, reading: &ReadOptions, console: &mut Console) -> Result<Self> {
+        let reader = GraphReader::open(path, reading)?;
+        let (undirected, weighted) = (reading.undirected || reader.symmetric(), reader.weighted());
         let mut graph = EdgeSet { names: Vec::new(), edges: Vec::new(), undirected, weighted };
         let mut indices = HashMap::new();
         let mut parsed = ReadTotals::default();

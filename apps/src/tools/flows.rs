@@ -7,7 +7,7 @@ use crate::flags::{Reading, values};
 use clap::Args;
 use graphfly::Error;
 use graphfly::internal::Tuning;
-use graphfly::io::{Output, check_distinct, is_standard, shown, write_table};
+use graphfly::io::{Output, ReadOptions, check_distinct, is_standard, shown, write_table};
 use graphfly::{Name, Value};
 use graphfly_dtree::{DTrees, FlowOrder, Flows, KeyForest, Triangle};
 use indicatif::HumanCount;
@@ -53,8 +53,10 @@ impl ShowFlows {
     pub fn run(self) -> Result {
         let outputs = [("--output", self.output.as_deref()), ("--dot", self.dot.as_deref())];
         check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
-        let graph =
-            EdgeSet::read(&self.graph, &self.reading, self.undirected, &mut Console::new(self.quiet, true))?;
+        let mut console = Console::new(self.quiet, true);
+        let reading =
+            ReadOptions { undirected: self.undirected, ..self.reading.read_options(console.notes()) };
+        let graph = EdgeSet::read(&self.graph, &reading, &mut console)?;
         if self.dot.is_some() && graph.names.len() > MOST_DRAWN {
             return usage(format!(
                 "--dot draws up to {MOST_DRAWN} vertices, not {}: use --output",

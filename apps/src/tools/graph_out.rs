@@ -1,7 +1,7 @@
 //! What the tools that write a graph have in common.
 
 use crate::console::Console;
-use crate::failure::Result;
+use crate::failure::{Result, usage};
 use crate::flags::values;
 use clap::Args;
 use graphfly::Batch;
@@ -23,7 +23,7 @@ pub struct Writing {
 
 impl Writing {
     pub fn format(&self, path: &Path) -> Result<Format> {
-        self.to.map_or_else(|| Format::for_writing(path).map_err(Error::Options), Ok)
+        self.to.map_or_else(|| format_of(path), writable)
     }
 
     pub fn console(&self) -> Console {
@@ -31,9 +31,18 @@ impl Writing {
     }
 }
 
+/// The format that a file's extension asks for.
+pub fn format_of(path: &Path) -> Result<Format> {
+    Format::for_writing(path).map_err(Error::Options).and_then(writable)
+}
+
+fn writable(format: Format) -> Result<Format> {
+    if format == Format::Arrow { usage("Arrow is only read: write Parquet") } else { Ok(format) }
+}
+
 /// Whether a format can hold a vertex that has no edges.
 pub fn lists_vertices(format: Format) -> bool {
-    !matches!(format, Format::Edges | Format::Csv | Format::Tsv | Format::Konect)
+    !format.is_table() && format != Format::Konect
 }
 
 /// Turns `items` into updates with `put`, and hands them to `write` a chunk at a time.

@@ -5,6 +5,7 @@ mod edge_set;
 mod flows;
 mod generate;
 mod graph_out;
+mod inspect;
 mod partition;
 mod permutation;
 mod split;
@@ -16,6 +17,9 @@ use std::io::{self, Write};
 
 #[derive(Subcommand)]
 pub enum Tool {
+    /// Show how a file would be read, as a graph or as a stream
+    #[command(after_help = inspect::EXAMPLES)]
+    Inspect(inspect::Inspect),
     /// Write a seeded R-MAT, Erdős-Rényi, grid or cube graph
     #[command(after_help = generate::EXAMPLES)]
     Generate(generate::Generate),
@@ -42,6 +46,7 @@ impl Tool {
     /// `grammar` is that of the whole command, for completions.
     pub fn run(self, grammar: fn() -> clap::Command) -> Result {
         match self {
+            Tool::Inspect(inspect) => inspect.run(),
             Tool::Generate(generate) => generate.run(),
             Tool::Split(split) => split.run(),
             Tool::Convert(convert) => convert.run(),

@@ -77,8 +77,12 @@ impl Partition {
         check_distinct(&[("GRAPH", Some(&self.graph)), ("--stream", self.stream.as_deref())], &outputs)?;
         outputs.iter().filter_map(|(_, path)| *path).try_for_each(check_writable)?;
         let mut console = Console::new(self.quiet, true);
-        let reading = ReadOptions { weights: Weights::Ignore, ..self.reading.read_options(console.notes()) };
-        let graph = GraphReader::open(&self.graph, &reading)?;
+        let mut reading = ReadOptions {
+            weights: Weights::Ignore,
+            undirected: true,
+            ..self.reading.read_options(console.notes())
+        };
+        let graph = GraphReader::open_before(&self.graph, self.stream.is_some(), &mut reading)?;
         let mut stream = self.stream.as_deref().map(|path| self.open_stream(path, reading)).transpose()?;
         let start = match self.start {
             Start::Hash => internal::Start::Hash,

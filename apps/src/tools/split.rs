@@ -4,7 +4,7 @@
 //! the other half with deletions from the first. Every update is valid, and no edge is touched twice.
 
 use super::edge_set::{Edge, EdgeSet};
-use super::graph_out::{Writing, counts_from_one, in_chunks, lists_vertices};
+use super::graph_out::{Writing, counts_from_one, format_of, in_chunks, lists_vertices};
 use crate::console::Console;
 use crate::failure::{Result, usage};
 use crate::flags::{Reading, values};
@@ -12,7 +12,8 @@ use clap::Args;
 use fastrand::Rng;
 use graphfly::Batch;
 use graphfly::io::{
-    Format, GraphWriter, Output, StreamWriter, check_distinct, check_writable, counted, shown,
+    Format, GraphWriter, Output, ReadOptions, StreamWriter, Task, check_distinct, check_writable, counted,
+    is_formula, shown,
 };
 use std::path::PathBuf;
 
@@ -27,7 +28,7 @@ pub struct Split {
     /// Where to write the initial graph
     #[arg(value_name = "INITIAL")]
     initial_graph: PathBuf,
-    /// Where to write the updates
+    /// Where to write the updates: as CSV, TSV, JSON Lines or Parquet if named so
     stream: PathBuf,
     /// Share of the edges that the initial graph gets
     #[arg(long, value_name = "SHARE", default_value = "0.5", value_parser = values::share)]
@@ -44,6 +45,9 @@ pub struct Split {
     /// Both directions of a pair are one edge
     #[arg(long)]
     undirected: bool,
+    /// In CSV, do not guard names that a spreadsheet would run as formulas
+    #[arg(long)]
+    raw_names: bool,
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]
@@ -56,9 +60,29 @@ impl Split {
         check_distinct(&[("GRAPH", Some(&self.graph))], &outputs)?;
         [&self.initial_graph, &self.stream].into_iter().try_for_each(|path| check_writable(path))?;
         let format = self.writing.format(&self.initial_graph)?;
+        let stream_format = format_of(&self.stream)?;
+        if !stream_format.is_table() {
+            return usage(format!(
+                "the {stream_format} format cannot hold a stream: name STREAM *.txt, *.csv, *.tsv, *.jsonl or *.parquet"
+            ));
+        }
         let mut console = self.writing.console();
-        let mut graph = EdgeSet::read(&self.graph, &self.reading, self.undirected, &mut console)?;
+        let reading = ReadOptions {
+            task: Task::Copy,
+            undirected: self.undirected,
+            ..self.reading.read_options(console.notes())
+        };
+        let mut graph = EdgeSet::read(&self.graph, &reading, &mut console)?;
         check_faithful(&graph, format)?;
+        let formula = graph.names.iter().filter_map(|name| name.as_text()).find(|text| is_formula(text));
+        if let Some(name) =
+            formula.filter(|_| !self.raw_names && (format == Format::Csv) != (stream_format == Format::Csv))
+        {
+            return usage(format!(
+                "CSV would guard `{}` as a formula, and the other file would not match: write both as CSV, or pass --raw-names",
+                shown(name)
+            ));
+        }
 
         let mut rng = Rng::with_seed(self.seed);
         rng.shuffle(&mut graph.edges);
@@ -72,7 +96,12 @@ impl Split {
             false => to_add.next().map(|edge| (false, edge)),
         };
         let updates = std::iter::from_fn(draw).fuse().take(self.updates.unwrap_or(usize::MAX));
-        let mut writer = StreamWriter::new(Output::create(&self.stream)?);
+        let mut writer = StreamWriter::in_format(
+            Output::create(&self.stream)?,
+            stream_format,
+            graph.weighted,
+            self.raw_names,
+        );
         in_chunks(
             updates,
             |chunk, (deletes, edge)| put(chunk, &graph, edge, deletes),
@@ -112,7 +141,8 @@ impl Split {
     ) -> Result<GraphWriter> {
         let output = Output::create(&self.initial_graph)?;
         let mut writer =
-            GraphWriter::new(output, format, graph.undirected, graph.weighted, Some(console.notes()));
+            GraphWriter::new(output, format, graph.undirected, graph.weighted, Some(console.notes()))
+                .raw_names(self.raw_names);
         if lists_vertices(format) {
             in_chunks(&graph.names, |chunk, name| _ = chunk.add_vertex(name), |chunk| writer.write(chunk))?;
         }

@@ -185,3 +185,12 @@ fn a_contact_trace_verifies_through_its_removals() {
     ));
     assert!(field(&stats, "deleted").iter().sum::<u64>() > 10_000);
 }
+
+#[test]
+#[ignore = "needs GRAPHFLY_DATASETS"]
+fn repeated_edges_mean_what_their_format_says() {
+    let (dir, messages) = (Dir::new(&[]), data("streams/out.opsahl-ucsocial"));
+    assert!(dir.ok(&format!("sssp {} --source 1", data("graphs/rome99.gr"))).out.contains("\n148\t15256\n"));
+    dir.run(&format!("degree {messages}")).ended(0, "--multi");
+    dir.run(&format!("degree {messages} --multi")).ended(0, "59,835 edges");
+}

@@ -7,7 +7,9 @@ mod container;
 mod datasets;
 mod docs;
 mod errors;
+mod exports;
 mod graphbolt;
+mod inspect;
 #[cfg(unix)]
 mod kills;
 #[cfg(unix)]

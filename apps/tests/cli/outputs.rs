@@ -124,3 +124,16 @@ fn the_summary_goes_to_standard_error_unless_quiet() {
         .ended(0, "2 vertices, 1 edge; 4 updates in 1 batch (1 added, 2 deleted, 1 ignored)");
     assert_eq!(dir.ok("cc graph --stream stream --quiet").err, "");
 }
+
+#[test]
+fn results_and_feeds_are_written_as_parquet() {
+    let dir = Dir::new(&[("graph", "1 2\n"), ("stream", "a 2 late\nd 1 2\n")]);
+    let run = "cc graph --stream stream --batch 1";
+    dir.ok(&format!("{run} --output result.parquet --changes feed.parquet"));
+    let rows = |file, columns| dir.ok(&format!("convert {file} - --to csv --columns {columns}")).out;
+    assert_eq!(rows("result.parquet", "src=vertex,dst=component"), "source,target\n1,1\n2,2\nlate,2\n");
+    let feed = rows("feed.parquet", "src=vertex,dst=component,weight=batch");
+    assert_eq!(feed, "source,target,weight\n1,1,0\n2,1,0\nlate,1,1\n2,2,2\nlate,2,2\n");
+    dir.run(&format!("{run} --changes feed.parquet --state state")).ended(2, "cannot be continued");
+    dir.run(&format!("{run} --stats stats.parquet")).ended(2, "JSON Lines");
+}

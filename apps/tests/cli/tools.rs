@@ -71,7 +71,21 @@ fn split_keeps_names_and_symmetry() {
 #[test]
 fn convert_keeps_the_result_in_every_directed_format() {
     let dir = Dir::new(&[("g", "1 2 2.5\n2 3 1\n3 1 4\n1 3 9\n")]);
-    for file in ["g.csv", "g.tsv", "g.wel", "g.mtx", "g.gr", "g.konect", "g.txt.gz"] {
+    for file in [
+        "g.csv",
+        "g.tsv",
+        "g.wel",
+        "g.mtx",
+        "g.gr",
+        "g.konect",
+        "g.txt.gz",
+        "g.txt.xz",
+        "g.jsonl",
+        "g.parquet",
+        "g.graphml",
+        "g.gml",
+        "g.net",
+    ] {
         dir.ok(&format!("convert g {file}"));
         assert_eq!(dir.ok(&format!("sssp {file} --source 1")).brief(), "1:0 2:2.5 3:3.5", "{file}");
     }
@@ -84,6 +98,52 @@ fn convert_writes_both_directions_where_a_format_cannot_say_undirected() {
     dir.ok("convert g g.adj --undirected");
     assert_eq!(dir.ok("degree g.adj").brief(), "0:1:1 1:2:2 2:1:1");
     dir.ok("graphfly-bfs -s g.adj");
+}
+
+#[test]
+fn convert_says_what_it_changes() {
+    let dir = Dir::new(&[
+        ("skew", "%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n2 1 1.5\n"),
+        ("complex", "%%MatrixMarket matrix coordinate complex general\n2 2 1\n2 1 1.5 4\n"),
+        ("weights", "1 2 1.5\n2 3 0\n"),
+        ("formula", "=1+1 b\n"),
+        ("repeats", "1 2\n1 2\n"),
+        ("rated", "1 2 -1\n1 2 5\n"),
+    ]);
+    for (arguments, note, written) in [
+        ("skew - --to edges", "opposite weights", "2 1 1.5\n1 2 -1.5\n"),
+        ("complex - --to edges", "only the real parts", "2 1 1.5\n"),
+        ("weights - --to metis", "2 rounded", "3 2 1\n2 2\n1 2 3 1\n2 1\n"),
+        ("formula - --to csv", "--raw-names", "source,target\n'=1+1,b\n"),
+        ("formula - --to csv --raw-names", "", "source,target\n=1+1,b\n"),
+        ("repeats - --to konect", "", "% asym positive\n% 2 2 2\n1 2\n1 2\n"),
+        ("rated - --to konect", "", "% asym multiweighted\n% 2 2 2\n1 2 -1\n1 2 5\n"),
+    ] {
+        assert_eq!(dir.run(&format!("convert {arguments}")).ended(0, note).out, written);
+    }
+    dir.run("convert weights g.arrow").ended(2, "Parquet");
+    dir.run("split formula first.csv updates").ended(2, "--raw-names");
+}
+
+#[test]
+fn split_writes_the_stream_as_it_is_named() {
+    let dir = Dir::new(&[]);
+    dir.ok("generate erdos-renyi --vertices 30 --edges 200 --max-weight 9 --output g");
+    dir.ok("split g first updates");
+    let want = dir.ok("sssp first --source 0 --stream updates").out;
+    for (extension, start) in
+        [("csv", "op,source,"), ("tsv", "op\tsource"), ("jsonl", "{\"op\":"), ("parquet", "PAR1")]
+    {
+        dir.ok(&format!("split g first.{extension} updates.{extension}"));
+        assert!(
+            std::fs::read(dir.path(&format!("updates.{extension}"))).unwrap().starts_with(start.as_bytes())
+        );
+        assert_eq!(
+            dir.ok(&format!("sssp first.{extension} --source 0 --stream updates.{extension}")).out,
+            want
+        );
+    }
+    dir.run("split g first updates.mtx").ended(2, "cannot hold a stream");
 }
 
 #[test]

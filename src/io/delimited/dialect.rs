@@ -1,30 +1,27 @@
 //! A file's separator, header and columns, as found from its first lines.
 
-use super::cells::{Cells, Separator};
-use super::columns::{Places, Purpose, Role, operation};
-use super::header::{self, Top};
-use super::roles::RoleFinder;
+use super::header::{self, Top, names_a_column};
+use super::unnamed;
 use crate::Result;
-use crate::io::text::number::{Comma, has_decimal_comma, is_integer, is_placeholder};
+use crate::io::records::{Choice, Mapping, Places, Preview, Purpose, Role, Roles, chosen_headers, operation};
+use crate::io::text::number::{Comma, is_placeholder};
 use crate::io::text::plain::{Extra, Lead, Shape};
-use crate::io::text::{Fault, Lines, Sample, shown};
+use crate::io::text::{Cells, Fault, Lines, Reporter, Sample, Separator, shown};
 use crate::io::{ReadOptions, Weights};
 
 pub(super) struct Dialect {
     pub separator: Separator,
     pub header: Option<Cells>,
-    pub places: Places,
-    /// Whether a header, a flag or the format gave the columns.
-    pub declared: bool,
     /// The most cells that a row may have.
     pub width: usize,
     /// Whether the first row has a weight.
     pub weighted: bool,
-    /// Whether the names of the first row, or of most of the first rows, are integers.
-    pub integers: bool,
     /// Whether every row ends in a separator. The empty cell after it is then not a missing weight.
     pub trailing_separator: bool,
-    pub comma: Comma,
+    /// What stands between the ends of each row, as in `1 -> 2`.
+    pub arrow: Option<String>,
+    /// The hint for a first column that has been all ones so far, in case a zero comes.
+    pub if_zero: Option<String>,
 }
 
 impl Dialect {
@@ -35,68 +32,61 @@ impl Dialect {
         purpose: Purpose,
         usual: Option<&[Role]>,
         options: &ReadOptions,
-    ) -> Result<Dialect> {
-        if let Some((line, kind)) = sample.lines.first().and_then(|line| Some((line, markup(&line.text)?))) {
-            let fault =
-                Fault::new(format!("this is {kind}, which is not read"), "save it as CSV or an edge list");
-            return Err(input.report.error(line.number, &line.text, fault));
-        }
+    ) -> Result<(Dialect, Mapping)> {
         let Top { mut separator, titles, header } = Top::find(&sample.lines, options);
         let above = titles + usize::from(header.is_some());
         sample.skip(above, input);
-        let lines = &sample.lines[above..];
+        let (lines, report) = (&sample.lines[above..], &mut input.report);
         if header.is_none() && lines.first().is_some_and(|line| is_aligned(&line.text, separator)) {
             separator = Separator::Blanks;
         }
+        report.found.separator = Some(separator.plural());
         let mut rows = header::split(lines, separator);
-        rows.retain(|row| row.width() > 0);
-        let top = sample.lines.get(titles).map_or((1, ""), |line| (line.number, &line.text));
+        rows.retain(|row| row.width() > 0 && Some(row) != header.as_ref());
+        let (line, top) = sample.lines.get(titles).map_or((1, ""), |line| (line.number, &line.text));
         if titles > 0 {
             let title = &sample.lines[0];
-            input
-                .report
-                .note("title", title.number, || format!("`{}` is taken as a title", shown(&title.text)));
+            report.note("title", title.number, || format!("`{}` is taken as a title", shown(&title.text)));
         }
-        let mut finder = RoleFinder { rows: &rows, purpose, options, line: top.0, report: &mut input.report };
-        let (places, listed) =
-            finder.columns(header.as_ref(), usual).map_err(|f| input.report.error(top.0, top.1, f))?;
+        let preview = Preview { header: header.as_ref(), rows: &rows, line, purpose, options };
+        let mapping = roles(&preview, usual, report).and_then(|roles| Mapping::new(&preview, roles, report));
+        let mut mapping = mapping.map_err(|fault| report.error(line, top, fault))?;
+        if separator == Separator::Semicolon && mapping.comma == Comma::Unknown {
+            mapping.comma = Comma::LikelyDecimal;
+        }
 
-        let first = rows.first();
-        let cell = |role: Role| first.zip(places[role]).map_or("", |(row, at)| row.get(at));
-        let decimal_comma = |at| rows.iter().any(|row| has_decimal_comma(row.get(at)));
-        let has_integers = |row: &Cells| {
-            [Role::Source, Role::Target]
-                .iter()
-                .all(|&end| places[end].is_some_and(|at| is_integer(row.get(at))))
+        let (Roles { places, declared, .. }, first) = (mapping.roles, rows.first());
+        let listed = match options.columns.as_ref().map(|columns| &columns.0) {
+            Some(Choice::Positions(_, count)) => *count,
+            _ => 0,
         };
-        let declared = listed.is_some();
-        let first_width = first.filter(|_| header.is_none()).map_or(0, Cells::width);
-        Ok(Dialect {
+        let has_weight = |at| header.is_some() || first.is_some_and(|row| !row.get(at).is_empty());
+        let dialect = Dialect {
             separator,
-            places,
-            declared,
-            width: places.width().max(listed.unwrap_or(0)).max(first_width),
-            weighted: !cell(Role::Weight).is_empty() || header.is_some() && places[Role::Weight].is_some(),
-            integers: first.is_some_and(has_integers)
-                || 2 * rows.iter().filter(|row| has_integers(row)).count() > rows.len(),
+            width: places
+                .width()
+                .max(listed)
+                .max(header.as_ref().map_or(first.map_or(0, Cells::width), Cells::len)),
+            weighted: places[Role::Weight].is_some_and(has_weight),
             trailing_separator: !declared && rows.iter().all(|row| row.width() < row.len()),
-            comma: match separator {
-                _ if places[Role::Weight].is_some_and(decimal_comma) => Comma::Decimal,
-                Separator::Semicolon => Comma::LikelyDecimal,
-                _ => Comma::Unknown,
-            },
-            header,
-        })
+            arrow: unnamed::arrow(&preview).filter(|_| !declared).map(String::from),
+            if_zero: (!declared)
+                .then(|| unnamed::question_first_column(&preview, sample.whole, report))
+                .flatten(),
+            header: header.clone(),
+        };
+        Ok((dialect, mapping))
     }
 
     /// The rows that the fast path may take, if the columns are in an order that it knows.
-    pub fn plain_shape(&self, purpose: Purpose, options: &ReadOptions) -> Option<Shape> {
-        let (lead, first) = match self.places[Role::Operation] {
+    pub fn plain_shape(&self, mapping: &Mapping) -> Option<Shape> {
+        let (purpose, options, places) = (mapping.purpose, &mapping.options, mapping.roles.places);
+        let (lead, first) = match places[Role::Operation] {
             None => (Lead::Nothing, 0),
             Some(0) if purpose == Purpose::Stream => (Lead::Operation, 1),
             Some(_) => return None,
         };
-        let extra = |at| match self.places.role_at(at) {
+        let extra = |at| match places.role_at(at) {
             Some(Role::Weight) if options.weights != Weights::Ignore => Extra::Weight,
             Some(Role::Time) if options.times => Extra::Time,
             _ => Extra::Unread,
@@ -111,26 +101,27 @@ impl Dialect {
             names: 0..u64::MAX,
             required: extras.iter().rposition(is_needed).map_or(0, |last| last + 1),
             extras,
-            points: self.comma != Comma::Decimal,
+            points: mapping.comma != Comma::Decimal,
         };
-        ([self.places[Role::Source], self.places[Role::Target]] == [Some(first), Some(first + 1)])
-            .then_some(shape)
+        ([places[Role::Source], places[Role::Target]] == [Some(first), Some(first + 1)]).then_some(shape)
     }
 }
 
-/// Recognises JSON or XML by its first line, which would otherwise be read as a row of names.
-fn markup(line: &str) -> Option<&'static str> {
-    let start: String = line.chars().filter(|c| !c.is_whitespace()).take(10).collect();
-    let opens = |openings: &[&str]| openings.iter().any(|opening| start.starts_with(opening));
-    if opens(&["{\"", "[{\"", "[[\""]) || matches!(&*start, "{" | "[") {
-        Some("JSON")
-    } else if opens(&["<?xml", "<graphml", "<gexf"]) {
-        Some("XML")
-    } else if matches!(&*start, "graph[" | "graph{" | "digraph{") {
-        Some("GML or DOT")
-    } else {
-        None
+fn roles(preview: &Preview, usual: Option<&[Role]>, report: &mut Reporter) -> Result<Roles, Fault> {
+    if let Some(roles) = Roles::find(preview, report)? {
+        return Ok(roles);
+    } else if names_a_column(preview.options) && !preview.rows.is_empty() {
+        let names: Vec<_> =
+            chosen_headers(preview.options).iter().map(|(_, name)| format!("`{}`", shown(name))).collect();
+        let cure = format!("check the names in {}, or give the columns by position", preview.purpose.flag());
+        return Err(Fault::new(format!("there is no header with {}", names.join(" and ")), cure));
     }
+    let mut places = usual.map_or_else(|| unnamed::by_convention(preview, report), Places::in_order);
+    chosen_headers(preview.options)
+        .iter()
+        .filter(|(role, _)| !role.is_end())
+        .for_each(|(role, _)| places[*role] = None);
+    Ok(Roles { places, declared: usual.is_some(), guessed_operations: false })
 }
 
 /// Whether tabs in a row of numbers only line it up, alone or together with spaces.

@@ -1,10 +1,9 @@
 //! Tells titles and the header from the rows below them.
 
-use super::cells::{Cells, Separator};
-use super::columns::{Choice, Places, Role, operation, simplified};
 use crate::Op;
-use crate::io::text::SampleLine;
+use crate::io::records::{Role, chosen_headers, is_sure_pair, operation, simplified, usual_places};
 use crate::io::text::number::{is_placeholder, looks_numeric};
+use crate::io::text::{Cells, SampleLine, Separator};
 use crate::io::{Format, ReadOptions};
 
 /// How many lines may stand above the header.
@@ -88,7 +87,7 @@ pub(in crate::io) fn enough_for_a_stream(lines: &[SampleLine], options: &ReadOpt
     if options.header == Some(false) || above.len() > MAX_TITLES || above.iter().any(is_header) {
         return true;
     }
-    let header_is_due = !chosen_headers(options).is_empty()
+    let header_is_due = names_a_column(options)
         || options.header.is_some() && above.is_empty() && !opens_with_an_update(lines);
     let is_row = allowed.iter().any(|&separator| Cells::of(&last.text, separator).filled() > 1);
     is_row && !header_is_due && !is_header(last)
@@ -110,40 +109,33 @@ pub(super) fn is_update(row: &Cells) -> bool {
     }
 }
 
-pub(super) fn chosen_headers(options: &ReadOptions) -> &[(Role, String)] {
-    match options.columns.as_ref().map(|columns| &columns.0) {
-        Some(Choice::Headers(headers)) => headers,
-        _ => &[],
-    }
-}
-
-/// The columns that the user's choice, and after it the usual names, pick in a header.
-pub(super) fn places(header: &Cells, chosen: &[(Role, String)]) -> Places {
-    let mut places = Places::default();
-    for (role, name) in chosen {
-        let loosely = || header.iter().position(|cell| cell.to_lowercase() == name.to_lowercase());
-        places[*role] = header.iter().position(|cell| cell == name).or_else(loosely);
-    }
-    for role in Role::ALL.into_iter().filter(|role| chosen.iter().all(|(other, _)| other != role)) {
-        let free = header.iter().enumerate().filter(|(at, _)| places.role_at(*at).is_none());
-        places[role] = free.filter_map(|(at, cell)| Some((role.rank(cell)?, at))).min().map(|(_, at)| at);
-    }
-    places
+pub(super) fn names_a_column(options: &ReadOptions) -> bool {
+    chosen_headers(options).iter().any(|(_, name)| name != "_")
 }
 
 /// `line` as a header, if its names alone show it to be one.
 fn named_header(line: &str, allowed: &[Separator], options: &ReadOptions) -> Option<(Separator, Cells)> {
     let chosen = chosen_headers(options);
     allowed.iter().map(|&separator| (separator, Cells::of(line, separator))).find(|(separator, cells)| {
-        let places = places(cells, chosen);
-        if !chosen.is_empty() {
-            return cells.len() > 1 && chosen.iter().all(|(role, _)| places[*role].is_some());
+        let places = usual_places(cells, chosen);
+        if names_a_column(options) {
+            return cells.len() > 1
+                && chosen.iter().all(|(role, name)| places[*role].is_some() || name == "_");
         }
         // Neither `edges from A to B` nor `a source target` is a header.
         let is_prose = *separator == Separator::Blanks && 2 * places.count() <= cells.len();
         let is_row = operation(cells.get(0), false).is_some() || cells.iter().any(looks_numeric);
         let is_led = places[Role::Source].or(places[Role::Target]).is_some();
+        let is_worded = || {
+            (*separator != Separator::Blanks || cells.len() == 2 || line.contains('_')) && is_sure_pair(cells)
+        };
+        // What pandas writes over a frame made of tuples.
+        let is_numbered = cells.len() > 2
+            && cells.get(0).is_empty()
+            && cells.iter().skip(1).zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
         places.count() >= 2 && is_led && !is_prose && (!is_row || places.count() > 3)
+            || !is_row && is_worded()
+            || is_numbered
     })
 }
 
@@ -152,8 +144,10 @@ pub(super) fn recurs(header: &Cells, rows: &[Cells]) -> bool {
     let names: hashbrown::HashSet<_> = header.iter().filter(|name| !name.is_empty()).collect();
     let mut others = rows.iter().filter(|row| *row != header);
     // Among many rows with numbers, one vertex called `source` proves nothing.
-    let is_wordy =
-        |row: &Cells| !row.iter().any(looks_numeric) || header.iter().all(|c| simplified(c).len() < 3);
+    let is_wordy = |row: &Cells| {
+        !row.iter().any(looks_numeric)
+            || !header.get(0).is_empty() && header.iter().all(|c| simplified(c).len() < 3)
+    };
     others.any(|row| row.iter().any(|cell| names.contains(cell)) && is_wordy(row))
 }
 

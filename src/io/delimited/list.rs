@@ -1,19 +1,18 @@
 //! Lists of vertices, each perhaps with a label: `--vertices` and `--seeds`.
 
-use super::cells::{Cells, Separator};
-use super::columns::simplified;
+use super::cursor::{Cursor, Next};
 use super::header;
-use super::names::{name_code, question_name};
-use super::records::{Next, Record};
+use crate::io::records::{
+    Purpose, Role, is_sure_list_header, label_column, list_places, name_code, question_name, simplified,
+    vertex_column,
+};
 use crate::io::text::number::{is_integer, looks_numeric};
-use crate::io::text::{Fault, Input, Lines, MAX_NAME, Sample, SampleLine, shown};
+use crate::io::text::{Cells, Fault, Lines, MAX_NAME, Sample, SampleLine, Separator, shown};
 use crate::io::{Format, ReadOptions};
+use crate::name::TEXT;
 use crate::update::Row;
-use crate::{Batch, Name, Op, Result};
+use crate::{Batch, Op, Result};
 use std::path::Path;
-
-const VERTEX_HEADERS: [&str; 8] = ["vertex", "id", "node", "vertexid", "nodeid", "vertices", "nodes", "name"];
-const LABEL_HEADERS: [&str; 5] = ["label", "class", "category", "group", "community"];
 
 pub(in crate::io) struct List {
     options: ReadOptions,
@@ -24,25 +23,19 @@ pub(in crate::io) struct List {
     label_at: Option<usize>,
     /// Whether each line is one name, spaces and all.
     whole_lines: bool,
-    record: Record,
-}
-
-/// Reads rows of a vertex and its label, which is `seed` where there is none.
-pub fn read_seeds(path: &Path, options: &ReadOptions) -> Result<Vec<(Name, String)>> {
-    let mut input = Lines::open(&Input::find(path)?, options)?;
-    let mut list = List::new(&mut input, path, true, options)?;
-    let mut seeds = Vec::new();
-    while list.next(&mut input)? {
-        let cells = &list.record.cells;
-        let label = list.label_at.map(|at| cells.get(at)).filter(|label| !label.is_empty());
-        seeds.push((cells.get(list.vertex_at).into(), label.unwrap_or("seed").into()));
-    }
-    Ok(seeds)
+    labelled: bool,
+    record: Cursor,
 }
 
 impl List {
-    pub fn new(input: &mut Lines, path: &Path, labelled: bool, options: &ReadOptions) -> Result<List> {
-        let sample = Sample::take(input, |_| false)?;
+    pub fn new(
+        input: &mut Lines,
+        sample: &Sample,
+        path: &Path,
+        purpose: Purpose,
+        options: &ReadOptions,
+    ) -> List {
+        let labelled = purpose == Purpose::Seeds;
         let (separator, header_at) = find_header(&sample.lines).unwrap_or_else(|| {
             let separator = Separator::vote(&sample.lines, &Separator::ALL);
             let rows = header::split(&sample.lines, separator);
@@ -54,18 +47,21 @@ impl List {
                 let word = simplified(rows[at].get(0));
                 rows[at].len() > 1 && rows.len() > at + 2 || word.ends_with("id") || word.starts_with("seed")
             };
-            (separator, (0..rows.len().min(3)).find(|at| is_header(at) && is_sure(at)))
+            let is_worded = |&at: &usize| is_sure_list_header(&rows[at]) && (0..at).all(is_title);
+            (separator, (0..rows.len().min(3)).find(|at| is_worded(at) || is_header(at) && is_sure(at)))
         });
         let above = header_at.map_or(0, |at| at + 1);
         sample.skip(above, input);
         let header = header_at.map(|at| Cells::of(&sample.lines[at].text, separator));
-        let named = |names: &[&str]| header.as_ref().and_then(|header| position(header, names));
-        let vertex_at = named(&VERTEX_HEADERS).unwrap_or(0);
-        if let Some(at) = header_at.filter(|_| named(&VERTEX_HEADERS).is_none()) {
-            let line = &sample.lines[at];
-            input
-                .report
-                .note("header", line.number, || format!("`{}` is taken as a header", shown(&line.text)));
+        let places = header.as_ref().map(list_places);
+        let vertex_at = places.and_then(|places| places[Role::Source]).unwrap_or(0);
+        if let Some((at, header)) =
+            header_at.zip(header.as_ref()).filter(|(_, header)| vertex_column(header).is_none())
+        {
+            let (line, name) = (&sample.lines[at], shown(header.get(vertex_at)));
+            input.report.note("header", line.number, || {
+                format!("`{}` is taken as a header, with the vertices under `{name}`; if they are elsewhere, call that column `vertex`", shown(&line.text))
+            });
         }
         if let [first, second, ..] = &sample.lines[..]
             && header.is_none()
@@ -84,47 +80,41 @@ impl List {
             }
         };
         let whole_lines = separator == Separator::Blanks && one_column;
-        let label_at = named(&LABEL_HEADERS).or(Some(usize::from(vertex_at == 0))).filter(|_| labelled);
-        let (options, record) = (options.clone(), Record::default());
-        Ok(List { options, separator, header, vertex_at, label_at, whole_lines, record })
+        let label_at = places.map_or(Some(1), |places| places[Role::Target]).filter(|_| labelled);
+        let (options, record) = (options.clone(), Cursor::default());
+        List { options, separator, header, vertex_at, label_at, whole_lines, labelled, record }
     }
 
-    /// Appends vertices until `batch` has `limit`, and says whether there may be more.
+    /// Appends rows until `batch` has `limit`, and says whether there may be more.
     pub fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
         while batch.len() < limit {
-            if !self.next(input)? {
-                return Ok(false);
-            }
-            match name_code(self.record.cells.get(self.vertex_at), &self.options, batch) {
-                Ok(code) => {
-                    batch.rows.push(Row { op: Op::AddVertex, from: code, to: code, weight: f64::NAN })
-                }
-                Err(fault) => self.record.reject(input, fault)?,
-            }
-        }
-        Ok(true)
-    }
-
-    /// Moves to the next good row, if there is one.
-    fn next(&mut self, input: &mut Lines) -> Result<bool> {
-        loop {
             match self.record.next(input, self.separator, self.header.as_ref(), true)? {
-                Next::Row => match self.check() {
-                    Ok(()) => {
-                        question_name(
-                            self.record.cells.get(self.vertex_at),
-                            false,
-                            self.record.line,
-                            &mut input.report,
-                        );
-                        return Ok(true);
-                    }
-                    Err(fault) => self.record.reject(input, fault)?,
-                },
-                Next::Nothing => {}
+                Next::Row => {}
+                Next::Nothing => continue,
                 Next::Pending | Next::End => return Ok(false),
             }
+            let checked = self.check();
+            let (cells, line) = (&self.record.cells, self.record.line);
+            let from = match checked.and_then(|()| name_code(cells.get(self.vertex_at), &self.options, batch))
+            {
+                Ok(code) => code,
+                Err(fault) => {
+                    self.record.reject(input, fault)?;
+                    continue;
+                }
+            };
+            if from >= TEXT {
+                question_name(cells.get(self.vertex_at), false, line, &mut input.report);
+            }
+            let label = self.label_at.map(|at| cells.get(at)).filter(|label| !label.is_empty());
+            let (op, to) = if self.labelled {
+                (Op::Add, batch.code(label.unwrap_or("seed")))
+            } else {
+                (Op::AddVertex, from)
+            };
+            batch.rows.push(Row { op, from, to, weight: f64::NAN });
         }
+        Ok(true)
     }
 
     fn check(&mut self) -> Result<(), Fault> {
@@ -152,12 +142,6 @@ impl List {
     }
 }
 
-/// The column with the best of `names`.
-fn position(header: &Cells, names: &[&str]) -> Option<usize> {
-    let cells: Vec<_> = header.iter().map(simplified).collect();
-    names.iter().find_map(|name| cells.iter().position(|cell| cell == name))
-}
-
 /// A header with a usual name for the vertex, at the top or under titles.
 fn find_header(lines: &[SampleLine]) -> Option<(Separator, Option<usize>)> {
     (0..lines.len().min(12)).find_map(|at| {
@@ -166,14 +150,12 @@ fn find_header(lines: &[SampleLine]) -> Option<(Separator, Option<usize>)> {
         let set_apart = at > 0 && lines[at].number > lines[at - 1].number + 1;
         let is_unlike = |line: &SampleLine| Cells::of(&line.text, separator).filled() != cells.filled();
         let is_prose = separator == Separator::Blanks
-            && position(&cells, &VERTEX_HEADERS) != Some(0)
-            && position(&cells, &LABEL_HEADERS).is_none();
-        let is_named = position(&cells, &VERTEX_HEADERS).is_some() && !cells.iter().any(looks_numeric);
+            && vertex_column(&cells) != Some(0)
+            && label_column(&cells).is_none();
+        let is_named = vertex_column(&cells).is_some() && !cells.iter().any(looks_numeric);
         // A later row may simply have the label `name`.
-        let is_sure = at == 0
-            || position(&cells, &VERTEX_HEADERS) == Some(0)
-            || position(&cells, &LABEL_HEADERS).is_some()
-            || set_apart;
+        let is_sure =
+            at == 0 || vertex_column(&cells) == Some(0) || label_column(&cells).is_some() || set_apart;
         (is_named && is_sure && !is_prose && (set_apart || lines[..at].iter().all(is_unlike)))
             .then_some((separator, Some(at)))
     })

@@ -1,19 +1,50 @@
 //! What each format's reader provides.
 
+use crate::io::columnar::TableRows;
 use crate::io::delimited::{List, RowParser};
+use crate::io::json::JsonLines;
 use crate::io::text::Lines;
 use crate::{Batch, Result};
 use std::ops::Range;
 
 /// The part of a file below its header.
-pub(super) trait Body: Send {
+pub(in crate::io) trait Body: Send {
     /// Appends rows until `batch` has `limit`, and says whether there may be more.
     fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool>;
+
+    /// The same, but returns what it has rather than wait for input.
+    fn read_arrived(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        self.read(input, batch, limit)
+    }
 }
 
 impl Body for RowParser {
     fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
         RowParser::read(self, input, batch, limit, false)
+    }
+
+    fn read_arrived(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        RowParser::read(self, input, batch, limit, true)
+    }
+}
+
+impl Body for JsonLines {
+    fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        JsonLines::read(self, input, batch, limit, false)
+    }
+
+    fn read_arrived(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        JsonLines::read(self, input, batch, limit, true)
+    }
+}
+
+impl Body for TableRows {
+    fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        TableRows::read(self, &mut input.report, batch, limit, false)
+    }
+
+    fn read_arrived(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        TableRows::read(self, &mut input.report, batch, limit, true)
     }
 }
 
@@ -33,7 +64,7 @@ pub(super) struct Opened {
 }
 
 impl Opened {
-    pub fn plain(body: impl Body + 'static) -> Opened {
-        Opened { symmetric: false, weighted: false, declared: 0..0, body: Box::new(body) }
+    pub fn plain(weighted: bool, body: impl Body + 'static) -> Opened {
+        Opened { symmetric: false, weighted, declared: 0..0, body: Box::new(body) }
     }
 }

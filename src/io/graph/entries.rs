@@ -1,10 +1,11 @@
 //! Matrix Market and DIMACS: counts of vertices and entries, then one entry to a line.
 
+use super::lightest::Lightest;
 use super::{Body, Opened, declared};
 use crate::io::text::number::{self, Comma};
 use crate::io::text::plain::{Extra, Lead, Shape};
 use crate::io::text::{Fault, Lines, Sample, is_comment, shown};
-use crate::io::{ReadOptions, Weights};
+use crate::io::{ReadOptions, Repeats, Task, Weights};
 use crate::update::Row;
 use crate::{Batch, Op, Result};
 
@@ -17,6 +18,7 @@ pub(super) fn matrix_banner(sample: &Sample) -> Option<String> {
 /// The line `p KIND VERTICES EDGES`.
 pub(super) struct DimacsProblem {
     pub symmetric: bool,
+    is_shortest_paths: bool,
     /// What entries start with. Those of the PACE challenges have no letter.
     letter: Option<u8>,
     vertices: u64,
@@ -35,7 +37,13 @@ impl DimacsProblem {
             _ => return None,
         };
         let (vertices, entries) = (vertices.parse().ok()?, entries.parse().ok()?);
-        Some(DimacsProblem { symmetric: letter != Some(b'a'), letter, vertices, entries })
+        Some(DimacsProblem {
+            symmetric: letter != Some(b'a'),
+            is_shortest_paths: kind == "sp",
+            letter,
+            vertices,
+            entries,
+        })
     }
 }
 
@@ -47,6 +55,9 @@ pub(super) struct Entries {
     declared: u64,
     seen: u64,
     text: String,
+    lightest: Option<Lightest>,
+    /// Whether each entry also stands for its negative across the diagonal.
+    is_skew: bool,
 }
 
 impl Entries {
@@ -89,7 +100,19 @@ impl Entries {
         if field == "complex" {
             body.plain.extras.push(Extra::Unread);
         }
-        Ok(body.opened(symmetry != "general"))
+        if field == "complex" && options.task != Task::Run {
+            input.report.remark(1, "the matrix is complex, and only the real parts are kept");
+        }
+        // To an algorithm that reads no weights, it is an undirected graph.
+        body.is_skew = symmetry == "skew-symmetric" && options.task == Task::Copy;
+        if body.is_skew {
+            input.report.remark(
+                1,
+                "the matrix is skew-symmetric, so each entry becomes two edges of opposite weights",
+            );
+        }
+        let symmetric = symmetry != "general" && !body.is_skew;
+        Ok(body.opened(symmetric))
     }
 
     pub fn open_dimacs(input: &mut Lines, options: &ReadOptions) -> Result<Opened> {
@@ -101,7 +124,11 @@ impl Entries {
         declared::check(problem.vertices).map_err(|fault| input.report.error(line, &text, fault))?;
         let body =
             Entries::new(problem.letter, problem.vertices, problem.entries, !problem.symmetric, options);
-        Ok(Entries { dimacs: true, ..body }.opened(problem.symmetric))
+        let has_choice = problem.is_shortest_paths
+            && options.weights != Weights::Ignore
+            && options.repeats != Repeats::Parallel;
+        let lightest = has_choice.then(|| Lightest::new(options));
+        Ok(Entries { dimacs: true, lightest, ..body }.opened(problem.symmetric))
     }
 
     fn new(letter: Option<u8>, vertices: u64, declared: u64, weighted: bool, options: &ReadOptions) -> Self {
@@ -122,6 +149,8 @@ impl Entries {
             declared,
             seen: 0,
             text: String::new(),
+            lightest: None,
+            is_skew: false,
         }
     }
 
@@ -149,6 +178,10 @@ impl Entries {
         let (from, to) = (vertex()?, vertex()?);
         let weight = match words.next() {
             None if !self.weighted => f64::NAN,
+            // Fortran writes a double's exponent after a D.
+            Some(word) if word.contains(['D', 'd']) && word.ends_with(|c: char| c.is_ascii_digit()) => {
+                number::weight(&word.replace(['D', 'd'], "e"), self.weights, Comma::Unknown)?
+            }
             word => number::weight(word.unwrap_or_default(), self.weights, Comma::Unknown)?,
         };
         if words.count() >= self.plain.extras.len() {
@@ -179,6 +212,23 @@ pub(super) fn header_line(input: &mut Lines, is_remark: impl Fn(&str) -> bool) -
 
 impl Body for Entries {
     fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
+        let outcome = self.read_entries(input, batch, limit);
+        if let Some(lightest) = &mut self.lightest {
+            lightest.apply(&mut batch.rows, &mut input.report);
+        } else if self.is_skew {
+            let both = |&row: &Row| {
+                [row, Row { from: row.to, to: row.from, weight: -row.weight, ..row }]
+                    .into_iter()
+                    .take(1 + usize::from(row.from != row.to))
+            };
+            batch.rows = batch.rows.iter().flat_map(both).collect();
+        }
+        outcome
+    }
+}
+
+impl Entries {
+    fn read_entries(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
         loop {
             let room = (self.declared.saturating_sub(self.seen)).min(limit as u64) as usize;
             self.seen += self.plain.read(input, batch, limit.min(batch.len() + room)) as u64;

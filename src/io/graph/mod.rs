@@ -5,14 +5,24 @@ mod ahead;
 mod body;
 mod declared;
 mod detect;
+mod document;
+mod edge_list;
 mod entries;
+mod gml;
+#[cfg(feature = "graphml")]
+mod graphml;
+mod lightest;
 mod metis;
 mod neighbours;
 mod offsets;
+mod pajek;
 mod reader;
+mod seeds;
 
 pub use ahead::ReadTotals;
-use body::{Body, Opened};
+pub(super) use body::Body;
+use body::Opened;
 pub use declared::check_vertex_count;
-pub(super) use detect::detect;
+pub(super) use detect::{detect, refuse_foreign};
 pub use reader::GraphReader;
+pub use seeds::read_seeds;

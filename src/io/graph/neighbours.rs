@@ -2,7 +2,7 @@
 
 use super::Body;
 use crate::io::ReadOptions;
-use crate::io::delimited::name_code;
+use crate::io::records::name_code;
 use crate::io::text::{Lines, Token};
 use crate::update::Row;
 use crate::{Batch, Op, Result};

@@ -3,13 +3,20 @@
 use super::adjacency::Adjacency;
 use super::body::Opened;
 use super::declared;
-use super::detect::detect;
+use super::detect::{detect, refuse_foreign};
 use super::entries::Entries;
+use super::gml::Gml;
 use super::metis::Metis;
 use super::neighbours::Neighbours;
-use crate::io::delimited::{List, Purpose, RowParser};
-use crate::io::konect::Konect;
-use crate::io::text::{Input, Lines, Progress, Sample};
+use super::pajek::Pajek;
+use super::{document, edge_list};
+use crate::io::columnar::TableRows;
+use crate::io::delimited::List;
+use crate::io::json::JsonLines;
+use crate::io::open::{Content, open};
+use crate::io::records::Purpose;
+use crate::io::source::{Input, Origin, Progress};
+use crate::io::text::{Lines, Sample};
 use crate::io::{Format, ReadOptions};
 use crate::update::Row;
 use crate::{Batch, Error, Op, Result};
@@ -20,7 +27,7 @@ const CHUNK_ROWS: usize = 100_000;
 
 /// A graph file, or a list of vertices, being read.
 pub struct GraphReader {
-    pub(super) input: Lines,
+    pub(in crate::io) input: Lines,
     format: Format,
     file: Opened,
     progress: Progress,
@@ -35,49 +42,70 @@ impl GraphReader {
     /// Opens a graph and reads its header. `-` is standard input.
     pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
         let source = Input::find(path)?;
-        Self::start(Lines::open(&source, options)?, path, source.progress, options)
+        Self::start(Origin::Input(&source), Purpose::Graph, source.progress.clone(), options)
+    }
+
+    /// The same, and adjusts `options` for the inputs that follow. A condition needs its column, and a
+    /// member its archive, only in the graph or in the stream.
+    pub fn open_before(path: &Path, has_stream: bool, options: &mut ReadOptions) -> Result<Self> {
+        let mut own = ReadOptions { shares_member: options.shares_member || has_stream, ..options.clone() };
+        own.filters.iter_mut().for_each(|filter| filter.is_optional = has_stream);
+        let graph = Self::open(path, &own)?;
+        let found = &graph.input.report.found;
+        found.filtered_by.iter().for_each(|&at| options.filters[at].is_optional = true);
+        options.shares_member |= found.member.is_some();
+        options.undirected |= graph.symmetric();
+        Ok(graph)
     }
 
     /// Reads a graph from `bytes`, as if they were a file called `name`.
     pub fn from_reader(bytes: impl Read + Send + 'static, name: &str, options: &ReadOptions) -> Result<Self> {
-        Self::start(Lines::new(bytes, name, options)?, Path::new(name), Progress::default(), options)
+        Self::start(Origin::Bytes(Box::new(bytes), name), Purpose::Graph, Progress::default(), options)
     }
 
     /// Opens a list of vertices.
     pub fn open_vertices(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let source = Input::find(path)?;
-        let mut input = Lines::open(&source, options)?;
-        let list = List::new(&mut input, path, false, options)?;
-        Ok(Self::new(input, Format::Edges, Opened::plain(list), source.progress, options))
+        Self::open_list(path, Purpose::Vertices, options)
     }
 
-    fn start(mut input: Lines, path: &Path, progress: Progress, options: &ReadOptions) -> Result<Self> {
-        let sample = Sample::take(&mut input, |_| false)?;
-        let format = options.format.unwrap_or_else(|| detect(&sample, Format::from_path(path)));
-        let file = match format {
-            Format::Adjacency => Adjacency::open(&mut input, options)?,
-            Format::AdjacencyRows => Opened::plain(Neighbours::new(options)),
-            Format::MatrixMarket => Entries::open_matrix(&mut input, &sample, options)?,
-            Format::Dimacs | Format::DimacsColouring => Entries::open_dimacs(&mut input, options)?,
-            Format::Metis => Metis::open(&mut input, options)?,
-            Format::Edges | Format::Csv | Format::Tsv | Format::Konect => {
-                if sample.lines.is_empty() && sample.whole {
-                    input.report.note("empty", 1, || "the file has no edges".into());
+    pub(super) fn open_list(path: &Path, purpose: Purpose, options: &ReadOptions) -> Result<Self> {
+        // These describe the graph and the stream.
+        let (format, columns, filters, times) = Default::default();
+        let (source, options) =
+            (Input::find(path)?, ReadOptions { format, columns, filters, times, ..options.clone() });
+        Self::start(Origin::Input(&source), purpose, source.progress.clone(), &options)
+    }
+
+    fn start(origin: Origin, purpose: Purpose, progress: Progress, options: &ReadOptions) -> Result<Self> {
+        let Content { mut input, table, path } = open(origin, purpose, options)?;
+        let (format, file) = if let Some((format, table)) = table {
+            if let Some(given) = options.format.filter(|&given| given != format) {
+                return Err(input
+                    .report
+                    .failure(0, &format!("this is {format}, not {given}; pass no --format")));
+            }
+            let rows = TableRows::new(table, purpose, options, &mut input.report)?;
+            (format, Opened::plain(rows.weighted(), rows))
+        } else {
+            let sample = Sample::take(&mut input, |_| false)?;
+            match options.format.unwrap_or_else(|| detect(&sample, Format::from_path(&path))) {
+                format if format == Format::JsonLines || !purpose.is_list() => {
+                    (format, open_text(&mut input, &sample, format, purpose, options)?)
                 }
-                let konect = Konect::of(&sample).or((format == Format::Konect).then(Konect::default));
-                let count = konect.map_or(0, |konect| konect.vertices);
-                declared::check(count).map_err(|fault| input.report.error(2, "", fault))?;
-                let rows = RowParser::new(&mut input, &sample, Purpose::Graph, konect, options)?;
-                let symmetric = konect.is_some_and(|konect| konect.symmetric);
-                Opened { symmetric, weighted: rows.weighted(), declared: 1..count + 1, body: Box::new(rows) }
+                _ => (
+                    Format::Edges,
+                    Opened::plain(false, List::new(&mut input, &sample, &path, purpose, options)),
+                ),
             }
         };
-        Ok(Self::new(input, format, file, progress, options))
-    }
-
-    fn new(input: Lines, format: Format, file: Opened, progress: Progress, options: &ReadOptions) -> Self {
-        let ids = (options.graphbolt && format != Format::Adjacency).then_some(0);
-        GraphReader { input, format, file, progress, ids, more: true, error: None }
+        for filter in options.filters.iter().filter(|_| !format.has_columns()) {
+            let refused =
+                filter.without_column(&format!("the {format} format has none"), false, &input.report);
+            refused.map_err(|fault| input.report.error(0, "", fault))?;
+        }
+        let ids =
+            (options.graphbolt && format != Format::Adjacency && purpose != Purpose::Seeds).then_some(0);
+        Ok(GraphReader { input, format, file, progress, ids, more: true, error: None })
     }
 
     /// The format, as given or detected.
@@ -136,5 +164,43 @@ impl GraphReader {
             self.file.declared = 0..ids
         }
         Ok(())
+    }
+}
+
+fn open_text(
+    input: &mut Lines,
+    sample: &Sample,
+    format: Format,
+    purpose: Purpose,
+    options: &ReadOptions,
+) -> Result<Opened> {
+    if options.columns.is_some() && !format.has_columns() {
+        input.report.remark(0, &format!("the {format} format has no columns, so --columns does not apply"));
+    }
+    match format {
+        Format::Edges | Format::Csv | Format::Tsv | Format::Konect => {
+            refuse_foreign(sample, &input.report)?;
+            edge_list::open(input, sample, format, options)
+        }
+        Format::JsonLines => {
+            let rows = JsonLines::new(sample, purpose, options, &mut input.report)?;
+            Ok(Opened::plain(rows.weighted(), rows))
+        }
+        Format::Adjacency => Adjacency::open(input, options),
+        Format::AdjacencyRows => Ok(Opened::plain(false, Neighbours::new(options))),
+        Format::MatrixMarket => Entries::open_matrix(input, sample, options),
+        Format::Dimacs | Format::DimacsColouring => Entries::open_dimacs(input, options),
+        Format::Metis => Metis::open(input, options),
+        Format::Pajek => Pajek::open(input, options),
+        Format::Gml => document::open(Gml::new(input, options)?, &mut input.report, options),
+        #[cfg(feature = "graphml")]
+        Format::GraphMl => document::open(super::graphml::GraphMl::new(input)?, &mut input.report, options),
+        #[cfg(not(feature = "graphml"))]
+        Format::GraphMl => {
+            Err(input.report.failure(0, &crate::io::source::needs_feature("GraphML", "graphml").to_string()))
+        }
+        Format::Parquet | Format::Arrow => {
+            Err(input.report.failure(0, &format!("this is not {format}; pass no --format")))
+        }
     }
 }

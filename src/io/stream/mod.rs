@@ -5,8 +5,11 @@
 
 mod order;
 mod parser;
+mod updates;
 
-use super::text::{Input, Progress};
+pub use updates::Updates;
+
+use super::source::{Input, Progress};
 use super::{ReadOptions, Stop};
 use crate::{Batch, Error, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};

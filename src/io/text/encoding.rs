@@ -1,54 +1,82 @@
-//! Brings UTF-16 and Windows-1252 to UTF-8.
+//! Brings other encodings to UTF-8.
 
-use super::compression::{Bytes, read_head};
-use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use crate::io::source::{Bytes, read_head};
+use encoding_rs::{Decoder, DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fmt;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::str::FromStr;
 
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// Drops a byte-order mark and decodes UTF-16. Windows-1252 is left for [`decode`], line by line,
-/// because a file may show its first accent only on its last line.
-pub(super) fn transcode(mut input: Bytes) -> io::Result<Bytes> {
+/// A text encoding, by any label of the WHATWG standard.
+#[derive(Clone, Copy, Debug)]
+pub struct Encoding(&'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(label: &str) -> Result<Self, String> {
+        let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        found
+            .map(Encoding)
+            .ok_or("expected a label of the WHATWG standard, such as utf-8, latin2, shift_jis or gbk".into())
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.name())
+    }
+}
+
+/// Drops a byte-order mark, and decodes by that mark, or as `given`, or as the first line shows. If none
+/// tells, Windows-1252 is left for [`decode`], line by line, because a file may show its first accent only
+/// on its last line.
+pub(super) fn transcode(mut input: Bytes, given: Option<Encoding>) -> io::Result<(Bytes, Option<Encoding>)> {
     let has_line = |head: &[u8]| head.len() >= 2 && head.iter().any(|byte| b"\n\r".contains(byte));
     let mut head = read_head(&mut input, |head| has_line(head) || head.len() >= 512)?;
     let zeros = |parity| head.iter().take(512).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let mostly = |parity: usize| zeros(parity) > 4 * zeros(1 - parity) + head.len().min(512) / 16;
     let encoding = match head[..] {
-        _ if head.get(257..262) == Some(b"ustar") && head[99] == 0 => {
-            return Err(io::Error::other("this is a tar archive; unpack it, and name the file inside"));
-        }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(io::Error::other("UTF-32 is not supported; save the file as UTF-8"));
         }
         [0xff, 0xfe, ..] => Some(UTF_16LE),
         [0xfe, 0xff, ..] => Some(UTF_16BE),
+        [0xef, 0xbb, 0xbf, ..] => given.map(|_| UTF_8),
+        _ if given.is_some() => given.map(|given| given.0),
         _ if mostly(1) => Some(UTF_16LE),
         _ if mostly(0) => Some(UTF_16BE),
-        _ => None,
+        _ => declared_in_xml(&head),
     };
     if head.starts_with(UTF8_MARK) {
         head.drain(..UTF8_MARK.len());
     }
     let input: Bytes = Box::new(Cursor::new(head).chain(input));
-    Ok(match encoding {
-        None => input,
-        Some(encoding) => Box::new(Utf16 {
-            input: BufReader::new(input),
-            decoder: encoding.new_decoder_with_bom_removal(),
-            state: DecoderResult::OutputFull,
-        }),
-    })
+    let Some(encoding) = encoding else { return Ok((input, None)) };
+    let (input, decoder) = (BufReader::new(input), encoding.new_decoder_with_bom_removal());
+    Ok((Box::new(Decoded { input, decoder, state: DecoderResult::OutputFull }), Some(Encoding(encoding))))
+}
+
+fn declared_in_xml(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let label = str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    label
+        .parse()
+        .ok()
+        .map(|Encoding(found)| found)
+        .filter(|&found| found != UTF_8 && found.is_ascii_compatible())
 }
 
 /// Unlike the usual decoding readers, it fails where they would put a replacement character.
-struct Utf16 {
+struct Decoded {
     input: BufReader<Bytes>,
     decoder: Decoder,
     /// `OutputFull` while there may be more.
     state: DecoderResult,
 }
 
-impl Read for Utf16 {
+impl Read for Decoded {
     /// `buffer` must have room for a character.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.state == DecoderResult::OutputFull {
@@ -66,13 +94,16 @@ impl Read for Utf16 {
         }
         match self.state {
             DecoderResult::InputEmpty => Ok(0),
-            _ => Err(io::Error::other("the UTF-16 text is truncated or damaged; save it again")),
+            _ => Err(io::Error::other(format!(
+                "the text is truncated, or is not {}; save it again, or pass the right --encoding",
+                self.decoder.encoding().name()
+            ))),
         }
     }
 }
 
 /// Replaces `text` with `bytes`, and says whether they were UTF-8. Those that are not count as Windows-1252.
-pub(super) fn decode(bytes: &[u8], text: &mut String) -> bool {
+pub(in crate::io) fn decode(bytes: &[u8], text: &mut String) -> bool {
     text.clear();
     // Joining files leaves marks at the starts of lines.
     let bytes = bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes);

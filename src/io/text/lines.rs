@@ -1,13 +1,14 @@
 //! A buffer of input in which every line, the last included, ends in LF.
 
-use super::compression::{Bytes, decompress};
 use super::encoding::{decode, transcode};
+use super::line_ends::{LineEnds, Unified, has_returns, unify_line_ends};
 use super::report::Reporter;
-use super::{Fault, Input, MAX_NAME, MAX_ROW};
+use super::{Fault, MAX_NAME, MAX_ROW};
+use crate::Result;
+use crate::io::source::Bytes;
 use crate::io::{ReadOptions, Stop};
-use crate::{Error, Result};
 use memchr::{memchr, memchr_iter, memrchr};
-use std::io::Read;
+use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
 /// The least room that a read is given.
@@ -44,19 +45,14 @@ pub(in crate::io) struct Lines {
     /// The number of the line at the cursor.
     pub number: u64,
     pub report: Reporter,
+    pub line_ends: LineEnds,
 }
 
 impl Lines {
-    pub fn open(source: &Input, options: &ReadOptions) -> Result<Lines> {
-        let input = source.open().map_err(|error| Error::Input(format!("{}: {error}", source.name)))?;
-        let stop = source.is_live().then(|| options.stop.clone());
-        Ok(Lines { stop, ..Lines::new(input, &source.name, options)? })
-    }
-
-    pub fn new(input: impl Read + Send + 'static, name: &str, options: &ReadOptions) -> Result<Lines> {
-        let report = Reporter::new(name, options);
-        let input = decompress(Box::new(input)).and_then(transcode);
-        let input = input.map_err(|error| report.failure(1, &error.to_string()))?;
+    pub fn new(input: Bytes, mut report: Reporter, options: &ReadOptions) -> Result<Lines> {
+        let (input, encoding) =
+            transcode(input, options.encoding).map_err(|error| report.failure(1, &error.to_string()))?;
+        report.found.encoding = encoding.map(|encoding| encoding.to_string());
         Ok(Lines {
             input,
             buffer: Vec::new(),
@@ -66,7 +62,21 @@ impl Lines {
             stop: None,
             number: 1,
             report,
+            line_ends: LineEnds::default(),
         })
+    }
+
+    /// Hands over all that is unread, for a format that has no lines.
+    pub fn take_bytes(&mut self) -> Result<Bytes> {
+        if let Some(Err(cause)) = &self.ending {
+            return Err(self.report.failure(self.last_line(), cause));
+        }
+        let rest = std::mem::replace(&mut self.input, Box::new(io::empty()));
+        let rest = rest.take(if self.ending.is_some() { 0 } else { u64::MAX });
+        Ok(Box::new(
+            Cursor::new(self.buffer[std::mem::take(&mut self.unread)].to_vec())
+                .chain(Unified(rest, self.last)),
+        ))
     }
 
     /// What has arrived, from the cursor on.
@@ -99,9 +109,7 @@ impl Lines {
     /// Decodes a range of what is unread. `line` is its number.
     pub fn text(&mut self, range: Range<usize>, line: u64, text: &mut String) {
         if !decode(&self.unread()[range], text) {
-            self.report.note("encoding", line, || {
-                "not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8".into()
-            });
+            self.report.not_utf8(line);
         }
     }
 
@@ -200,27 +208,16 @@ impl Lines {
                 self.ending = Some(Ok(()));
             }
             Ok(count) => {
+                let new = &self.buffer[end..end + count];
+                if has_returns(new, self.last) && memchr(b'"', &self.buffer[..end + count]).is_some() {
+                    let number = self.last_line();
+                    self.line_ends.forget_before(self.number);
+                    self.line_ends.record(new, self.last, number);
+                }
                 self.unread.end += unify_line_ends(&mut self.buffer[end..end + count], &mut self.last)
             }
             Err(error) => self.ending = Some(Err(error.to_string())),
         }
         Ok(true)
     }
-}
-
-/// Turns CRLF and CR into LF in place, and returns the new length. `last` is the byte before.
-fn unify_line_ends(bytes: &mut [u8], last: &mut u8) -> usize {
-    if *last != b'\r' && memchr(b'\r', bytes).is_none() {
-        *last = bytes[bytes.len() - 1];
-        return bytes.len();
-    }
-    let (mut kept, mut before) = (0, *last);
-    for at in 0..bytes.len() {
-        let byte = bytes[at];
-        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
-        kept += usize::from((byte != b'\n') | (before != b'\r'));
-        before = byte;
-    }
-    *last = before;
-    kept
 }

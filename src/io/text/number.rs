@@ -41,7 +41,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
 }
 
 /// Reads a number with either decimal mark, and with thousands marks where they are beyond doubt.
-fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
+pub(in crate::io) fn parse(text: &str, comma: Comma) -> Result<f64, Fault> {
     let doubt = |mark: &str| {
         let problem = format!("the {mark} in the weight `{}` may mark decimals or thousands", shown(text));
         Fault::new(problem, "write weights with a decimal point and no thousands marks")
@@ -75,23 +75,32 @@ fn spaced(text: &str) -> Option<f64> {
 
 /// A cell's weight, or NaN for none.
 pub(in crate::io) fn weight(text: &str, weights: Weights, comma: Comma) -> Result<f64, Fault> {
-    let refuse = |what| {
-        let cure = "this algorithm needs finite weights of zero or more: mend it, or pass --on-error skip";
-        Err(Fault::new(format!("the weight is {what}"), cure))
-    };
     match weights {
         Weights::Ignore => Ok(f64::NAN),
         Weights::Keep => match parse(text, comma) {
-            Ok(weight) if weight.is_finite() => Ok(weight),
+            Ok(weight) => checked_weight(weight, weights),
             Err(doubt) if is_grouped(text, ',') || is_grouped(text, '.') => Err(doubt),
             _ => Ok(f64::NAN),
         },
-        Weights::Check if text.is_empty() => refuse("empty"),
-        Weights::Check => match parse(text, comma)? {
-            weight if weight.is_nan() => refuse("NaN"),
-            weight if weight < 0.0 => refuse("negative"),
-            weight if weight.is_infinite() => refuse("infinite"),
-            weight => Ok(weight.abs()),
-        },
+        Weights::Check if text.is_empty() => Err(unfit("empty")),
+        Weights::Check => checked_weight(parse(text, comma)?, weights),
     }
+}
+
+/// The same for a number.
+#[inline]
+pub(in crate::io) fn checked_weight(weight: f64, weights: Weights) -> Result<f64, Fault> {
+    match weights {
+        Weights::Keep if weight.is_finite() => Ok(weight),
+        Weights::Keep | Weights::Ignore => Ok(f64::NAN),
+        Weights::Check if weight.is_nan() => Err(unfit("NaN")),
+        Weights::Check if weight < 0.0 => Err(unfit("negative")),
+        Weights::Check if weight.is_infinite() => Err(unfit("infinite")),
+        Weights::Check => Ok(weight.abs()),
+    }
+}
+
+fn unfit(what: &str) -> Fault {
+    let cure = "this algorithm needs finite weights of zero or more: mend it, or pass --on-error skip";
+    Fault::new(format!("the weight is {what}"), cure)
 }

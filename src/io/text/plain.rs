@@ -3,9 +3,11 @@
 //! It reads a row exactly as the general reader would, and leaves any unusual row to that.
 
 use super::Lines;
-use super::time::SECONDS_BELOW;
 use crate::update::{Batch, Op, Row};
 use std::ops::Range;
+
+/// Epoch numbers below this are seconds. It falls in the year 5138, or in 1973 as milliseconds.
+pub(in crate::io) const SECONDS_BELOW: u64 = 100_000_000_000;
 
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 

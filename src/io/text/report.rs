@@ -8,6 +8,24 @@ use crate::{Error, Result};
 /// How many skipped rows get a note of their own.
 const SKIPS_SHOWN: u64 = 5;
 
+/// What reading has found out about an input.
+#[derive(Clone, Default)]
+pub(in crate::io) struct Findings {
+    /// Its compressions and archive, from the outside in.
+    pub layers: Vec<&'static str>,
+    pub member: Option<String>,
+    /// Unless it is UTF-8.
+    pub encoding: Option<String>,
+    pub separator: Option<&'static str>,
+    pub has_header: bool,
+    /// Each column's name or number, and what is made of it.
+    pub columns: Vec<(String, String)>,
+    /// Which of the conditions name a column that it has.
+    pub filtered_by: Vec<usize>,
+    /// How many rows a condition or `--ops` has left out.
+    pub left_out: u64,
+}
+
 pub(in crate::io) struct Reporter {
     name: String,
     notes: Option<Notes>,
@@ -15,21 +33,49 @@ pub(in crate::io) struct Reporter {
     noted: Vec<&'static str>,
     skip_errors: bool,
     pub skipped: u64,
+    /// Whether places are rows, in a format without lines.
+    pub counts_rows: bool,
+    pub found: Findings,
 }
 
 impl Reporter {
     pub fn new(name: &str, options: &ReadOptions) -> Self {
         let (notes, warnings, skip_errors) =
             (options.notes.clone(), options.warnings.clone(), options.skip_errors);
-        Reporter { name: name.into(), notes, warnings, noted: Vec::new(), skip_errors, skipped: 0 }
+        let (noted, skipped, counts_rows, found) = Default::default();
+        Reporter { name: name.into(), notes, warnings, noted, skip_errors, skipped, counts_rows, found }
+    }
+
+    /// Line 0 stands for the input as a whole.
+    fn place(&self, line: u64) -> String {
+        match line {
+            0 => self.name.clone(),
+            _ if self.counts_rows => format!("{}: row {line}", self.name),
+            _ => format!("{}:{line}", self.name),
+        }
+    }
+
+    pub fn not_utf8(&mut self, line: u64) {
+        self.found.encoding.get_or_insert_with(|| "windows-1252".into());
+        self.note("encoding", line, || {
+            "not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding".into()
+        });
     }
 
     /// Makes a remark, unless one of this kind has been made.
     pub fn note(&mut self, kind: &'static str, line: u64, remark: impl FnOnce() -> String) {
-        if let Some(notes) = self.notes.as_ref().filter(|_| !self.noted.contains(&kind)) {
+        if self.would_note(kind) {
             self.noted.push(kind);
-            notes(&format!("{}:{line}: {}", self.name, remark()));
+            self.remark(line, &remark());
         }
+    }
+
+    pub fn would_note(&self, kind: &'static str) -> bool {
+        self.notes.is_some() && !self.noted.contains(&kind)
+    }
+
+    pub fn remark(&self, line: u64, remark: &str) {
+        self.notes.iter().for_each(|notes| notes(&format!("{}: {remark}", self.place(line))));
     }
 
     /// Warns that a pipe has ended in this row, before its line end.
@@ -45,11 +91,11 @@ impl Reporter {
     /// An error that ends the reading, whatever `--on-error` says.
     pub fn error(&self, line: u64, text: &str, Fault { problem, cure }: Fault) -> Error {
         let quote = if text.is_empty() { String::new() } else { format!(": `{}`", shown(text)) };
-        Error::Input(format!("{}:{line}: {problem}{quote}; {cure}", self.name))
+        Error::Input(format!("{}: {problem}{quote}; {cure}", self.place(line)))
     }
 
     pub fn failure(&self, line: u64, cause: &str) -> Error {
-        Error::Input(format!("{}:{line}: {cause}", self.name))
+        Error::Input(format!("{}: {cause}", self.place(line)))
     }
 
     /// Refuses one row: an error, unless bad rows are skipped.

@@ -3,7 +3,8 @@
 use super::{Lines, Peek};
 use crate::Result;
 
-const SAMPLE_LINES: usize = 100;
+pub(in crate::io) const SAMPLE_LINES: usize = 100;
+const OPENING_BYTES: usize = 1 << 12;
 const SAMPLE_BYTES: usize = 1 << 18;
 
 pub(in crate::io) fn is_comment(line: &str) -> bool {
@@ -23,6 +24,8 @@ pub(in crate::io) struct Sample {
     pub comments: Vec<String>,
     /// The lines that are neither blank nor comments.
     pub lines: Vec<SampleLine>,
+    /// The start of the first of them and what follows, however long the lines are.
+    pub opening: String,
     /// Whether the input ends within the sample.
     pub whole: bool,
 }
@@ -56,6 +59,8 @@ impl Sample {
             }
             number += 1;
         }
+        let unread = input.unread();
+        sample.opening = String::from_utf8_lossy(&unread[..unread.len().min(OPENING_BYTES)]).into();
         Ok(sample)
     }
 

@@ -1,7 +1,7 @@
 //! Numbers and names as text that reads back the same.
 
-use crate::name::{Repr, TEXT};
-use crate::{Batch, Name, Value};
+use crate::name::Repr;
+use crate::{Name, Value};
 use std::io::Write;
 
 pub(super) fn integer(out: &mut Vec<u8>, number: impl itoa::Integer) {
@@ -40,15 +40,11 @@ pub(super) fn text(out: &mut Vec<u8>, text: &str, needs_quotes: bool) {
 }
 
 /// A name in an edge list or a stream, quoted if any reading could split it or take it for a comment.
-pub(super) fn name(out: &mut Vec<u8>, batch: &Batch, code: u64) {
-    if code < TEXT {
-        return integer(out, code);
-    }
-    let name = batch.text(code);
+pub(super) fn name(out: &mut Vec<u8>, name: &str) {
     text(out, name, name.starts_with(['#', '%', '\u{feff}']) || name.contains([' ', '\t', ',', ';', '"']));
 }
 
-fn json_text(out: &mut Vec<u8>, text: &str) {
+pub(super) fn json_text(out: &mut Vec<u8>, text: &str) {
     // Writing to a vector cannot fail.
     let _ = serde_json::to_writer(out, text);
 }
@@ -79,4 +75,11 @@ pub fn write_json(out: &mut Vec<u8>, value: &Value) {
             out.push(b']');
         }
     }
+}
+
+/// Whether a spreadsheet would run a cell that holds this text.
+pub fn is_formula(text: &str) -> bool {
+    let is_negative_number = text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
+    (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
+        && !is_negative_number
 }

@@ -1,17 +1,11 @@
 //! The formats that start with counts or group edges by vertex, and so need the whole graph first.
 
 use super::cell;
+use super::documents::{Edge, Graph};
 use crate::io::{Format, shown};
 use crate::{Batch, Error, Name, Op, Result};
 use hashbrown::HashMap;
 use std::io::{self, Write};
-
-#[derive(Clone, Copy)]
-struct Edge {
-    from: u32,
-    to: u32,
-    weight: f64,
-}
 
 pub(super) struct Numbered {
     format: Format,
@@ -53,7 +47,9 @@ impl Numbered {
     /// Writes the graph, and returns what its user should know.
     pub fn write(mut self, out: &mut impl Write) -> Result<Vec<String>> {
         let names = self.number_vertices();
+        let has_weights = self.weighted;
         self.fit_edges();
+        self.fit_weights();
         let (vertices, edges) = (names.len(), self.edges.len());
         let pick = |choice, yes, no| if choice { yes } else { no };
         match self.format {
@@ -88,9 +84,19 @@ impl Numbered {
                 writeln!(out, "p edge {vertices} {edges}")?;
                 self.write_entries(out, "e ")?;
             }
+            Format::GraphMl | Format::Gml | Format::Pajek => {
+                let (symmetric, weighted, has_repeats) = (self.symmetric, self.weighted, self.has_repeats());
+                Graph { names: &names, edges: &self.edges, symmetric, weighted, has_repeats }
+                    .write(self.format, out)?;
+            }
             _ => {
-                let (kind, weights) =
-                    (pick(self.symmetric, "sym", "asym"), pick(self.weighted, "weighted", "unweighted"));
+                let is_positive = self.edges.iter().all(|edge| edge.weight > 0.0);
+                let weights = match (has_weights, self.has_repeats()) {
+                    (false, has_repeats) => pick(has_repeats, "positive", "unweighted"),
+                    (true, false) => pick(is_positive, "posweighted", "weighted"),
+                    (true, true) => pick(is_positive, "multiposweighted", "multiweighted"),
+                };
+                let kind = pick(self.symmetric, "sym", "asym");
                 writeln!(out, "% {kind} {weights}\n% {edges} {vertices} {vertices}")?;
                 self.write_entries(out, "")?;
             }
@@ -109,9 +115,10 @@ impl Numbered {
             .zip(names.last())
             .and_then(|(low, high)| low.0.as_integer().zip(high.0.as_integer()));
         // Ids are kept, so that streams and sources still fit, unless the gaps would dwarf the graph.
-        let kept = ends.filter(|&(_, high)| {
-            format != Format::AdjacencyRows && high < (16 * count + 1_000_000).min(u32::MAX.into())
-        });
+        let has_names =
+            matches!(format, Format::AdjacencyRows | Format::GraphMl | Format::Gml | Format::Pajek);
+        let kept =
+            ends.filter(|&(_, high)| !has_names && high < (16 * count + 1_000_000).min(u32::MAX.into()));
         let total = kept.map_or(count, |(low, high)| high + 1 - low.min(first));
         let mut numbers = vec![0; names.len()];
         for (rank, (name, place)) in (0..).zip(&names) {
@@ -122,7 +129,7 @@ impl Numbered {
             (edge.from, edge.to) = (numbers[edge.from as usize], numbers[edge.to as usize]);
         }
         match kept {
-            _ if format == Format::AdjacencyRows => return names.into_iter().map(|(name, _)| name).collect(),
+            _ if has_names => return names.into_iter().map(|(name, _)| name).collect(),
             Some((low, _)) if low < first => {
                 self.remark("numbers vertices from 1, so every id is one higher")
             }
@@ -182,6 +189,45 @@ impl Numbered {
         if matches!(self.format, Adjacency | AdjacencyRows | Metis) {
             self.edges.sort_by_key(|edge| (edge.from, edge.to));
         }
+    }
+
+    /// Says where a format's readers would refuse the weights, or make something else of them.
+    fn fit_weights(&mut self) {
+        let is_whole = |weight: f64| weight.fract() == 0.0;
+        if self.format == Format::Metis && self.weighted {
+            let fitted = |edge: &Edge| edge.weight.round().clamp(1.0, i32::MAX.into());
+            let changed = self.edges.iter().filter(|edge| fitted(edge) != edge.weight).count() / 2;
+            self.edges.iter_mut().for_each(|edge| edge.weight = fitted(edge));
+            if changed > 0 {
+                self.remark(&format!(
+                    "has only whole weights from 1 to 2^31 - 1: {changed} rounded to the nearest of them"
+                ));
+            }
+        } else if self.format == Format::Dimacs && !self.edges.iter().all(|edge| is_whole(edge.weight)) {
+            self.remark("has whole weights: fractions are kept, and other programs may refuse them");
+        }
+        match self.format {
+            Format::Dimacs if self.has_repeats() => {
+                self.remark("counts the lightest of repeated edges, not the last")
+            }
+            Format::MatrixMarket if self.has_repeats() => {
+                self.remark("has no repeated edges: other programs add their weights up")
+            }
+            _ => {}
+        }
+    }
+
+    fn has_repeats(&self) -> bool {
+        let pair = |edge: &Edge| {
+            if self.symmetric && self.format != Format::Dimacs && edge.from > edge.to {
+                (edge.to, edge.from)
+            } else {
+                (edge.from, edge.to)
+            }
+        };
+        let mut pairs: Vec<_> = self.edges.iter().map(pair).collect();
+        pairs.sort_unstable();
+        pairs.windows(2).any(|two| two[0] == two[1])
     }
 
     fn remark(&mut self, remark: &str) {

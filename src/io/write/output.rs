@@ -2,7 +2,8 @@
 
 use super::draft::Draft;
 use crate::io::folder::{folder_of, follow_links, sync_name};
-use crate::io::text::{Compression, shown_path};
+use crate::io::message::shown_path;
+use crate::io::source::Compression;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -96,12 +97,18 @@ enum Encoder {
     Gzip(flate2::write::GzEncoder<Target>),
     Zstd(zstd::Encoder<'static, Target>),
     Bzip2(bzip2::write::BzEncoder<Target>),
+    #[cfg(feature = "xz")]
+    Xz(liblzma::write::XzEncoder<Target>),
 }
 
 impl Encoder {
     fn new(target: Target, compression: Option<Compression>) -> io::Result<Encoder> {
         Ok(match compression {
             None => Encoder::Plain(target),
+            #[cfg(feature = "xz")]
+            Some(Compression::Xz) => Encoder::Xz(liblzma::write::XzEncoder::new(target, 3)),
+            #[cfg(not(feature = "xz"))]
+            Some(Compression::Xz) => return Err(crate::io::source::needs_feature("xz compression", "xz")),
             Some(Compression::Gzip) => {
                 Encoder::Gzip(flate2::write::GzEncoder::new(target, Default::default()))
             }
@@ -122,6 +129,8 @@ impl Encoder {
             Encoder::Gzip(encoder) => encoder,
             Encoder::Zstd(encoder) => encoder,
             Encoder::Bzip2(encoder) => encoder,
+            #[cfg(feature = "xz")]
+            Encoder::Xz(encoder) => encoder,
         }
     }
 
@@ -131,6 +140,8 @@ impl Encoder {
             Encoder::Gzip(encoder) => encoder.finish(),
             Encoder::Zstd(encoder) => encoder.finish(),
             Encoder::Bzip2(encoder) => encoder.finish(),
+            #[cfg(feature = "xz")]
+            Encoder::Xz(encoder) => encoder.finish(),
         }
     }
 }

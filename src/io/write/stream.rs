@@ -1,49 +1,38 @@
 //! Writes an update stream.
 
-use super::{Output, cell};
-use crate::{Batch, Op, Result};
-use std::io::Write;
+use super::Output;
+use super::rows::Rows;
+use crate::io::Format;
+use crate::{Batch, Result};
 
-/// Writes rows `a U V [W]`, `d U V [W]`, `av V` and `dv V`.
+/// Writes rows `a U V [W]`, `d U V [W]`, `av V` and `dv V`, or a table of them.
 pub struct StreamWriter {
     out: Output,
-    text: Vec<u8>,
+    rows: Rows,
 }
 
 impl StreamWriter {
-    /// Starts a stream.
+    /// Starts a stream of such rows.
     pub fn new(out: Output) -> Self {
-        StreamWriter { out, text: Vec::new() }
+        Self::in_format(out, Format::Edges, true, true)
+    }
+
+    /// Starts a stream in a format that [is a table](Format::is_table).
+    pub fn in_format(out: Output, format: Format, weighted: bool, raw_names: bool) -> Self {
+        let mut rows = Rows::new(format, true, weighted);
+        rows.raw_names = raw_names;
+        StreamWriter { out, rows }
     }
 
     /// Writes the updates of `batch`, without their times.
     pub fn write(&mut self, batch: &Batch) -> Result<()> {
-        let text = &mut self.text;
-        text.clear();
-        for row in &batch.rows {
-            let (word, is_edge): (&[u8], _) = match row.op {
-                Op::Add => (b"a ", true),
-                Op::Delete => (b"d ", true),
-                Op::AddVertex => (b"av ", false),
-                Op::RemoveVertex => (b"dv ", false),
-            };
-            text.extend_from_slice(word);
-            cell::name(text, batch, row.from);
-            if is_edge {
-                text.push(b' ');
-                cell::name(text, batch, row.to);
-            }
-            if !row.weight.is_nan() {
-                text.push(b' ');
-                cell::real(text, row.weight);
-            }
-            text.push(b'\n');
-        }
-        Ok(self.out.write_all(text)?)
+        batch.rows.iter().try_for_each(|row| self.rows.push(batch, *row, None))?;
+        Ok(self.rows.flush(&mut self.out)?)
     }
 
     /// Completes the file.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        self.rows.finish(&mut self.out)?;
         Ok(self.out.finish()?)
     }
 }

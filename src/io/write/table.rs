@@ -1,5 +1,6 @@
-//! Results and changes as TSV, CSV or JSON Lines.
+//! Results and changes as TSV, CSV, JSON Lines or Parquet.
 
+use super::spool::{Cell, Spool};
 use super::{Output, cell};
 use crate::io::format::extension;
 use crate::name::Repr;
@@ -7,9 +8,9 @@ use crate::{Name, Value};
 use std::io::{self, Write};
 use std::path::Path;
 
-/// Writes results as the command does: a column `vertex`, then `columns`, as CSV or JSON Lines if `path` is
-/// named so and otherwise as TSV. A name that ends in `.gz`, `.zst` or `.bz2` is compressed, and `-` is
-/// standard output. The file appears whole or not at all.
+/// Writes results as the command does: a column `vertex`, then `columns`, as CSV, JSON Lines or Parquet if
+/// `path` is named so and otherwise as TSV. A name that ends in `.gz`, `.zst`, `.bz2` or `.xz` is compressed,
+/// and `-` is standard output. The file appears whole or not at all. Parquet and xz need their cargo features.
 ///
 /// ```
 /// use graphfly::algorithm::Components;
@@ -32,7 +33,7 @@ pub fn write_table(
     let (output, format) = (Output::create(path.as_ref())?, TableFormat::from_path(path.as_ref()));
     let mut table = Table::new(output, format, columns, TableOptions::default())?;
     rows.into_iter().try_for_each(|(vertex, values)| table.row(&vertex, values.as_ref()))?;
-    Ok(table.into_inner().finish()?)
+    Ok(table.finish()?.finish()?)
 }
 
 /// How a table is written.
@@ -44,6 +45,8 @@ pub enum TableFormat {
     Csv,
     /// One JSON object to a line.
     JsonLines,
+    /// Parquet, of which nothing is written before the end.
+    Parquet,
 }
 
 impl TableFormat {
@@ -52,6 +55,7 @@ impl TableFormat {
         match extension(path).as_str() {
             "csv" => TableFormat::Csv,
             "jsonl" | "ndjson" | "json" => TableFormat::JsonLines,
+            "parquet" => TableFormat::Parquet,
             _ => TableFormat::Tsv,
         }
     }
@@ -76,19 +80,31 @@ pub struct Table<W: Write> {
     /// What comes before each of the result's columns: a separator, and in JSON its key.
     prefixes: Vec<Vec<u8>>,
     line: Vec<u8>,
+    /// The rows, for Parquet.
+    spool: Option<Spool>,
 }
 
-impl<W: Write> Table<W> {
+impl<W: Write + Send> Table<W> {
     /// Starts a table with these columns after `vertex`.
     pub fn new(out: W, format: TableFormat, columns: &[String], options: TableOptions) -> io::Result<Self> {
         let prefix = |column: &String| match format {
-            TableFormat::Tsv => b"\t".into(),
+            TableFormat::Tsv | TableFormat::Parquet => b"\t".into(),
             TableFormat::Csv => b",".into(),
             TableFormat::JsonLines => format!(",{}:", serde_json::Value::from(column.as_str())).into_bytes(),
         };
-        let mut table =
-            Table { out, format, options, prefixes: columns.iter().map(prefix).collect(), line: Vec::new() };
-        if format != TableFormat::JsonLines && !options.no_header {
+        let leading = ["batch", "vertex"].into_iter().skip(usize::from(!options.batch_column));
+        let spool = (format == TableFormat::Parquet)
+            .then(|| Spool::new(leading.chain(columns.iter().map(String::as_str))))
+            .transpose()?;
+        let mut table = Table {
+            out,
+            format,
+            options,
+            prefixes: columns.iter().map(prefix).collect(),
+            line: Vec::new(),
+            spool,
+        };
+        if matches!(format, TableFormat::Tsv | TableFormat::Csv) && !options.no_header {
             let names: Vec<_> = columns.iter().map(|column| Value::Text(column.as_str().into())).collect();
             table.write(
                 options.batch_column.then(|| Value::Text("batch".into())),
@@ -118,12 +134,17 @@ impl<W: Write> Table<W> {
         self.out.flush()
     }
 
-    /// Gives the writer back.
-    pub fn into_inner(self) -> W {
-        self.out
+    /// Ends the table, and gives the writer back.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.spool.map_or(Ok(()), |spool| super::parquet::write(spool, &mut self.out))?;
+        Ok(self.out)
     }
 
     fn write(&mut self, batch: Option<Value>, vertex: &Name, values: &[Value]) -> io::Result<()> {
+        if let Some(spool) = &mut self.spool {
+            let values = (0..self.prefixes.len()).map(|at| values.get(at).map_or(Cell::Null, Cell::from));
+            return spool.push(batch.iter().map(Cell::from).chain([vertex.into()]).chain(values));
+        }
         let json = self.format == TableFormat::JsonLines;
         self.line.clear();
         self.line.extend(json.then_some(b'{'));
@@ -171,16 +192,10 @@ impl<W: Write> Table<W> {
         }
         // Where spreadsheets separate by semicolons, an unquoted one could start a formula's cell.
         let needs_quotes = text.contains([',', ';', '\t', '"']);
-        if is_formula(text) && !self.options.raw_names {
+        if cell::is_formula(text) && !self.options.raw_names {
             cell::text(&mut self.line, &format!("'{text}"), needs_quotes);
         } else {
             cell::text(&mut self.line, text, needs_quotes);
         }
     }
-}
-
-fn is_formula(text: &str) -> bool {
-    let is_negative_number = text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
-    (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
-        && !is_negative_number
 }

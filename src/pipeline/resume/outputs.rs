@@ -101,6 +101,7 @@ impl Outputs {
                 TableFormat::Csv if pipeline.raw_names => "CSV with raw names",
                 TableFormat::Csv => "CSV",
                 TableFormat::JsonLines => "JSON Lines",
+                TableFormat::Parquet => "Parquet",
             };
             Continued::plan("--changes", Some(path), signature.into(), state, pipeline)
         });
@@ -147,6 +148,9 @@ impl Outputs {
 
     /// The output, and whether its header is there already.
     pub fn changes(&self, path: &Path) -> Result<(Output, bool)> {
+        if TableFormat::from_path(path) == TableFormat::Parquet {
+            return Ok((Output::create(path)?, false));
+        }
         let Some(continued) = &self.changes else { return Ok((Output::live(path)?, false)) };
         let output =
             continued.open()?.map_or_else(|| Output::live(path), |file| Output::through(path, file))?;

@@ -52,6 +52,6 @@ impl Sink for Changes {
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        Ok(self.0.into_inner().finish()?)
+        Ok(self.0.finish()?.finish()?)
     }
 }

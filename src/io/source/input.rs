@@ -1,6 +1,6 @@
 //! Files, FIFOs and standard input, with a count of the bytes read.
 
-use super::shown_path;
+use crate::io::message::shown_path;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -8,6 +8,24 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+pub(in crate::io) type Bytes = Box<dyn Read + Send>;
+
+/// The first bytes of `input`, read until there are `enough` or no more.
+pub(in crate::io) fn read_head(input: &mut Bytes, enough: impl Fn(&[u8]) -> bool) -> io::Result<Vec<u8>> {
+    let (mut head, mut piece) = (Vec::new(), [0; 1 << 14]);
+    while !enough(&head) {
+        match input.read(&mut piece)? {
+            0 => {
+                // A terminal reports its end only once.
+                *input = Box::new(io::empty());
+                break;
+            }
+            count => head.extend_from_slice(&piece[..count]),
+        }
+    }
+    Ok(head)
+}
 
 /// How much of an input has been read. Clones follow the same input.
 #[derive(Clone, Default)]
@@ -28,6 +46,10 @@ impl Progress {
         self.total
     }
 
+    pub(super) fn add(&self, bytes: usize) {
+        self.bytes.fetch_add(bytes as u64, Relaxed);
+    }
+
     /// The time spent waiting on a pipe, which is no part of parsing.
     pub(in crate::io) fn waited(&self) -> Duration {
         Duration::from_nanos(self.waited_nanos.load(Relaxed))
@@ -43,7 +65,7 @@ pub(in crate::io) struct Input {
     /// Not yet open for a FIFO, as that waits for a writer.
     file: Option<File>,
     /// Redirected standard input need not be at its beginning.
-    start: u64,
+    pub(super) start: u64,
 }
 
 impl Input {
@@ -74,9 +96,13 @@ impl Input {
         self.progress.total.is_none()
     }
 
+    pub(super) fn handle(&self) -> io::Result<File> {
+        self.file.as_ref().map_or_else(|| File::open(&self.path), File::try_clone)
+    }
+
     /// Reads from the beginning.
     pub fn open(&self) -> io::Result<impl Read + Send + use<>> {
-        let mut file = self.file.as_ref().map_or_else(|| File::open(&self.path), File::try_clone)?;
+        let mut file = self.handle()?;
         if !self.is_live() {
             file.seek(SeekFrom::Start(self.start))?;
         }
@@ -113,7 +139,7 @@ impl Read for Counted {
                 result => break result?,
             }
         };
-        self.progress.bytes.fetch_add(count as u64, Relaxed);
+        self.progress.add(count);
         if self.progress.total.is_none() {
             self.progress.waited_nanos.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
         }

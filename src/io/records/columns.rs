@@ -1,13 +1,12 @@
 //! What columns can hold, the names that headers give them, and `--columns`.
 
-use crate::Op;
 use crate::io::text::shown;
 use std::fmt;
 use std::ops::{Index, IndexMut};
 use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(in crate::io) enum Role {
     Source,
     Target,
     Weight,
@@ -34,6 +33,10 @@ impl Role {
         self.headers().next().unwrap_or_default()
     }
 
+    pub fn is_end(self) -> bool {
+        matches!(self, Role::Source | Role::Target)
+    }
+
     /// How good a header for this role `cell` is; lower is better.
     pub fn rank(self, cell: &str) -> Option<usize> {
         let header = simplified(cell);
@@ -48,7 +51,7 @@ impl Role {
 
 /// A header's letters and digits in lower case, without a unit or a type: `Cost (km)`, `cost:float`
 /// and `~cost` are all `cost`.
-pub(super) fn simplified(cell: &str) -> String {
+pub(in crate::io) fn simplified(cell: &str) -> String {
     let name = cell.split(['(', '[']).next().unwrap_or_default();
     let name = match name.split_once(':') {
         Some((_, kind)) if kind.ends_with("_ID") || kind == "ID" => kind,
@@ -58,26 +61,9 @@ pub(super) fn simplified(cell: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// The operation that a word stands for. Words that could be names or weights need a `declared` column.
-pub(super) fn operation(word: &str, declared: bool) -> Option<Op> {
-    let mut lower = [0; 8];
-    let lower = lower.get_mut(..word.len())?;
-    lower.copy_from_slice(word.as_bytes());
-    lower.make_ascii_lowercase();
-    match &*lower {
-        b"a" | b"add" | b"insert" | b"+" => Some(Op::Add),
-        b"d" | b"del" | b"delete" | b"remove" | b"-" => Some(Op::Delete),
-        b"av" => Some(Op::AddVertex),
-        b"dv" => Some(Op::RemoveVertex),
-        b"1" | b"+1" | b"up" | b"added" | b"inserted" if declared => Some(Op::Add),
-        b"0" | b"-1" | b"down" | b"deleted" | b"removed" if declared => Some(Op::Delete),
-        _ => None,
-    }
-}
-
 /// The column, if any, of each role.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Places([Option<usize>; 5]);
+pub(in crate::io) struct Places([Option<usize>; 5]);
 
 impl Places {
     pub fn in_order(roles: &[Role]) -> Places {
@@ -95,6 +81,11 @@ impl Places {
     /// The number of columns up to the last that has a role.
     pub fn width(&self) -> usize {
         self.0.iter().flatten().max().map_or(0, |last| last + 1)
+    }
+
+    /// The first `count` columns, as `--columns` takes them.
+    pub fn listed(&self, count: usize) -> String {
+        Vec::from_iter((0..count).map(|column| self.role_at(column).map_or("_", Role::name))).join(",")
     }
 
     pub fn has_ends(&self) -> bool {
@@ -118,22 +109,41 @@ impl IndexMut<Role> for Places {
 
 /// Which column holds what: by position, as in `time,_,src,dst,op`, or by header, as in `src=payer`.
 #[derive(Clone, Debug)]
-pub struct Columns(pub(super) Choice);
+pub struct Columns(pub(in crate::io) Choice);
 
 #[derive(Clone, Debug)]
-pub(super) enum Choice {
+pub(in crate::io) enum Choice {
     /// With the number of columns listed.
     Positions(Places, usize),
+    /// The name `_` says that a role has no column.
     Headers(Vec<(Role, String)>),
+}
+
+impl Columns {
+    /// `given`, with these headers for the roles that it leaves open.
+    pub(in crate::io) fn or_named(given: Option<Columns>, usual: &[(Role, &str)]) -> Columns {
+        let mut columns = given.unwrap_or(Columns(Choice::Headers(Vec::new())));
+        if let Choice::Headers(headers) = &mut columns.0 {
+            for &(role, name) in usual {
+                if headers.iter().all(|given| given.0 != role) {
+                    headers.push((role, name.into()));
+                }
+            }
+        }
+        columns
+    }
+
+    pub(in crate::io) fn names_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        let headers = if let Choice::Headers(headers) = &mut self.0 { &mut headers[..] } else { &mut [] };
+        headers.iter_mut().map(|(_, name)| name)
+    }
 }
 
 /// In one spelling for all that mean the same.
 impl fmt::Display for Columns {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let items: Vec<String> = match &self.0 {
-            Choice::Positions(places, count) => {
-                (0..*count).map(|column| places.role_at(column).map_or("_", Role::name).into()).collect()
-            }
+            Choice::Positions(places, count) => vec![places.listed(*count)],
             Choice::Headers(headers) => {
                 let header = |role| headers.iter().find(|given| given.0 == role);
                 let given = Role::ALL.into_iter().filter_map(header);
@@ -180,11 +190,18 @@ impl FromStr for Columns {
 pub(in crate::io) enum Purpose {
     Graph,
     Stream,
+    Vertices,
+    /// Each is read as an edge from the vertex to its label.
+    Seeds,
 }
 
 impl Purpose {
+    pub fn is_list(self) -> bool {
+        matches!(self, Purpose::Vertices | Purpose::Seeds)
+    }
+
     /// The flag that sets its columns.
-    pub(super) fn flag(self) -> &'static str {
+    pub(in crate::io) fn flag(self) -> &'static str {
         if self == Purpose::Graph { "--columns" } else { "--stream-columns" }
     }
 }

@@ -3,12 +3,12 @@
 //! The `csv` crate cannot treat a run of blanks as one separator, nor take over from the fast path
 //! for a single row.
 
-use crate::io::text::SampleLine;
-use crate::io::text::number::looks_numeric;
+use super::number::looks_numeric;
+use super::sample::SampleLine;
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u8)]
-pub(super) enum Separator {
+pub(in crate::io) enum Separator {
     Tab = b'\t',
     Semicolon = b';',
     Comma = b',',
@@ -68,8 +68,8 @@ fn is_word_or_decimal(cell: &str) -> bool {
 }
 
 /// The cells of one row, trimmed and unquoted.
-#[derive(Default, PartialEq)]
-pub(super) struct Cells {
+#[derive(Clone, Default, PartialEq)]
+pub(in crate::io) struct Cells {
     text: String,
     ends: Vec<usize>,
 }
@@ -105,6 +105,16 @@ impl Cells {
         (0..self.len()).map(|at| self.get(at))
     }
 
+    pub fn push(&mut self, cell: &str) {
+        self.text.push_str(cell);
+        self.ends.push(self.text.len());
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+    }
+
     pub fn insert_empty(&mut self, at: usize) {
         if at <= self.len() {
             self.ends.insert(at, at.checked_sub(1).map_or(0, |before| self.ends[before]));
@@ -119,8 +129,7 @@ impl Cells {
 
     /// Returns false if a quote is left open.
     pub fn split(&mut self, line: &str, separator: Separator) -> bool {
-        self.text.clear();
-        self.ends.clear();
+        self.clear();
         let blanks = separator == Separator::Blanks;
         let separates = |byte: u8| byte == separator as u8 || blanks && byte == b'\t';
         let pads = |c: char| c.is_whitespace() && (blanks || c != separator as u8 as char);
@@ -158,5 +167,13 @@ impl Cells {
             self.text.push('"');
             inside = more;
         }
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<S> for Cells {
+    fn from_iter<I: IntoIterator<Item = S>>(texts: I) -> Self {
+        let mut cells = Cells::default();
+        texts.into_iter().for_each(|text| cells.push(text.as_ref()));
+        cells
     }
 }

@@ -1,9 +1,8 @@
 //! Steps from row to row: over blanks, comments and repeated headers, and through quoted line breaks.
 
-use super::cells::{Cells, Separator};
 use crate::Result;
 use crate::io::text::number::looks_numeric;
-use crate::io::text::{Fault, Lines, MAX_ROW, Peek, is_comment};
+use crate::io::text::{Cells, Fault, Lines, MAX_ROW, Peek, Separator, is_comment};
 
 /// How many lines a quoted cell may span before its quote counts as left open.
 const MAX_QUOTED_LINES: u64 = 100;
@@ -19,13 +18,13 @@ pub(super) enum Next {
 
 /// The latest row.
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct Cursor {
     pub line: u64,
     pub text: String,
     pub cells: Cells,
 }
 
-impl Record {
+impl Cursor {
     pub fn next(
         &mut self,
         input: &mut Lines,
@@ -61,6 +60,10 @@ impl Record {
                 }
             }
             input.text(0..end, self.line, &mut self.text);
+        }
+        if count > 1 {
+            input.line_ends.restore(&mut self.text, self.line);
+            self.cells.split(&self.text, separator);
         }
         input.advance(end + 1, count);
         if self.text.contains('\0') {

@@ -1,0 +1,7 @@
+//! Parquet, read by row group, and only in the columns that are needed.
+
+mod limits;
+mod table;
+mod values;
+
+pub(super) use table::ParquetTable;

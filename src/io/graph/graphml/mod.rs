@@ -1,0 +1,6 @@
+//! GraphML.
+
+mod elements;
+mod xml;
+
+pub(super) use elements::GraphMl;

@@ -1,0 +1,39 @@
+//! A header as a list of words.
+
+use super::columns::simplified;
+
+/// In lower case, split at punctuation, capitals and digits: `fromNodeID2` is `from node id 2`.
+pub(in crate::io) fn words(header: &str) -> Vec<String> {
+    let (mut words, mut before) = (Vec::<String>::new(), ' ');
+    let mut letters = header.chars().take(200).peekable();
+    while let Some(letter) = letters.next() {
+        let opens_word = letter.is_uppercase()
+            && (before.is_lowercase() || letters.peek().is_some_and(|next| next.is_lowercase()));
+        let continues = before.is_alphanumeric() && before.is_numeric() == letter.is_numeric() && !opens_word;
+        match words.last_mut() {
+            _ if !letter.is_alphanumeric() => {}
+            Some(word) if continues => word.extend(letter.to_lowercase()),
+            _ => words.push(letter.to_lowercase().collect()),
+        }
+        before = letter;
+    }
+    words
+}
+
+/// Whether `word` is in a list that has spaces between its words.
+pub(super) fn is_in(word: &str, list: &str) -> bool {
+    list.split(' ').any(|each| each == word)
+}
+
+pub(super) fn has_any(words: &[String], list: &str) -> bool {
+    words.iter().any(|word| is_in(word, list))
+}
+
+/// Words for what identifies a vertex.
+pub(super) const IDENTIFIERS: &str =
+    "id ids idx node vertex address addr ip h host account acct key uid uuid url code";
+
+/// Whether this is what pandas or R call a column of row numbers.
+pub(super) fn is_index(header: &str) -> bool {
+    ["", "index", "unnamed", "indexlevel0", "rownames"].contains(&simplified(header).as_str())
+}

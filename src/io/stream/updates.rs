@@ -1,0 +1,107 @@
+//! Reads the updates of a stream in their own order, on the caller's thread.
+
+use crate::io::columnar::TableRows;
+use crate::io::delimited::{RowParser, enough_for_a_stream, opens_with_an_update};
+use crate::io::graph::{Body, detect, refuse_foreign};
+use crate::io::json::{JsonLines, is_object};
+use crate::io::konect::Konect;
+use crate::io::open::{Content, open};
+use crate::io::records::Purpose;
+use crate::io::source::Origin;
+use crate::io::text::{Lines, Sample, SampleLine};
+use crate::io::{Format, ReadOptions};
+use crate::{Batch, Result};
+use std::io::Read;
+
+/// The updates of a file, a message or a table, neither sorted nor cut into batches.
+pub struct Updates {
+    pub(in crate::io) input: Lines,
+    pub(in crate::io) format: Format,
+    body: Box<dyn Body>,
+}
+
+impl Updates {
+    /// Reads `bytes` as a stream file called `name` would be read.
+    pub fn from_reader(
+        bytes: impl Read + Send + 'static,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Updates> {
+        Updates::open(Origin::Bytes(Box::new(bytes), name), options)
+    }
+
+    /// Reads record batches as a Parquet file with their columns would be read. Errors call them `name`.
+    #[cfg(feature = "arrow")]
+    pub fn from_arrow(
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Updates> {
+        let schema = batches.schema();
+        let table = crate::io::columnar::ArrowTable::new(
+            &schema,
+            batches.map(|batch| batch.map_err(crate::io::shown)),
+        );
+        let input =
+            Lines::new(Box::new(std::io::empty()), crate::io::text::Reporter::new(name, options), options)?;
+        Updates::start(
+            Content { input, table: Some((Format::Arrow, Box::new(table))), path: name.into() },
+            options,
+        )
+    }
+
+    pub(in crate::io) fn open(origin: Origin, options: &ReadOptions) -> Result<Updates> {
+        Updates::start(open(origin, Purpose::Stream, options)?, options)
+    }
+
+    fn start(Content { mut input, table, .. }: Content, options: &ReadOptions) -> Result<Updates> {
+        if let Some((format, table)) = table {
+            let body = Box::new(TableRows::new(table, Purpose::Stream, options, &mut input.report)?);
+            return Ok(Updates { input, format, body });
+        }
+        let (options, is_live) = (&ReadOptions { format: None, ..options.clone() }, input.stop.is_some());
+        let enough = |lines: &[SampleLine]| {
+            lines.last().is_some_and(|line| is_object(&line.text)) || enough_for_a_stream(lines, options)
+        };
+        let sample = Sample::take(&mut input, |lines| is_live && enough(lines))?;
+        let format = detect(&sample, None);
+        let body: Box<dyn Body> = match format {
+            Format::JsonLines => {
+                Box::new(JsonLines::new(&sample, Purpose::Stream, options, &mut input.report)?)
+            }
+            Format::Edges | Format::Konect => {
+                refuse_foreign(&sample, &input.report)?;
+                let konect = Konect::of(&sample);
+                if konect.is_some_and(|konect| konect.symmetric) && !options.undirected {
+                    let remark =
+                        "the edges are symmetric, but a stream cannot make the graph so; --undirected does";
+                    input.report.note("symmetric", 1, || remark.into());
+                }
+                let header = options.header.map(|given| given && !opens_with_an_update(&sample.lines));
+                let options = &ReadOptions { header, ..options.clone() };
+                Box::new(RowParser::new(&mut input, &sample, Purpose::Stream, konect, options)?)
+            }
+            _ => {
+                let cause = format!(
+                    "this is a graph in the {format} format, not a stream; `graphfly convert` makes an edge list of it"
+                );
+                return Err(input.report.failure(1, &cause));
+            }
+        };
+        Ok(Updates { input, format, body })
+    }
+
+    /// Appends updates until `batch` has about `limit`, and says whether there may be more. From a pipe,
+    /// it returns what has arrived. At an error, `batch` has the updates before it.
+    pub fn read(&mut self, batch: &mut Batch, limit: usize) -> Result<bool> {
+        match self.input.stop {
+            Some(_) => self.body.read_arrived(&mut self.input, batch, limit),
+            None => self.body.read(&mut self.input, batch, limit),
+        }
+    }
+
+    /// How many bad rows have been passed over.
+    pub fn skipped(&self) -> u64 {
+        self.input.report.skipped
+    }
+}
