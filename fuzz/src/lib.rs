@@ -1,6 +1,6 @@
 //! What the readers' fuzz targets share.
 
-use graphfly::io::{Format, GraphReader, ReadOptions, Weights};
+use graphfly::io::{Format, GraphReader, ReadOptions, Repeats, Updates, Weights};
 use graphfly::{Batch, Result};
 use std::sync::Arc;
 use tempfile::NamedTempFile;
@@ -9,7 +9,17 @@ use tempfile::NamedTempFile;
 pub fn options(bytes: &[u8]) -> ReadOptions {
     let [first, second] = bytes.last_chunk().copied().unwrap_or_default().map(usize::from);
     let columns = ["src,dst,time", "op,src,dst,weight,time", "time,_,src,dst,op", "weight=cost"];
+    // A third byte chooses one more.
+    let extra = bytes.last_chunk::<3>().map_or(0, |last| last[0] / 4 % 16);
+    let filters = ["weight>=2", "time<2024-02-01", "op!=del"];
     ReadOptions {
+        filters: filters.get(15 - usize::from(extra)).and_then(|filter| filter.parse().ok()).into_iter().collect(),
+        ops: "add=on,delete=off,skip=a".parse().ok().filter(|_| extra == 1).unwrap_or_default(),
+        integer_ids: extra == 2,
+        time_format: "%d/%m/%y %H".parse().ok().filter(|_| extra == 3),
+        time_unit: "d".parse().ok().filter(|_| extra == 4),
+        encoding: "shift_jis".parse().ok().filter(|_| extra == 5),
+        repeats: if extra == 6 { Repeats::Parallel } else { Repeats::Replace },
         format: Format::NAMES.get(first % 32).and_then(|name| name.parse().ok()),
         header: [true, false].get(3 - first / 32 % 4).copied(),
         graphbolt: first >= 224,
@@ -46,6 +56,18 @@ pub fn drain(mut graph: GraphReader, options: &ReadOptions) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Reads the first updates of `bytes` as a stream.
+pub fn drain_updates(bytes: Vec<u8>, options: &ReadOptions) {
+    let mut batch = Batch::new();
+    let updates = Updates::from_reader(std::io::Cursor::new(bytes), "input", options);
+    if let Err(error) = updates.and_then(|mut updates| updates.read(&mut batch, 20_000)) {
+        check_message(&error.to_string());
+    }
+    if !batch.is_empty() {
+        check_batch(&batch, options);
+    }
 }
 
 /// A file that holds `bytes`.
