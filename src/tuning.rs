@@ -9,6 +9,8 @@ pub struct Tuning {
     pub flow_size: usize,
     /// Whether vertices are laid out by their D-trees, or stay in order of arrival.
     pub layout: bool,
+    /// Whether the D-trees between flows are kept up, so that a batch sweeps only the flows that it can reach.
+    pub schedule: bool,
     /// Whether recomputing follows refining at once, or waits until all refining is done.
     pub fused: bool,
     /// Compute every batch from scratch.
@@ -40,6 +42,7 @@ impl Default for Tuning {
         Tuning {
             flow_size: 4096,
             layout: true,
+            schedule: true,
             fused: true,
             always_restart: false,
             never_restart: false,

@@ -146,7 +146,12 @@ impl Batch {
     }
 
     /// Gives the latest update, if there is one, a time, in microseconds since the Unix epoch.
+    #[inline]
     pub fn at(&mut self, micros: i64) -> &mut Self {
+        if self.times.len() + 1 == self.rows.len() {
+            self.times.push(micros);
+            return self;
+        }
         self.times.resize(self.rows.len(), NO_TIME);
         if let Some(time) = self.times.last_mut() {
             *time = micros;
@@ -199,23 +204,34 @@ impl Batch {
     /// If `range` reaches past the end of `other`.
     #[doc(hidden)]
     pub fn extend_from(&mut self, other: &Batch, range: Range<usize>) {
-        if other.times.is_empty() && !other.has_text() {
-            return self.rows.extend_from_slice(&other.rows[range]);
+        let (first, rows) = (self.rows.len(), &other.rows[range.clone()]);
+        self.rows.extend_from_slice(rows);
+        if range.start < other.times.len() {
+            self.times.resize(first, NO_TIME);
+            self.times.extend_from_slice(&other.times[range.start..range.end.min(other.times.len())]);
         }
-        for at in range {
-            let mut row = other.rows[at];
-            for code in [&mut row.from, &mut row.to] {
-                if *code >= TEXT {
-                    *code = self.intern(other.text(*code));
-                }
-            }
-            self.rows.push(row);
-            if let Some(time) = other.time(at) {
-                self.at(time);
-            }
+        if !other.has_text() {
+            return;
         }
+        // Texts are stored in the order of their rows, so these lie together.
+        let codes = || rows.iter().flat_map(|row| [row.from, row.to]).filter(|&code| code >= TEXT);
+        let (Some(least), Some(most)) = (codes().min(), codes().max()) else { return };
+        let (shift, texts) =
+            (TEXT + self.text_ends.len() as u64, (least - TEXT) as usize..=(most - TEXT) as usize);
+        for code in self.rows[first..].iter_mut().flat_map(|row| [&mut row.from, &mut row.to]) {
+            *code = if *code >= TEXT { *code - least + shift } else { *code };
+        }
+        let (start, before) = (other.text_start(*texts.start()), self.text.len());
+        self.text.push_str(&other.text[start..other.text_ends[*texts.end()]]);
+        self.text_ends.extend(other.text_ends[texts].iter().map(|end| end - start + before));
     }
 
+    #[inline]
+    fn text_start(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |before| self.text_ends[before])
+    }
+
+    #[inline]
     pub(crate) fn time(&self, at: usize) -> Option<i64> {
         self.times.get(at).copied().filter(|&time| time != NO_TIME)
     }
@@ -227,8 +243,18 @@ impl Batch {
     /// The text behind a code at or above `TEXT`.
     pub(crate) fn text(&self, code: u64) -> &str {
         let index = (code - TEXT) as usize;
-        let start = index.checked_sub(1).map_or(0, |before| self.text_ends[before]);
-        &self.text[start..self.text_ends[index]]
+        &self.text[self.text_start(index)..self.text_ends[index]]
+    }
+
+    /// How many texts there are, repeats included, and their bytes in all.
+    pub(crate) fn text_size(&self) -> (usize, usize) {
+        (self.text_ends.len(), self.text.len())
+    }
+
+    /// The bytes of the text whose code is `TEXT` plus `index`.
+    #[inline]
+    pub(crate) fn text_bytes(&self, index: usize) -> &[u8] {
+        &self.text.as_bytes()[self.text_start(index)..self.text_ends[index]]
     }
 
     pub(crate) fn name(&self, code: u64) -> Name {
@@ -240,7 +266,9 @@ impl Batch {
         plain_integer(typed).unwrap_or_else(|| self.intern(typed))
     }
 
-    fn intern(&mut self, text: &str) -> u64 {
+    /// The code of a name that is no integer.
+    #[inline]
+    pub(crate) fn intern(&mut self, text: &str) -> u64 {
         self.text.push_str(text);
         self.text_ends.push(self.text.len());
         TEXT + self.text_ends.len() as u64 - 1

@@ -1,167 +1,134 @@
-//! The sliding time window, as a transformer of the update stream.
+//! The sliding time window.
 //!
-//! It keeps a copy of the live edges, and writes out what time does to them as plain deletions and vertex
-//! removals. So no engine knows about time, and every mode has the same window.
+//! It follows the updates once their names have been looked up, and says what time does to the graph as plain
+//! deletions and vertex removals. So no solver knows about time, and every mode has the same window.
 
-mod expiry;
 mod live;
+mod queue;
 #[cfg(test)]
 mod tests;
 
-use crate::name::TEXT;
-use crate::update::{Batch, Op, Row};
-use expiry::Expiry;
-use live::{EdgeId, LiveEdges, VertexId};
+use crate::store::{Edit, Renumbering, Shape, Slot, VACANT};
+use crate::{Batch, Name};
+use live::{LiveEdges, distinct};
+use queue::{Edge, EdgeId, FOR_EVER};
 
-/// The time of an edge added before any time was seen.
-const FOR_EVER: i64 = i64::MAX;
-
-/// The weight of an edge that names none, from its ends' integer names.
-type DefaultWeight<'a> = &'a dyn Fn(Option<u64>, Option<u64>) -> f64;
+/// The most edges in a window. With void entries, three times as many must have ids.
+const MOST_EDGES: usize = 1 << 30;
+/// How many edges ahead of those that expire their records are prefetched.
+const AHEAD: EdgeId = 16;
 
 pub(crate) struct Window {
     pub span: i64,
     /// The newest time seen.
-    clock: Option<i64>,
+    pub clock: Option<i64>,
     live: LiveEdges,
-    expiry: Expiry,
+    /// The vertices that it has removed, each with its place in vertex order, for the caller to take.
+    pub removed: Vec<(Slot, u64)>,
 }
 
 impl Window {
-    pub(crate) fn new(span_micros: i64, undirected: bool, multi: bool) -> Self {
-        let live = LiveEdges::new(undirected, multi);
-        Window { span: span_micros, clock: None, live, expiry: Expiry::default() }
+    pub fn new(span_micros: i64, shape: Shape) -> Self {
+        Window { span: span_micros, clock: None, live: LiveEdges::new(shape), removed: Vec::new() }
     }
 
-    /// Appends to `out` the updates of `batch` that have an effect, and the deletions and vertex
-    /// removals that they and the passing of time imply. Returns how many were dropped as ignored.
-    pub(crate) fn expand(&mut self, batch: &Batch, default_weight: DefaultWeight, out: &mut Batch) -> u64 {
-        let mut ignored = 0;
-        for (at, row) in batch.rows.iter().enumerate() {
-            if let Some(time) = batch.time(at) {
-                self.advance(time, out);
-            }
-            let applied = match row.op {
-                Op::Add => {
-                    let time = batch.time(at).or(self.clock).unwrap_or(FOR_EVER);
-                    self.add(batch, row, time, default_weight, out)
-                }
-                Op::Delete => self.delete(batch, row, out),
-                Op::AddVertex => {
-                    let vertex = self.live.enter(batch, row.from);
-                    self.emit(Op::AddVertex, [vertex; 2], f64::NAN, out);
-                    true
-                }
-                Op::RemoveVertex => self.remove_vertex(batch, row.from, out),
-            };
-            ignored += u64::from(!applied);
-        }
-        ignored
+    pub fn has_room_for(&self, edges: usize) -> bool {
+        self.live.queue.len() + edges <= MOST_EDGES
     }
 
-    /// The clock, and the contents: vertices that have had no edge yet, then the edges, oldest first.
-    pub(crate) fn save(&self) -> (Option<i64>, Batch) {
-        let mut contents = Batch::new();
-        for vertex in self.live.isolated_vertices() {
-            self.emit(Op::AddVertex, [vertex; 2], f64::NAN, &mut contents);
-        }
-        let mut edges: Vec<_> = self.live.edges().collect();
-        edges.sort_unstable_by_key(|edge| (edge.time, edge.stamp));
-        for edge in edges {
-            self.emit(Op::Add, edge.ends, edge.weight, &mut contents);
-            if edge.time != FOR_EVER {
-                contents.at(edge.time);
-            }
-        }
-        (self.clock, contents)
-    }
-
-    /// Takes in what [`save`](Self::save) gave, whole or piece by piece, on a new window.
-    pub(crate) fn restore(&mut self, clock: Option<i64>, contents: &Batch) {
-        self.clock = clock;
-        for (at, row) in contents.rows.iter().enumerate() {
-            let ends = [row.from, row.to].map(|code| self.live.enter(contents, code));
-            if row.op == Op::Add {
-                self.insert(ends, row.weight, contents.time(at).unwrap_or(FOR_EVER));
-            }
-        }
+    #[inline]
+    pub fn prefetch(&self, edit: &Edit) {
+        self.live.prefetch([edit.from, edit.to]);
     }
 
     /// The latest time that has left the window.
+    #[inline]
     fn horizon(&self) -> Option<i64> {
         self.clock?.checked_sub(self.span)
     }
 
-    fn advance(&mut self, time: i64, out: &mut Batch) {
-        if Some(time) <= self.clock {
+    /// Moves the clock on to `time`, if that is later, and appends deletions of the edges that expire.
+    #[inline]
+    pub fn advance(&mut self, time: Option<i64>, edits: &mut Vec<Edit>) {
+        if time <= self.clock {
             return;
         }
-        self.clock = Some(time);
-        let Some(horizon) = self.horizon() else { return };
-        while let Some(edge) = self.expiry.pop(horizon, &self.live) {
-            self.drop_edge(edge, out);
+        self.clock = time;
+        while let Some(edge) = self.horizon().and_then(|horizon| self.live.queue.next_expired(horizon)) {
+            self.live
+                .queue
+                .get(edge.saturating_add(AHEAD))
+                .into_iter()
+                .for_each(|next| self.live.prefetch(next.ends));
+            edits.push(self.drop_edge(edge));
         }
     }
 
-    fn add(&mut self, batch: &Batch, row: &Row, time: i64, default: DefaultWeight, out: &mut Batch) -> bool {
-        if Some(time) <= self.horizon() {
-            return false;
+    /// Whether an edge of this time would have left already.
+    #[inline]
+    pub fn is_past(&self, time: Option<i64>) -> bool {
+        time.is_some() && time <= self.horizon()
+    }
+
+    pub fn add_vertex(&mut self, slot: Slot, order: u64) {
+        self.live.set_vertex(slot, order);
+    }
+
+    /// Adds an edge between two of its vertices. Without a time it never expires.
+    #[inline]
+    pub fn add(&mut self, ends: [Slot; 2], weight: f64, time: Option<i64>) {
+        self.live.add(Edge { ends, time: time.unwrap_or(FOR_EVER) }, weight);
+    }
+
+    /// Carries out a deletion, and returns it with the weight of the edge that it took, if there was one.
+    pub fn delete(&mut self, edit: Edit) -> Option<Edit> {
+        self.live.edge_to_delete([edit.from, edit.to], edit.weight).map(|edge| self.drop_edge(edge))
+    }
+
+    /// Removes a vertex, and the neighbours that had no other edge. The store deletes its edges by itself.
+    pub fn remove_vertex(&mut self, slot: Slot) {
+        let edges = self.live.edges_of(slot);
+        if edges.is_empty() {
+            self.drop_if_isolated(slot);
         }
-        let integer = |code| (code < TEXT).then_some(code);
-        let weight =
-            if row.weight.is_nan() { default(integer(row.from), integer(row.to)) } else { row.weight };
-        let ends = [row.from, row.to].map(|code| self.live.enter(batch, code));
-        self.insert(ends, weight, time);
-        self.emit(Op::Add, ends, row.weight, out);
-        true
+        edges.into_iter().for_each(|edge| _ = self.drop_edge(edge));
     }
 
-    fn insert(&mut self, ends: [VertexId; 2], weight: f64, time: i64) {
-        if let Some(edge) = self.live.add(ends, weight, time).filter(|_| time != FOR_EVER) {
-            self.expiry.push(edge, &self.live);
+    #[inline]
+    fn drop_edge(&mut self, edge: EdgeId) -> Edit {
+        let (ends, weight) = self.live.remove(edge);
+        distinct(&ends).iter().for_each(|&end| self.drop_if_isolated(end));
+        Edit { from: ends[0], to: ends[1], weight, delete: 1 }
+    }
+
+    #[inline]
+    fn drop_if_isolated(&mut self, slot: Slot) {
+        let vertex = &mut self.live.vertices[slot as usize];
+        if vertex.edges == 0 {
+            self.removed.push((slot, std::mem::replace(&mut vertex.order, VACANT)));
         }
     }
 
-    fn delete(&mut self, batch: &Batch, row: &Row, out: &mut Batch) -> bool {
-        let [Some(from), Some(to)] = [row.from, row.to].map(|code| self.live.find(batch, code)) else {
-            return false;
-        };
-        let weight = (!row.weight.is_nan()).then_some(row.weight);
-        self.live.edge_to_delete([from, to], weight).map(|edge| self.drop_edge(edge, out)).is_some()
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.live.renumber(renumbering);
     }
 
-    fn drop_edge(&mut self, edge: EdgeId, out: &mut Batch) {
-        let ([from, to], weight) = self.live.remove(edge);
-        self.emit(Op::Delete, [from, to], weight, out);
-        self.drop_if_isolated(from, out);
-        if to != from {
-            self.drop_if_isolated(to, out);
+    /// The vertices that have had no edge yet, then the edges, oldest first. `name` gives the name at a place in
+    /// vertex order.
+    pub fn contents(&self, name: impl Fn(u64) -> Name) -> Batch {
+        let (vertices, mut contents) = (&self.live.vertices, Batch::new());
+        for vertex in vertices.iter().filter(|vertex| vertex.order != VACANT && vertex.edges == 0) {
+            contents.add_vertex(name(vertex.order));
         }
-    }
-
-    fn remove_vertex(&mut self, batch: &Batch, code: u64, out: &mut Batch) -> bool {
-        let Some(vertex) = self.live.find(batch, code) else { return false };
-        self.emit(Op::RemoveVertex, [vertex; 2], f64::NAN, out);
-        while let Some(edge) = self.live.any_edge(vertex) {
-            let (ends, _) = self.live.remove(edge);
-            if let Some(neighbour) = ends.into_iter().find(|&end| end != vertex) {
-                self.drop_if_isolated(neighbour, out);
+        let mut edges: Vec<_> = self.live.queue.iter().collect();
+        edges.sort_by_key(|(edge, _)| edge.time);
+        for (Edge { ends, time }, weight) in edges {
+            let [from, to] = ends.map(|end| name(vertices[end as usize].order));
+            contents.add_weighted(from, to, weight);
+            if time != FOR_EVER {
+                contents.at(time);
             }
         }
-        self.live.forget(vertex);
-        true
-    }
-
-    fn drop_if_isolated(&mut self, vertex: VertexId, out: &mut Batch) {
-        if self.live.any_edge(vertex).is_none() {
-            self.emit(Op::RemoveVertex, [vertex; 2], f64::NAN, out);
-            self.live.forget(vertex);
-        }
-    }
-
-    fn emit(&self, op: Op, [from, to]: [VertexId; 2], weight: f64, out: &mut Batch) {
-        let first = self.live.code(from, out);
-        let second = if to == from { first } else { self.live.code(to, out) };
-        out.rows.push(Row { op, from: first, to: second, weight });
+        contents
     }
 }

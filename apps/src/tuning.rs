@@ -35,6 +35,7 @@ fn set(tuning: &mut Tuning, setting: &str) -> Option<()> {
         "pack_size" => tuning.pack_size = number,
         "scheduler_seed" => tuning.scheduler_seed = Some(number as u64),
         "layout" => tuning.layout = number != 0,
+        "schedule" => tuning.schedule = number != 0,
         "fused" => tuning.fused = number != 0,
         "always_restart" => tuning.always_restart = number != 0,
         "never_restart" => tuning.never_restart = number != 0,

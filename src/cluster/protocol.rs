@@ -15,6 +15,7 @@ pub(crate) enum Command {
     Resume,
     SendResults,
     SendEdges,
+    SendFlowEdges,
     SendRow,
     Migrate,
     Renumber,

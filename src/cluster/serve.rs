@@ -6,7 +6,7 @@ use super::protocol::{Command, unpack_vertices};
 use super::replica::{receive_results, send_results};
 use super::workers::Workers;
 use crate::parallel::{MANAGER, Unpacker, packed};
-use crate::solver::Outcome;
+use crate::solver::{FlowSchedule, Outcome};
 use crate::store::{Edit, NIL, Renumbering, Side, Slot};
 use crate::worker::Worker;
 
@@ -29,7 +29,8 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Comma
             }
             Command::Solve => {
                 let delta = unsolved.take().unwrap_or_else(|| local.new_delta());
-                let outcome = local.solve(&delta);
+                let schedule = (!message.0.is_empty()).then(|| FlowSchedule::unpack(&mut message));
+                let outcome = local.solve(&delta, schedule.as_ref());
                 local.discard(delta);
                 report(local, outcome);
             }
@@ -49,6 +50,7 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Comma
                 send_results(local, MANAGER, &local.store.local_vertices().collect::<Vec<_>>())
             }
             Command::SendEdges => migration::edges_to_manager(local, |_, _, _| {}),
+            Command::SendFlowEdges => local.ranks.send(MANAGER, packed(&local.flow_edges())),
             Command::SendRow => {
                 let [side, vertex, other]: [Slot; 3] = message.one();
                 let other = (other != NIL).then_some(other);

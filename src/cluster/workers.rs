@@ -9,7 +9,7 @@ use super::migration;
 use super::protocol::{Command, announce, announce_mutation};
 use super::replica::{receive_results, send_results};
 use crate::parallel::{Unpacker, pack};
-use crate::solver::Outcome;
+use crate::solver::{FlowSchedule, Outcome};
 use crate::store::{Delta, Renumbering, Side, Slot};
 use crate::worker::{Mutation, Results, Worker};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -67,16 +67,19 @@ impl Workers {
     pub fn solve(
         &mut self,
         delta: Box<Delta>,
+        schedule: Option<&FlowSchedule>,
         in_parallel: bool,
         beside: impl FnOnce(&Delta) + Send,
     ) -> Outcome {
-        announce(&self.local, Command::Solve, |_| {});
+        announce(&self.local, Command::Solve, |message| {
+            schedule.into_iter().for_each(|schedule| schedule.pack(message))
+        });
         let outcome = if in_parallel && self.are_local() {
             let thread_pool = self.local.thread_pool.clone();
-            thread_pool.install(|| rayon::join(|| self.local.solve(&delta), || beside(&delta)).0)
+            thread_pool.install(|| rayon::join(|| self.local.solve(&delta, schedule), || beside(&delta)).0)
         } else {
             beside(&delta);
-            self.local.solve(&delta)
+            self.local.solve(&delta, schedule)
         };
         self.local.discard(delta);
         self.collect(outcome)
@@ -153,6 +156,17 @@ impl Workers {
         }
         announce(&self.local, Command::SendEdges, |_| {});
         migration::edges_to_manager(&self.local, visit);
+    }
+
+    /// The pairs of flows that edges lead from and to.
+    pub fn flow_edges(&self) -> Vec<[u32; 2]> {
+        announce(&self.local, Command::SendFlowEdges, |_| {});
+        let mut edges = self.local.flow_edges();
+        self.local
+            .ranks
+            .managed()
+            .for_each(|rank| edges.extend(Unpacker(&self.local.ranks.receive(rank)).iter::<[u32; 2]>()));
+        edges
     }
 
     /// The other ends and the weights in one row: all, or only those of the edges to `other`.

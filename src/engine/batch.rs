@@ -4,7 +4,7 @@ use super::options::Options;
 use crate::cluster::Workers;
 use crate::manager::{Manager, Resolver, Solved};
 use crate::parallel::{Ranks, ThreadPool};
-use crate::store::{Shape, Store};
+use crate::store::{BulkEdges, Shape, Store};
 use crate::worker::Worker;
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId};
 use std::time::Instant;
@@ -152,7 +152,27 @@ impl Engine {
     /// updates load fastest. Results mean nothing until [`compute`](Self::compute). It is refused
     /// as [`apply`](Self::apply) is.
     pub fn load(&mut self, batch: &Batch) -> Result<()> {
-        self.guarded(|manager, workers| manager.load(workers, batch)).map(|report| self.report_later(report))
+        self.load_all(|load| load(batch))
+    }
+
+    /// Loads each batch that `read` gives to its argument. A graph without edges is then built at once, which
+    /// is several times faster than adding to it. What came before an error counts.
+    #[doc(hidden)]
+    pub fn load_all(
+        &mut self,
+        read: impl FnOnce(&mut dyn FnMut(&Batch) -> Result<()>) -> Result<()>,
+    ) -> Result<()> {
+        let (report, outcome) = self.guarded(|manager, workers| {
+            let mut bulk = (workers.are_local() && workers.local.store.edges == 0).then(BulkEdges::default);
+            let mut report = Report::default();
+            let outcome = read(&mut |batch| {
+                report = manager.load(workers, batch, &mut bulk)?.plus(report.clone());
+                Ok(())
+            });
+            Ok((manager.build(workers, bulk).plus(report), outcome))
+        })?;
+        self.report_later(report);
+        outcome
     }
 
     /// Computes the results for what has been loaded or attached, and lays the graph out to suit them.

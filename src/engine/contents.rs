@@ -11,7 +11,7 @@ impl Engine {
         for slot in crate::store::in_vertex_order(&self.workers.local.store.order) {
             contents.add_vertex(results.name(slot));
         }
-        let Some((clock, live)) = self.manager.resolver.window.as_ref().map(|window| window.save()) else {
+        let Some((clock, live)) = self.manager.resolver.window_contents() else {
             self.workers.for_each_edge(|from, to, weight| {
                 contents.add_weighted(results.name(from), results.name(to), weight);
             });

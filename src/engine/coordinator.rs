@@ -119,7 +119,7 @@ impl EventCoordinator {
         let asked = Instant::now();
         let (mut graph, tally, event_work) = runtime.reclaim();
         let (started, workers) = (Instant::now(), &mut graph.workers);
-        self.manager.layout.lose_track(tally.changed());
+        self.manager.lose_track(tally.changed());
         self.may_need_repair = false;
         let report = Report { work: event_work, ..Report::of(tally - std::mem::take(&mut self.reported)) };
         let report = self.manager.take_outcome(workers.finish(), report, started).report;
@@ -156,8 +156,8 @@ impl EventCoordinator {
             deaths,
             ..Mutation::default()
         });
-        self.manager.layout.lose_track(delta.tally.changed());
-        let report = self.manager.solve(workers, delta, &departures).report;
+        self.manager.lose_track(delta.tally.changed());
+        let report = self.manager.solve(workers, delta, None, &departures).report;
         self.report_later(report);
         let publisher = &mut self.manager.publisher;
         if workers.local.tracking {

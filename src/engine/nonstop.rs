@@ -177,7 +177,7 @@ impl Ingest {
 
         let Engine { manager, workers, .. } = &mut self.engine;
         workers.local.count_edges(tally);
-        manager.layout.lose_track(tally.changed());
+        manager.lose_track(tally.changed());
         let (vertices, edges) = (mutation.vertices, workers.local.store.edges);
         (workers.local.store.vertices, manager.position, manager.batch) =
             (vertices, position, manager.batch + 1);

@@ -3,6 +3,7 @@
 
 mod durable;
 mod feed;
+mod flow_trees;
 mod handle;
 mod layout;
 mod publisher;
@@ -10,6 +11,7 @@ mod queries;
 mod relayout;
 mod report;
 mod resolver;
+mod scheduler;
 mod steps;
 mod triggers;
 mod weight;

@@ -3,6 +3,7 @@
 use super::layout::{GraphStats, LayoutPlanner};
 use super::publisher::Publisher;
 use super::resolver::Resolver;
+use super::scheduler::Scheduler;
 use crate::cluster::Workers;
 use crate::solver::{Dependence, Paths};
 use crate::store::Renumbering;
@@ -15,6 +16,7 @@ const QUICK_FLOWS: u64 = 16;
 pub(super) struct Relayout<'a> {
     pub planner: &'a mut LayoutPlanner,
     pub resolver: &'a mut Resolver,
+    pub scheduler: &'a mut Scheduler,
     pub publisher: &'a mut Publisher,
 }
 
@@ -33,7 +35,6 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
         return parts.close_gaps(workers);
     } else if workers.are_local() && parts.planner.accept_if_good(store) {
         parts.close_gaps(workers);
-        parts.keep_trees(workers);
         if is_first {
             workers.local.store.ask_for_huge_pages();
         }
@@ -44,6 +45,8 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
             parts.lay_out(workers);
         }
     }
+    // Otherwise the next batch would have to build them.
+    parts.scheduler.trees(workers);
     true
 }
 
@@ -79,22 +82,18 @@ impl Relayout<'_> {
         let owners =
             if workers.are_local() { vec![] } else { stats.deal(&renumbering, local.ranks.count() - 1) };
         drop(stats);
-        workers.renumber(&renumbering, owners);
-        self.follow(&renumbering);
-        self.keep_trees(workers);
+        if !(workers.are_local() && renumbering.is_identity()) {
+            workers.renumber(&renumbering, owners);
+            self.follow(&renumbering);
+        }
         workers.local.reserve_deltas(&changes);
         self.resolver.reserve_buffers(edits);
         workers.local.store.ask_for_huge_pages();
     }
 
-    fn keep_trees(&mut self, workers: &Workers) {
-        if first_instance(&workers.local, Dependence::AllEdges).is_some() && workers.are_local() {
-            self.planner.keep_trees(&workers.local.store);
-        }
-    }
-
     fn follow(&mut self, renumbering: &Renumbering) {
-        self.resolver.names.renumber(renumbering);
+        self.resolver.renumber(renumbering);
+        self.scheduler.lose_track();
         self.publisher.renumber(renumbering);
     }
 }

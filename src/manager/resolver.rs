@@ -4,12 +4,12 @@ use super::weight::DefaultWeight;
 use crate::name::TEXT;
 use crate::parallel::ThreadPool;
 use crate::solver::VertexData;
-use crate::store::{Edit, NIL, Names, Shape, Slot};
+use crate::store::{Edit, NIL, Names, Renumbering, Shape, Slot};
 use crate::update::Row;
 use crate::window::Window;
 use crate::worker::{Mutation, SourceMark};
 use crate::{Batch, Error, Name, Op, Result};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::time::Duration;
@@ -45,9 +45,13 @@ pub(crate) struct Resolver {
     sources: HashMap<Name, Vec<(u32, u32)>>,
     /// Covers the sources that are integers, which spares most new vertices a look in `sources`.
     source_numbers: Range<u64>,
+    /// The slot that each text of the batch had before it.
+    text_slots: Vec<Slot>,
+    /// The vertices with text names that the batch has removed so far.
+    removed: HashSet<Slot>,
     /// These two are kept only for their memory.
     spare: Mutation,
-    expanded: Batch,
+    looked_up: Vec<Edit>,
 }
 
 /// What a first look at some rows has found.
@@ -65,14 +69,16 @@ impl Resolver {
         let micros = |span: Duration| i64::try_from(span.as_micros()).unwrap_or(i64::MAX);
         Resolver {
             names: Names::new(shape),
-            window: window.map(|span| Window::new(micros(span), shape.undirected, shape.multi)),
+            window: window.map(|span| Window::new(micros(span), shape)),
             checks_weights: false,
             has_seen_weights: false,
             default_weight,
             sources: HashMap::new(),
             source_numbers: Range { start: u64::MAX, end: 0 },
             spare: Mutation::default(),
-            expanded: Batch::new(),
+            text_slots: Vec::new(),
+            removed: HashSet::new(),
+            looked_up: Vec::new(),
         }
     }
 
@@ -114,6 +120,17 @@ impl Resolver {
         self.spare.edits.resize(edits, Edit::default());
     }
 
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.names.renumber(renumbering);
+        self.window.iter_mut().for_each(|window| window.renumber(renumbering));
+    }
+
+    /// The clock and the contents of the window, if there is one.
+    pub fn window_contents(&self) -> Option<(Option<i64>, Batch)> {
+        let window = self.window.as_ref()?;
+        Some((window.clock, window.contents(|order| self.names.name_table.name(order))))
+    }
+
     /// Refuses a batch that could not be applied whole.
     pub fn check(&self, batch: &Batch) -> Result<()> {
         self.check_room(batch)?;
@@ -122,41 +139,36 @@ impl Resolver {
     }
 
     pub fn check_room(&self, batch: &Batch) -> Result<()> {
-        if self.names.has_room_for(batch.len() as u64 * 2) {
+        let (texts, bytes) = batch.text_size();
+        let limit = if !self.names.has_room_for(batch.len() as u64 * 2) {
+            "2^32 - 2 vertices"
+        } else if !self.names.has_room_for_texts(texts, bytes) {
+            "32 GB of names"
+        } else if self.window.as_ref().is_some_and(|window| !window.has_room_for(batch.len())) {
+            "2^30 edges in a window"
+        } else {
             return Ok(());
-        }
-        Err(Error::Input("the graph would pass the limit of 2^32 - 2 vertices".into()))
+        };
+        Err(Error::Input(format!("the graph would pass the limit of {limit}")))
     }
 
     /// Looks up a batch's names, on the threads of `thread_pool` if given. Nothing has changed if it fails.
     pub fn resolve(&mut self, batch: &Batch, thread_pool: Option<&ThreadPool>) -> Result<Resolved> {
-        let Some(mut window) = self.window.take_if(|_| !batch.is_empty()) else {
-            return self.resolve_rows(batch, thread_pool);
-        };
-        let mut expanded = std::mem::take(&mut self.expanded);
-        expanded.clear();
-        let default = self.default_weight;
-        let weigh = |from: Option<u64>, to: Option<u64>| default.of(from.unwrap_or(TEXT), to.unwrap_or(TEXT));
-        let result = self.check(batch).and_then(|()| {
-            let ignored = window.expand(batch, &weigh, &mut expanded);
-            self.resolve_rows(&expanded, thread_pool)
-                .map(|resolved| Resolved { ignored: resolved.ignored + ignored, ..resolved })
-        });
-        (self.window, self.expanded) = (Some(window), expanded);
-        result
-    }
-
-    /// As [`Resolver::resolve`], but past the window.
-    fn resolve_rows(&mut self, batch: &Batch, thread_pool: Option<&ThreadPool>) -> Result<Resolved> {
         self.check_room(batch)?;
         let mut resolved = Resolved { mutation: std::mem::take(&mut self.spare), ..Resolved::default() };
         let Mutation { births, marks, edits, deaths, .. } = &mut resolved.mutation;
         edits.resize(batch.len(), Edit::default());
+        self.text_slots.resize(batch.text_size().0, NIL);
         let found = match thread_pool {
             Some(thread_pool) => {
                 thread_pool.install(|| self.look_up_in_parallel(batch, edits, thread_pool.threads()))
             }
-            None => self.look_up(batch, 0, edits),
+            None => {
+                if batch.has_text() {
+                    self.names.texts(|index| batch.text_bytes(index), &mut self.text_slots);
+                }
+                self.look_up(batch, 0, edits)
+            }
         };
         if let Some(at) = found.bad_weight {
             return Err(bad_weight(batch, at));
@@ -165,7 +177,10 @@ impl Resolver {
         births.clear();
         deaths.clear();
         marks.clear();
-        if found.removes_vertices {
+        if let Some(mut window) = self.window.take() {
+            self.resolve_in_window(batch, &mut window, &mut resolved);
+            self.window = Some(window);
+        } else if found.removes_vertices {
             // A name may then stand for one vertex early in the batch and another later.
             (0..batch.len()).for_each(|at| self.resolve_in_order(batch, at, &mut resolved));
         } else {
@@ -177,12 +192,59 @@ impl Resolver {
                 self.resolve_in_order(batch, at, &mut resolved);
             }
         }
+        if !self.removed.is_empty() {
+            self.removed = HashSet::new();
+        }
         (resolved.mutation.flows, resolved.mutation.vertices) =
             (self.names.flows(), self.names.count() as u64);
         Ok(resolved)
     }
 
-    fn look_up_in_parallel(&self, batch: &Batch, edits: &mut [Edit], threads: usize) -> LookUp {
+    /// Whether [`Resolver::resolve_additions`] can take a batch.
+    pub fn only_adds(&self, batch: &Batch) -> bool {
+        self.window.is_none() && batch.rows.iter().all(|row| matches!(row.op, Op::Add | Op::AddVertex))
+    }
+
+    /// Gives `add` each edge of a batch in one pass, and returns only the new vertices.
+    pub fn resolve_additions(
+        &mut self,
+        batch: &Batch,
+        mut add: impl FnMut(Slot, Slot, f64),
+    ) -> Result<Resolved> {
+        self.check(batch)?;
+        let mut mutation = Mutation::default();
+        self.text_slots.resize(batch.text_size().0, NIL);
+        self.names.texts(|index| batch.text_bytes(index), &mut self.text_slots);
+        for (at, row) in batch.rows.iter().enumerate() {
+            if let Some(next) = batch.rows.get(at + AHEAD) {
+                self.names.prefetch(next.from);
+                self.names.prefetch(next.to);
+            }
+            let (mut from, mut to) = (self.earlier_slot(row.from), self.earlier_slot(row.to));
+            if from == NIL || to == NIL {
+                [from, to] = self.ends(batch, row, Edit { from, to, ..Edit::default() }, &mut mutation);
+            }
+            if row.op == Op::Add {
+                self.has_seen_weights |= !row.weight.is_nan();
+                add(from, to, self.weight(row));
+            }
+        }
+        (mutation.flows, mutation.vertices) = (self.names.flows(), self.names.count() as u64);
+        Ok(Resolved { mutation, ..Resolved::default() })
+    }
+
+    #[inline(always)]
+    fn weight(&self, row: &Row) -> f64 {
+        let default = if row.op == Op::Delete { f64::NAN } else { self.default_weight.of(row.from, row.to) };
+        // Adding zero turns -0 into 0.
+        if row.weight.is_nan() { default } else { row.weight + 0.0 }
+    }
+
+    fn look_up_in_parallel(&mut self, batch: &Batch, edits: &mut [Edit], threads: usize) -> LookUp {
+        let stretch = self.text_slots.len().div_ceil(threads).max(1);
+        self.text_slots.par_chunks_mut(stretch).enumerate().for_each(|(part, slots)| {
+            self.names.texts(|index| batch.text_bytes(part * stretch + index), slots);
+        });
         let stretch = edits.len().div_ceil(threads).max(1);
         let parts = edits
             .par_chunks_mut(stretch)
@@ -206,11 +268,8 @@ impl Resolver {
                 self.names.prefetch(next.to);
             }
             let (from, to, delete) =
-                (self.slot(batch, row.from), self.slot(batch, row.to), row.op == Op::Delete);
-            let default = if delete { f64::NAN } else { self.default_weight.of(row.from, row.to) };
-            // Adding zero turns -0 into 0.
-            let weight = if row.weight.is_nan() { default } else { row.weight + 0.0 };
-            *edit = Edit { from, to, weight, delete: delete.into() };
+                (self.earlier_slot(row.from), self.earlier_slot(row.to), row.op == Op::Delete);
+            *edit = Edit { from, to, weight: self.weight(row), delete: delete.into() };
             if from == NIL || to == NIL || matches!(row.op, Op::AddVertex | Op::RemoveVertex) {
                 found.unknown.push(first + at);
                 found.removes_vertices |= row.op == Op::RemoveVertex;
@@ -224,32 +283,94 @@ impl Resolver {
     }
 
     #[inline(always)]
-    fn slot(&self, batch: &Batch, code: u64) -> Slot {
-        if code < TEXT { self.names.integer(code) } else { self.names.text(batch.text(code)) }
+    fn earlier_slot(&self, code: u64) -> Slot {
+        if code < TEXT { self.names.integer(code) } else { self.text_slots[(code - TEXT) as usize] }
+    }
+
+    /// The slot of a name which had the `earlier` one before the batch.
+    #[inline(always)]
+    fn slot(&self, batch: &Batch, code: u64, earlier: Slot) -> Slot {
+        match code < TEXT {
+            true => self.names.integer(code),
+            false if earlier != NIL && !self.removed.contains(&earlier) => earlier,
+            false => self.names.text(batch.text(code)),
+        }
+    }
+
+    /// The slots of a row's ends at its turn. An addition gives one to a new name.
+    #[inline(always)]
+    fn ends(&mut self, batch: &Batch, row: &Row, earlier: Edit, mutation: &mut Mutation) -> [Slot; 2] {
+        let (mut from, mut to) =
+            (self.slot(batch, row.from, earlier.from), self.slot(batch, row.to, earlier.to));
+        if matches!(row.op, Op::Add | Op::AddVertex) {
+            if from == NIL {
+                from = self.admit(batch.name(row.from), to, mutation);
+                to = self.slot(batch, row.to, to);
+            }
+            if to == NIL {
+                to = self.admit(batch.name(row.to), from, mutation);
+            }
+        }
+        [from, to]
     }
 
     fn resolve_in_order(&mut self, batch: &Batch, at: usize, resolved: &mut Resolved) {
         let row = &batch.rows[at];
-        let (mut from, mut to) = (self.slot(batch, row.from), self.slot(batch, row.to));
-        if matches!(row.op, Op::Add | Op::AddVertex) {
-            if from == NIL {
-                from = self.admit(batch.name(row.from), to, &mut resolved.mutation);
-                to = self.slot(batch, row.to);
-            }
-            if to == NIL {
-                to = self.admit(batch.name(row.to), from, &mut resolved.mutation);
-            }
-        } else if from == NIL || to == NIL {
+        let [from, to] = self.ends(batch, row, resolved.mutation.edits[at], &mut resolved.mutation);
+        if from == NIL || to == NIL {
             resolved.ignored += 1;
         } else if row.op == Op::RemoveVertex {
-            let name = batch.name(row.from);
-            let order = self.names.unbind(&name);
-            resolved.mutation.deaths.push(from);
-            resolved.departures.push(Departure { slot: from, order, name });
+            let order = self.names.order(&batch.name(row.from)).expect("the name has a slot");
+            self.remove(from, order, resolved);
         }
         let is_edge = matches!(row.op, Op::Add | Op::Delete) && to != NIL;
         let edit = &mut resolved.mutation.edits[at];
         (edit.from, edit.to) = (if is_edge { from } else { NIL }, to);
+    }
+
+    /// Replaces the edits by those that have an effect, among the deletions that the passing of time implies.
+    fn resolve_in_window(&mut self, batch: &Batch, window: &mut Window, resolved: &mut Resolved) {
+        let edits = std::mem::replace(&mut resolved.mutation.edits, std::mem::take(&mut self.looked_up));
+        for (at, (row, &edit)) in batch.rows.iter().zip(&edits).enumerate() {
+            edits.get(at + AHEAD / 2).into_iter().for_each(|next| window.prefetch(next));
+            window.advance(batch.time(at), &mut resolved.mutation.edits);
+            self.remove_for(window, resolved);
+            let (time, mutation) = (batch.time(at).or(window.clock), &mut resolved.mutation);
+            let born = mutation.births.len();
+            let is_past = row.op == Op::Add && window.is_past(time);
+            let [from, to] = if is_past { [NIL; 2] } else { self.ends(batch, row, edit, mutation) };
+            mutation.births[born..].iter().for_each(|birth| window.add_vertex(birth.slot, birth.order));
+            match row.op {
+                _ if from == NIL || to == NIL => resolved.ignored += 1,
+                Op::Add => {
+                    window.add([from, to], edit.weight, time);
+                    mutation.edits.push(Edit { from, to, ..edit });
+                }
+                Op::Delete => match window.delete(Edit { from, to, ..edit }) {
+                    Some(deletion) => mutation.edits.push(deletion),
+                    None => resolved.ignored += 1,
+                },
+                Op::AddVertex => {}
+                Op::RemoveVertex => window.remove_vertex(from),
+            }
+            self.remove_for(window, resolved);
+        }
+        self.looked_up = edits;
+        self.looked_up.clear();
+    }
+
+    #[inline(always)]
+    fn remove_for(&mut self, window: &mut Window, resolved: &mut Resolved) {
+        while let Some((slot, order)) = window.removed.pop() {
+            self.remove(slot, order, resolved);
+        }
+    }
+
+    fn remove(&mut self, slot: Slot, order: u64, resolved: &mut Resolved) {
+        self.names.unbind(order);
+        self.removed.extend((order >= TEXT).then_some(slot));
+        resolved.mutation.deaths.push(slot);
+        resolved.departures.push(Departure { slot, order, name: self.names.name_table.name(order) });
     }
 
     #[inline(always)]

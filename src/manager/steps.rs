@@ -5,10 +5,11 @@ use super::publisher::Publisher;
 use super::relayout;
 use super::report::Report;
 use super::resolver::{Departure, Resolved, Resolver};
+use super::scheduler::Scheduler;
 use crate::checkpoint::Journal;
 use crate::cluster::{PlacementPolicy, Workers};
-use crate::solver::Outcome;
-use crate::store::Delta;
+use crate::solver::{FlowSchedule, Outcome};
+use crate::store::{BulkEdges, Delta};
 use crate::worker::Mutation;
 use crate::{Batch, Change, Error, Result};
 use std::time::{Duration, Instant};
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 pub(crate) struct Manager {
     pub resolver: Resolver,
     pub layout: LayoutPlanner,
+    pub scheduler: Scheduler,
     pub publisher: Publisher,
     /// Across ranks, decides which flows move.
     pub placement: Option<Box<PlacementPolicy>>,
@@ -45,8 +47,8 @@ impl Solved {
 impl Manager {
     pub fn new(resolver: Resolver, workers: &Workers) -> Self {
         let placement = (!workers.are_local()).then(Box::default);
-        let (layout, publisher) = Default::default();
-        Manager { resolver, layout, publisher, placement, journal: None, position: 0, batch: 0 }
+        let (layout, scheduler, publisher) = Default::default();
+        Manager { resolver, layout, scheduler, publisher, placement, journal: None, position: 0, batch: 0 }
     }
 
     /// Applies a batch, and returns what it did and the changes for the feed.
@@ -62,9 +64,9 @@ impl Manager {
         let started = Instant::now();
         let mut solved = workers.awake_for(batch.len(), |workers| {
             let Resolved { mutation, departures, ignored } = self.resolve(workers, batch, true)?;
-            self.schedule(workers, &mutation);
+            let schedule = self.schedule(workers, &mutation);
             let delta = self.mutate(workers, mutation);
-            let mut solved = self.solve(workers, delta, &departures);
+            let mut solved = self.solve(workers, delta, schedule.as_ref(), &departures);
             solved.report.ignored += ignored;
             Ok::<_, Error>(solved)
         })?;
@@ -74,17 +76,47 @@ impl Manager {
         Ok(solved)
     }
 
-    /// Takes in a part of the initial graph, and leaves the results to be computed from scratch.
-    pub fn load(&mut self, workers: &mut Workers, batch: &Batch) -> Result<Report> {
+    /// Takes in a part of the initial graph, and leaves the results to be computed from scratch. While there
+    /// is a `bulk` and nothing is deleted, the edges only go there.
+    pub fn load(
+        &mut self,
+        workers: &mut Workers,
+        batch: &Batch,
+        bulk: &mut Option<BulkEdges>,
+    ) -> Result<Report> {
         let started = Instant::now();
-        let Resolved { mutation, departures, ignored } = self.resolve(workers, batch, true)?;
+        let (shape, mut report) = (workers.local.store.shape, Report::default());
+        let edges = bulk.as_mut().filter(|_| self.resolver.only_adds(batch));
+        let Resolved { mutation, departures, ignored } = match edges {
+            Some(edges) => {
+                let resolved = self
+                    .resolver
+                    .resolve_additions(batch, |from, to, weight| edges.add(shape, from, to, weight))?;
+                self.publisher.note_vertices(&workers.local, &resolved);
+                resolved
+            }
+            None => {
+                report = self.build(workers, bulk.take());
+                self.resolve(workers, batch, true)?
+            }
+        };
+        report.ignored += ignored;
         let delta = self.mutate(workers, mutation);
-        let report = Report::of(delta.tally);
-        self.layout.lose_track(delta.tally.changed());
+        report = report.plus(Report::of(delta.tally));
+        self.lose_track(delta.tally.changed());
         workers.invalidate(delta);
         self.outrun_state();
         self.release(&departures);
-        Ok(report.plus(Report { ignored, update_time: started.elapsed(), ..Report::default() }))
+        Ok(Report { update_time: started.elapsed(), ..report })
+    }
+
+    /// Puts the edges that [`Manager::load`] has gathered into the store.
+    pub fn build(&mut self, workers: &mut Workers, bulk: Option<BulkEdges>) -> Report {
+        let (started, local) = (Instant::now(), &mut workers.local);
+        let Some(bulk) = bulk else { return Report::default() };
+        let tally = local.thread_pool.install(|| local.store.build(bulk));
+        self.lose_track(local.count_edges(tally).changed());
+        Report { update_time: started.elapsed(), ..Report::of(tally) }
     }
 
     /// Looks up the names of a batch, on all threads if it `may_share` and is large.
@@ -96,10 +128,11 @@ impl Manager {
         Ok(resolved)
     }
 
-    /// Moves flows to the Workers that a mutation would leave idle.
+    /// Moves flows to the Workers that a mutation would leave idle, and finds the flows that it can reach.
     #[inline]
-    fn schedule(&mut self, workers: &mut Workers, mutation: &Mutation) {
+    fn schedule(&mut self, workers: &mut Workers, mutation: &Mutation) -> Option<FlowSchedule> {
         self.placement.iter_mut().for_each(|placement| placement.before_batch(workers, mutation));
+        self.scheduler.follow(workers, mutation)
     }
 
     #[inline]
@@ -109,13 +142,19 @@ impl Manager {
         delta
     }
 
-    /// Has the Workers solve, while the D-trees follow the same delta.
+    /// Has the Workers solve, while any layout under way follows the same delta.
     #[inline]
-    pub fn solve(&mut self, workers: &mut Workers, delta: Box<Delta>, departures: &[Departure]) -> Solved {
+    pub fn solve(
+        &mut self,
+        workers: &mut Workers,
+        delta: Box<Delta>,
+        schedule: Option<&FlowSchedule>,
+        departures: &[Departure],
+    ) -> Solved {
         let (since, report, mut layout_time) = (Instant::now(), Report::of(delta.tally), Duration::ZERO);
         let follows = self.layout.count(&delta);
         let in_parallel = follows && workers.is_large(delta.tally.changed() as usize);
-        let outcome = workers.solve(delta, in_parallel, |delta| {
+        let outcome = workers.solve(delta, schedule, in_parallel, |delta| {
             if follows {
                 layout_time = self.layout.follow(delta);
             }
@@ -127,7 +166,7 @@ impl Manager {
     /// Computes whatever has been loaded or attached.
     pub fn solve_unsolved(&mut self, workers: &mut Workers) -> Solved {
         let delta = workers.local.new_delta();
-        self.solve(workers, delta, &[])
+        self.solve(workers, delta, None, &[])
     }
 
     /// Keeps what an outcome changed for publishing, and adds what it cost to `report`.
@@ -196,8 +235,15 @@ impl Manager {
         relayout::Relayout {
             planner: &mut self.layout,
             resolver: &mut self.resolver,
+            scheduler: &mut self.scheduler,
             publisher: &mut self.publisher,
         }
+    }
+
+    /// Takes note of this many changes to edges that were made outside a batch.
+    pub fn lose_track(&mut self, changed: u64) {
+        self.layout.lose_track(changed);
+        self.scheduler.lose_track();
     }
 
     /// Takes note of a change that only a checkpoint can record.

@@ -33,6 +33,8 @@ impl Pipeline {
         event::prepare_snapshots(self)?;
         let has_pipe = streams.iter().any(Stream::is_live);
         let mut session = Session::start(self, host, &mut streams)?;
+        // Only updates repay a layout.
+        session.engine.workers.local.tuning.layout &= !streams.is_empty() || self.state.is_some();
         let loaded = begin(&mut session, initial)?;
         match loaded {
             Err(Error::Stopped) => return session.close_sinks().and(Err(Error::Stopped)),

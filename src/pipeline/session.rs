@@ -62,13 +62,15 @@ impl<'a> Session<'a> {
     ) -> Result<()> {
         self.host.reading("loading", reader.progress());
         let (mut spare, mut rows, _loading) = (Batch::new(), 0, self.host.while_loading());
-        reader.for_each_chunk(&mut self.loaded, |chunk| {
-            let chunk = keep(chunk, &mut spare);
-            self.engine.load(chunk)?;
-            self.sinks.iter_mut().for_each(|sink| sink.applied(chunk));
-            rows += chunk.len();
-            self.host.loaded(rows);
-            Ok(())
+        self.engine.load_all(|load| {
+            reader.for_each_chunk(&mut self.loaded, |chunk| {
+                let chunk = keep(chunk, &mut spare);
+                load(chunk)?;
+                self.sinks.iter_mut().for_each(|sink| sink.applied(chunk));
+                rows += chunk.len();
+                self.host.loaded(rows);
+                Ok(())
+            })
         })
     }
 

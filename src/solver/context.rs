@@ -1,6 +1,7 @@
 //! What every solver works with, and on.
 
 use super::budget::Scale;
+use super::flow_schedule::FlowSchedule;
 use crate::algorithm::Sources;
 use crate::parallel::{Ranks, ThreadPool};
 use crate::store::{Slot, Store, Table};
@@ -27,6 +28,8 @@ pub(crate) struct Context<'a> {
     pub tuning: &'a Tuning,
     /// Whether anyone wants to know which vertices changed.
     pub tracking: bool,
+    /// The flows that this batch can reach, if that is known.
+    pub schedule: Option<&'a FlowSchedule>,
 }
 
 impl Context<'_> {
@@ -34,6 +37,22 @@ impl Context<'_> {
     #[inline]
     pub fn is_worth_threads(&self, work: u64) -> bool {
         self.thread_pool.threads() > 1 && work >= self.tuning.parallel_from as u64 * 16
+    }
+
+    /// Whether this much work is done by several threads or ranks.
+    #[inline]
+    pub fn is_shared(&self, work: u64) -> bool {
+        !self.owns_all_flows() || self.is_worth_threads(work)
+    }
+
+    /// Runs many short parallel steps, of this much work each, between which no thread goes to sleep.
+    pub fn keep_awake<T: Send>(&self, work: u64, steps: impl FnOnce() -> T + Send) -> T {
+        // A transport may only be used from the thread that made it.
+        if self.owns_all_flows() && self.is_worth_threads(work) {
+            self.thread_pool.keep_awake(steps)
+        } else {
+            steps()
+        }
     }
 
     /// What it costs for all threads, or all ranks, to wait for each other once.
@@ -96,7 +115,7 @@ impl Outcome {
 }
 
 /// Visits `flows` on all threads, starting them in the order given, and returns what each gave.
-pub(super) fn sweep<T: Send>(cx: Context, flows: &[usize], visit: impl Fn(usize) -> T + Sync) -> Vec<T> {
+pub(super) fn each_flow<T: Send>(cx: Context, flows: &[usize], visit: impl Fn(usize) -> T + Sync) -> Vec<T> {
     if !cx.is_worth_threads(cx.store.arcs() + cx.store.vertices * 4) {
         return flows.iter().map(|&flow| visit(flow)).collect();
     }

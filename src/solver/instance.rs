@@ -50,6 +50,11 @@ pub(crate) trait Solver: Send + Sync {
     fn resume(&mut self, cx: Context, data: &mut VertexData, _: &mut Budget, _: &mut Outcome) {
         self.moved(cx, data);
     }
+
+    /// Whether it reads [`Context::schedule`], which the Manager works out only then.
+    fn follows_schedule(&self) -> bool {
+        false
+    }
 }
 
 /// What the flows should follow to suit an algorithm.

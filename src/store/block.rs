@@ -109,7 +109,7 @@ impl Block {
         let last = select_unpredictable(row.is_hashed(), first + LINE, row.used().end);
         self.entries.prefetch_target(first);
         self.entries.prefetch_target(last);
-        self.entries.prefetch_weight(last);
+        self.entries.prefetch_weights(first, last);
     }
 
     /// Adds an edge, or without parallel edges replaces its weight.

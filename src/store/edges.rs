@@ -11,7 +11,14 @@ pub(super) enum RowWeights<'a> {
     /// In the top byte of each entry.
     Packed,
     Byte(&'a [u8]),
+    Hundredths(&'a [u32]),
     Wide(&'a [f64]),
+}
+
+/// The quotient is correctly rounded, so it is the number that its decimal digits are read as.
+#[inline(always)]
+pub(super) fn of_hundredths(count: u32) -> f64 {
+    f64::from(count) / 100.0
 }
 
 /// One vertex's edges in one direction, in no particular order. A hashed row has gaps, which read as
@@ -85,6 +92,7 @@ impl<'a> Edges<'a> {
         self.words = rest;
         self.weights = match whole.weights {
             RowWeights::Byte(bytes) => RowWeights::Byte(&bytes[most..]),
+            RowWeights::Hundredths(counts) => RowWeights::Hundredths(&counts[most..]),
             RowWeights::Wide(wide) => RowWeights::Wide(&wide[most..]),
             inline => inline,
         };
@@ -108,6 +116,11 @@ impl<'a> Edges<'a> {
             RowWeights::Byte(bytes) => {
                 for (&target, &weight) in self.words.iter().zip(bytes) {
                     visit(target, f64::from(weight));
+                }
+            }
+            RowWeights::Hundredths(counts) => {
+                for (&target, &count) in self.words.iter().zip(counts) {
+                    visit(target, of_hundredths(count));
                 }
             }
             RowWeights::Wide(wide) => {
@@ -134,6 +147,7 @@ impl<'a> Edges<'a> {
             RowWeights::Unit => 1.0,
             RowWeights::Packed => f64::from(self.words[at] >> PACKED_SHIFT),
             RowWeights::Byte(bytes) => f64::from(bytes[at]),
+            RowWeights::Hundredths(counts) => of_hundredths(counts[at]),
             RowWeights::Wide(wide) => wide[at],
         }
     }

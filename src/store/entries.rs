@@ -1,6 +1,6 @@
 //! A block's edge and weight arrays, in whole cache lines and in the narrowest form that is exact.
 
-use super::edges::{PACKED_SHIFT, RowWeights};
+use super::edges::{PACKED_SHIFT, RowWeights, of_hundredths};
 use super::memory::memory_of;
 use super::{Edges, NIL, Slot, prefetch};
 use bytemuck::{Pod, Zeroable};
@@ -25,6 +25,8 @@ enum Weights {
     Packed,
     /// Every weight is a whole number below 256.
     Byte(Vec<u8>),
+    /// Every weight has at most two decimals and is below 42 million, as most sums of money and lengths do.
+    Hundredths(Vec<u32>),
     Wide(Vec<f64>),
 }
 
@@ -39,9 +41,19 @@ pub(super) struct Entries {
 
 /// Adding 2^52 leaves a whole number in the low bits, which is quicker than a saturating conversion.
 #[inline(always)]
-fn as_byte(weight: f64) -> Option<u8> {
+pub(super) fn as_byte(weight: f64) -> Option<u8> {
     let byte = (weight + (1u64 << 52) as f64).to_bits() as u8;
     (f64::from(byte) == weight).then_some(byte)
+}
+
+#[inline(always)]
+fn hundredths(weight: f64) -> u32 {
+    (weight * 100.0 + (1u64 << 52) as f64).to_bits() as u32
+}
+
+#[inline(always)]
+fn has_two_decimals(weight: f64) -> bool {
+    of_hundredths(hundredths(weight)) == weight
 }
 
 impl Entries {
@@ -52,6 +64,7 @@ impl Entries {
             Weights::Unit => Weights::Unit,
             Weights::Packed => Weights::Packed,
             Weights::Byte(_) => Weights::Byte(Vec::with_capacity(lines.capacity() * LINE)),
+            Weights::Hundredths(_) => Weights::Hundredths(Vec::with_capacity(lines.capacity() * LINE)),
             Weights::Wide(_) => Weights::Wide(Vec::with_capacity(lines.capacity() * LINE)),
         };
         Entries { lines, weight_bits: self.weight_bits, weights }
@@ -66,6 +79,7 @@ impl Entries {
         let weights = match &self.weights {
             Weights::Unit | Weights::Packed => 0..0,
             Weights::Byte(bytes) => memory_of(bytes, bytes.capacity()),
+            Weights::Hundredths(counts) => memory_of(counts, counts.capacity()),
             Weights::Wide(wide) => memory_of(wide, wide.capacity()),
         };
         [memory_of(&self.lines, self.lines.capacity()), weights]
@@ -81,6 +95,7 @@ impl Entries {
         match &mut self.weights {
             Weights::Unit | Weights::Packed => {}
             Weights::Byte(bytes) => bytes.resize(self.lines.len() * LINE, 0),
+            Weights::Hundredths(counts) => counts.resize(self.lines.len() * LINE, 0),
             Weights::Wide(wide) => wide.resize(self.lines.len() * LINE, 0.0),
         }
     }
@@ -111,6 +126,7 @@ impl Entries {
             Weights::Unit => RowWeights::Unit,
             Weights::Packed => RowWeights::Packed,
             Weights::Byte(bytes) => RowWeights::Byte(&bytes[range.clone()]),
+            Weights::Hundredths(counts) => RowWeights::Hundredths(&counts[range.clone()]),
             Weights::Wide(wide) => RowWeights::Wide(&wide[range.clone()]),
         };
         Edges { words: &self.words()[range], target_bits: !self.weight_bits, weights }
@@ -125,6 +141,7 @@ impl Entries {
             }
             (Weights::Unit, Some(1)) => {}
             (Weights::Byte(bytes), Some(byte)) => bytes[at] = byte,
+            (Weights::Hundredths(counts), _) if has_two_decimals(weight) => counts[at] = hundredths(weight),
             (Weights::Wide(wide), _) => wide[at] = weight,
             _ => return self.widen_and_set(at, target, weight),
         }
@@ -141,9 +158,10 @@ impl Entries {
             (self.weights, self.weight_bits) = (Weights::Packed, !PACKED_TARGET);
         } else {
             let weights = (0..self.words().len()).map(|at| self.weight(at));
-            self.weights = match is_byte {
-                true => Weights::Byte(collect(self.capacity(), weights.map(|weight| weight as u8))),
-                false => Weights::Wide(collect(self.capacity(), weights)),
+            self.weights = match (is_byte, has_two_decimals(weight)) {
+                (true, _) => Weights::Byte(collect(self.capacity(), weights.map(|weight| weight as u8))),
+                (false, true) => Weights::Hundredths(collect(self.capacity(), weights.map(hundredths))),
+                (false, false) => Weights::Wide(collect(self.capacity(), weights)),
             };
             let target_bits = !std::mem::take(&mut self.weight_bits);
             self.words_mut().iter_mut().for_each(|word| *word &= target_bits);
@@ -162,6 +180,7 @@ impl Entries {
         match &mut self.weights {
             Weights::Unit | Weights::Packed => {}
             Weights::Byte(bytes) => shift(bytes, from, to),
+            Weights::Hundredths(counts) => shift(counts, from, to),
             Weights::Wide(wide) => shift(wide, from, to),
         }
     }
@@ -179,8 +198,12 @@ impl Entries {
         match (&mut self.weights, other.map(|other| &other.weights)) {
             (Weights::Unit | Weights::Packed, _) => {}
             (Weights::Byte(bytes), Some(Weights::Byte(other))) => copy(bytes, Some(other), range, to),
+            (Weights::Hundredths(counts), Some(Weights::Hundredths(other))) => {
+                copy(counts, Some(other), range, to)
+            }
             (Weights::Wide(wide), Some(Weights::Wide(other))) => copy(wide, Some(other), range, to),
             (Weights::Byte(bytes), _) => copy(bytes, None, range, to),
+            (Weights::Hundredths(counts), _) => copy(counts, None, range, to),
             (Weights::Wide(wide), _) => copy(wide, None, range, to),
         }
     }
@@ -188,10 +211,11 @@ impl Entries {
     /// As [`Entries::copy`], for one entry.
     #[inline(always)]
     pub fn copy_one(&mut self, other: Option<&Entries>, from: usize, to: usize) {
+        let source = other.unwrap_or(self);
         if let Weights::Unit | Weights::Packed = self.weights {
-            self.words_mut()[to] = other.unwrap_or(self).words()[from];
+            self.words_mut()[to] = source.words()[from];
         } else {
-            self.copy(other, from..from + 1, to);
+            self.set(to, source.target(from), source.weight(from));
         }
     }
 
@@ -251,11 +275,25 @@ impl Entries {
         prefetch(self.words(), at);
     }
 
+    /// Starts loading the weights of a bucket that starts at `first`, or of a list that ends at `last`.
+    #[inline(always)]
+    pub fn prefetch_weights(&self, first: usize, last: usize) {
+        match &self.weights {
+            Weights::Unit | Weights::Packed => {}
+            Weights::Byte(bytes) => prefetch(bytes, last),
+            Weights::Hundredths(counts) => [first, last].into_iter().for_each(|at| prefetch(counts, at)),
+            Weights::Wide(wide) => {
+                [first, first.midpoint(last), last].into_iter().for_each(|at| prefetch(wide, at))
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn prefetch_weight(&self, at: usize) {
         match &self.weights {
             Weights::Unit | Weights::Packed => {}
             Weights::Byte(bytes) => prefetch(bytes, at),
+            Weights::Hundredths(counts) => prefetch(counts, at),
             Weights::Wide(wide) => prefetch(wide, at),
         }
     }

@@ -5,10 +5,12 @@
 
 mod bins;
 mod block;
+mod bulk;
 mod delta;
 mod draft;
 mod edges;
 mod entries;
+mod hash_index;
 mod memory;
 mod mmap_vec;
 mod mutate;
@@ -20,18 +22,22 @@ mod shape;
 mod shared;
 mod size;
 mod table;
+mod texts;
 mod vacancies;
 
 pub(crate) use block::{Applied, Block};
+pub(crate) use bulk::BulkEdges;
 pub(crate) use delta::{Delta, EdgeChange, Edit, Effect, Tally};
 pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
+pub(crate) use hash_index::HashIndex;
 pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD};
-pub(crate) use names::{Birth, NameTable, Names};
+pub(crate) use names::{Birth, Names};
 pub(crate) use renumber::Renumbering;
 pub(crate) use shape::{NIL, Shape, Side, Slot, VACANT};
 pub(crate) use shared::{SharedBlock, SharedFlow, SharedStore};
 pub(crate) use table::Table;
+pub(crate) use texts::NameTable;
 
 /// The edges of the flows that this rank owns, and the owner and vertex order of all.
 pub(crate) struct Store {
@@ -136,9 +142,13 @@ impl Store {
         self.ranks == 1 || self.owner(slot) == self.rank
     }
 
+    pub fn is_local_flow(&self, flow: usize) -> bool {
+        usize::from(self.owners[flow]) == self.rank
+    }
+
     /// The flows that this rank owns.
     pub fn local_flows(&self) -> impl Iterator<Item = usize> + '_ {
-        (1..self.flows()).filter(|&flow| usize::from(self.owners[flow]) == self.rank)
+        (1..self.flows()).filter(|&flow| self.is_local_flow(flow))
     }
 
     /// The flows that one thread owns.
@@ -190,6 +200,15 @@ impl Store {
 pub(crate) fn in_vertex_order(order: &Table) -> Vec<Slot> {
     let places = (0..order.slots() as Slot).map(|slot| (order.get(slot), slot));
     let mut places: Vec<_> = places.filter(|&(place, _)| place != VACANT).collect();
+    let (least, most) =
+        places.iter().fold((u64::MAX, 0), |(least, most), &(at, _)| (at.min(least), at.max(most)));
+    // Places are usually dense, and then need no sorting.
+    if let Some(span) = most.checked_sub(least).filter(|&span| span < 4 * places.len() as u64) {
+        let mut slots = vec![NIL; span as usize + 1];
+        places.iter().for_each(|&(place, slot)| slots[(place - least) as usize] = slot);
+        slots.retain(|&slot| slot != NIL);
+        return slots;
+    }
     places.sort_unstable();
     places.iter().map(|&(_, slot)| slot).collect()
 }

@@ -2,11 +2,10 @@
 
 use super::mmap_vec::MmapVec;
 use super::vacancies::Vacancies;
-use super::{NIL, Renumbering, Shape, Slot, prefetch};
+use super::{NIL, NameTable, Renumbering, Shape, Slot, prefetch};
 use crate::name::{Name, Repr, TEXT};
 use bytemuck::{Pod, Zeroable};
 use hashbrown::HashMap;
-use parking_lot::RwLock;
 use std::sync::Arc;
 
 /// Integer names get a direct table while that takes at most about this many entries per vertex.
@@ -22,46 +21,11 @@ pub(crate) struct Birth {
     pub padding: u32,
 }
 
-/// The text behind each place in vertex order that is not an integer. Threads that report results
-/// share it with the one that takes in names.
-#[derive(Default)]
-pub(crate) struct NameTable(RwLock<HashMap<u64, Arc<str>>>);
-
-impl NameTable {
-    pub fn name(&self, order: u64) -> Name {
-        if order < TEXT {
-            return Name(Repr::Integer(order));
-        }
-        Name(Repr::Text(self.0.read().get(&order).cloned().unwrap_or_default()))
-    }
-
-    /// Records a name at its place in vertex order. An integer needs no record.
-    pub fn insert(&self, order: u64, name: &Name) {
-        if let Repr::Text(text) = &name.0 {
-            self.0.write().insert(order, text.clone());
-        }
-    }
-
-    pub fn remove(&self, order: u64) {
-        if order >= TEXT {
-            self.0.write().remove(&order);
-        }
-    }
-}
-
-impl Clone for NameTable {
-    fn clone(&self) -> NameTable {
-        NameTable(RwLock::new(self.0.read().clone()))
-    }
-}
-
 pub(crate) struct Names {
     shape: Shape,
     /// The slot of each small integer.
     direct: MmapVec<Slot>,
     large: HashMap<u64, Slot>,
-    /// Each text's slot and place in vertex order.
-    texts: HashMap<Arc<str>, (Slot, u64)>,
     pub name_table: Arc<NameTable>,
     /// The place of the next new text. Places are never used twice.
     pub next_text: u64,
@@ -75,7 +39,6 @@ impl Names {
             shape,
             direct: MmapVec::default(),
             large: HashMap::new(),
-            texts: HashMap::new(),
             name_table: Arc::default(),
             next_text: TEXT,
             count: 0,
@@ -106,7 +69,12 @@ impl Names {
     }
 
     pub fn text(&self, text: &str) -> Slot {
-        self.texts.get(text).map_or(NIL, |&(slot, _)| slot)
+        self.name_table.0.read().get(text.as_bytes()).map_or(NIL, |(slot, _)| slot)
+    }
+
+    /// Fills in the slot of the text with each index, several times faster than one by one.
+    pub fn texts<'a>(&self, text: impl Fn(usize) -> &'a [u8], slots: &mut [Slot]) {
+        self.name_table.0.read().get_all(text, slots);
     }
 
     pub fn slot(&self, name: &Name) -> Option<Slot> {
@@ -121,7 +89,7 @@ impl Names {
     pub fn order(&self, name: &Name) -> Option<u64> {
         match &name.0 {
             Repr::Integer(number) => Some(*number),
-            Repr::Text(text) => self.texts.get(text).map(|&(_, order)| order),
+            Repr::Text(text) => self.name_table.0.read().get(text.as_bytes()).map(|(_, order)| order),
         }
     }
 
@@ -129,6 +97,11 @@ impl Names {
     #[inline]
     pub fn has_room_for(&self, vertices: u64) -> bool {
         ((self.flows() as u64 + 1) << self.shape.shift) + vertices < u64::from(Slot::MAX)
+    }
+
+    /// The same for this many texts, of this many bytes.
+    pub fn has_room_for_texts(&self, texts: usize, bytes: usize) -> bool {
+        texts == 0 || self.name_table.0.read().has_room_for(texts, bytes)
     }
 
     /// Gives a name that has no slot one, beside `neighbour` if there is room.
@@ -144,16 +117,15 @@ impl Names {
                 }
                 number
             }
-            Repr::Text(text) => self.bind_text(text, slot),
+            Repr::Text(text) => self.bind_text(&text, slot),
         };
         Birth { order, slot, padding: 0 }
     }
 
-    fn bind_text(&mut self, text: Arc<str>, slot: Slot) -> u64 {
+    fn bind_text(&mut self, text: &str, slot: Slot) -> u64 {
         let order = self.next_text;
         self.next_text += 1;
-        self.name_table.0.write().insert(order, text.clone());
-        self.texts.insert(text, (slot, order));
+        self.name_table.0.write().push(text.as_bytes(), order, slot);
         order
     }
 
@@ -172,19 +144,15 @@ impl Names {
         self.direct[number as usize] = slot;
     }
 
-    /// Forgets a name that has a slot, and returns its place in vertex order. The slot stays taken,
-    /// and the name in the table, until [`Names::release`].
-    pub fn unbind(&mut self, name: &Name) -> u64 {
-        let order = self.order(name).expect("the name is bound");
+    /// Forgets the name at a place in vertex order. Its slot stays taken, and the name in the table, until
+    /// [`Names::release`].
+    pub fn unbind(&mut self, order: u64) {
         self.count -= 1;
-        match &name.0 {
-            Repr::Integer(number) if *number < self.direct.len() as u64 => {
-                self.direct[*number as usize] = NIL
-            }
-            Repr::Integer(number) => drop(self.large.remove(number)),
-            Repr::Text(text) => drop(self.texts.remove(text)),
+        match usize::try_from(order).ok().and_then(|index| self.direct.get_mut(index)) {
+            Some(entry) => *entry = NIL,
+            None if order < TEXT => drop(self.large.remove(&order)),
+            None => self.name_table.0.write().unbind(order),
         }
-        order
     }
 
     /// Frees the slot of a vertex to which nothing refers any more.
@@ -194,15 +162,13 @@ impl Names {
     }
 
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        let texts = self.texts.values_mut().map(|(slot, _)| slot);
         // Pages of the direct table that were never written take no memory.
         let direct = self.direct.iter_mut().filter(|slot| **slot != NIL);
-        for slot in direct.chain(self.large.values_mut()).chain(texts) {
+        for slot in direct.chain(self.large.values_mut()) {
             *slot = renumbering.new_slot(*slot);
         }
         self.large.shrink_to_fit();
-        self.texts.shrink_to_fit();
-        self.name_table.0.write().shrink_to_fit();
+        self.name_table.0.write().renumber(|slot| renumbering.new_slot(slot));
         self.vacancies = Vacancies::of_layout(self.shape, renumbering.old_slots());
     }
 }

@@ -1,13 +1,8 @@
 //! Laying the store out again under new slots.
 
 use super::block::REHASH_AHEAD;
-use super::{Block, NIL, Shape, Side, Slot, Store};
+use super::{Block, NIL, Side, Slot, Store};
 use rayon::prelude::*;
-
-/// Each thread that fills in-rows reads all the out-rows, so more than this would gain nothing.
-const MOST_TRANSPOSERS: usize = 16;
-/// How many entries are prefetched together, and then added.
-const TRANSPOSED_AT_ONCE: usize = 512;
 
 /// A new slot for every vertex.
 pub(crate) struct Renumbering {
@@ -29,6 +24,11 @@ impl Renumbering {
 
     pub fn slots(&self) -> usize {
         self.old_slots.len()
+    }
+
+    /// Whether every vertex keeps its slot.
+    pub fn is_identity(&self) -> bool {
+        self.slots() == self.new_slots.len() && self.moves().all(|(old, new)| old == new)
     }
 
     pub fn old_slots(&self) -> &[Slot] {
@@ -73,25 +73,14 @@ impl Renumbering {
 impl Store {
     /// Rebuilds every block under the new slots, on the current rayon pool. All flows must be local.
     ///
-    /// The old in-rows go first, and the new ones are made from the new out-rows. So there are never
-    /// more than two directions in memory, as at any other time.
+    /// One direction is done at a time, so that only half of the edges are ever in memory twice.
     pub fn renumber(&mut self, renumbering: &Renumbering) {
-        let size = self.shape.flow_size();
-        let in_degrees: Vec<u32> =
-            renumbering.old_slots.par_iter().map(|&old| self.degree(Side::In, old) as u32).collect();
-        self.blocks.iter_mut().skip(1).step_by(2).for_each(|old| *old = Block::default());
-        let sources = renumbering.old_slots.par_chunks(size).with_max_len(1);
-        let outs: Vec<Block> =
-            sources.map(|sources| self.gather_block(Side::Out, sources, renumbering)).collect();
-        self.blocks = Vec::new();
-        let widen = |degrees: &[u32]| degrees.iter().map(|&degree| degree as usize).collect::<Vec<_>>();
-        let mut ins: Vec<Block> =
-            in_degrees.par_chunks(size).map(|degrees| Block::with_degrees(&widen(degrees))).collect();
-        if !self.shape.undirected {
-            let stretch = ins.len().div_ceil(self.threads.min(MOST_TRANSPOSERS));
-            let parts = ins.par_chunks_mut(stretch).enumerate();
-            parts.for_each(|(part, ins)| transpose(self.shape, &outs, part * stretch, ins));
-        }
+        let [outs, ins] = [Side::Out, Side::In].map(|side| {
+            let sources = renumbering.old_slots.par_chunks(self.shape.flow_size()).with_max_len(1);
+            let new: Vec<_> = sources.map(|sources| self.gather_block(side, sources, renumbering)).collect();
+            self.blocks.iter_mut().skip(side as usize).step_by(2).for_each(|old| *old = Block::default());
+            new
+        });
         self.replace_blocks(outs.into_iter().zip(ins).flat_map(<[Block; 2]>::from).collect(), renumbering);
     }
 
@@ -123,30 +112,4 @@ impl Store {
         }
         block
     }
-}
-
-/// Fills `ins`, the in-blocks of the flows from `first` on, from the out-blocks of all flows.
-fn transpose(shape: Shape, outs: &[Block], first: usize, ins: &mut [Block]) {
-    let (count, mut waiting, mut len) = (ins.len(), [(NIL, NIL, 0.0); TRANSPOSED_AT_ONCE], 0);
-    let mut add = |entries: &[(Slot, Slot, f64)]| {
-        entries.iter().for_each(|&(to, ..)| ins[shape.flow(to) - first].prefetch_header(shape.offset(to)));
-        entries
-            .iter()
-            .for_each(|&(to, from, _)| ins[shape.flow(to) - first].prefetch_entry(shape.offset(to), from));
-        entries.iter().for_each(|&(to, from, weight)| {
-            ins[shape.flow(to) - first].append(shape.offset(to), from, weight)
-        });
-    };
-    for (flow, block) in outs.iter().enumerate() {
-        for from in shape.slots(flow) {
-            block.row(shape.offset(from)).for_each_padded(|to, weight| {
-                waiting[len] = (to, from, weight);
-                len += usize::from((to != NIL) & (shape.flow(to).wrapping_sub(first) < count));
-                if len == TRANSPOSED_AT_ONCE {
-                    add(&waiting[..std::mem::take(&mut len)]);
-                }
-            });
-        }
-    }
-    add(&waiting[..len]);
 }

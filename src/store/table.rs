@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// How many slots ahead a renumbering prefetches.
 const AHEAD: usize = 32;
+const CACHED_WORDS: usize = 1 << 15;
 
 /// A fixed number of 64-bit words for each slot.
 ///
@@ -63,6 +64,14 @@ impl Table {
     #[inline]
     pub fn words(&self, slot: Slot) -> &[AtomicU64] {
         &self.cells[slot as usize * self.width..][..self.width]
+    }
+
+    /// Starts loading the words of some slots, unless they are too many to stay in the cache.
+    pub fn prefetch_all(&self, slots: std::ops::Range<Slot>) {
+        let words = slots.start as usize * self.width..slots.end as usize * self.width;
+        if words.len() <= CACHED_WORDS {
+            words.step_by(8).for_each(|word| prefetch(&self.cells, word));
+        }
     }
 
     pub fn read(&self, slot: Slot) -> impl Iterator<Item = u64> + '_ {

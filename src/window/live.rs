@@ -1,212 +1,175 @@
-//! The window's own record of the live vertices and edges. Freed slots are used again.
+//! The window's edges, found by their ends, and its vertices.
+//!
+//! Most streams only add, and let time delete. So what it takes to find a vertex's edges, or a certain one of
+//! parallel edges, is kept only from the first update that needs it.
 
-use crate::name::{Name, Repr, TEXT};
-use crate::update::Batch;
-use hashbrown::HashMap;
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use super::queue::{Edge, EdgeId, EdgeQueue};
+use crate::store::{HashIndex, Renumbering, Shape, Slot, VACANT, prefetch};
+use hashbrown::DefaultHashBuilder;
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
-pub(super) type VertexId = u32;
-pub(super) type EdgeId = usize;
+const NO_EDGE: EdgeId = EdgeId::MAX;
 
-/// One end of an edge, as a member of its vertex's list: twice the edge, plus the side.
-type End = usize;
-const NO_END: End = End::MAX;
-/// The stamp of a free slot.
-const FREE: u64 = 0;
-
-pub(super) struct Edge {
-    pub ends: [VertexId; 2],
-    pub weight: f64,
-    pub time: i64,
-    /// Unique to the addition that gave the edge its time.
-    pub stamp: u64,
-    previous: [End; 2],
-    next: [End; 2],
+#[derive(Clone, Copy)]
+pub(super) struct Vertex {
+    pub order: u64,
+    pub edges: u32,
+    /// Its latest entry in the queue, if it has edges.
+    last: EdgeId,
 }
 
-struct Vertex {
-    /// `None` in a free slot.
-    name: Option<Name>,
-    first: End,
-}
+const NO_VERTEX: Vertex = Vertex { order: VACANT, edges: 0, last: NO_EDGE };
 
 /// Orders parallel edges as deletions take them: heaviest first, and of those the oldest.
-type ParallelKey = ([VertexId; 2], u64, i64, u64);
-
-enum Pairs {
-    Single(HashMap<[VertexId; 2], EdgeId>),
-    Parallel(BTreeMap<ParallelKey, EdgeId>),
-}
+type ParallelKey = (u64, u64, i64, EdgeId);
 
 pub(super) struct LiveEdges {
-    undirected: bool,
-    integers: HashMap<u64, VertexId>,
-    texts: HashMap<Arc<str>, VertexId>,
-    vertices: Vec<Vertex>,
-    free_vertices: Vec<VertexId>,
-    pairs: Pairs,
-    edges: Vec<Edge>,
-    free_edges: Vec<EdgeId>,
-    stamps: u64,
+    shape: Shape,
+    pub vertices: Vec<Vertex>,
+    pub queue: EdgeQueue,
+    /// Without parallel edges, the edge of each pair.
+    pairs: HashIndex,
+    hasher: DefaultHashBuilder,
+    parallel: Option<BTreeSet<ParallelKey>>,
+    has_chains: bool,
 }
 
 impl LiveEdges {
-    pub fn new(undirected: bool, multi: bool) -> Self {
-        LiveEdges {
-            undirected,
-            integers: HashMap::new(),
-            texts: HashMap::new(),
-            vertices: Vec::new(),
-            free_vertices: Vec::new(),
-            pairs: if multi { Pairs::Parallel(BTreeMap::new()) } else { Pairs::Single(HashMap::new()) },
-            edges: Vec::new(),
-            free_edges: Vec::new(),
-            stamps: FREE,
-        }
+    pub fn new(shape: Shape) -> Self {
+        let (vertices, queue, pairs, hasher) = Default::default();
+        LiveEdges { shape, vertices, queue, pairs, hasher, parallel: None, has_chains: false }
     }
 
-    pub fn find(&self, batch: &Batch, code: u64) -> Option<VertexId> {
-        if code < TEXT { self.integers.get(&code) } else { self.texts.get(batch.text(code)) }.copied()
+    pub fn set_vertex(&mut self, slot: Slot, order: u64) {
+        self.vertices.resize(self.vertices.len().max(slot as usize + 1), NO_VERTEX);
+        self.vertices[slot as usize] = Vertex { order, ..NO_VERTEX };
     }
 
-    /// Finds a vertex, or adds it.
-    pub fn enter(&mut self, batch: &Batch, code: u64) -> VertexId {
-        if let Some(vertex) = self.find(batch, code) {
-            return vertex;
-        }
-        let vertex = self.free_vertices.pop().unwrap_or_else(|| {
-            self.vertices.push(Vertex { name: None, first: NO_END });
-            (self.vertices.len() - 1) as VertexId
-        });
-        let name = batch.name(code);
-        match &name.0 {
-            Repr::Integer(number) => self.integers.insert(*number, vertex),
-            Repr::Text(text) => self.texts.insert(text.clone(), vertex),
-        };
-        self.vertices[vertex as usize].name = Some(name);
-        vertex
+    #[inline]
+    fn pair(&self, [from, to]: [Slot; 2]) -> u64 {
+        let [from, to] = if self.shape.undirected && to < from { [to, from] } else { [from, to] };
+        u64::from(from) << 32 | u64::from(to)
     }
 
-    /// Frees a vertex that has no edges.
-    pub fn forget(&mut self, vertex: VertexId) {
-        let Some(name) = self.vertices[vertex as usize].name.take() else { return };
-        match &name.0 {
-            Repr::Integer(number) => self.integers.remove(number),
-            Repr::Text(text) => self.texts.remove(text),
-        };
-        self.free_vertices.push(vertex);
+    #[inline]
+    fn hash(&self, ends: [Slot; 2]) -> u64 {
+        self.hasher.hash_one(self.pair(ends))
     }
 
-    /// A live vertex's code in `out`.
-    pub fn code(&self, vertex: VertexId, out: &mut Batch) -> u64 {
-        match &self.vertices[vertex as usize].name.as_ref().expect("the vertex is live").0 {
-            Repr::Integer(number) => *number,
-            Repr::Text(text) => out.code(text),
-        }
+    #[inline]
+    pub fn prefetch(&self, ends: [Slot; 2]) {
+        self.pairs.prefetch(self.hash(ends));
+        ends.into_iter().for_each(|end| prefetch(&self.vertices, end as usize));
     }
 
-    pub fn isolated_vertices(&self) -> impl Iterator<Item = VertexId> {
-        let isolated = |vertex: &Vertex| vertex.name.is_some() && vertex.first == NO_END;
-        (0..).zip(&self.vertices).filter(move |(_, vertex)| isolated(vertex)).map(|(id, _)| id)
+    #[inline]
+    fn find(&self, ends: [Slot; 2]) -> Option<EdgeId> {
+        let joins = |id| self.queue.get(id).is_some_and(|edge| self.pair(edge.ends) == self.pair(ends));
+        Some(self.pairs.find(self.hash(ends), joins)?.1)
     }
 
-    pub fn edge(&self, edge: EdgeId) -> &Edge {
-        &self.edges[edge]
-    }
-
-    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
-        self.edges.iter().filter(|edge| edge.stamp != FREE)
-    }
-
-    pub fn edge_count(&self) -> usize {
-        self.edges.len() - self.free_edges.len()
-    }
-
-    pub fn any_edge(&self, vertex: VertexId) -> Option<EdgeId> {
-        let first = self.vertices[vertex as usize].first;
-        (first != NO_END).then_some(first / 2)
-    }
-
-    /// Adds or renews an edge. Returns it unless it keeps the time that it had.
-    pub fn add(&mut self, ends: [VertexId; 2], weight: f64, time: i64) -> Option<EdgeId> {
-        self.stamps += 1;
-        let (pair, stamp) = (self.pair(ends), self.stamps);
-        let id = self.free_edges.last().copied().unwrap_or(self.edges.len());
-        match &mut self.pairs {
-            Pairs::Parallel(pairs) => drop(pairs.insert((pair, heaviest_first(weight), time, stamp), id)),
-            Pairs::Single(pairs) => {
-                let known = *pairs.entry(pair).or_insert(id);
-                if known != id {
-                    let edge = &mut self.edges[known];
-                    edge.weight = weight;
-                    return (time > edge.time).then(|| {
-                        (edge.time, edge.stamp) = (time, stamp);
-                        known
-                    });
-                }
+    /// Adds an edge. Without parallel edges, one that is there gets the weight, and the later time.
+    #[inline]
+    pub fn add(&mut self, edge: Edge, weight: f64) {
+        if let Some(known) = self.find(edge.ends) {
+            if self.queue.get(known).is_some_and(|known| edge.time <= known.time) {
+                return self.queue.set_weight(known, weight);
             }
+            self.remove(known);
         }
-        let edge = Edge { ends, weight, time, stamp, previous: [NO_END; 2], next: [NO_END; 2] };
-        match self.free_edges.pop() {
-            Some(_) => self.edges[id] = edge,
-            None => self.edges.push(edge),
+        if self.queue.size() > 3 * self.queue.len() + 64 || self.queue.next_id() == NO_EDGE {
+            self.refill(|slot| slot);
         }
-        for (side, vertex) in ends.into_iter().enumerate() {
-            let next = std::mem::replace(&mut self.vertices[vertex as usize].first, 2 * id + side);
-            self.edges[id].next[side] = next;
-            if next != NO_END {
-                self.edges[next / 2].previous[next % 2] = 2 * id + side;
-            }
-        }
-        Some(id)
+        self.push(edge, weight);
     }
 
-    /// The edge that a deletion, with or without a weight, takes.
-    pub fn edge_to_delete(&self, ends: [VertexId; 2], weight: Option<f64>) -> Option<EdgeId> {
+    #[inline]
+    fn push(&mut self, edge: Edge, weight: f64) {
+        let (id, mut previous) = (self.queue.next_id(), [NO_EDGE; 2]);
+        for (&end, previous) in distinct(&edge.ends).iter().zip(&mut previous) {
+            let vertex = &mut self.vertices[end as usize];
+            *previous = if vertex.edges > 0 { vertex.last } else { NO_EDGE };
+            (vertex.edges, vertex.last) = (vertex.edges + 1, id);
+        }
+        self.queue.push(edge, weight, self.has_chains.then_some(previous));
+        let pair = self.pair(edge.ends);
+        if !self.shape.multi {
+            self.pairs.insert(self.hash(edge.ends), id);
+        } else if let Some(parallel) = &mut self.parallel {
+            parallel.insert((pair, heaviest_first(weight), edge.time, id));
+        }
+    }
+
+    /// Removes an edge that is there, and returns its ends and weight.
+    #[inline]
+    pub fn remove(&mut self, id: EdgeId) -> ([Slot; 2], f64) {
+        let (Edge { ends, time }, weight) =
+            (self.queue.get(id).expect("the edge is live"), self.queue.weight(id));
         let pair = self.pair(ends);
-        match &self.pairs {
-            Pairs::Single(pairs) => pairs.get(&pair).copied(),
-            Pairs::Parallel(pairs) => {
-                let (low, high) = weight.map(heaviest_first).map_or((0, u64::MAX), |rank| (rank, rank));
-                let mut fitting = pairs.range((pair, low, i64::MIN, 0)..=(pair, high, i64::MAX, u64::MAX));
-                fitting.next().map(|(_, &edge)| edge)
-            }
-        }
-    }
-
-    /// Removes an edge, and returns its ends and weight.
-    pub fn remove(&mut self, id: EdgeId) -> ([VertexId; 2], f64) {
-        let Edge { ends, weight, time, stamp, .. } = self.edges[id];
-        let pair = self.pair(ends);
-        match &mut self.pairs {
-            Pairs::Single(pairs) => pairs.remove(&pair),
-            Pairs::Parallel(pairs) => pairs.remove(&(pair, heaviest_first(weight), time, stamp)),
-        };
-        for (side, vertex) in ends.into_iter().enumerate() {
-            let (previous, next) = (self.edges[id].previous[side], self.edges[id].next[side]);
-            match previous {
-                NO_END => self.vertices[vertex as usize].first = next,
-                _ => self.edges[previous / 2].next[previous % 2] = next,
-            }
-            if next != NO_END {
-                self.edges[next / 2].previous[next % 2] = previous;
-            }
-        }
-        self.edges[id].stamp = FREE;
-        self.free_edges.push(id);
+        self.pairs.remove(self.hash(ends), id);
+        self.parallel
+            .iter_mut()
+            .for_each(|parallel| _ = parallel.remove(&(pair, heaviest_first(weight), time, id)));
+        distinct(&ends).iter().for_each(|&end| self.vertices[end as usize].edges -= 1);
+        self.queue.remove(id);
         (ends, weight)
     }
 
-    fn pair(&self, [from, to]: [VertexId; 2]) -> [VertexId; 2] {
-        if self.undirected && to < from { [to, from] } else { [from, to] }
+    /// The edge that a deletion takes. Its weight is NaN if it names none.
+    pub fn edge_to_delete(&mut self, ends: [Slot; 2], weight: f64) -> Option<EdgeId> {
+        if !self.shape.multi {
+            return self.find(ends);
+        } else if self.parallel.is_none() {
+            self.parallel = Some(BTreeSet::new());
+            self.refill(|slot| slot);
+        }
+        let (pair, rank) = (self.pair(ends), heaviest_first(weight));
+        let (low, high) = if weight.is_nan() { (0, u64::MAX) } else { (rank, rank) };
+        let mut fitting =
+            self.parallel.as_ref()?.range((pair, low, i64::MIN, 0)..=(pair, high, i64::MAX, NO_EDGE));
+        fitting.next().map(|key| key.3)
     }
 
-    /// How many vertex and edge slots exist, free ones included.
-    #[cfg(test)]
-    pub fn slots(&self) -> usize {
-        self.vertices.len() + self.edges.len() + self.integers.capacity() + self.texts.capacity()
+    pub fn edges_of(&mut self, slot: Slot) -> Vec<EdgeId> {
+        let count = self.vertices[slot as usize].edges as usize;
+        if count > 0 && !std::mem::replace(&mut self.has_chains, true) {
+            self.refill(|slot| slot);
+        }
+        let chain = std::iter::successors(Some(self.vertices[slot as usize].last), |&id| {
+            self.queue.previous(id, slot)
+        });
+        chain.filter(|&id| self.queue.get(id).is_some()).take(count).collect()
     }
+
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        let vertex = |&old: &Slot| self.vertices.get(old as usize).copied().unwrap_or(NO_VERTEX);
+        self.vertices = renumbering.old_slots().iter().map(vertex).collect();
+        self.refill(|slot| renumbering.new_slot(slot));
+    }
+
+    /// Moves the edges to a new queue, and lists them afresh.
+    fn refill(&mut self, new_slot: impl Fn(Slot) -> Slot) {
+        let old = std::mem::take(&mut self.queue);
+        let edges =
+            || old.iter().map(|(edge, weight)| (Edge { ends: edge.ends.map(&new_slot), ..edge }, weight));
+        // There may be far more vertices than edges, so only those with edges are visited.
+        edges().flat_map(|(edge, _)| edge.ends).for_each(|end| self.vertices[end as usize].edges = 0);
+        self.pairs = HashIndex::default();
+        self.pairs = HashIndex::with_capacity(if self.shape.multi { 0 } else { old.len() });
+        self.parallel.iter_mut().for_each(BTreeSet::clear);
+        let mut ahead = edges().skip(16);
+        for (edge, weight) in edges() {
+            ahead.next().into_iter().for_each(|(next, _)| self.prefetch(next.ends));
+            self.push(edge, weight);
+        }
+    }
+}
+
+/// The ends of an edge, or the one of a self-loop.
+#[inline]
+pub(super) fn distinct(ends: &[Slot; 2]) -> &[Slot] {
+    &ends[..1 + usize::from(ends[0] != ends[1])]
 }
 
 /// A key that falls as the weight rises.

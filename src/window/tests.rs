@@ -1,12 +1,13 @@
 use super::*;
-use crate::{Name, Update};
+use crate::{Engine, Op, Options, Update};
 use std::collections::HashSet;
+use std::time::Duration;
 
 fn capped(from: Option<u64>, to: Option<u64>) -> f64 {
     from.zip(to).map_or(1.0, |(from, to)| ((from + to) % 3 + 1) as f64)
 }
 
-/// A graph as lists. With a span it is the definition of the window; without, a plain store.
+/// A graph as lists. It is the definition of the window.
 #[derive(Default)]
 struct Model {
     span: Option<i64>,
@@ -95,56 +96,57 @@ fn random_update(random: &mut fastrand::Rng, step: i64) -> Batch {
     batch
 }
 
+fn windowed(span: u64, undirected: bool, multi: bool) -> Engine {
+    let options = Options::new().threads(1).weight_cap(3).window(Duration::from_micros(span));
+    Engine::new(options.undirected(undirected).multi(multi)).unwrap()
+}
+
 #[test]
-fn the_expanded_stream_builds_the_graph_that_the_window_defines() {
+fn the_graph_is_the_one_that_the_window_defines() {
     for seed in 0..60 {
         let mut random = fastrand::Rng::with_seed(seed);
         let (span, undirected, multi) = (random.i64(1..60), random.bool(), random.bool());
-        let mut window = Window::new(span, undirected, multi);
+        let mut engine = windowed(span as u64, undirected, multi);
         let mut wanted = Model { span: Some(span), undirected, multi, ..Model::default() };
-        let mut store = Model { undirected, multi, ..Model::default() };
-        let mut ignored = 0;
-        for step in 0..400 {
-            let (batch, mut out) = (random_update(&mut random, step), Batch::new());
-            ignored += window.expand(&batch, &capped, &mut out);
-            batch.iter().for_each(|update| wanted.apply(&update));
-            out.iter().for_each(|update| store.apply(&update));
-            assert_eq!(store.edge_list(), wanted.edge_list(), "seed {seed}, step {step}");
-            assert_eq!(store.vertices, wanted.vertices, "seed {seed}, step {step}");
-            assert_eq!((ignored, store.ignored), (wanted.ignored, 0), "seed {seed}, step {step}");
-            if random.u8(..50) == 0 {
-                let (clock, contents) = window.save();
-                window = Window::new(span, undirected, multi);
-                window.restore(clock, &contents);
+        let (mut ignored, mut batch) = (0, Batch::new());
+        for step in 0..600 {
+            batch.extend_from(&random_update(&mut random, step), 0..1);
+            if random.u8(..3) > 0 {
+                continue;
             }
+            ignored += engine.apply(&batch).unwrap().ignored;
+            std::mem::take(&mut batch).iter().for_each(|update| wanted.apply(&update));
+            let edges = engine.edges().map(|(from, to, weight)| (from, to, weight, 0)).collect();
+            let found = Model { undirected, edges, ..Model::default() };
+            assert_eq!(found.edge_list(), wanted.edge_list(), "seed {seed}, step {step}");
+            let vertices: HashSet<_> = engine.rows().map(|(name, _)| name).collect();
+            assert_eq!((&vertices, ignored), (&wanted.vertices, wanted.ignored), "seed {seed}, step {step}");
         }
     }
 }
 
 #[test]
 fn an_edge_leaves_at_exactly_the_span_and_takes_its_lonely_ends() {
-    let (mut batch, mut out) = (Batch::new(), Batch::new());
-    batch.add(1, 2).at(0).add(2, 3).at(9).add(3, 4).at(10);
-    Window::new(10, false, false).expand(&batch, &|_, _| 1.0, &mut out);
-    let rows: Vec<_> = out.rows.iter().map(|row| (row.op, row.from, row.to)).collect();
-    let expiry = [(Op::Delete, 1, 2), (Op::RemoveVertex, 1, 1), (Op::Add, 3, 4)];
-    assert_eq!(rows[2..], expiry);
+    let mut engine = windowed(10, false, false);
+    assert_eq!(engine.apply(Batch::new().add(1, 2).at(0).add(2, 3).at(9)).unwrap().edges, 2);
+    assert_eq!(engine.apply(Batch::new().add(3, 4).at(10)).unwrap().deleted, 1);
+    assert_eq!([1, 2].map(|vertex| engine.contains(vertex)), [false, true]);
 }
 
 #[test]
 fn memory_follows_what_is_live() {
     type Stream = fn(&mut Batch, i64) -> &mut Batch;
-    let streams: [(i64, bool, Stream); 4] = [
+    let streams: [(u64, bool, Stream); 5] = [
         (50, false, |batch, at| batch.add(at, format!("v{at}")).at(at)),
         (50, true, |batch, at| batch.add(1, 2).at(at)),
-        (i64::MAX, false, |batch, at| batch.add(1, 2).at(at)),
-        (i64::MAX, true, |batch, at| batch.add(at, 0).at(-at).delete(at, 0)),
+        (50, false, |batch, at| if at == 0 { batch.add(7, 7) } else { batch.add(at % 90, 0).at(at) }),
+        (1 << 60, false, |batch, at| batch.add(1, 2).at(at)),
+        (1 << 60, true, |batch, at| batch.add(at, 0).at(-at).delete(at, 0)),
     ];
     for (span, multi, next) in streams {
-        let mut window = Window::new(span, false, multi);
-        for at in 0..30_000 {
-            window.expand(next(&mut Batch::new(), at), &capped, &mut Batch::new());
-        }
-        assert!(window.live.slots() + window.expiry.len() < 1000);
+        let mut engine = windowed(span, false, multi);
+        (0..30_000).for_each(|at| _ = engine.apply(next(&mut Batch::new(), at)).unwrap());
+        let live = &engine.manager.resolver.window.as_ref().unwrap().live;
+        assert!(live.queue.size() < 1000 && live.vertices.len() < 10_000);
     }
 }

@@ -5,9 +5,12 @@
 use super::mutation::Mutation;
 use super::results::{QueryPlan, Results};
 use crate::parallel::{Ranks, ThreadPool};
-use crate::solver::{Context, Instance, Outcome, VertexData};
-use crate::store::{Delta, Draft, Edit, NIL, NameTable, Renumbering, Slot, Store, Table, Tally, VACANT};
+use crate::solver::{Context, FlowSchedule, Instance, Outcome, VertexData};
+use crate::store::{
+    Delta, Draft, Edit, NIL, NameTable, Renumbering, Side, Slot, Store, Table, Tally, VACANT,
+};
 use crate::tuning::Tuning;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 pub(crate) struct Worker {
@@ -150,7 +153,7 @@ impl Worker {
     #[inline]
     pub fn context(&self) -> Context<'_> {
         let Worker { store, thread_pool, ranks, tuning, tracking, .. } = self;
-        Context { store, thread_pool, ranks, tuning, tracking: *tracking }
+        Context { store, thread_pool, ranks, tuning, tracking: *tracking, schedule: None }
     }
 
     /// Calls `work` for each instance, and returns what they did together.
@@ -160,8 +163,10 @@ impl Worker {
         mut work: impl FnMut(&mut Instance, Context, &mut VertexData, &mut Outcome),
     ) -> Outcome {
         let Worker { store, thread_pool, ranks, tuning, tracking, .. } = self;
-        let (cx, mut outcome) =
-            (Context { store, thread_pool, ranks, tuning, tracking: *tracking }, Outcome::default());
+        let (cx, mut outcome) = (
+            Context { store, thread_pool, ranks, tuning, tracking: *tracking, schedule: None },
+            Outcome::default(),
+        );
         self.instances
             .iter_mut()
             .zip(&mut self.data)
@@ -171,13 +176,28 @@ impl Worker {
 
     /// Brings every instance up to date with a delta.
     #[inline]
-    pub fn solve(&mut self, delta: &Delta) -> Outcome {
-        let mut outcome =
-            self.each_instance(|instance, cx, data, outcome| instance.solve(cx, data, delta, outcome));
+    pub fn solve(&mut self, delta: &Delta, schedule: Option<&FlowSchedule>) -> Outcome {
+        let mut outcome = self.each_instance(|instance, cx, data, outcome| {
+            instance.solve(Context { schedule, ..cx }, data, delta, outcome)
+        });
         if self.tracking {
             outcome.changed.extend_from_slice(&delta.born);
         }
         outcome
+    }
+
+    /// The pairs of flows that this Worker's edges lead from and to.
+    pub fn flow_edges(&self) -> Vec<[u32; 2]> {
+        let store = &self.store;
+        let of_flow = |from: usize| {
+            let mut is_fed = vec![false; store.flows()];
+            for vertex in store.shape.slots(from) {
+                store.row(Side::Out, vertex).padded().for_each(|to| is_fed[store.shape.flow(to)] = true);
+            }
+            (1..store.flows()).filter(move |&to| is_fed[to]).map(move |to| [from as u32, to as u32])
+        };
+        let flows: Vec<_> = store.local_flows().collect();
+        self.thread_pool.install(|| flows.into_par_iter().flat_map_iter(of_flow).collect())
     }
 
     /// Leaves a delta unsolved, so that the next computation starts from scratch.

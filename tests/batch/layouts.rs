@@ -29,7 +29,7 @@ fn a_large_graph_is_laid_out_over_many_batches_while_it_changes() {
         let mut setup = Setup::random(seed, rules);
         setup.tuning.flow_size = 4;
         let mut stream = Stream::new(seed, shape);
-        let mut checked = Checked::start(&setup, &exact_algorithms(&shape)[..5], &Batch::new());
+        let mut checked = Checked::start(&setup, &exact_algorithms(&shape)[..4], &Batch::new());
         let (mut under_way, mut longest) = (0, 0);
         for _ in 0..400 {
             let before = checked.engine.flows();

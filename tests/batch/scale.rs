@@ -8,18 +8,22 @@ use graphfly::{Batch, Value};
 use std::time::Duration;
 
 #[test]
-fn ranks_and_scores_stay_within_tolerance_for_ten_thousand_batches() {
+fn results_stay_exact_or_within_tolerance_for_ten_thousand_batches() {
     let shape = Shape { vertices: 60, edges: 240, vertex_updates: 0.005, ..Shape::default() };
     let mut algorithms = every_algorithm(&shape).split_off(exact_algorithms(&shape).len());
     algorithms.push(named("pagerank").damping(0.5).tolerance(1e-10));
     algorithms.push(named("pagerank").damping(0.95).tolerance(1e-2));
-    let mut setup = Setup::plain(Rules::default());
-    (setup.tuning.flow_size, setup.tuning.never_restart) = (8, true);
-    let mut stream = Stream::new(1, shape);
-    let mut checked = Checked::start(&setup, &algorithms, &stream.graph(120));
-    for _ in 0..200 {
-        (0..49).for_each(|round| _ = checked.apply_unchecked(&stream.batch(1 + round % 3)));
-        checked.apply(&stream.batch(1));
+    algorithms.extend([named("cc"), named("sssp").sources([0])]);
+    // Pushes alone, and then mostly sweeps.
+    for never_restart in [true, false] {
+        let mut setup = Setup::plain(Rules::default());
+        (setup.tuning.flow_size, setup.tuning.never_restart) = (8, never_restart);
+        let mut stream = Stream::new(1, shape);
+        let mut checked = Checked::start(&setup, &algorithms, &stream.graph(120));
+        for _ in 0..200 {
+            (0..49).for_each(|round| _ = checked.apply_unchecked(&stream.batch(1 + round % 3)));
+            checked.apply(&stream.batch(1));
+        }
     }
 }
 

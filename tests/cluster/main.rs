@@ -11,4 +11,5 @@ mod events;
 mod loopback;
 mod own;
 mod partition;
+mod schedule;
 mod support;

@@ -80,3 +80,50 @@ fn damaged_samples_are_read_or_refused() {
         assert!(seeds.iter().all(|(_, label)| !label.is_empty()), "{shown}");
     }
 }
+
+#[test]
+fn rows_of_text_names_are_read_alike_by_both_paths() {
+    let names =
+        "acct-1f|0x3e|10.0.0.1|7|007|12e4|2.0|1e+3|src|a|d|x y|\"q\"|é|#c|-1|7,||99999999999999999999";
+    let names: Vec<_> = names.split('|').collect();
+    let layouts =
+        ["time src dst weight", "src dst", "op src dst weight", "weight note dst src", "note src dst"];
+    let mut random = fastrand::Rng::with_seed(7);
+    for round in 0..240 {
+        let (layout, separator) = (layouts[round % 5], [",", "\t", " ", ";"][round / 5 % 4]);
+        let mut text = if round % 3 > 0 { layout.replace(' ', separator) + "\n" } else { String::new() };
+        for row in 0..200 {
+            // The first rows are regular, so that the columns are found.
+            let odds = if row < 120 { 0.0 } else { 0.1 };
+            let cell = |column| match column {
+                _ if random.f64() < odds => names[random.usize(..names.len())].to_string(),
+                "time" => (1_700_000_000 + row).to_string(),
+                "weight" => format!("{}.{}", random.u8(..), random.u8(..100)),
+                "op" => ["a", "d"][random.usize(..2)].into(),
+                _ => names[random.usize(..3)].into(),
+            };
+            let cells: Vec<_> = layout.split(' ').map(cell).collect();
+            let kept = cells.len() - usize::from(random.f64() < odds);
+            text += &if random.f64() < odds / 4.0 {
+                layout.replace(' ', separator)
+            } else {
+                cells[..kept].join(separator)
+            };
+            text += "\n";
+        }
+        let options = ReadOptions { skip_errors: true, times: random.bool(), ..any_options(&mut random) };
+        // No fast path takes a row that ends in a blank.
+        let padded: String = text
+            .lines()
+            .enumerate()
+            .map(|(at, line)| line.to_string() + if at > 110 { " \n" } else { "\n" })
+            .collect();
+        let rows = |text: &str| streams::batches(text, &options, &StreamOptions::default()).rows;
+        assert_eq!(rows(&text), rows(&padded), "{text}");
+        assert_eq!(
+            read_as("g", &text, &options),
+            read_from(Trickle(Cursor::new(text.clone().into_bytes())), "g", &options),
+            "{text}"
+        );
+    }
+}

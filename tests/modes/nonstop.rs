@@ -246,3 +246,40 @@ fn refusals_and_a_panicking_callback_leave_the_ingest_running() {
     assert_eq!(distances.finish().rows().last(), Some((2.into(), vec![Value::Real(4.0)])));
     assert_eq!(ingest.into_batch().position(), 2);
 }
+
+#[test]
+fn ranks_are_corrected_for_a_small_change_without_a_pass_over_the_graph() {
+    const FLOWS: u64 = 2500;
+    let mut setup = Setup::plain(Rules::default());
+    setup.tuning.flow_size = 8;
+    let (ingest, mut reference, mut graph) = (start(&setup), Graph::new(Rules::default()), Batch::new());
+    (0..FLOWS * 4).for_each(|pair| _ = graph.add(2 * pair, 2 * pair + 1).add(2 * pair + 1, 2 * pair));
+    ingest.submit(&graph).unwrap();
+    reference.apply(&graph);
+    let (algorithms, reads) = ([crate::common::named("pagerank")], Arc::new(AtomicU64::new(0)));
+    let ((sender, exact), counter) = (mpsc::channel(), reads.clone());
+    let publish = move |round: &mut Round| {
+        if round.is_exact() {
+            _ = sender.send((round.start(), round.rows().collect::<Vec<_>>()));
+        }
+    };
+    let probe = Box::new(move || _ = counter.fetch_add(1, Relaxed));
+    let attached = ingest.attach_probed(together(&algorithms), publish, Some(probe)).unwrap();
+    exact.recv_timeout(PATIENCE).unwrap();
+    let mut changes = [(); 5].map(|()| Batch::new());
+    changes[0].add(1, "new");
+    changes[1].delete(4, 5);
+    changes[2].add(8, 10);
+    changes[3].remove_vertex("new");
+    changes[4].add(4, 5);
+    for change in changes {
+        reads.store(0, Relaxed);
+        ingest.submit(&change).unwrap();
+        reference.apply(&change);
+        let mut rounds = std::iter::repeat_with(|| exact.recv_timeout(PATIENCE).unwrap());
+        let (_, rows) = rounds.find(|(start, _)| *start == ingest.position()).unwrap();
+        assert_eq!(reference.check(&algorithms, rows.into_iter()), Ok(()));
+        assert!(reads.load(Relaxed) < FLOWS / 5, "{change:?}: {reads:?}");
+    }
+    attached.detach();
+}

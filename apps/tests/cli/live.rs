@@ -1,9 +1,10 @@
 //! Pipes that stay open, close early, or are interrupted.
 
 use crate::support::{Dir, brief};
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::unistd::Pid;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -23,6 +24,9 @@ impl Live {
     }
 
     pub fn of(mut command: Command) -> Self {
+        // The tests may themselves run under `nohup`, which the command would inherit and respect.
+        // SAFETY: `signal` may be called between fork and exec, and the default action needs no handler.
+        unsafe { command.pre_exec(|| Ok(signal(Signal::SIGHUP, SigHandler::SigDfl).map(drop)?)) };
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (send, lines) = channel();

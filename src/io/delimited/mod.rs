@@ -6,6 +6,7 @@ mod header;
 mod list;
 mod rows;
 mod unnamed;
+mod unquoted;
 
 pub(super) use header::{enough_for_a_stream, opens_with_an_update};
 pub(super) use list::List;

@@ -3,6 +3,7 @@
 use super::cursor::{Cursor, Next};
 use super::dialect::Dialect;
 use super::header::is_update;
+use super::unquoted::Unquoted;
 use crate::io::konect::{Konect, Third};
 use crate::io::records::{Field, Mapping, Purpose, Record, Role, operation};
 use crate::io::text::number::is_placeholder;
@@ -18,6 +19,7 @@ pub(in crate::io) struct RowParser {
     dialect: Dialect,
     mapping: Mapping,
     plain: Option<Shape>,
+    unquoted: Option<Unquoted>,
     /// Whether the weight column counts parallel edges.
     has_counts: bool,
     record: Cursor,
@@ -67,7 +69,9 @@ impl RowParser {
         mapping.bipartite = konect.bipartite;
         let has_counts = konect.third == Third::Count && is_multi && options.columns.is_none();
         let plain = dialect.plain_shape(&mapping).filter(|_| !konect.bipartite && !has_counts);
-        Ok(RowParser { dialect, mapping, plain, has_counts, record: Cursor::default() })
+        let needs_unquoted = (plain.is_none() || !mapping.integers) && !konect.bipartite && !has_counts;
+        let unquoted = Unquoted::new(&dialect, &mapping).filter(|_| needs_unquoted);
+        Ok(RowParser { dialect, mapping, plain, unquoted, has_counts, record: Cursor::default() })
     }
 
     pub fn weighted(&self) -> bool {
@@ -94,6 +98,9 @@ impl RowParser {
         loop {
             if let Some(plain) = self.plain.as_ref().filter(|_| self.mapping.is_plain()) {
                 plain.read(input, batch, limit);
+            }
+            if let Some(unquoted) = self.unquoted.as_ref().filter(|_| self.mapping.is_plain()) {
+                unquoted.read(input, batch, limit);
             }
             if batch.len() >= limit || text_bytes / 64 > limit {
                 return Ok(true);

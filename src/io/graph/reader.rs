@@ -23,7 +23,7 @@ use crate::{Batch, Error, Op, Result};
 use std::io::Read;
 use std::path::Path;
 
-const CHUNK_ROWS: usize = 100_000;
+const CHUNK_ROWS: usize = 32_768;
 
 /// A graph file, or a list of vertices, being read.
 pub struct GraphReader {

@@ -29,7 +29,7 @@ fn eight_digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
 
 /// One to sixteen digits.
 #[inline(always)]
-fn digits(bytes: &[u8], at: usize) -> Scanned<u64> {
+pub(in crate::io) fn digits(bytes: &[u8], at: usize) -> Scanned<u64> {
     let (mut value, mut count) = eight_digits(bytes, at)?;
     if count == 8 {
         let (low, more) = eight_digits(bytes, at + 8)?;
@@ -45,7 +45,7 @@ fn integer(bytes: &[u8], at: usize) -> Scanned<u64> {
 }
 
 #[inline(always)]
-fn decimal(bytes: &[u8], at: usize, points: bool) -> Scanned<f64> {
+pub(in crate::io) fn decimal(bytes: &[u8], at: usize, points: bool) -> Scanned<f64> {
     let (whole, point, after) = digits(bytes, at)?;
     if after != b'.' {
         return Some((whole as i64 as f64, point, after));

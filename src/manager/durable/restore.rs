@@ -32,7 +32,8 @@ pub(super) fn checkpoint(
     }
     drop(degrees);
     let solved = results(manager, workers, saved, &slots)?;
-    window(manager, head, file)?;
+    window(manager, &workers.local, head, file)?;
+    manager.scheduler.lose_track();
     manager.layout.accept(&workers.local.store);
     manager.resolver.has_seen_weights = head.weighted;
     (manager.batch, manager.position) = (head.batch, head.streams.iter().map(|stream| stream.updates).sum());
@@ -120,15 +121,21 @@ fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &
     Ok(solved)
 }
 
-fn window(manager: &mut Manager, head: &Head, file: &FrameFile) -> Result<()> {
-    let Some(window) = &mut manager.resolver.window else { return Ok(()) };
-    let mut contents = Batch::new();
-    window.restore(head.clock, &contents);
+fn window(manager: &mut Manager, worker: &Worker, head: &Head, file: &FrameFile) -> Result<()> {
+    let (Some(window), names) = (&mut manager.resolver.window, &manager.resolver.names) else {
+        return Ok(());
+    };
+    let (store, mut contents) = (&worker.store, Batch::new());
+    window.clock = head.clock;
+    (0..store.slots() as Slot).for_each(|slot| window.add_vertex(slot, store.order.get(slot)));
     file.each(Kind::Window, |bytes| {
         read_updates(bytes, &mut contents)?;
-        let adds = contents.rows.iter().all(|row| matches!(row.op, Op::Add | Op::AddVertex));
-        ensure(adds, "its window holds a deletion")?;
-        window.restore(head.clock, &contents);
+        for update in contents.iter().filter(|update| update.op != Op::AddVertex) {
+            ensure(update.op == Op::Add, "its window holds a deletion")?;
+            let ends = [&update.from, &update.to].map(|name| names.slot(name).unwrap_or(NIL));
+            ensure(!ends.contains(&NIL), "its window holds an unknown vertex")?;
+            window.add(ends, update.weight.unwrap_or(1.0), update.time);
+        }
         Ok(())
     })
 }

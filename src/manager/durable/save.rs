@@ -28,7 +28,7 @@ pub(super) fn checkpoint(
     debug_assert!(cfg!(fuzzing) || values::are_sound(worker, &slots));
     let mut indices = vec![0; worker.store.slots()];
     slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
-    let (clock, window) = manager.resolver.window.as_ref().map(|window| window.save()).unwrap_or_default();
+    let (clock, window) = manager.resolver.window_contents().unwrap_or_default();
     let instance = |(instance, _): (usize, _)| {
         let (sources, scale) = (&worker.data[instance].sources, worker.data[instance].total.to_bits());
         InstanceHead {

@@ -2,7 +2,7 @@
 
 use super::GraphStats;
 use crate::solver::Paths;
-use crate::store::{NIL, Renumbering, Slot};
+use crate::store::{NIL, Renumbering, Slot, Store};
 use graphfly_dtree::{Flows, KeyForest};
 use std::cmp::Reverse;
 
@@ -20,32 +20,42 @@ pub(super) fn parents(paths: Paths) -> Vec<u32> {
 pub(super) fn by_key_edges(stats: &GraphStats, parents: Vec<u32>) -> Renumbering {
     let flows = KeyForest::new(&parents).cut(stats.shape.flow_size());
     drop(parents);
-    by_flows(stats, flows, false)
+    by_flows(stats, flows, [])
 }
 
-/// Follows `flows` where that keeps edges together. With `may_stay`, an order that does better is kept.
-pub(super) fn by_flows(stats: &GraphStats, flows: Flows, may_stay: bool) -> Renumbering {
+/// Follows `flows` where that keeps edges together. Of the `orders`, one that does better is taken instead:
+/// ids from a crawl, say, can be closer to their neighbours than trees bring them.
+pub(super) fn by_flows(
+    stats: &GraphStats,
+    flows: Flows,
+    orders: impl IntoIterator<Item = Renumbering>,
+) -> Renumbering {
     let slots = stats.is_vertex.len();
     let by_trees = Renumbering::new(pack_flows(stats, &flows), slots);
     drop(flows);
-    let (locality, present) =
-        (stats.sample.locality(|old| by_trees.new_slot(old)), stats.sample.locality(|old| old));
-    if locality.max(present) < POOR_LOCALITY {
-        Renumbering::new(gather_hubs(stats, by_trees), slots)
-    } else if may_stay && present > locality {
-        // Ids from a crawl, say, can already be closer to their neighbours than trees bring them.
-        without_gaps(stats.shape.flow_size(), slots, |slot| stats.is_vertex[slot as usize])
-    } else {
-        by_trees
+    let locality = |order: &Renumbering| stats.sample.locality(|old| order.new_slot(old));
+    let best = orders.into_iter().max_by(|a, b| locality(a).total_cmp(&locality(b)));
+    match best.filter(|best| locality(best) > locality(&by_trees).max(POOR_LOCALITY)) {
+        Some(best) => best,
+        None if locality(&by_trees).max(stats.sample.locality(|old| old)) < POOR_LOCALITY => {
+            Renumbering::new(gather_hubs(stats, by_trees), slots)
+        }
+        None => by_trees,
     }
 }
 
-/// Keeps the order of the vertices among `slots`, in flows of `size`.
-pub(super) fn without_gaps(size: usize, slots: usize, is_vertex: impl Fn(Slot) -> bool) -> Renumbering {
+/// Fills flows with a store's `vertices`, in the order given.
+pub(super) fn in_order(store: &Store, vertices: impl IntoIterator<Item = Slot>) -> Renumbering {
+    let size = store.shape.flow_size();
     let mut old_slots = vec![NIL; size];
-    old_slots.extend((0..slots as Slot).filter(|&slot| is_vertex(slot)));
+    old_slots.extend(vertices);
     old_slots.resize(old_slots.len().next_multiple_of(size), NIL);
-    Renumbering::new(old_slots, slots)
+    Renumbering::new(old_slots, store.slots())
+}
+
+/// Keeps the order of the vertices.
+pub(super) fn without_gaps(store: &Store) -> Renumbering {
+    in_order(store, (0..store.slots() as Slot).filter(|&slot| store.is_vertex(slot)))
 }
 
 /// Lists the vertices flow by flow, each padded to its full size. Empty slots count as trees of their

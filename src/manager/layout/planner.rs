@@ -6,7 +6,7 @@ use super::sample::Sample;
 use super::stats::GraphStats;
 use crate::parallel::ThreadPool;
 use crate::solver::Paths;
-use crate::store::{Delta, Draft, Effect, Renumbering, Side, Store};
+use crate::store::{Delta, Draft, Renumbering, Side, Store, in_vertex_order};
 use graphfly_dtree::{Adjacency, DTrees};
 use std::time::{Duration, Instant};
 
@@ -30,8 +30,6 @@ impl Adjacency for Store {
 /// Decides when the store is laid out again, and how.
 #[derive(Default)]
 pub(crate) struct LayoutPlanner {
-    /// Kept up to date while an algorithm depends on all edges.
-    trees: Option<DTrees>,
     /// Edges changed since the last layout.
     drift: u64,
     edges_laid_out: u64,
@@ -44,42 +42,20 @@ impl LayoutPlanner {
     #[inline]
     pub fn count(&mut self, delta: &Delta) -> bool {
         self.drift += delta.tally.changed();
-        self.trees.is_some() || self.gradual.is_some()
+        self.gradual.is_some()
     }
 
-    /// Takes a batch's changes into the D-trees and any layout under way. Returns the time that took.
+    /// Takes a batch's changes into the layout under way. Returns the time that took.
     pub fn follow(&mut self, delta: &Delta) -> Duration {
         let started = Instant::now();
         self.gradual.iter_mut().for_each(|gradual| gradual.follow(delta));
-        self.update_trees(delta);
         started.elapsed()
-    }
-
-    /// Merges D-trees on additions, and marks what deletions may separate.
-    fn update_trees(&mut self, delta: &Delta) {
-        let Some(trees) = &mut self.trees else { return };
-        delta.for_each_run(
-            &[Side::Out],
-            |_| true,
-            |changes| {
-                for change in changes.iter().filter(|change| change.side == Side::Out) {
-                    match change.effect {
-                        Effect::Added => trees.add_edge(change.at, change.other),
-                        Effect::Removed => trees.remove_edge(change.at, change.other),
-                        _ => {}
-                    }
-                }
-            },
-        );
     }
 
     /// Takes note of changes that were made without it.
     pub fn lose_track(&mut self, changed: u64) {
         self.drift += changed;
         self.gradual = None;
-        if changed > 0 {
-            self.trees = None;
-        }
     }
 
     /// Takes the present layout to be a good one.
@@ -114,19 +90,16 @@ impl LayoutPlanner {
     /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
     pub fn plan(&mut self, store: &Store, paths: Option<Paths>, stats: &mut GraphStats) -> Renumbering {
         self.accept(store);
-        let (size, holds_edges) = (store.shape.flow_size(), stats.trees.is_none());
-        let flows = match (paths, stats.trees.take().or(self.trees.take())) {
-            (Some(paths), _) => return arrange::by_key_edges(stats, arrange::parents(paths)),
-            (None, Some(mut trees)) => {
-                trees.grow(store.slots());
-                if holds_edges {
-                    trees.separate(store);
-                }
-                trees.cut(size)
-            }
-            (None, None) => DTrees::build(store, Some(size)).cut(size),
-        };
-        arrange::by_flows(stats, flows, true)
+        let size = store.shape.flow_size();
+        if let Some(paths) = paths {
+            return arrange::by_key_edges(stats, arrange::parents(paths));
+        }
+        let mut trees = stats.trees.take().unwrap_or_else(|| DTrees::build(store, Some(size)));
+        trees.grow(store.slots());
+        let flows = trees.cut(size);
+        drop(trees);
+        let orders = [arrange::in_order(store, in_vertex_order(&store.order)), arrange::without_gaps(store)];
+        arrange::by_flows(stats, flows, orders)
     }
 
     /// Starts a layout by key edges that holds up no batch for long. Says whether it could.
@@ -149,12 +122,7 @@ impl LayoutPlanner {
 
     /// A layout that only closes the gaps.
     pub fn compact(&mut self, store: &Store) -> Renumbering {
-        (self.trees, self.gradual) = (None, None);
-        arrange::without_gaps(store.shape.flow_size(), store.slots(), |slot| store.is_vertex(slot))
-    }
-
-    /// Starts keeping D-trees for the present layout.
-    pub fn keep_trees(&mut self, store: &Store) {
-        self.trees = Some(DTrees::build(store, Some(store.shape.flow_size())));
+        self.gradual = None;
+        arrange::without_gaps(store)
     }
 }

@@ -5,6 +5,7 @@ use super::gather::{gather, gather_scaled, in_weight, is_safe, load, save};
 use crate::algorithm::{Accumulative, Inflow, Sources};
 use crate::solver::VertexData;
 use crate::store::{Side, Slot, Store, Table};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A vertex's residual and urgency, and whether they are out of date, in one word.
@@ -30,11 +31,11 @@ pub(super) struct Accumulators<'a, A> {
     pub algorithm: &'a A,
     pub store: &'a Store,
     sources: &'a Sources,
-    values: &'a Table,
+    pub values: &'a Table,
     pub sent: &'a Table,
     /// The sums, then the residual, then if weighted the in-weight and the most that it has been.
     /// They are together so that a push touches one cache line.
-    received: &'a Table,
+    pub received: &'a Table,
     relative: bool,
 }
 
@@ -129,22 +130,51 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         let sum = &mut scratch.0[..self.algorithm.lanes()];
         let row = self.store.row(self.store.shape.incoming(), vertex);
         gather::<A>(row, self.sent.cells(), sum);
-        let (weight, most) = match in_weight::<A>(self.store, vertex) {
-            // An infinite peak marks the sum as scaled, so that it is recomputed and never added to.
-            weight if A::AVERAGES && !is_safe(weight) => {
-                (gather_scaled(row, self.sent.cells(), sum), f64::INFINITY)
-            }
-            weight => (weight, weight),
-        };
-        let (sums, extra) = self.entry(vertex);
-        sums.iter().zip(sum).for_each(|(cell, sum)| save(cell, *sum));
-        extra[1..].iter().zip([weight, most]).for_each(|(cell, weight)| save(cell, weight));
+        let mut weight = in_weight::<A>(self.store, vertex);
+        let is_scaled = A::AVERAGES && !is_safe(weight);
+        if is_scaled {
+            weight = gather_scaled(row, self.sent.cells(), sum);
+        }
+        self.set_sums(vertex, sum, weight);
+        if is_scaled {
+            self.mark_scaled(vertex);
+        }
     }
 
-    /// Takes a sum of one unweighted lane that has been added up afresh.
+    /// Takes a sum that has been added up afresh, over edges of this total weight.
     #[inline(always)]
-    pub fn set_sum(&self, vertex: Slot, sum: f64) {
-        save(&self.entry(vertex).0[0], sum);
+    pub fn set_sums(&self, vertex: Slot, sum: &[f64], weight: f64) {
+        let (sums, extra) = self.entry(vertex);
+        sums.iter().zip(sum).for_each(|(cell, &sum)| save(cell, sum));
+        extra[1..].iter().for_each(|cell| save(cell, weight));
+    }
+
+    /// Says, by an infinite peak weight, that a sum has been scaled, so that it is recomputed and never added to.
+    pub fn mark_scaled(&self, vertex: Slot) {
+        save(&self.entry(vertex).1[2], f64::INFINITY);
+    }
+
+    /// The cells of each lane's value and contribution. `lanes` is the algorithm's, and may be a constant.
+    #[inline(always)]
+    pub fn cells(&self, vertex: Slot, lanes: usize) -> impl Iterator<Item = (&'a AtomicU64, &'a AtomicU64)> {
+        let of = |cells: &'a [AtomicU64]| &cells[vertex as usize * lanes..][..lanes];
+        of(self.values.cells()).iter().zip(of(self.sent.cells()))
+    }
+
+    /// The algorithm's apply step.
+    #[inline(always)]
+    pub fn apply(&self, vertex: Slot, sum: &[f64], weight: &dyn Fn() -> f64, value: &mut [f64]) {
+        let inflow = Inflow { sum, weight, own: &[], pool: &[], vertices: 0 };
+        self.algorithm.apply(self.sources.vertex_in(&self.store.order, vertex), inflow, value);
+    }
+
+    /// The totals of some slots as they were last assessed, and their greatest urgency.
+    pub fn totals_of(&self, slots: Range<Slot>) -> (Totals, u32) {
+        slots.fold((Totals::default(), 0), |(totals, peak), vertex| {
+            let (residual, mass) = (self.residual(vertex), self.mass(vertex));
+            let size = residual.size();
+            (totals.merge(Totals { residual: size, mass, worst: size }), residual.urgency().max(peak))
+        })
     }
 
     /// The value that the sum calls for, and how far that is from the value.
@@ -157,8 +187,7 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         if self.store.is_vertex(vertex) {
             let in_degree = || self.store.degree(self.store.shape.incoming(), vertex) as f64;
             let weight = &|| if A::WEIGHTED { load(&extra[1]) } else { in_degree() };
-            let inflow = Inflow { sum, weight, own: &[], pool: &[], vertices: 0 };
-            self.algorithm.apply(self.sources.vertex(self.store.order.get(vertex)), inflow, target);
+            self.apply(vertex, sum, weight, target);
         } else {
             target.fill(0.0);
         }
@@ -188,15 +217,23 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         self.lanes_of(self.values, vertex).iter().map(|cell| load(cell).abs()).sum()
     }
 
-    /// Moves the value to where the sum puts it, and returns the move and the new mass.
+    /// Moves the value to where the sum puts it, and returns the new mass.
     #[inline(always)]
-    pub fn advance(&self, vertex: Slot, scratch: &mut Scratch) -> Totals {
-        let (target, gap) = self.target(vertex, scratch);
+    pub fn advance(&self, vertex: Slot, scratch: &mut Scratch) -> f64 {
+        let (target, _) = self.target(vertex, scratch);
         self.lanes_of(self.values, vertex).iter().zip(target).for_each(|(cell, &lane)| save(cell, lane));
-        Totals { residual: gap, mass: self.mass(vertex), worst: gap }
+        self.mass(vertex)
     }
 
-    pub fn start(&self, vertex: Slot, scratch: &mut Scratch) {
+    /// Forgets the vertex that a slot has had.
+    pub fn clear(&self, slot: Slot) {
+        [self.values, self.sent, self.received]
+            .iter()
+            .for_each(|table| table.write(slot, std::iter::repeat(0)));
+    }
+
+    /// Gives a vertex its starting value, and returns its mass.
+    pub fn start(&self, vertex: Slot, scratch: &mut Scratch) -> f64 {
         let value = &mut scratch.0[..self.algorithm.lanes()];
         value.fill(0.0);
         self.algorithm.start(
@@ -205,6 +242,7 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
             value,
         );
         self.values.write(vertex, value.iter().map(|lane| lane.to_bits()));
+        self.mass(vertex)
     }
 
     /// Works out the contribution again, and reports each lane's difference from what was sent.

@@ -2,12 +2,12 @@
 
 use super::accumulators::Accumulators;
 use super::bound::{Bound, Totals};
-use super::in_edges::InEdges;
+use super::packed_flow::PackedFlow;
 use super::pusher::Pusher;
 use crate::algorithm::Accumulative;
 use crate::solver::boundary::Boundary;
 use crate::solver::{Context, VertexData};
-use crate::store::Table;
+use crate::store::{Delta, Table};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
@@ -20,13 +20,10 @@ pub(crate) struct Converged<A> {
     /// For each flow, at least the greatest urgency in it, as the bits of an `f32`.
     pub(super) peaks: Vec<AtomicU32>,
     pub(super) pushers: Vec<Pusher>,
-    /// This rank's flows, each before those that depend on it as far as cycles allow.
-    pub(super) flow_order: Vec<usize>,
-    pub(super) boundary: Boundary,
+    pub(super) boundary: Mutex<Boundary>,
     /// The edges pushed along since the sums were last added up afresh.
     pub(super) pushed: u64,
-    /// By flow. Kept between batches only for their memory.
-    pub(super) in_edges: Vec<Mutex<InEdges>>,
+    pub(super) packed: Vec<Mutex<PackedFlow>>,
 }
 
 impl<A: Accumulative> Converged<A> {
@@ -39,10 +36,9 @@ impl<A: Accumulative> Converged<A> {
             totals: Totals::default(),
             peaks: Vec::new(),
             pushers: Vec::new(),
-            flow_order: Vec::new(),
-            boundary: Boundary::default(),
+            boundary: Mutex::default(),
             pushed: 0,
-            in_edges: Vec::new(),
+            packed: Vec::new(),
         }
     }
 
@@ -52,10 +48,19 @@ impl<A: Accumulative> Converged<A> {
 
     pub(super) fn prepare(&mut self, cx: Context) {
         self.peaks.resize_with(cx.store.flows(), AtomicU32::default);
+        self.packed.resize_with(cx.store.flows(), Mutex::default);
         if self.pushers.is_empty() {
             self.pushers = (0..cx.thread_pool.threads())
                 .map(|thread| Pusher::new(thread, cx, self.algorithm.lanes()))
                 .collect();
+        }
+    }
+
+    /// Takes note of the flows whose packed edges a batch has put out of date.
+    pub(super) fn invalidate_packed(&mut self, cx: Context, delta: &Delta) {
+        let ends = delta.changes().map(|change| change.at);
+        for vertex in ends.chain(delta.born.iter().chain(&delta.died).copied()) {
+            self.packed[cx.store.shape.flow(vertex)].get_mut().is_current = false;
         }
     }
 

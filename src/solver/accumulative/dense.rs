@@ -1,175 +1,223 @@
-//! Rounds that pull over the whole graph.
+//! Sweeps over whole flows, group by group in the Manager's schedule.
 
 use super::accumulators::{Accumulators, Scratch};
 use super::bound::{Totals, round_cost};
 use super::converged::Converged;
 use super::convergence::Convergence;
+use super::mixing::{Mixer, Moves};
+use super::packed_flow::PackedFlow;
 use crate::algorithm::Accumulative;
-use crate::solver::context::sweep;
-use crate::solver::{Budget, Context, VertexData};
-use crate::store::{Side, Slot};
-use graphfly_dtree::FlowOrder;
-use parking_lot::Mutex;
+use crate::solver::context::each_flow;
+use crate::solver::{Budget, Context, FlowSchedule, Outcome, VertexData};
+use rayon::prelude::*;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Synchronous rounds keep the total, so the gains and losses that a batch causes cancel as they
-/// spread. Once a round shrinks the residual by less than this, using new values at once does better.
-const SYNCHRONOUS_RATE: f64 = 0.65;
+/// With more lanes than this, the history for mixing would take too much memory.
+const MOST_MIXED_LANES: usize = 8;
+/// A first guess at the residual that a sweep leaves, over its move.
+const RESIDUAL_PER_MOVE: f64 = 0.4;
+/// What packing and measuring cost together, in sweeps.
+const FIXED_COST: u64 = 5;
+
+/// What has come of iterating one group of flows.
+#[derive(Default)]
+struct Settled {
+    /// Over this rank's part of it.
+    totals: Totals,
+    /// The flows swept, with repeats.
+    sweeps: u64,
+    has_mixed: bool,
+    failure: Option<String>,
+}
+
+impl Settled {
+    fn merge(self, other: Settled) -> Settled {
+        Settled {
+            totals: self.totals.merge(other.totals),
+            sweeps: self.sweeps + other.sweeps,
+            has_mixed: self.has_mixed | other.has_mixed,
+            failure: self.failure.or(other.failure),
+        }
+    }
+}
+
+/// One computation.
+struct Sweeps<'a, A> {
+    solver: &'a Converged<A>,
+    cx: Context<'a>,
+    accumulators: Accumulators<'a, A>,
+    may_mix: bool,
+}
 
 impl<A: Accumulative> Converged<A> {
-    /// Visits every local vertex, flow by flow in their order, and sums what comes of it.
-    fn each_vertex(&self, cx: Context, visit: impl Fn(Slot, &mut Scratch) -> Totals + Sync) -> Totals {
-        let visit_flow = |flow| {
-            let mut scratch = Scratch::new(self.algorithm.lanes());
-            cx.store
-                .vertices_of(flow)
-                .fold(Totals::default(), |sum, vertex| sum.merge(visit(vertex, &mut scratch)))
-        };
-        sweep(cx, &self.flow_order, visit_flow).into_iter().fold(Totals::default(), Totals::merge)
-    }
-
-    fn order_flows(&mut self, cx: Context) {
-        let store = cx.store;
-        if self.flow_order.len() == store.local_flows().count() {
-            return;
-        }
-        let feeds = sweep(cx, &store.local_flows().collect::<Vec<_>>(), |flow| {
-            let mut fed = vec![false; store.flows()];
-            for vertex in store.shape.slots(flow) {
-                store.row(Side::Out, vertex).padded().for_each(|to| fed[store.shape.flow(to)] = true);
-            }
-            (1..store.flows()).filter(|&to| fed[to]).map(|to| (flow as u32, to as u32)).collect::<Vec<_>>()
-        });
-        let order = FlowOrder::new(store.flows(), feeds.into_iter().flatten());
-        let flows = order.groups().flatten().map(|&flow| flow as usize);
-        self.flow_order =
-            flows.filter(|&flow| flow > 0 && store.is_local(store.shape.slots(flow).start)).collect();
-    }
-
-    pub(super) fn solve_from_start(
-        &mut self,
-        cx: Context,
-        data: &VertexData,
-        budget: &mut Budget,
-    ) -> Result<(), String> {
-        self.order_flows(cx);
+    /// Gives every vertex its starting value.
+    pub(super) fn start_values(&mut self, cx: Context, data: &VertexData) {
         let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
-        self.each_vertex(cx, |vertex, scratch| {
-            accumulators.start(vertex, scratch);
-            Totals::default()
+        let masses = each_flow(cx, &cx.store.local_flows().collect::<Vec<_>>(), |flow| {
+            let mut scratch = Scratch::new(self.algorithm.lanes());
+            cx.store.vertices_of(flow).map(|vertex| accumulators.start(vertex, &mut scratch)).sum::<f64>()
         });
-        self.solve_from_values(cx, data, false, budget)
+        self.totals = Totals { mass: masses.iter().sum(), ..Totals::default() };
     }
 
-    /// Iterates from the present values until the bound is met. If it `has_sums` it starts from those,
-    /// and otherwise the other tables may hold anything. Fails, with the reason, if the bound is out of reach.
-    pub(super) fn solve_from_values(
+    /// Iterates from the present values until the bound is met, or gives the outcome the reason why it
+    /// cannot be. The sums and residuals of the flows that `schedule` leaves out must be up to date.
+    pub(super) fn solve(
         &mut self,
         cx: Context,
         data: &VertexData,
-        has_sums: bool,
+        schedule: &FlowSchedule,
         budget: &mut Budget,
-    ) -> Result<(), String> {
-        self.order_flows(cx);
-        self.pushed = 0;
-        let (algorithm, bound) = (self.algorithm.clone(), self.bound);
-        let accumulators = Accumulators::new(&*algorithm, cx.store, data, bound.relative);
-        let send = |vertex| accumulators.contribute(vertex, |_, _| {});
-        let (mut is_packed, mut excess) = (false, f64::INFINITY);
-        if !has_sums {
-            self.each_vertex(cx, |vertex, _| {
-                send(vertex);
-                Totals::default()
-            });
-            excess = self.measure(cx, &accumulators, &mut is_packed);
-            budget.spend_shared(2 * round_cost(cx));
-        }
-        let work = round_cost(cx) + cx.store.slots() as u64;
-        let mut convergence = Convergence::new(bound.damping, bound.allowance, work);
-        let mut count_round = |this: &Self, excess: f64| {
-            budget.spend_shared(round_cost(cx));
-            let name = || this.algorithm.columns().join(", ");
-            convergence
-                .count_round(excess)
-                .map_err(|reason| format!("{} cannot be computed: {reason}", name()))
-        };
-        let mut rate = 0.0;
-        while excess > 1.0 {
-            let before = excess;
-            self.each_vertex(cx, |vertex, scratch| {
-                accumulators.advance(vertex, scratch);
-                send(vertex);
-                Totals::default()
-            });
-            while rate > SYNCHRONOUS_RATE && excess * rate * rate > 1.0 {
-                self.boundary.share_all(cx, accumulators.sent, false);
-                self.totals = self.each_vertex(cx, |vertex, scratch| {
-                    accumulators.gather(vertex, scratch);
-                    let moved = accumulators.advance(vertex, scratch);
-                    send(vertex);
-                    moved
-                });
-                excess = bound.excess(self.everywhere(cx));
-                count_round(self, excess)?;
-            }
-            excess = self.measure(cx, &accumulators, &mut is_packed);
-            rate = excess / before;
-            count_round(self, excess)?;
-        }
-        Ok(())
-    }
-
-    /// Adds up every sum afresh, and returns the residual as a multiple of what is allowed.
-    fn measure(&mut self, cx: Context, accumulators: &Accumulators<A>, is_packed: &mut bool) -> f64 {
-        self.boundary.share_all(cx, accumulators.sent, false);
-        if accumulators.algorithm.lanes() > 1 || A::WEIGHTED {
-            self.total_up(cx, accumulators, |flow, scratch| {
-                cx.store.vertices_of(flow).for_each(|vertex| accumulators.gather(vertex, scratch))
-            });
-            return self.bound.excess(self.everywhere(cx));
-        }
-        let (mut in_edges, was_packed) =
-            (std::mem::take(&mut self.in_edges), std::mem::replace(is_packed, true));
-        in_edges.resize_with(cx.store.flows(), Mutex::default);
-        self.total_up(cx, accumulators, |flow, _| {
-            let (edges, mut sums) = (&mut in_edges[flow].lock(), vec![0.0; cx.store.shape.flow_size()]);
-            if !was_packed {
-                edges.pack(cx.store, flow, false);
-            }
-            edges.sum::<false>(accumulators.sent.cells(), &mut sums);
-            cx.store.shape.slots(flow).zip(sums).for_each(|(vertex, sum)| accumulators.set_sum(vertex, sum));
-        });
-        self.in_edges = in_edges;
-        self.bound.excess(self.everywhere(cx))
-    }
-
-    /// Works out the totals and peaks again, after flows have moved.
-    pub(super) fn recount(&mut self, cx: Context, data: &VertexData) {
-        let algorithm = self.algorithm.clone();
-        self.total_up(cx, &Accumulators::new(&*algorithm, cx.store, data, self.bound.relative), |_, _| {});
-    }
-
-    fn total_up(
-        &mut self,
-        cx: Context,
-        accumulators: &Accumulators<A>,
-        first: impl Fn(usize, &mut Scratch) + Sync,
+        outcome: &mut Outcome,
     ) {
-        self.peaks.iter().for_each(|peak| peak.store(0, Relaxed));
-        let by_flow = sweep(cx, &cx.store.local_flows().collect::<Vec<_>>(), |flow| {
-            let (mut scratch, mut totals, mut peak) =
-                (Scratch::new(accumulators.algorithm.lanes()), Totals::default(), 0);
-            first(flow, &mut scratch);
+        let (may_mix, flows) = (self.algorithm.lanes() <= MOST_MIXED_LANES, cx.store.flows() as u64);
+        let mut attempt = |this: &mut Self, schedule: &FlowSchedule, may_mix| {
+            let settled = this.follow(cx, data, schedule, may_mix);
+            budget.spend_shared(
+                round_cost(cx) / flows * (settled.sweeps + FIXED_COST * schedule.flows().len() as u64),
+            );
+            outcome.flows_run +=
+                schedule.flows().iter().filter(|&&flow| cx.store.is_local_flow(flow as usize)).count() as u64;
+            settled
+        };
+        let mut settled = attempt(self, schedule, may_mix);
+        // Each group kept to a share of the bound that rested on a guess at the mass.
+        if settled.failure.is_none() && self.bound.excess(self.everywhere(cx)) > 1.0 {
+            settled = attempt(self, &FlowSchedule::together(cx.store), may_mix).merge(settled);
+        }
+        // Mixed values may lie where the algorithm is not defined.
+        if settled.has_mixed && self.everywhere(cx).is_broken() {
+            self.start_values(cx, data);
+            settled = attempt(self, &FlowSchedule::together(cx.store), false);
+        }
+        outcome.all_changed = true;
+        outcome.failure = settled
+            .failure
+            .map(|reason| format!("{} cannot be computed: {reason}", self.algorithm.columns().join(", ")));
+    }
+
+    fn follow(&mut self, cx: Context, data: &VertexData, schedule: &FlowSchedule, may_mix: bool) -> Settled {
+        let is_whole = schedule.is_whole(cx.store);
+        let mass_per_flow = self.everywhere(cx).mass / cx.store.flows() as f64;
+        let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
+        let sweeps = Sweeps { solver: self, cx, accumulators, may_mix };
+        let left_out = if is_whole { Totals::default() } else { sweeps.totals_without(schedule.flows()) };
+        // A group's share of the bound goes half by its mass and half by its size, as its mass may tend to 0.
+        // Where other flows keep their residuals, some room is left for those.
+        let (scale, settled) = (if is_whole { 0.5 } else { 0.25 }, Settled::default());
+        let settle = |group: &[u32]| match group.len() + 1 == cx.store.flows() {
+            true => sweeps.settle(group, |mass| mass),
+            false => sweeps.settle(group, |mass| scale * (mass + mass_per_flow * group.len() as f64)),
+        };
+        let settled = cx.keep_awake(round_cost(cx), || {
+            schedule.stages().fold(settled, |settled, groups| match groups[..] {
+                _ if settled.failure.is_some() => settled,
+                [_, _, ..] if cx.is_worth_threads(round_cost(cx)) => settled.merge(
+                    groups.par_iter().map(|group| settle(group)).reduce(Settled::default, Settled::merge),
+                ),
+                _ => groups.iter().map(|group| settle(group)).fold(settled, Settled::merge),
+            })
+        });
+        self.totals = left_out.merge(settled.totals);
+        self.pushed = if is_whole { 0 } else { self.pushed };
+        settled
+    }
+
+    /// Works out all else from the values, which stay as they are.
+    pub(super) fn measure(&mut self, cx: Context, data: &VertexData) {
+        let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
+        let flows: Vec<_> = cx.store.local_flows().collect();
+        each_flow(cx, &flows, |flow| {
+            cx.store.vertices_of(flow).for_each(|vertex| accumulators.contribute(vertex, |_, _| {}))
+        });
+        self.boundary.get_mut().share_all(cx, accumulators.sent, false);
+        each_flow(cx, &flows, |flow| {
+            let mut scratch = Scratch::new(self.algorithm.lanes());
             for vertex in cx.store.vertices_of(flow) {
-                let residual = accumulators.assess(vertex, &mut scratch);
-                let size = residual.size();
-                totals =
-                    totals.merge(Totals { residual: size, mass: accumulators.mass(vertex), worst: size });
-                peak = residual.urgency().max(peak);
+                accumulators.gather(vertex, &mut scratch);
+                accumulators.assess(vertex, &mut scratch);
             }
+        });
+        self.recount(cx, data);
+    }
+
+    /// Adds up the totals and finds the peaks again, from the vertices' residuals.
+    pub(super) fn recount(&mut self, cx: Context, data: &VertexData) {
+        let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
+        self.peaks.iter().for_each(|peak| peak.store(0, Relaxed));
+        let by_flow = each_flow(cx, &cx.store.local_flows().collect::<Vec<_>>(), |flow| {
+            let (totals, peak) = accumulators.totals_of(cx.store.shape.slots(flow));
             self.peaks[flow].store(peak, Relaxed);
             totals
         });
         self.totals = by_flow.into_iter().fold(Totals::default(), Totals::merge);
+    }
+}
+
+impl<A: Accumulative> Sweeps<'_, A> {
+    fn local(&self, flows: &[u32]) -> Vec<usize> {
+        flows.iter().map(|&flow| flow as usize).filter(|&flow| self.cx.store.is_local_flow(flow)).collect()
+    }
+
+    /// This rank's totals, but for some flows.
+    fn totals_without(&self, flows: &[u32]) -> Totals {
+        let by_flow = self.each(&self.local(flows), |flow, _| {
+            self.accumulators.totals_of(self.cx.store.shape.slots(flow)).0
+        });
+        let (all, part) = (self.solver.totals, by_flow.into_iter().fold(Totals::default(), Totals::merge));
+        Totals { residual: (all.residual - part.residual).max(0.0), mass: all.mass - part.mass, worst: 0.0 }
+    }
+
+    fn each<T: Send>(&self, flows: &[usize], visit: impl Fn(usize, &mut PackedFlow) -> T + Sync) -> Vec<T> {
+        let visit = |flow: usize| visit(flow, &mut self.solver.packed[flow].lock());
+        if let [flow] = *flows { vec![visit(flow)] } else { each_flow(self.cx, flows, visit) }
+    }
+
+    /// Iterates flows whose other inputs are final, until they are within the bound for the mass that
+    /// `share` makes of theirs.
+    fn settle(&self, group: &[u32], share: impl Fn(f64) -> f64) -> Settled {
+        let Sweeps { solver, cx, ref accumulators, may_mix } = *self;
+        let (flows, bound) = (self.local(group), solver.bound);
+        let excess_of = |totals: Totals| bound.excess(Totals { mass: share(totals.mass), ..totals });
+        let share_values = || solver.boundary.lock().share_all(cx, accumulators.sent, false);
+        let work = (round_cost(cx) + cx.store.slots() as u64) / cx.store.flows() as u64 * group.len() as u64;
+        let (mut convergence, mut mixer) =
+            (Convergence::new(bound.damping, bound.allowance, work), Mixer::new(bound.damping, may_mix));
+        let (mut settled, mut residual_per_move) = (Settled::default(), RESIDUAL_PER_MOVE);
+        self.each(&flows, |flow, packed| packed.begin(accumulators, flow, may_mix));
+        loop {
+            share_values();
+            let moves = self.each(&flows, |_, packed| packed.sweep(accumulators, &mixer));
+            let moves = moves.into_iter().fold(Moves::default(), Moves::merge);
+            let moves = cx.ranks.gather(moves).into_iter().fold(Moves::default(), Moves::merge);
+            let moved = excess_of(moves.totals);
+            let mut excess = moved * residual_per_move;
+            settled.sweeps += group.len() as u64;
+            if excess <= 1.0 || !excess.is_finite() {
+                share_values();
+                let by_flow = self.each(&flows, |flow, packed| {
+                    packed.measure(accumulators);
+                    let (totals, peak) = accumulators.totals_of(cx.store.shape.slots(flow));
+                    solver.peaks[flow].store(peak, Relaxed);
+                    totals
+                });
+                settled.totals = by_flow.into_iter().fold(Totals::default(), Totals::merge);
+                excess = excess_of(
+                    cx.ranks.gather(settled.totals).into_iter().fold(Totals::default(), Totals::merge),
+                );
+                residual_per_move = (excess / moved).min(2.0);
+            }
+            settled.failure = convergence.count_round(excess).err();
+            if settled.failure.is_some() {
+                self.each(&flows, |_, packed| packed.store_values(accumulators));
+            }
+            if excess <= 1.0 || settled.failure.is_some() {
+                return Settled { has_mixed: mixer.has_mixed, ..settled };
+            }
+            let size = if bound.relative { moves.totals.residual } else { moves.totals.worst };
+            if let Some(mix) = mixer.step(&moves, size) {
+                self.each(&flows, |_, packed| packed.mix(accumulators, mix));
+            }
+        }
     }
 }

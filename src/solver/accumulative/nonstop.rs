@@ -2,12 +2,18 @@
 //!
 //! A vertex's out-degree is counted in the same walk that spreads its rank, so every round is a step on
 //! one definite graph and the ranks keep summing to 1. With stored degrees they would not.
+//!
+//! Once the steps have converged, a round in which no update arrives first tries a local [`Correction`].
 
 use super::convergence::Convergence;
+use super::correction::Correction;
 use crate::Value;
 use crate::algorithm::{Accumulative, Inflow, PageRank, Sources};
 use crate::solver::{Analysis, Id, View};
 use crate::store::Side;
+
+/// The share of the allowed residual that steps may leave. The rest is for corrections.
+const STEP_SHARE: f64 = 0.8;
 
 pub(crate) struct Jacobi {
     algorithm: PageRank,
@@ -20,6 +26,10 @@ pub(crate) struct Jacobi {
     /// Of the rounds since the graph last changed.
     convergence: Option<Convergence>,
     failure: Option<String>,
+    /// There if the last round was exact.
+    correction: Option<Correction>,
+    /// The edges that the last step read.
+    edges_read: u64,
     /// The stream position at which the last round started.
     start: Option<u64>,
 }
@@ -35,6 +45,8 @@ impl Jacobi {
             residual: 0.0,
             convergence: None,
             failure: None,
+            correction: None,
+            edges_read: 0,
             start: None,
         }
     }
@@ -66,6 +78,23 @@ impl Jacobi {
         }
     }
 
+    /// Makes this round a correction of the last, if that is cheap and no update arrives meanwhile.
+    fn correct(&mut self, view: &View) -> Option<()> {
+        let mut correction = self.correction.take()?;
+        self.ranks.resize(view.bound(), 0.0);
+        let new = correction
+            .repair(view, &self.ranks, self.allowance())
+            .filter(|_| view.begun() == view.position())?;
+        let moved = new
+            .into_iter()
+            .map(|(slot, rank)| (rank - std::mem::replace(&mut self.ranks[slot as usize], rank)).abs());
+        self.residual = moved.sum::<f64>() / correction.total;
+        // The next step must scale the ranks again.
+        self.present.clear();
+        self.correction = Some(correction);
+        Some(())
+    }
+
     /// Spreads the ranks of one flow, and returns the rank of its sinks.
     fn spread(&mut self, view: &View, flow: usize) -> f64 {
         let (shape, present) = (view.shape(), &self.present);
@@ -73,6 +102,7 @@ impl Jacobi {
             |slot: u32| present.get(slot as usize / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1);
         view.read(Side::Out, flow, |shared_block| {
             let mut sinks = 0.0;
+            self.edges_read += shared_block.block.entries() as u64;
             for from in shape.slots(flow).filter(|&from| is_present(from)) {
                 let (targets, rank) = (shared_block.block.row(shape.offset(from)), self.ranks[from as usize]);
                 match targets.padded().filter(|&to| is_present(to)).count() {
@@ -98,7 +128,11 @@ impl Analysis for Jacobi {
 
     fn round(&mut self, view: &View) {
         let start_before = self.start.replace(view.position());
+        if self.correct(view).is_some() {
+            return;
+        }
         self.restart(view);
+        self.edges_read = 0;
         self.sums.clear();
         self.sums.resize(view.bound(), 0.0);
         let sinks: f64 = (1..view.flows()).map(|flow| self.spread(view, flow)).sum();
@@ -116,19 +150,29 @@ impl Analysis for Jacobi {
         }
         self.convergence.take_if(|_| start_before != Some(view.begun()));
         // A round is published, which costs about as much as ten passes over the vertices.
-        let (excess, work) =
-            (self.residual * self.algorithm.damping / self.allowance(), 10 * view.bound() as u64);
+        let (excess, work) = (
+            self.residual * self.algorithm.damping / (STEP_SHARE * self.allowance()),
+            10 * view.bound() as u64,
+        );
         let fresh = Convergence::new(self.algorithm.damping, self.allowance(), work);
         let outcome = self.convergence.get_or_insert(fresh).count_round(excess);
         self.failure = outcome.err().map(|reason| format!("rank cannot be computed: {reason}"));
+        if excess <= 1.0 && view.begun() == view.position() {
+            let (damping, work) = (self.algorithm.damping, self.edges_read + work);
+            let jump = (1.0 - damping + damping * sinks) / view.vertex_count() as f64;
+            self.correction =
+                jump.is_finite().then(|| Correction::new(damping, jump, self.residual * damping, work));
+        }
     }
 
     fn read(&self, _: &View, vertex: Id, row: &mut Vec<Value>) {
-        row.push(Value::Real(self.ranks[vertex.index()]));
+        row.push(Value::Real(
+            self.ranks[vertex.index()] / self.correction.as_ref().map_or(1.0, |correction| correction.total),
+        ));
     }
 
     fn has_converged(&self) -> bool {
-        self.residual * self.algorithm.damping <= self.allowance()
+        self.correction.is_some() || self.residual * self.algorithm.damping <= STEP_SHARE * self.allowance()
     }
 
     fn failure(&self) -> Option<String> {

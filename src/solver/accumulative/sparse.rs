@@ -26,7 +26,7 @@ const HEADROOM: f64 = 0.95;
 pub(super) enum Pushed {
     /// The bound holds.
     Enough,
-    /// The sums are up to date, but the rest is for whole rounds.
+    /// The flows that the batch can reach are left to sweeps.
     Partly,
     /// Only the values can be relied on.
     Stale,
@@ -66,11 +66,10 @@ impl<A: Accumulative> Converged<A> {
     ) -> Pushed {
         let (whole, insists) = (round_cost(cx), cx.tuning.never_restart);
         let is_large = delta.tally.changed() * 4 * VERTEX_COST * PUSH_COST > whole;
-        if (is_large && !insists)
-            || budget.afford(0).is_err()
-            || self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS
-        {
+        if self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS {
             return Pushed::Stale;
+        } else if (is_large && !insists) || budget.afford(0).is_err() {
+            return Pushed::Partly;
         }
         let algorithm = self.algorithm.clone();
         let accumulators = Accumulators::new(&*algorithm, cx.store, data, self.bound.relative);
@@ -149,7 +148,7 @@ impl<A: Accumulative> Converged<A> {
                 return Pushed::Partly;
             }
             self.pushed += status.due;
-            match cx.ranks.is_cluster() || cx.is_worth_threads(work) {
+            match cx.is_shared(work) {
                 true => budget.spend_shared(work + 4 * cx.barrier_cost()),
                 false => budget.spend(work + WAVE_COST),
             }

@@ -6,7 +6,7 @@
 
 use crate::algorithm::{Palette, Priority, scramble};
 use crate::solver::boundary::share;
-use crate::solver::context::sweep;
+use crate::solver::context::each_flow;
 use crate::solver::{Budget, Context, VertexData};
 use crate::store::{NIL, Shape, Side, Slot, Store, Table};
 use rayon::prelude::*;
@@ -91,7 +91,8 @@ pub(super) fn colour(cx: Context, data: &mut VertexData, budget: &mut Budget) {
     };
     let flows: Vec<usize> = store.local_flows().collect();
     let mut ready =
-        sweep(cx, &flows, |flow| store.vertices_of(flow).filter(count_waits).collect::<Vec<_>>()).concat();
+        each_flow(cx, &flows, |flow| store.vertices_of(flow).filter(count_waits).collect::<Vec<_>>())
+            .concat();
 
     let release = |vertex: Slot| waiting[vertex as usize].fetch_sub(1, Relaxed) == 1;
     // Returns the neighbours that have become ready, and those on other ranks that may have.

@@ -1,6 +1,6 @@
 //! Degrees in batch mode, which are the lengths of the rows.
 
-use crate::solver::context::sweep;
+use crate::solver::context::each_flow;
 use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, VertexData};
 use crate::store::{Delta, Side, Slot, Store, Table};
 
@@ -21,7 +21,7 @@ impl Solver for RowLengths {
     fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
         let (store, degrees) = (cx.store, &data.tables[0]);
         let flows: Vec<usize> = store.local_flows().collect();
-        sweep(cx, &flows, |flow| store.shape.slots(flow).for_each(|slot| measure(store, degrees, slot)));
+        each_flow(cx, &flows, |flow| store.shape.slots(flow).for_each(|slot| measure(store, degrees, slot)));
         budget.spend_shared(store.slots() as u64 * 2);
         outcome.swept(store);
     }

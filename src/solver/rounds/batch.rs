@@ -4,11 +4,11 @@
 //! edges changed or something that it reads did, and switches to whole rounds once that is cheaper.
 
 use super::history::History;
+use super::in_edges::InEdges;
 use super::kernels::{Kernel, RoundInput};
 use crate::solver::accumulative::gather::load;
-use crate::solver::accumulative::in_edges::InEdges;
 use crate::solver::boundary::{Boundary, share};
-use crate::solver::context::sweep;
+use crate::solver::context::each_flow;
 use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, VertexData};
 use crate::store::{Delta, Effect, Side, Slot, Store, Table};
 use parking_lot::Mutex;
@@ -166,7 +166,7 @@ impl<K: Kernel> Rounds<K> {
                 self.open_round(round, store.slots());
             }
             let (input, table) = self.input(store, data, round, &pool);
-            let pools = sweep(cx, &flows, |flow| self.run_flow(&input, flow, round == first, table));
+            let pools = each_flow(cx, &flows, |flow| self.run_flow(&input, flow, round == first, table));
             if round < self.count {
                 boundary.share_all(cx, table, K::BOTH_WAYS);
                 self.close_round(round);

@@ -1,8 +1,8 @@
 //! What one vertex does in one synchronous round.
 
+use super::in_edges::InEdges;
 use crate::algorithm::{Accumulative, Communities, Inflow, Sources};
 use crate::solver::accumulative::gather::{gather, in_weight, load, save};
-use crate::solver::accumulative::in_edges::InEdges;
 use crate::store::{Side, Slot, Store, Table};
 use std::sync::Arc;
 

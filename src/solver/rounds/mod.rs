@@ -3,6 +3,7 @@
 
 mod batch;
 mod history;
+mod in_edges;
 mod kernels;
 
 pub(super) use batch::Rounds;

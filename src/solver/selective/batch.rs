@@ -38,7 +38,7 @@ impl<A: Selective> Repair<A> {
         if self.searches.is_empty() {
             self.searches = (0..cx.thread_pool.threads()).map(|thread| Search::new(thread, cx)).collect();
         }
-        let solo = !cx.ranks.is_cluster();
+        let solo = cx.owns_all_flows();
         let job =
             Job { algorithm: &*self.algorithm, cx, paths: Paths::of(data), sources: &data.sources, solo };
         Schedule::new(job, &mut self.searches, budget)
@@ -47,7 +47,7 @@ impl<A: Selective> Repair<A> {
 
 impl<A: Selective> Solver for Repair<A> {
     fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        if cx.ranks.is_cluster() {
+        if !cx.owns_all_flows() {
             data.tables.iter_mut().for_each(|table| table.reset_all());
         }
         let mut schedule = self.schedule(cx, data, budget);

@@ -18,6 +18,8 @@ pub(crate) struct Link {
 impl Link {
     pub const ROOT: Link = Link { parent: NIL, level: 0 };
     pub const ORPHAN: Slot = Slot::MAX;
+    /// How far a new level is above the parent's. The gaps let a path be reattached between them.
+    pub const LEVEL_STEP: u32 = 16;
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +68,10 @@ impl<'a> Paths<'a> {
     /// The link of a vertex that accepts `offer` from `parent`, whose key has been read as `key`.
     #[inline]
     pub fn link_below(self, parent: Slot, key: u64, offer: u64) -> Link {
-        Link { parent, level: if offer == key { self.link(parent).level.saturating_add(1) } else { 0 } }
+        Link {
+            parent,
+            level: if offer == key { self.link(parent).level.saturating_add(Link::LEVEL_STEP) } else { 0 },
+        }
     }
 
     /// Cuts the key edge of `vertex` if it comes from `parent`, and says whether it did.

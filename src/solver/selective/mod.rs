@@ -5,6 +5,7 @@
 //! Dependency-Flow".
 
 mod batch;
+mod components;
 mod event;
 mod forest;
 mod job;
@@ -12,6 +13,7 @@ mod links;
 mod nonstop;
 mod push;
 mod reach;
+mod reattach;
 mod roots;
 mod schedule;
 mod search;

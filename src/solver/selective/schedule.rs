@@ -3,7 +3,7 @@
 use super::job::{Directions, Job, VERTEX_COST};
 use super::roots::Roots;
 use super::search::{Round, Search};
-use super::spanning;
+use super::{components, spanning};
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::solver::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
@@ -117,6 +117,20 @@ impl<'a, A: Selective> Schedule<'a, A> {
         }
         self.job.solo &= !self.job.cx.is_worth_threads(delta.tally.changed() * 6);
         self.each_worker(|search, job| search.seed(job, delta));
+        self.reattach();
+    }
+
+    /// In a component, nearly every cut key edge has a replacement nearby, which one thread finds.
+    fn reattach(&mut self) {
+        if A::SPANS_COMPONENTS
+            && self.job.cx.owns_all_flows()
+            && self.searches.iter_mut().any(|search| search.suspects.peek() != NOTHING)
+        {
+            let seeding = self.searches.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
+            self.budget.spend(seeding.busiest);
+            self.redistribute(true);
+            self.searches[0].reattach_suspects(&self.job, self.budget);
+        }
     }
 
     /// Queues what event mode has left.
@@ -127,6 +141,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
         for &vertex in &unfinished.deferred {
             self.searches[self.owner(vertex)].pushes.push(self.job.paths.key(vertex), vertex);
         }
+        self.reattach();
     }
 
     /// Sets the threads to computing everything from key `from` on as if from scratch.
@@ -134,8 +149,11 @@ impl<'a, A: Selective> Schedule<'a, A> {
         self.budget.restart();
         (self.has_restarted, self.work, self.solo_until) = (true, 0, 0);
         self.searches.iter_mut().for_each(|search| search.drop_work(self.job.paths));
-        self.job.solo =
-            !self.job.cx.ranks.is_cluster() && !self.job.cx.is_worth_threads(self.whole_graph_cost());
+        if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() {
+            self.job.solo = true;
+            return components::solve(&self.job, self.budget);
+        }
+        self.job.solo = !self.job.cx.is_shared(self.whole_graph_cost());
         self.each_worker(|search, job| search.forget(job, from));
         let mut roots = std::mem::take(&mut self.searches[0].roots);
         self.searches.iter_mut().for_each(|search| roots.extend(std::mem::take(&mut search.roots)));
@@ -151,15 +169,13 @@ impl<'a, A: Selective> Schedule<'a, A> {
         while !is_done {
             is_done = match self.job.solo {
                 true => self.run_solo(),
-                // A transport may only be used from the thread that made it.
-                false if cx.ranks.is_cluster() => self.run_rounds(),
-                false => cx.thread_pool.keep_awake(|| self.run_rounds()),
+                false => cx.keep_awake(u64::MAX, || self.run_rounds()),
             };
         }
     }
 
     fn quota(&self) -> u64 {
-        (if self.job.cx.ranks.is_cluster() { CLUSTER_QUOTA } else { QUOTA }) << self.job.cx.store.shape.shift
+        (if self.job.cx.owns_all_flows() { QUOTA } else { CLUSTER_QUOTA }) << self.job.cx.store.shape.shift
     }
 
     /// Queues the roots up to `limit`, or if `only_least` those of the least key, which it returns.
@@ -209,7 +225,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
     /// Rounds on all threads and ranks. Says whether they have finished, or have left the rest to one thread.
     fn run_rounds(&mut self) -> bool {
         let (cx, barrier) = (self.job.cx, self.job.cx.barrier_cost());
-        let fused = cx.tuning.fused && !cx.ranks.is_cluster();
+        let fused = cx.tuning.fused && cx.owns_all_flows();
         let (mut window, mut previous, mut gain) = (0u64, None::<u64>, 0i64);
         loop {
             let mut local =
@@ -233,7 +249,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
             let is_wasteful = self.has_restarted && self.work > MOST_PASSES * self.whole_graph_cost();
             gain += (progress.work - progress.busiest) as i64 - barrier as i64;
             gain = gain.min(BARRIERS_LOST * barrier as i64);
-            if cx.ranks.is_cluster() {
+            if !cx.owns_all_flows() {
                 if is_wasteful && A::SPANS_COMPONENTS {
                     self.searches.iter_mut().for_each(|search| search.drop_work(self.job.paths));
                     spanning::solve(&self.job);
@@ -263,7 +279,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
                 recompute_to: frontier.saturating_add(window),
                 quota: self.quota(),
             };
-            if cx.ranks.is_cluster() {
+            if !cx.owns_all_flows() {
                 // An exchange for each root would cost more than spreading some keys that are later
                 // overwritten.
                 self.release_roots(round.recompute_to, false);
@@ -273,10 +289,10 @@ impl<'a, A: Selective> Schedule<'a, A> {
     }
 
     fn has_fallen_behind(&self, progress: Progress) -> bool {
-        // A rank sees only its own keys. Without suspects, the least key that is left is final too.
-        self.budget.is_exceeded(|| match self.job.cx.ranks.is_cluster() {
-            true => 0.0,
-            false => self.share_below(progress.horizon.min(progress.next.saturating_add(1))),
+        // A rank sees only its own keys, and components start again from nothing. Without suspects, the least key that is left is final too.
+        self.budget.is_exceeded(|| match self.job.cx.owns_all_flows() && !A::SPANS_COMPONENTS {
+            true => self.share_below(progress.horizon.min(progress.next.saturating_add(1))),
+            false => 0.0,
         })
     }
 

@@ -16,7 +16,7 @@ impl Search {
         let thread = self.thread;
         let is_mine = |owner| job.solo || owner == thread;
         delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
-        if job.cx.ranks.is_cluster() {
+        if !job.cx.owns_all_flows() {
             delta.for_each_run(A::downstream(job), is_mine, |changes| self.send_remote(job, changes));
         }
     }

@@ -58,7 +58,7 @@ pub(super) fn solve<A: Selective>(job: &Job<A>) {
             if store.is_local(vertex) {
                 job.paths.set(vertex, key, link);
             }
-            let below = Link { parent: vertex, level: link.level + 1 };
+            let below = Link { parent: vertex, level: link.level.saturating_add(Link::LEVEL_STEP) };
             let row = &arcs[starts[vertex as usize]..starts[vertex as usize + 1]];
             queue.extend(row.iter().map(|arc| (arc[1], below)));
         }

@@ -53,6 +53,13 @@ impl Block {
         }
     }
 
+    /// Gives back the room that rows were given for edges which turned out to be repeats.
+    pub fn trim(&mut self) {
+        for offset in 0..self.rows.len() {
+            self.narrow(offset);
+        }
+    }
+
     /// Moves a row to the end of the arrays.
     #[inline(never)]
     fn relocate(&mut self, offset: usize, size: Size) {

@@ -3,7 +3,7 @@
 //! A whole round is bound by memory, and on a sparse graph by mispredicting where each short row ends.
 //! So the rows are copied without their gaps and in order of length, once for all the rounds of a batch.
 
-use super::gather::load;
+use crate::solver::accumulative::gather::load;
 use crate::store::{Edges, NIL, Side, Slot, Store, prefetch};
 use std::sync::atomic::AtomicU64;
 

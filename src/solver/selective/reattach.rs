@@ -1,0 +1,127 @@
+//! Finding a replacement for a cut key edge in a component, so that no vertex loses its value.
+//!
+//! The subtree below the cut is searched, nearest first, for an edge that leaves it. The path to that edge is
+//! reversed and hung from its far end. Levels must still grow along key edges, and lowering a vertex's level
+//! never breaks that for its children. So the path, and as many ancestors of the far end as it takes, move
+//! down into the gaps between levels. The cost follows the way round the cut, and not the subtree's size.
+
+use super::job::{Directions, Job, VERTEX_COST};
+use super::search::Search;
+use crate::algorithm::Selective;
+use crate::solver::{Budget, Link};
+use crate::store::{NIL, Slot};
+use hashbrown::HashSet;
+
+/// The most work for one cut. Beyond it, refining takes the subtree's values away.
+const MOST_WORK: u64 = 1 << 15;
+/// What a step towards the root costs.
+const CLIMB_COST: u64 = 2;
+/// How many suspects ahead the rows are prefetched.
+const AHEAD: usize = 8;
+
+impl Search {
+    /// Reattaches what suspects it can. This thread must have all flows.
+    pub fn reattach_suspects<A: Selective>(&mut self, job: &Job<A>, budget: &Budget) {
+        let (store, mut suspects) = (job.cx.store, Vec::new());
+        std::mem::take(&mut self.suspects).drain(|_, vertex| suspects.push(vertex));
+        let (mut seen, mut chain) = (HashSet::new(), Vec::new());
+        for (at, &vertex) in suspects.iter().enumerate() {
+            let [near, far] =
+                [AHEAD, 2 * AHEAD].map(|ahead| suspects.get(at + ahead).copied().unwrap_or(NIL));
+            for &side in A::downstream(job) {
+                store.block(side, far).prefetch_header(store.shape.offset(far));
+                store.block(side, near).prefetch_row(store.shape.offset(near));
+            }
+            if job.paths.link(vertex).parent != Link::ORPHAN {
+                continue;
+            }
+            self.flows.visit(store.shape, vertex);
+            // Not the key that it was queued with: one batch may cut it, improve it and cut it again.
+            let key = job.paths.key(vertex);
+            let is_reattached = budget.afford(self.work).is_ok()
+                && (self.take_earlier_neighbour(job, vertex, key)
+                    || self.search_subtree(job, vertex, key, &mut seen, &mut chain));
+            if !is_reattached {
+                self.suspects.push(key, vertex);
+            }
+        }
+    }
+
+    fn take_earlier_neighbour<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, key: u64) -> bool {
+        let (paths, level) = (job.paths, job.paths.link(vertex).level);
+        self.work += VERTEX_COST;
+        let neighbours =
+            A::downstream(job).iter().flat_map(|&side| job.cx.store.row(side, vertex).neighbours());
+        let parent = (neighbours.inspect(|_| self.work += 1))
+            .find(|&other| paths.link(other).level < level && paths.key(other) == key);
+        parent.map(|parent| paths.set_link(vertex, Link { parent, level })).is_some()
+    }
+
+    fn search_subtree<A: Selective>(
+        &mut self,
+        job: &Job<A>,
+        top: Slot,
+        key: u64,
+        seen: &mut HashSet<Slot>,
+        chain: &mut Vec<Slot>,
+    ) -> bool {
+        let (paths, limit, level) = (job.paths, self.work + MOST_WORK, job.paths.link(top).level);
+        let (mut queue, mut next) = (vec![(top, 1)], 0);
+        seen.clear();
+        seen.insert(top);
+        while let Some(&(vertex, depth)) = queue.get(next) {
+            self.work += VERTEX_COST;
+            for other in
+                A::downstream(job).iter().flat_map(|&side| job.cx.store.row(side, vertex).neighbours())
+            {
+                self.work += CLIMB_COST;
+                if self.work > limit {
+                    return false;
+                } else if paths.link(other).parent == vertex {
+                    queue.extend(
+                        (paths.key(other) == key && seen.insert(other)).then_some((other, depth + 1)),
+                    );
+                    continue;
+                }
+                // Up from the far end, to a vertex whose level leaves room for all below it. From within the
+                // subtree that ends at the cut.
+                let mut above = other;
+                chain.clear();
+                while ![NIL, Link::ORPHAN].contains(&above)
+                    && paths.key(above) == key
+                    && !seen.contains(&above)
+                    && self.work <= limit
+                {
+                    if u64::from(paths.link(above).level) + 2 * (depth + chain.len() as u64)
+                        <= u64::from(level)
+                    {
+                        hang(job, top, vertex, chain, above);
+                        return true;
+                    }
+                    chain.push(above);
+                    above = paths.link(above).parent;
+                    self.work += CLIMB_COST;
+                }
+            }
+            next += 1;
+        }
+        false
+    }
+}
+
+/// Makes one path of key edges from `anchor` down through `chain`, which is listed upwards, to `vertex` and on
+/// to `top`. Their levels are spread evenly, but none is raised.
+fn hang<A>(job: &Job<A>, top: Slot, vertex: Slot, chain: &mut Vec<Slot>, anchor: Slot) {
+    let paths = job.paths;
+    chain.reverse();
+    chain.extend(std::iter::successors(Some(vertex), |&below| {
+        (below != top).then(|| paths.link(below).parent)
+    }));
+    let [low, high] = [anchor, top].map(|end| u64::from(paths.link(end).level));
+    let mut parent = anchor;
+    for (step, &vertex) in (1..).zip(&*chain) {
+        let level = (low + (high - low) * step / chain.len() as u64) as u32;
+        paths.set_link(vertex, Link { parent, level: level.min(paths.link(vertex).level) });
+        parent = vertex;
+    }
+}

@@ -1,0 +1,133 @@
+//! The edges in the window, in order of arrival, which is nearly that of their times.
+//!
+//! An edge that is deleted or renewed leaves a void entry behind. When those are most of all, the window
+//! fills a new queue.
+
+use crate::store::Slot;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+/// An entry's place in the order of arrival.
+pub(super) type EdgeId = u32;
+
+/// The time of an edge added before any time was seen.
+pub(super) const FOR_EVER: i64 = i64::MAX;
+const VOID: i64 = i64::MIN;
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub ends: [Slot; 2],
+    pub time: i64,
+}
+
+#[derive(Default)]
+pub(super) struct EdgeQueue {
+    entries: VecDeque<Edge>,
+    /// Empty while all are 1.
+    weights: VecDeque<f64>,
+    /// For each end, the entry before this one that has the same vertex. Empty if none are given.
+    chains: VecDeque<[EdgeId; 2]>,
+    first: EdgeId,
+    /// No entry before this one will expire, unless it is late.
+    next_due: EdgeId,
+    newest: Option<i64>,
+    /// The entries that came after one with a later time.
+    late: BinaryHeap<Reverse<(i64, EdgeId)>>,
+    live: usize,
+}
+
+/// A queue goes round all its memory, so it grows by less than usual.
+fn push_back<T>(queue: &mut VecDeque<T>, item: T) {
+    if queue.len() == queue.capacity() {
+        queue.reserve_exact(queue.len() / 4 + 16);
+    }
+    queue.push_back(item);
+}
+
+impl EdgeQueue {
+    pub fn len(&self) -> usize {
+        self.live
+    }
+
+    /// The entries that it holds, void ones included.
+    pub fn size(&self) -> usize {
+        self.entries.len() + self.late.len()
+    }
+
+    pub fn next_id(&self) -> EdgeId {
+        self.first + self.entries.len() as EdgeId
+    }
+
+    #[inline]
+    fn place(&self, id: EdgeId) -> usize {
+        id.wrapping_sub(self.first) as usize
+    }
+
+    /// None if the entry is void or gone.
+    #[inline]
+    pub fn get(&self, id: EdgeId) -> Option<Edge> {
+        self.entries.get(self.place(id)).copied().filter(|edge| edge.time != VOID)
+    }
+
+    #[inline]
+    pub fn weight(&self, id: EdgeId) -> f64 {
+        self.weights.get(self.place(id)).copied().unwrap_or(1.0)
+    }
+
+    #[inline]
+    pub fn set_weight(&mut self, id: EdgeId, weight: f64) {
+        if weight != 1.0 || !self.weights.is_empty() {
+            (self.weights.len()..self.entries.len()).for_each(|_| push_back(&mut self.weights, 1.0));
+            self.weights[(id - self.first) as usize] = weight;
+        }
+    }
+
+    /// The entry before this one that has `vertex`, void or not.
+    pub fn previous(&self, id: EdgeId, vertex: Slot) -> Option<EdgeId> {
+        Some(self.chains.get(self.place(id))?[usize::from(self.entries[self.place(id)].ends[0] != vertex)])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Edge, f64)> {
+        (self.first..self.next_id()).filter_map(|id| Some((self.get(id)?, self.weight(id))))
+    }
+
+    #[inline]
+    pub fn push(&mut self, edge: Edge, weight: f64, previous: Option<[EdgeId; 2]>) {
+        let id = self.next_id();
+        push_back(&mut self.entries, edge);
+        self.set_weight(id, weight);
+        previous.into_iter().for_each(|previous| push_back(&mut self.chains, previous));
+        self.live += 1;
+        if Some(edge.time) < self.newest {
+            self.late.push(Reverse((edge.time, id)));
+        } else if edge.time != FOR_EVER {
+            self.newest = Some(edge.time);
+        }
+    }
+
+    #[inline]
+    pub fn remove(&mut self, id: EdgeId) {
+        self.entries[(id - self.first) as usize].time = VOID;
+        self.live -= 1;
+        while self.entries.front().is_some_and(|edge| edge.time == VOID) {
+            (_, _, _) = (self.entries.pop_front(), self.weights.pop_front(), self.chains.pop_front());
+            self.first += 1;
+        }
+    }
+
+    /// An edge whose time is `horizon` or earlier. The caller removes it.
+    #[inline]
+    pub fn next_expired(&mut self, horizon: i64) -> Option<EdgeId> {
+        while let Some(&Reverse((_, id))) = self.late.peek().filter(|late| late.0.0 <= horizon) {
+            self.late.pop();
+            if self.get(id).is_some() {
+                return Some(id);
+            }
+        }
+        self.next_due = self.next_due.max(self.first);
+        while [VOID, FOR_EVER].contains(&self.entries.get(self.place(self.next_due))?.time) {
+            self.next_due += 1;
+        }
+        self.get(self.next_due).filter(|edge| edge.time <= horizon).map(|_| self.next_due)
+    }
+}
