@@ -15,31 +15,25 @@ pub(crate) struct Unfinished {
     pub deferred: Vec<Slot>,
 }
 
+/// The arguments of one call to a solver.
+pub(crate) struct Call<'a> {
+    pub cx: Context<'a>,
+    pub data: &'a mut VertexData,
+    pub budget: &'a mut Budget,
+    pub outcome: &'a mut Outcome,
+}
+
 /// An algorithm's batch mode. In a cluster, every rank makes each call at the same point.
 pub(crate) trait Solver: Send + Sync {
     /// Computes from scratch, whatever the tables hold.
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome);
+    fn start(&mut self, call: &mut Call);
 
     /// Brings the data up to date with a batch that the store has applied. Over budget, it either
     /// gives up or recomputes by itself from what it has finished.
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget>;
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget>;
 
     /// The same, for what event mode has left.
-    fn finish(
-        &mut self,
-        _: Context,
-        _: &mut VertexData,
-        _: &Unfinished,
-        _: &mut Budget,
-        _: &mut Outcome,
-    ) -> Result<(), OverBudget> {
+    fn finish(&mut self, _: &mut Call, _: &Unfinished) -> Result<(), OverBudget> {
         Ok(())
     }
 
@@ -47,8 +41,8 @@ pub(crate) trait Solver: Send + Sync {
     fn moved(&mut self, _: Context, _: &mut VertexData) {}
 
     /// Rebuilds everything else from the tables that hold the result.
-    fn resume(&mut self, cx: Context, data: &mut VertexData, _: &mut Budget, _: &mut Outcome) {
-        self.moved(cx, data);
+    fn resume(&mut self, call: &mut Call) {
+        self.moved(call.cx, call.data);
     }
 
     /// Whether it reads [`Context::schedule`], which the Manager works out only then.
@@ -88,11 +82,9 @@ impl Instance {
     pub fn solve(&mut self, cx: Context, data: &mut VertexData, delta: &Delta, outcome: &mut Outcome) {
         let changes = delta.tally.changed() + delta.born.len() as u64;
         if self.fresh || cx.tuning.always_restart {
-            self.run(cx, data, changes, outcome, |_, _, _, _| Err(OverBudget));
+            self.run(cx, data, changes, outcome, |_, _| Err(OverBudget));
         } else if changes > 0 || !delta.died.is_empty() {
-            self.run(cx, data, changes, outcome, |solver, data, budget, outcome| {
-                solver.update(cx, data, delta, budget, outcome)
-            });
+            self.run(cx, data, changes, outcome, |solver, call| solver.update(call, delta));
         }
     }
 
@@ -101,16 +93,14 @@ impl Instance {
         let unfinished = std::mem::take(&mut self.unfinished);
         let changes = cx.ranks.sum((unfinished.orphans.len() + unfinished.deferred.len()) as u64);
         if changes > 0 {
-            self.run(cx, data, changes, outcome, |solver, data, budget, outcome| {
-                solver.finish(cx, data, &unfinished, budget, outcome)
-            });
+            self.run(cx, data, changes, outcome, |solver, call| solver.finish(call, &unfinished));
         }
     }
 
     /// Carries on from results that were put into the tables.
     pub fn resume(&mut self, cx: Context, data: &mut VertexData, outcome: &mut Outcome) {
-        self.run(cx, data, 0, outcome, |solver, data, budget, outcome| {
-            solver.resume(cx, data, budget, outcome);
+        self.run(cx, data, 0, outcome, |solver, call| {
+            solver.resume(call);
             Ok(())
         });
     }
@@ -123,13 +113,14 @@ impl Instance {
         data: &mut VertexData,
         changes: u64,
         outcome: &mut Outcome,
-        repair: impl FnOnce(&mut dyn Solver, &mut VertexData, &mut Budget, &mut Outcome) -> Result<(), OverBudget>,
+        repair: impl FnOnce(&mut dyn Solver, &mut Call) -> Result<(), OverBudget>,
     ) {
         let earlier_failure = outcome.failure.take();
         outcome.work += self.budget.run(cx.scale(), changes, |budget| {
-            if repair(&mut *self.solver, data, budget, outcome).is_err() {
-                budget.restart();
-                self.solver.start(cx, data, budget, outcome);
+            let call = &mut Call { cx, data, budget, outcome };
+            if repair(&mut *self.solver, call).is_err() {
+                call.budget.restart();
+                self.solver.start(call);
                 outcome.restarted = true;
             }
         });

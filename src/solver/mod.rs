@@ -38,7 +38,7 @@ pub(crate) use event::{Event, Kind, Note, Version};
 pub(crate) use flow_count::FlowCount;
 pub(crate) use flow_schedule::FlowSchedule;
 pub(crate) use handler::{Handler, Outbox, Undo, Visit};
-pub(crate) use instance::{Dependence, Instance, Solver, Unfinished};
+pub(crate) use instance::{Call, Dependence, Instance, Solver, Unfinished};
 pub(crate) use logged::{Batches, Entry};
 pub use logged::{Id, Logged};
 pub(crate) use queue::{NOTHING, Queue};

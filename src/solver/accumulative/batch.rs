@@ -11,44 +11,31 @@ use super::bound::round_cost;
 use super::converged::Converged;
 use super::sparse::Pushed;
 use crate::algorithm::Accumulative;
-use crate::solver::{Budget, Context, FlowSchedule, Outcome, OverBudget, Solver, VertexData};
+use crate::solver::{Call, Context, FlowSchedule, OverBudget, Solver, VertexData};
 use crate::store::Delta;
 
 /// What the budget of a resumed run takes a computation from scratch to cost, until it has seen one.
 const USUAL_SWEEPS: u64 = 10;
 
 impl<A: Accumulative> Solver for Converged<A> {
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        self.prepare(cx);
+    fn start(&mut self, call: &mut Call) {
+        self.prepare(call.cx);
         self.packed.iter_mut().for_each(|packed| packed.get_mut().is_current = false);
-        self.start_values(cx, data);
-        self.solve(cx, data, &FlowSchedule::together(cx.store), budget, outcome);
-        self.publish_total(cx, data);
+        self.start_values(call.cx, call.data);
+        self.solve(call, &FlowSchedule::together(call.cx.store));
+        self.publish_total(call.cx, call.data);
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        self.prepare(cx);
-        self.invalidate_packed(cx, delta);
-        let pushed = self.push_until_within_bound(cx, data, delta, budget, outcome);
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        self.prepare(call.cx);
+        self.invalidate_packed(call.cx, delta);
+        let pushed = self.push_until_within_bound(call, delta);
         if pushed != Pushed::Enough {
-            budget.recompute();
-            let together = FlowSchedule::together(cx.store);
-            self.solve(
-                cx,
-                data,
-                cx.schedule.filter(|_| pushed == Pushed::Partly).unwrap_or(&together),
-                budget,
-                outcome,
-            );
+            call.budget.recompute();
+            let together = FlowSchedule::together(call.cx.store);
+            self.solve(call, call.cx.schedule.filter(|_| pushed == Pushed::Partly).unwrap_or(&together));
         }
-        self.publish_total(cx, data);
+        self.publish_total(call.cx, call.data);
         Ok(())
     }
 
@@ -58,16 +45,16 @@ impl<A: Accumulative> Solver for Converged<A> {
         self.recount(cx, data);
     }
 
-    fn resume(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
+    fn resume(&mut self, call: &mut Call) {
         self.packed.clear();
-        self.prepare(cx);
-        budget.recompute();
-        budget.spend_shared(USUAL_SWEEPS * round_cost(cx));
-        self.measure(cx, data);
-        if self.bound.excess(self.everywhere(cx)) > 1.0 {
-            self.solve(cx, data, &FlowSchedule::together(cx.store), budget, outcome);
+        self.prepare(call.cx);
+        call.budget.recompute();
+        call.budget.spend_shared(USUAL_SWEEPS * round_cost(call.cx));
+        self.measure(call.cx, call.data);
+        if self.bound.excess(self.everywhere(call.cx)) > 1.0 {
+            self.solve(call, &FlowSchedule::together(call.cx.store));
         }
-        self.publish_total(cx, data);
+        self.publish_total(call.cx, call.data);
     }
 
     fn follows_schedule(&self) -> bool {

@@ -8,7 +8,7 @@ use super::mixing::{Mixer, Moves};
 use super::packed_flow::PackedFlow;
 use crate::algorithm::Accumulative;
 use crate::solver::context::each_flow;
-use crate::solver::{Budget, Context, FlowSchedule, Outcome, VertexData};
+use crate::solver::{Call, Context, FlowSchedule, VertexData};
 use rayon::prelude::*;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -62,14 +62,8 @@ impl<A: Accumulative> Converged<A> {
 
     /// Iterates from the present values until the bound is met, or gives the outcome the reason why it
     /// cannot be. The sums and residuals of the flows that `schedule` leaves out must be up to date.
-    pub(super) fn solve(
-        &mut self,
-        cx: Context,
-        data: &VertexData,
-        schedule: &FlowSchedule,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) {
+    pub(super) fn solve(&mut self, call: &mut Call, schedule: &FlowSchedule) {
+        let (cx, Call { data, budget, outcome, .. }) = (call.cx, call);
         let (may_mix, flows) = (self.algorithm.lanes() <= MOST_MIXED_LANES, cx.store.flows() as u64);
         let mut attempt = |this: &mut Self, schedule: &FlowSchedule, may_mix| {
             let settled = this.follow(cx, data, schedule, may_mix);

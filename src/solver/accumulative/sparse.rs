@@ -5,7 +5,7 @@ use super::bound::{Totals, VERTEX_COST, round_cost};
 use super::converged::Converged;
 use crate::algorithm::Accumulative;
 use crate::parallel::deliver;
-use crate::solver::{Budget, Context, Outcome, VertexData};
+use crate::solver::{Budget, Call, Context};
 use crate::store::{Delta, Effect, Side, Slot};
 use bytemuck::{Pod, Zeroable};
 use std::sync::atomic::Ordering::Relaxed;
@@ -56,14 +56,8 @@ impl Status {
 
 impl<A: Accumulative> Converged<A> {
     /// Takes in a batch and pushes until the bound holds, unless whole rounds would be cheaper.
-    pub(super) fn push_until_within_bound(
-        &mut self,
-        cx: Context,
-        data: &VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Pushed {
+    pub(super) fn push_until_within_bound(&mut self, call: &mut Call, delta: &Delta) -> Pushed {
+        let (cx, Call { data, budget, outcome, .. }) = (call.cx, call);
         let (whole, insists) = (round_cost(cx), cx.tuning.never_restart);
         let is_large = delta.tally.changed() * 4 * VERTEX_COST * PUSH_COST > whole;
         if self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS {

@@ -7,7 +7,7 @@
 use super::scratch::{self, Colours};
 use crate::algorithm::Palette;
 use crate::solver::boundary::Boundary;
-use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, Unfinished, VertexData};
+use crate::solver::{Budget, Call, Context, FlowCount, Outcome, OverBudget, Solver, Unfinished, VertexData};
 use crate::store::{Delta, Effect, Slot};
 use bytemuck::{Pod, Zeroable};
 use std::collections::BinaryHeap;
@@ -161,38 +161,24 @@ impl<'a> Repair<'a> {
 }
 
 impl Solver for Colouring {
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        scratch::colour(cx, data, budget);
-        outcome.swept(cx.store);
+    fn start(&mut self, call: &mut Call) {
+        scratch::colour(call.cx, call.data, call.budget);
+        call.outcome.swept(call.cx.store);
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        budget
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        call.budget
             .afford((delta.tally.changed() * 2 * UPDATE_COST + delta.born.len() as u64 * VERTEX_COST) * 2)?;
-        let mut repair = Repair::new(cx, data);
+        let mut repair = Repair::new(call.cx, call.data);
         repair.seed(delta);
-        repair.run(&mut self.flows, budget, outcome)
+        repair.run(&mut self.flows, call.budget, call.outcome)
     }
 
-    fn finish(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        unfinished: &Unfinished,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        budget.afford(cx.ranks.sum(unfinished.deferred.len() as u64) * VERTEX_COST * 2)?;
-        let mut repair = Repair::new(cx, data);
+    fn finish(&mut self, call: &mut Call, unfinished: &Unfinished) -> Result<(), OverBudget> {
+        call.budget.afford(call.cx.ranks.sum(unfinished.deferred.len() as u64) * VERTEX_COST * 2)?;
+        let mut repair = Repair::new(call.cx, call.data);
         unfinished.deferred.iter().for_each(|&vertex| repair.enqueue(vertex, true));
-        repair.run(&mut self.flows, budget, outcome)
+        repair.run(&mut self.flows, call.budget, call.outcome)
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {

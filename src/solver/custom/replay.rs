@@ -3,7 +3,7 @@
 //! Its values may depend on the events that it has seen, so it is never started again to save work.
 
 use crate::solver::{
-    Budget, Context, Event, FlowCount, Handler, Kind, Outbox, Outcome, OverBudget, Solver, VertexData, Visit,
+    Call, Context, Event, FlowCount, Handler, Kind, Outbox, OverBudget, Solver, VertexData, Visit,
 };
 use crate::store::{Delta, EdgeChange, Effect, Side, Slot, Table, VACANT};
 use hashbrown::HashMap;
@@ -47,9 +47,9 @@ impl Replay {
 
 impl Solver for Replay {
     /// Replays the graph as if each vertex, and then each edge, had just been added.
-    fn start(&mut self, cx: Context, data: &mut VertexData, _: &mut Budget, outcome: &mut Outcome) {
+    fn start(&mut self, Call { cx, data, outcome, .. }: &mut Call) {
         data.tables.iter_mut().for_each(Table::reset_all);
-        let (store, visit) = (cx.store, visit(cx, data));
+        let (store, visit) = (cx.store, visit(*cx, data));
         store.local_vertices().for_each(|at| self.handler.init(visit, at, &mut self.outbox));
         for &side in store.shape.downstream(true) {
             for at in store.local_vertices() {
@@ -61,20 +61,13 @@ impl Solver for Replay {
                 self.outbox.changed.clear();
             }
         }
-        self.drain(cx, data);
+        self.drain(*cx, data);
         self.outbox = Outbox::default();
         outcome.swept(store);
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        _: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        let visit = visit(cx, data);
+    fn update(&mut self, Call { cx, data, outcome, .. }: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        let visit = visit(*cx, data);
         // A removed vertex must still know which one it is while it is told of its edges' deletion.
         let revived = &delta.died;
         revived.iter().zip(&delta.died_orders).for_each(|(&slot, &order)| cx.store.order.set(slot, order));
@@ -92,7 +85,7 @@ impl Solver for Replay {
             }
             self.handler.change(visit, change, &mut self.outbox);
         }
-        self.drain(cx, data);
+        self.drain(*cx, data);
         revived.iter().for_each(|&slot| cx.store.order.set(slot, VACANT));
         self.outbox.changed.iter().for_each(|&vertex| self.flows.visit(cx.store.shape, vertex));
         outcome.flows_run += self.flows.take();

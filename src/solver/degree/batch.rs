@@ -1,7 +1,7 @@
 //! Degrees in batch mode, which are the lengths of the rows.
 
 use crate::solver::context::each_flow;
-use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, VertexData};
+use crate::solver::{Call, FlowCount, OverBudget, Solver};
 use crate::store::{Delta, Side, Slot, Store, Table};
 
 /// What looking up a vertex costs, where one in a pass over all costs 2.
@@ -18,31 +18,26 @@ fn measure(store: &Store, degrees: &Table, vertex: Slot) {
 }
 
 impl Solver for RowLengths {
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        let (store, degrees) = (cx.store, &data.tables[0]);
+    fn start(&mut self, call: &mut Call) {
+        let (store, degrees) = (call.cx.store, &call.data.tables[0]);
         let flows: Vec<usize> = store.local_flows().collect();
-        each_flow(cx, &flows, |flow| store.shape.slots(flow).for_each(|slot| measure(store, degrees, slot)));
-        budget.spend_shared(store.slots() as u64 * 2);
-        outcome.swept(store);
+        each_flow(call.cx, &flows, |flow| {
+            store.shape.slots(flow).for_each(|slot| measure(store, degrees, slot))
+        });
+        call.budget.spend_shared(store.slots() as u64 * 2);
+        call.outcome.swept(store);
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
         let work = delta.tally.changed() * 2 * LOOKUP_COST;
-        budget.afford(work)?;
-        budget.spend(work);
+        call.budget.afford(work)?;
+        call.budget.spend(work);
         for change in delta.changes().filter(|change| change.effect.gains() != change.effect.loses()) {
-            measure(cx.store, &data.tables[0], change.at);
-            self.flows.visit(cx.store.shape, change.at);
-            outcome.changed.extend(cx.tracking.then_some(change.at));
+            measure(call.cx.store, &call.data.tables[0], change.at);
+            self.flows.visit(call.cx.store.shape, change.at);
+            call.outcome.changed.extend(call.cx.tracking.then_some(change.at));
         }
-        outcome.flows_run += self.flows.take();
+        call.outcome.flows_run += self.flows.take();
         Ok(())
     }
 }

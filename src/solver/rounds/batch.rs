@@ -9,7 +9,7 @@ use super::kernels::{Kernel, RoundInput};
 use crate::solver::accumulative::gather::load;
 use crate::solver::boundary::{Boundary, share};
 use crate::solver::context::each_flow;
-use crate::solver::{Budget, Context, FlowCount, Outcome, OverBudget, Solver, VertexData};
+use crate::solver::{Call, Context, FlowCount, OverBudget, Solver, VertexData};
 use crate::store::{Delta, Effect, Side, Slot, Store, Table};
 use parking_lot::Mutex;
 use rayon::prelude::*;
@@ -143,14 +143,8 @@ impl<K: Kernel> Rounds<K> {
     }
 
     /// Runs whole rounds from `first` to the end.
-    fn run_dense(
-        &mut self,
-        cx: Context,
-        data: &VertexData,
-        first: usize,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) {
+    fn run_dense(&mut self, call: &mut Call, first: usize) {
+        let (cx, data) = (call.cx, &*call.data);
         let (store, flows) = (cx.store, cx.store.local_flows().collect::<Vec<_>>());
         let mut boundary = std::mem::take(&mut self.boundary);
         let mut pool = Vec::new();
@@ -161,7 +155,7 @@ impl<K: Kernel> Rounds<K> {
             self.first_late = self.count;
         }
         for round in first..=self.count {
-            budget.spend_shared(Self::whole(cx, store.shape.upstream(K::BOTH_WAYS)));
+            call.budget.spend_shared(Self::whole(cx, store.shape.upstream(K::BOTH_WAYS)));
             if round < self.count {
                 self.open_round(round, store.slots());
             }
@@ -177,7 +171,7 @@ impl<K: Kernel> Rounds<K> {
         }
         self.remembers = !self.pooled && cx.ranks.sum(self.late.is_lost.into()) == 0;
         self.boundary = boundary;
-        outcome.swept(store);
+        call.outcome.swept(store);
     }
 
     /// Runs one flow's round, and returns its part of the pool.
@@ -239,26 +233,19 @@ impl<K: Kernel> Rounds<K> {
 }
 
 impl<K: Kernel> Solver for Rounds<K> {
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        self.run_dense(cx, data, 0, budget, outcome);
+    fn start(&mut self, call: &mut Call) {
+        self.run_dense(call, 0);
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        let store = cx.store;
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        let (cx, store) = (call.cx, call.cx.store);
         // Each changed edge brings in the rows of both its ends, so a large batch leaves nothing out.
         let is_large = delta.tally.changed() * 8 * VERTEX_COST * SPARSE_COST
             > store.arcs() + store.vertices * VERTEX_COST;
         if !self.remembers || (is_large && !cx.tuning.never_restart) {
             return Err(OverBudget);
         }
-        budget.afford(0)?;
+        call.budget.afford(0)?;
         self.sent.iter_mut().for_each(|table| table.resize(store.slots()));
         let matters = |effect: Effect| {
             (effect.gains() || effect.loses()) && (K::WEIGHTED || effect != Effect::Reweighted)
@@ -276,11 +263,12 @@ impl<K: Kernel> Solver for Rounds<K> {
             // Looking a value up in the history is dearer than reading it from a table.
             let weight = if round > EARLY_ROUNDS { 2 } else { 1 };
             let cost = Self::sparse_cost(cx, &due, if round == 0 { &[] } else { upstream }, weight);
-            let Some(cost) = cost.filter(|_| !budget.is_exceeded(|| round as f64 / self.count as f64)) else {
-                self.run_dense(cx, data, round, budget, outcome);
+            let Some(cost) = cost.filter(|_| !call.budget.is_exceeded(|| round as f64 / self.count as f64))
+            else {
+                self.run_dense(call, round);
                 return Ok(());
             };
-            budget.spend_shared(cost * SPARSE_COST * weight);
+            call.budget.spend_shared(cost * SPARSE_COST * weight);
             due.iter().for_each(|&vertex| self.flows.visit(store.shape, vertex));
             let rows =
                 due.iter().flat_map(|&vertex| upstream.iter().map(move |&side| store.row(side, vertex)));
@@ -289,9 +277,9 @@ impl<K: Kernel> Solver for Rounds<K> {
                 rows.flat_map(|row| row.neighbours()).chain(due.iter().copied()),
             );
             self.recall(round, due.iter().copied());
-            let changed = self.run_sparse(cx, data, round, &due, cost);
+            let changed = self.run_sparse(cx, call.data, round, &due, cost);
             if round == self.count {
-                outcome.changed.extend(changed.iter().filter(|_| cx.tracking));
+                call.outcome.changed.extend(changed.iter().filter(|_| cx.tracking));
                 break;
             }
             due = [&rewired[..], &changed].concat();
@@ -299,7 +287,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             let written = [share(cx, self.table(round), &due, K::BOTH_WAYS), changed.clone()].concat();
             self.remember(round, &written);
             if Self::sparse_cost(cx, &changed, downstream, 4).is_none() {
-                self.run_dense(cx, data, round + 1, budget, outcome);
+                self.run_dense(call, round + 1);
                 return Ok(());
             }
             let mut remote = vec![Vec::new(); cx.ranks.count()];
@@ -312,7 +300,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             due.extend(cx.ranks.exchange_items(&remote));
             tidy(&mut due);
         }
-        outcome.flows_run += self.flows.take();
+        call.outcome.flows_run += self.flows.take();
         Ok(())
     }
 

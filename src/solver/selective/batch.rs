@@ -15,7 +15,7 @@ use super::links::Paths;
 use super::schedule::Schedule;
 use super::search::Search;
 use crate::algorithm::Selective;
-use crate::solver::{Budget, Context, NOTHING, Outcome, OverBudget, Solver, Unfinished, VertexData};
+use crate::solver::{Call, Context, NOTHING, OverBudget, Solver, Unfinished, VertexData};
 use crate::store::{Delta, Slot};
 use std::sync::Arc;
 
@@ -29,63 +29,41 @@ impl<A: Selective> Repair<A> {
         Repair { algorithm, searches: Vec::new() }
     }
 
-    fn schedule<'a>(
-        &'a mut self,
-        cx: Context<'a>,
-        data: &'a VertexData,
-        budget: &'a mut Budget,
-    ) -> Schedule<'a, A> {
+    /// Runs the repair whose first work `begin` queues.
+    #[inline]
+    fn run(&mut self, call: &mut Call, begin: impl FnOnce(&mut Schedule<A>)) {
+        let (cx, data) = (call.cx, &*call.data);
         if self.searches.is_empty() {
             self.searches = (0..cx.thread_pool.threads()).map(|thread| Search::new(thread, cx)).collect();
         }
         let solo = cx.owns_all_flows();
         let job =
             Job { algorithm: &*self.algorithm, cx, paths: Paths::of(data), sources: &data.sources, solo };
-        Schedule::new(job, &mut self.searches, budget)
+        let mut schedule = Schedule::new(job, &mut self.searches, call.budget);
+        begin(&mut schedule);
+        schedule.run();
+        schedule.finish(call.outcome);
     }
 }
 
 impl<A: Selective> Solver for Repair<A> {
-    fn start(&mut self, cx: Context, data: &mut VertexData, budget: &mut Budget, outcome: &mut Outcome) {
-        if !cx.owns_all_flows() {
-            data.tables.iter_mut().for_each(|table| table.reset_all());
+    fn start(&mut self, call: &mut Call) {
+        if !call.cx.owns_all_flows() {
+            call.data.tables.iter_mut().for_each(|table| table.reset_all());
         }
-        let mut schedule = self.schedule(cx, data, budget);
-        schedule.restart(0);
-        schedule.run();
-        schedule.finish(outcome);
+        self.run(call, |schedule| schedule.restart(0));
     }
 
-    fn update(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        delta: &Delta,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        budget.afford((delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST)?;
-        let mut schedule = self.schedule(cx, data, budget);
-        schedule.seed(delta);
-        schedule.run();
-        schedule.finish(outcome);
+    fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        call.budget.afford((delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST)?;
+        self.run(call, |schedule| schedule.seed(delta));
         Ok(())
     }
 
-    fn finish(
-        &mut self,
-        cx: Context,
-        data: &mut VertexData,
-        unfinished: &Unfinished,
-        budget: &mut Budget,
-        outcome: &mut Outcome,
-    ) -> Result<(), OverBudget> {
-        let count = cx.ranks.sum((unfinished.orphans.len() + unfinished.deferred.len()) as u64);
-        budget.afford(count * VERTEX_COST)?;
-        let mut schedule = self.schedule(cx, data, budget);
-        schedule.take_over(unfinished);
-        schedule.run();
-        schedule.finish(outcome);
+    fn finish(&mut self, call: &mut Call, unfinished: &Unfinished) -> Result<(), OverBudget> {
+        let count = call.cx.ranks.sum((unfinished.orphans.len() + unfinished.deferred.len()) as u64);
+        call.budget.afford(count * VERTEX_COST)?;
+        self.run(call, |schedule| schedule.take_over(unfinished));
         Ok(())
     }
 
