@@ -1,5 +1,7 @@
 //! Community detection by label propagation, as Graphalytics defines it (CDLP).
 
+use super::{Neighbours, Until, Vertex, VertexId, VertexProgram};
+
 /// Column `community`. Every vertex starts with its own label, and in each synchronous round takes
 /// the most frequent among its in- and out-neighbours, ties going to the first in vertex order.
 #[derive(Clone, Copy, Debug)]
@@ -12,10 +14,31 @@ impl Communities {
     pub fn new(iterations: usize) -> Self {
         Communities { iterations }
     }
+}
 
-    /// The least of the most frequent labels.
-    pub(crate) fn winner(labels: &mut [u64]) -> Option<u64> {
-        labels.sort_unstable();
-        labels.chunk_by(u64::eq).rev().max_by_key(|run| run.len()).map(|run| run[0])
+impl VertexProgram for Communities {
+    type Value = VertexId;
+    const BOTH_WAYS: bool = true;
+
+    fn columns(&self) -> Vec<String> {
+        vec!["community".into()]
+    }
+
+    fn identity(&self) -> String {
+        "Communities".into()
+    }
+
+    fn until(&self) -> Until {
+        Until::rounds(self.iterations)
+    }
+
+    fn start(&self, vertex: Vertex) -> VertexId {
+        vertex.id()
+    }
+
+    #[inline]
+    fn next(&self, _: Vertex, own: VertexId, Neighbours { values, .. }: Neighbours<VertexId>) -> VertexId {
+        values.sort_unstable();
+        values.chunk_by(VertexId::eq).rev().max_by_key(|run| run.len()).map_or(own, |run| run[0])
     }
 }

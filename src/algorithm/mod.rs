@@ -4,8 +4,9 @@
 //! |---|---|---|
 //! | [`Selective`] | the best offer along any one edge | [`Bfs`], [`Sssp`], [`Sswp`], [`Components`], [`Reach`] |
 //! | [`Accumulative`] | a function of the sum over its edges | [`PageRank`], [`LabelPropagation`] |
+//! | [`VertexProgram`] | any function of its own and its neighbours' values | [`Communities`] |
 //!
-//! Neither mentions deletions, threads or ranks: the engine supplies those.
+//! None mentions deletions, threads or ranks: the engine supplies those.
 
 mod accumulative;
 mod colour;
@@ -15,6 +16,7 @@ pub(crate) mod graphbolt;
 mod label_propagation;
 mod pagerank;
 mod parameters;
+mod program;
 mod reach;
 mod scalar;
 mod selective;
@@ -30,6 +32,8 @@ pub use label_propagation::LabelPropagation;
 pub use pagerank::PageRank;
 #[doc(hidden)]
 pub use parameters::{Parameter, Parameters};
+pub(crate) use program::sealed::Array;
+pub use program::{Neighbours, Scalars, Until, VertexProgram};
 pub use reach::Reach;
 pub(crate) use reach::Reachable;
 pub(crate) use scalar::sealed::Word;

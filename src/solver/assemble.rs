@@ -5,18 +5,18 @@ use super::colour::{Colouring, Colours, Recolouring};
 use super::custom::{Custom, EventAlgorithm, Replay};
 use super::degree::{Counting, RowLengths};
 use super::readers::Reading;
-use super::rounds::{Rounds, SumKernel, VoteKernel};
+use super::rounds::{ProgramKernel, Rounds, SumKernel};
 use super::selective::{Monotone, Paths, Repair};
-use super::{Dependence, Descriptor, Handler, Instance, ScalarKind, Solver, ValueFormat, VertexData};
+use super::{Dependence, Descriptor, Handler, Instance, Solver, ValueFormat, VertexData};
 use crate::algorithm::{
-    Accumulative, Colour, Communities, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexId,
+    Accumulative, Array, Colour, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexProgram,
 };
 use crate::store::Table;
 use crate::{Error, Name, Result};
 use std::sync::Arc;
 
 /// Anything that can be attached to an [`Engine`](crate::Engine): the built-in algorithms, and all that
-/// implement [`Selective`], [`Accumulative`] or [`EventAlgorithm`].
+/// implement [`Selective`], [`Accumulative`], [`VertexProgram`] or [`EventAlgorithm`].
 ///
 /// `Kind` only tells those apart, and is inferred. The trait cannot be implemented directly.
 pub trait Algorithm<Kind>: Assemble<Kind> {}
@@ -37,6 +37,7 @@ pub struct Parts {
 
 pub enum IsSelective {}
 pub enum IsAccumulative {}
+pub enum IsProgram {}
 pub enum IsEvent {}
 pub enum IsBuiltIn {}
 
@@ -105,6 +106,21 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
     }
 }
 
+impl<A: VertexProgram> Assemble<IsProgram> for A {
+    fn assemble(self) -> Result<Parts> {
+        let (until, program) = (self.until(), Arc::new(self));
+        if A::Value::LEN == 0 {
+            return Err(Error::Options("a vertex program's value cannot be an empty array".into()));
+        }
+        let rounds = Rounds::new(ProgramKernel(program.clone()), until.rounds, false);
+        let rounds = if until.stable { rounds.until_stable() } else { rounds };
+        let (instance, data) = instance(rounds, vec![Table::new(A::Value::LEN, 0)], program.sources());
+        let instances = vec![(Instance { reads_weights: A::WEIGHTED, ..instance }, data)];
+        let (columns, descriptor) = (program.columns(), Descriptor::program(&*program));
+        Ok(Parts { columns, instances, reading: Reading::program(program), descriptor })
+    }
+}
+
 impl<A: EventAlgorithm> Assemble<IsEvent> for A {
     fn assemble(self) -> Result<Parts> {
         let descriptor = Descriptor::event::<A::Value>(&self.identity());
@@ -131,15 +147,6 @@ impl Assemble<IsBuiltIn> for Colour {
         let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
         let descriptor = Descriptor::new(identity, ValueFormat::Colour);
         Ok(single(&["colour"], reacting(Arc::new(Recolouring), batch), Reading::counts(), descriptor))
-    }
-}
-
-impl Assemble<IsBuiltIn> for Communities {
-    fn assemble(self) -> Result<Parts> {
-        let batch = instance(Rounds::new(VoteKernel, self.iterations, false), vec![Table::new(1, 0)], &[]);
-        let identity = format!("Communities [{} rounds]", self.iterations);
-        let descriptor = Descriptor::new(identity, ValueFormat::Scalar(ScalarKind::Vertex));
-        Ok(single(&["community"], batch, Reading::scalar::<VertexId>(), descriptor))
     }
 }
 

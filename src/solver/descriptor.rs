@@ -1,6 +1,8 @@
 //! What a saved state must know of a query. The wording of identities is part of its format.
 
-use crate::algorithm::{Accumulative, Goal, Keyed, Prefer, Scalar, Selective, VertexId};
+use crate::algorithm::{
+    Accumulative, Array, Goal, Keyed, Prefer, Scalar, Selective, VertexId, VertexProgram,
+};
 use std::any::TypeId;
 
 #[derive(Clone)]
@@ -14,12 +16,10 @@ pub(crate) struct Descriptor {
 #[derive(Clone, Copy)]
 pub(crate) enum ValueFormat {
     /// A selective value and its key edge. Keys are the values' words, exclusive-or `flip`.
-    Paths {
-        scalar: ScalarKind,
-        flip: u64,
-    },
+    Paths { scalar: ScalarKind, flip: u64 },
     /// The reals of an accumulative value.
     Lanes,
+    /// One or more of a kind.
     Scalar(ScalarKind),
     /// The in-degree and the out-degree.
     Degrees,
@@ -91,6 +91,22 @@ impl Descriptor {
         let weighted = if A::WEIGHTED { ", weighted" } else { "" };
         let identity = format!("{} [{stop}, lanes {}{weighted}]", algorithm.identity(), algorithm.lanes());
         Descriptor::new(identity, ValueFormat::Lanes)
+    }
+
+    /// It says only what differs from `communities`, whose identity states hold already.
+    pub fn program<A: VertexProgram>(program: &A) -> Self {
+        let (scalar, until) = (ScalarKind::of::<<A::Value as Array>::Item>(), program.until());
+        let stop = if until.stable { "until stable".into() } else { format!("{} rounds", until.rounds) };
+        let value = match (A::Value::LEN, scalar) {
+            (1, ScalarKind::Vertex) => String::new(),
+            (len, _) => format!(", {len} of {}", scalar.name()),
+        };
+        let weighted = if A::WEIGHTED { ", weighted" } else { "" };
+        let one_way = if A::BOTH_WAYS { "" } else { ", one way" };
+        Descriptor::new(
+            format!("{} [{stop}{value}{weighted}{one_way}]", program.identity()),
+            ValueFormat::Scalar(scalar),
+        )
     }
 
     pub fn event<Value: Scalar>(identity: &str) -> Self {

@@ -2,10 +2,11 @@
 
 use super::VertexData;
 use crate::Value;
-use crate::algorithm::{Accumulative, Keyed, Selective, UNREACHED, Word};
+use crate::algorithm::{Accumulative, Array, Keyed, Selective, UNREACHED, VertexProgram, Word};
 use crate::store::{NameTable, Slot};
 use smallvec::SmallVec;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Appends the results of the vertex in a slot, given its place in vertex order.
 type Read = dyn Fn(&VertexData, Slot, u64, &NameTable, &mut Vec<Value>) + Send + Sync;
@@ -31,6 +32,13 @@ impl Reading {
         Reading::Own(Arc::new(move |data, slot, order, _, row| {
             let lanes: SmallVec<[f64; 8]> = data.tables[0].read(slot).map(f64::from_bits).collect();
             algorithm.show(data.sources.vertex(order), &lanes, data.total, row);
+        }))
+    }
+
+    pub fn program<A: VertexProgram>(program: Arc<A>) -> Reading {
+        Reading::Own(Arc::new(move |data, slot, _, name_table, row| {
+            let value = A::Value::from_words(|at| data.tables[0].words(slot)[at].load(Relaxed));
+            program.show(value, &|id| id.name(name_table), row);
         }))
     }
 

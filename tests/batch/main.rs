@@ -11,6 +11,7 @@ mod failures;
 mod layouts;
 mod library;
 mod paths;
+mod programs;
 mod queries;
 mod refusals;
 mod reports;

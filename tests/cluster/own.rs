@@ -106,3 +106,23 @@ fn they_agree_with_one_process_that_starts_again_for_every_batch() {
         workers.dismiss(manager);
     }
 }
+
+#[test]
+fn vertex_programs_run_across_ranks() {
+    use crate::common::programs::{attach, check};
+    for seed in 0..4 {
+        let rules = graphfly::verify::Rules { undirected: seed & 1 == 1, ..Default::default() };
+        let (ranks, setup) = crate::support::random(seed, rules.clone());
+        let (mut engine, workers) = crate::support::start(&setup, ranks, attach);
+        let shape = crate::common::Shape { vertex_updates: 0.03, ..Default::default() };
+        let (mut stream, mut reference) =
+            (crate::common::Stream::new(seed, shape), graphfly::verify::Graph::new(rules));
+        for round in 0..20 {
+            let batch = stream.batch([20, 1, 3][round % 3]);
+            reference.apply(&batch);
+            engine.apply(&batch).unwrap();
+            check(&engine, &reference, setup.rules.undirected);
+        }
+        workers.dismiss(engine);
+    }
+}

@@ -5,6 +5,7 @@
 
 mod checked;
 mod feed;
+pub mod programs;
 pub mod shapes;
 mod stream;
 

@@ -51,7 +51,7 @@ impl ValueFormat {
                 scalar.write(paths.key(slot) ^ flip, out);
             }
             ValueFormat::Lanes => data.tables[0].read(slot).for_each(|word| out.real(f64::from_bits(word))),
-            ValueFormat::Scalar(scalar) => scalar.write(data.tables[0].get(slot), out),
+            ValueFormat::Scalar(scalar) => data.tables[0].read(slot).for_each(|word| scalar.write(word, out)),
             ValueFormat::Degrees => data.tables[0].read(slot).for_each(|degree| out.number(degree)),
             ValueFormat::Colour => {
                 out.number((data.tables[0].get(slot) as u32).into());
@@ -70,12 +70,12 @@ impl ValueFormat {
         bytes: &mut Cursor,
     ) -> Result<()> {
         let first = &data.tables[0];
-        let mut each_word = |read: fn(&mut Cursor) -> Result<u64>| {
+        let mut each_word = |read: &dyn Fn(&mut Cursor) -> Result<u64>| {
             first.words(slot).iter().try_for_each(|cell| read(bytes).map(|word| cell.store(word, Relaxed)))
         };
         match self {
-            ValueFormat::Lanes => each_word(|bytes| Ok(bytes.real()?.to_bits()))?,
-            ValueFormat::Degrees => each_word(|bytes| bytes.number())?,
+            ValueFormat::Lanes => each_word(&|bytes| Ok(bytes.real()?.to_bits()))?,
+            ValueFormat::Degrees => each_word(&|bytes| bytes.number())?,
             ValueFormat::Paths { scalar, flip } => {
                 let (key, link) = match bytes.index(slots.len() + 2)? {
                     0 => (UNREACHED, Link::ROOT),
@@ -87,7 +87,7 @@ impl ValueFormat {
                 };
                 Paths::of(data).set(slot, key, link);
             }
-            ValueFormat::Scalar(scalar) => first.set(slot, scalar.read(bytes)?),
+            ValueFormat::Scalar(scalar) => each_word(&|bytes| scalar.read(bytes))?,
             ValueFormat::Colour => {
                 let colour = bytes.number()?;
                 ensure((1..=slots.len() as u64).contains(&colour), "a colour is out of range")?;

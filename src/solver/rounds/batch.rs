@@ -1,4 +1,4 @@
-//! A fixed number of synchronous rounds, kept up to date.
+//! Synchronous rounds, kept up to date: a fixed number, or as many as it takes for one to change nothing.
 //!
 //! What every vertex sent in every round is remembered. A batch redoes a vertex's round only if its
 //! edges changed or something that it reads did, and switches to whole rounds once that is cheaper.
@@ -21,12 +21,16 @@ const SETTLED: usize = 64;
 const MOST_WORDS: usize = 1 << 27;
 /// What an edge costs when its vertex is picked out, against in a whole round.
 const SPARSE_COST: u64 = 4;
+/// The fewest rounds that are added at once, as the last must be run again for that.
+const MORE_ROUNDS: usize = 4;
 /// What a vertex costs, in edges.
 const VERTEX_COST: u64 = 6;
 
 pub(crate) struct Rounds<K> {
     kernel: K,
     count: usize,
+    /// If the rounds go on until one changes nothing, the most that there may be. `count` then grows as needed.
+    most: Option<usize>,
     pooled: bool,
     /// What was sent in each early round, and then three tables that the late rounds use in turn.
     /// Pooled rounds are not remembered, and have only two.
@@ -46,6 +50,7 @@ impl<K: Kernel> Rounds<K> {
         Rounds {
             kernel,
             count,
+            most: None,
             pooled,
             sent: Vec::new(),
             first_late: count,
@@ -54,6 +59,31 @@ impl<K: Kernel> Rounds<K> {
             in_edges: Vec::new(),
             boundary: Boundary::default(),
             flows: FlowCount::default(),
+        }
+    }
+
+    /// Makes the count of rounds the most that there may be.
+    pub fn until_stable(self) -> Self {
+        Rounds { most: Some(self.count), ..self }
+    }
+
+    /// Adds rounds until the last changes nothing. So far only `suspects` can have changed in it, or if that is
+    /// None any vertex.
+    fn stabilise(&mut self, call: &mut Call, mut suspects: Option<Vec<Slot>>) {
+        while let Some(most) = self.most {
+            let (last, before) = (&call.data.tables[0], self.table(self.count - 1));
+            let vertices = suspects.take().unwrap_or_else(|| call.cx.store.local_vertices().collect());
+            let has_changed = vertices.into_iter().any(|vertex| !last.read(vertex).eq(before.read(vertex)));
+            if call.cx.ranks.sum(has_changed.into()) == 0 {
+                return;
+            } else if self.count == most {
+                return call.outcome.failure =
+                    Some(format!("a vertex program's values still change after {most} rounds"));
+            }
+            let first = self.count;
+            self.count = (first + MORE_ROUNDS.max(first / 4)).min(most);
+            self.first_late = if self.first_late == first { self.count } else { self.first_late };
+            self.run_dense(call, first);
         }
     }
 
@@ -203,7 +233,7 @@ impl<K: Kernel> Rounds<K> {
     ) -> Vec<Slot> {
         let (input, table) = self.input(cx.store, data, round, &[]);
         let redo = |vertices: &[Slot]| {
-            let (mut scratch, mut words) = (Vec::new(), vec![0; self.kernel.lanes()]);
+            let (mut scratch, mut words) = (Default::default(), vec![0; self.kernel.lanes()]);
             let differs = |&vertex: &Slot| {
                 self.kernel.compute(&input, vertex, &mut scratch, &mut words);
                 let differs = !table.read(vertex).eq(words.iter().copied());
@@ -234,10 +264,26 @@ impl<K: Kernel> Rounds<K> {
 
 impl<K: Kernel> Solver for Rounds<K> {
     fn start(&mut self, call: &mut Call) {
+        self.count = self.most.map_or(self.count, |most| most.min(MORE_ROUNDS));
         self.run_dense(call, 0);
+        self.stabilise(call, None);
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        let redone = self.repair(call, delta)?;
+        self.stabilise(call, redone);
+        Ok(())
+    }
+
+    fn moved(&mut self, _: Context, _: &mut VertexData) {
+        self.remembers = false;
+        self.in_edges.clear();
+    }
+}
+
+impl<K: Kernel> Rounds<K> {
+    /// Returns the vertices whose last round was redone, unless it was run whole.
+    fn repair(&mut self, call: &mut Call, delta: &Delta) -> Result<Option<Vec<Slot>>, OverBudget> {
         let (cx, store) = (call.cx, call.cx.store);
         // Each changed edge brings in the rows of both its ends, so a large batch leaves nothing out.
         let is_large = delta.tally.changed() * 8 * VERTEX_COST * SPARSE_COST
@@ -266,7 +312,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             let Some(cost) = cost.filter(|_| !call.budget.is_exceeded(|| round as f64 / self.count as f64))
             else {
                 self.run_dense(call, round);
-                return Ok(());
+                return Ok(None);
             };
             call.budget.spend_shared(cost * SPARSE_COST * weight);
             due.iter().for_each(|&vertex| self.flows.visit(store.shape, vertex));
@@ -288,7 +334,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             self.remember(round, &written);
             if Self::sparse_cost(cx, &changed, downstream, 4).is_none() {
                 self.run_dense(call, round + 1);
-                return Ok(());
+                return Ok(None);
             }
             let mut remote = vec![Vec::new(); cx.ranks.count()];
             for row in
@@ -301,12 +347,7 @@ impl<K: Kernel> Solver for Rounds<K> {
             tidy(&mut due);
         }
         call.outcome.flows_run += self.flows.take();
-        Ok(())
-    }
-
-    fn moved(&mut self, _: Context, _: &mut VertexData) {
-        self.remembers = false;
-        self.in_edges.clear();
+        Ok(Some(due))
     }
 }
 

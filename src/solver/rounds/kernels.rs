@@ -1,10 +1,11 @@
 //! What one vertex does in one synchronous round.
 
 use super::in_edges::InEdges;
-use crate::algorithm::{Accumulative, Communities, Inflow, Sources};
+use crate::algorithm::{Accumulative, Array, Inflow, Neighbours, Sources, VertexProgram, Word};
 use crate::solver::accumulative::gather::{gather, in_weight, load, save};
 use crate::store::{Side, Slot, Store, Table};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// What a round reads.
 pub(crate) struct RoundInput<'a> {
@@ -18,21 +19,21 @@ pub(crate) struct RoundInput<'a> {
 }
 
 pub(crate) trait Kernel: Send + Sync {
-    type Scratch: Send;
+    type Scratch: Default + Send;
     const BOTH_WAYS: bool;
     const WEIGHTED: bool;
 
     fn lanes(&self) -> usize;
 
     /// Fills `words` with what the vertex sends, or in the last round with its result.
-    fn compute(&self, input: &RoundInput, vertex: Slot, scratch: &mut Vec<Self::Scratch>, words: &mut [u64]);
+    fn compute(&self, input: &RoundInput, vertex: Slot, scratch: &mut Self::Scratch, words: &mut [u64]);
 
     /// Gets a flow ready for the whole rounds of a batch.
     fn prepare(&self, _: &Store, _flow: usize, _: &mut InEdges) {}
 
     /// Does the same as [`Kernel::compute`] for every vertex of a flow, into `table`.
     fn compute_flow(&self, input: &RoundInput, flow: usize, _: &InEdges, table: &Table) {
-        let (mut scratch, mut words) = (Vec::new(), vec![0; self.lanes()]);
+        let (mut scratch, mut words) = (Default::default(), vec![0; self.lanes()]);
         for vertex in input.store.vertices_of(flow) {
             self.compute(input, vertex, &mut scratch, &mut words);
             table.write(vertex, words.iter().copied());
@@ -44,7 +45,7 @@ pub(crate) trait Kernel: Send + Sync {
 pub(crate) struct SumKernel<A>(pub Arc<A>);
 
 impl<A: Accumulative> Kernel for SumKernel<A> {
-    type Scratch = f64;
+    type Scratch = Vec<f64>;
     const BOTH_WAYS: bool = false;
     const WEIGHTED: bool = A::WEIGHTED;
 
@@ -140,27 +141,45 @@ impl<A: Accumulative> SumKernel<A> {
     }
 }
 
-/// Community detection. A label is a place in vertex order.
-pub(crate) struct VoteKernel;
+/// A vertex program, which sends its value.
+pub(crate) struct ProgramKernel<A>(pub Arc<A>);
 
-impl Kernel for VoteKernel {
-    type Scratch = u64;
-    const BOTH_WAYS: bool = true;
-    const WEIGHTED: bool = false;
+impl<A: VertexProgram> Kernel for ProgramKernel<A> {
+    type Scratch = (Vec<A::Value>, Vec<f64>);
+    const BOTH_WAYS: bool = A::BOTH_WAYS;
+    const WEIGHTED: bool = A::WEIGHTED;
 
     fn lanes(&self) -> usize {
-        1
+        A::Value::LEN
     }
 
     #[inline]
-    fn compute(&self, input: &RoundInput, vertex: Slot, labels: &mut Vec<u64>, words: &mut [u64]) {
-        let Some(before) = input.before else {
-            return words[0] = input.store.order.get(vertex);
+    fn compute(
+        &self,
+        input: &RoundInput,
+        vertex: Slot,
+        (values, weights): &mut Self::Scratch,
+        words: &mut [u64],
+    ) {
+        let (store, this) = (input.store, input.sources.vertex_in(&input.store.order, vertex));
+        let next = |before: &Table| {
+            let cells = before.cells();
+            let value = |slot: Slot| {
+                A::Value::from_words(|at| cells[slot as usize * A::Value::LEN + at].load(Relaxed))
+            };
+            values.clear();
+            weights.clear();
+            for row in store.shape.upstream(A::BOTH_WAYS).iter().map(|&side| store.row(side, vertex)) {
+                values.extend(row.neighbours().map(value));
+                if A::WEIGHTED {
+                    row.for_each(|_, weight| weights.push(weight));
+                }
+            }
+            let [in_degree, out_degree] =
+                [store.shape.incoming(), Side::Out].map(|side| store.degree(side, vertex));
+            self.0.next(this, value(vertex), Neighbours { values, weights, in_degree, out_degree })
         };
-        labels.clear();
-        for &side in input.store.shape.upstream(true) {
-            labels.extend(input.store.row(side, vertex).neighbours().map(|neighbour| before.get(neighbour)));
-        }
-        words[0] = Communities::winner(labels).unwrap_or(before.get(vertex));
+        let value = input.before.map_or_else(|| self.0.start(this), next);
+        words.iter_mut().zip(value.scalars()).for_each(|(word, scalar)| *word = scalar.to_word());
     }
 }

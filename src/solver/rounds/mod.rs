@@ -1,4 +1,4 @@
-//! A fixed number of synchronous rounds, repaired from what each round sent, as in GraphBolt (Mariappan
+//! Synchronous rounds, repaired from what each round sent, as in GraphBolt (Mariappan
 //! and Vora, EuroSys 2019).
 
 mod batch;
@@ -7,4 +7,4 @@ mod in_edges;
 mod kernels;
 
 pub(super) use batch::Rounds;
-pub(super) use kernels::{SumKernel, VoteKernel};
+pub(super) use kernels::{ProgramKernel, SumKernel};
