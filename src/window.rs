@@ -10,13 +10,11 @@ mod tests;
 
 use crate::store::{Edit, Renumbering, Shape, Slot, VACANT};
 use crate::{Batch, Name};
-use live::{LiveEdges, distinct};
+use live::{AHEAD, LiveEdges, distinct};
 use queue::{Edge, EdgeId, FOR_EVER};
 
 /// The most edges in a window. With void entries, three times as many must have ids.
 const MOST_EDGES: usize = 1 << 30;
-/// How many edges ahead of those that expire their records are prefetched.
-const AHEAD: EdgeId = 16;
 
 pub(crate) struct Window {
     pub span: i64,

@@ -1,5 +1,8 @@
 //! From a batch of names to a mutation of slots.
 
+mod additions;
+mod in_window;
+
 use super::weight::DefaultWeight;
 use crate::name::TEXT;
 use crate::parallel::ThreadPool;
@@ -200,39 +203,6 @@ impl Resolver {
         Ok(resolved)
     }
 
-    /// Whether [`Resolver::resolve_additions`] can take a batch.
-    pub fn only_adds(&self, batch: &Batch) -> bool {
-        self.window.is_none() && batch.rows.iter().all(|row| matches!(row.op, Op::Add | Op::AddVertex))
-    }
-
-    /// Gives `add` each edge of a batch in one pass, and returns only the new vertices.
-    pub fn resolve_additions(
-        &mut self,
-        batch: &Batch,
-        mut add: impl FnMut(Slot, Slot, f64),
-    ) -> Result<Resolved> {
-        self.check(batch)?;
-        let mut mutation = Mutation::default();
-        self.text_slots.resize(batch.text_size().0, NIL);
-        self.names.texts(|index| batch.text_bytes(index), &mut self.text_slots);
-        for (at, row) in batch.rows.iter().enumerate() {
-            if let Some(next) = batch.rows.get(at + AHEAD) {
-                self.names.prefetch(next.from);
-                self.names.prefetch(next.to);
-            }
-            let (mut from, mut to) = (self.earlier_slot(row.from), self.earlier_slot(row.to));
-            if from == NIL || to == NIL {
-                [from, to] = self.ends(batch, row, Edit { from, to, ..Edit::default() }, &mut mutation);
-            }
-            if row.op == Op::Add {
-                self.has_seen_weights |= !row.weight.is_nan();
-                add(from, to, self.weight(row));
-            }
-        }
-        (mutation.flows, mutation.vertices) = (self.names.flows(), self.names.count() as u64);
-        Ok(Resolved { mutation, ..Resolved::default() })
-    }
-
     #[inline(always)]
     fn weight(&self, row: &Row) -> f64 {
         let default = if row.op == Op::Delete { f64::NAN } else { self.default_weight.of(row.from, row.to) };
@@ -326,44 +296,6 @@ impl Resolver {
         let is_edge = matches!(row.op, Op::Add | Op::Delete) && to != NIL;
         let edit = &mut resolved.mutation.edits[at];
         (edit.from, edit.to) = (if is_edge { from } else { NIL }, to);
-    }
-
-    /// Replaces the edits by those that have an effect, among the deletions that the passing of time implies.
-    fn resolve_in_window(&mut self, batch: &Batch, window: &mut Window, resolved: &mut Resolved) {
-        let edits = std::mem::replace(&mut resolved.mutation.edits, std::mem::take(&mut self.looked_up));
-        for (at, (row, &edit)) in batch.rows.iter().zip(&edits).enumerate() {
-            edits.get(at + AHEAD / 2).into_iter().for_each(|next| window.prefetch(next));
-            window.advance(batch.time(at), &mut resolved.mutation.edits);
-            self.remove_for(window, resolved);
-            let (time, mutation) = (batch.time(at).or(window.clock), &mut resolved.mutation);
-            let born = mutation.births.len();
-            let is_past = row.op == Op::Add && window.is_past(time);
-            let [from, to] = if is_past { [NIL; 2] } else { self.ends(batch, row, edit, mutation) };
-            mutation.births[born..].iter().for_each(|birth| window.add_vertex(birth.slot, birth.order));
-            match row.op {
-                _ if from == NIL || to == NIL => resolved.ignored += 1,
-                Op::Add => {
-                    window.add([from, to], edit.weight, time);
-                    mutation.edits.push(Edit { from, to, ..edit });
-                }
-                Op::Delete => match window.delete(Edit { from, to, ..edit }) {
-                    Some(deletion) => mutation.edits.push(deletion),
-                    None => resolved.ignored += 1,
-                },
-                Op::AddVertex => {}
-                Op::RemoveVertex => window.remove_vertex(from),
-            }
-            self.remove_for(window, resolved);
-        }
-        self.looked_up = edits;
-        self.looked_up.clear();
-    }
-
-    #[inline(always)]
-    fn remove_for(&mut self, window: &mut Window, resolved: &mut Resolved) {
-        while let Some((slot, order)) = window.removed.pop() {
-            self.remove(slot, order, resolved);
-        }
     }
 
     fn remove(&mut self, slot: Slot, order: u64, resolved: &mut Resolved) {

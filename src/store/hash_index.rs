@@ -3,12 +3,13 @@
 //! A cell is one word, with a hash above a number, and collisions go on to the next cell. So a look-up reads
 //! about one cache line, and neither growing nor removing reads a key.
 
+use super::mmap_vec::MmapVec;
 use super::prefetch;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct HashIndex {
     /// 0 where there is none. At most three quarters are in use.
-    cells: Vec<u64>,
+    cells: MmapVec<u64>,
     len: usize,
 }
 
@@ -18,9 +19,17 @@ fn tag(hash: u64) -> u64 {
     hash >> 32 | 1
 }
 
+impl Clone for HashIndex {
+    fn clone(&self) -> Self {
+        HashIndex { cells: self.cells.to_vec().into(), len: self.len }
+    }
+}
+
 impl HashIndex {
     pub fn with_capacity(len: usize) -> Self {
-        HashIndex { cells: vec![0; len * 3 / 2 + 16], len: 0 }
+        let mut index = HashIndex::default();
+        index.cells.grow(len * 3 / 2 + 16);
+        index
     }
 
     #[inline(always)]
@@ -63,7 +72,7 @@ impl HashIndex {
     #[cold]
     fn grow(&mut self) {
         let old = std::mem::replace(self, HashIndex::with_capacity(self.len * 3 / 2));
-        old.cells.into_iter().filter(|&cell| cell != 0).for_each(|cell| self.put(cell));
+        old.cells.iter().filter(|&&cell| cell != 0).for_each(|&cell| self.put(cell));
     }
 
     #[inline(always)]

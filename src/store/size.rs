@@ -79,7 +79,7 @@ impl Size {
     pub fn snug(len: usize) -> Size {
         match len {
             0 => Size::NONE,
-            1..LIST_LIMIT => Size::list(len + len / 2 + 1),
+            1..LIST_LIMIT => Size::list(len + (len / 2).max(1)),
             _ => Size::table(len * 7 / 5),
         }
     }

@@ -10,6 +10,8 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 const NO_EDGE: EdgeId = EdgeId::MAX;
+/// How many edges ahead their records are prefetched.
+pub(super) const AHEAD: EdgeId = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
@@ -79,7 +81,7 @@ impl LiveEdges {
             self.remove(known);
         }
         if self.queue.size() > 3 * self.queue.len() + 64 || self.queue.next_id() == NO_EDGE {
-            self.refill(|slot| slot);
+            self.refill();
         }
         self.push(edge, weight);
     }
@@ -93,11 +95,16 @@ impl LiveEdges {
             (vertex.edges, vertex.last) = (vertex.edges + 1, id);
         }
         self.queue.push(edge, weight, self.has_chains.then_some(previous));
+        self.index(id, edge);
+    }
+
+    #[inline]
+    fn index(&mut self, id: EdgeId, edge: Edge) {
         let pair = self.pair(edge.ends);
         if !self.shape.multi {
             self.pairs.insert(self.hash(edge.ends), id);
         } else if let Some(parallel) = &mut self.parallel {
-            parallel.insert((pair, heaviest_first(weight), edge.time, id));
+            parallel.insert((pair, heaviest_first(self.queue.weight(id)), edge.time, id));
         }
     }
 
@@ -122,7 +129,7 @@ impl LiveEdges {
             return self.find(ends);
         } else if self.parallel.is_none() {
             self.parallel = Some(BTreeSet::new());
-            self.refill(|slot| slot);
+            self.refill();
         }
         let (pair, rank) = (self.pair(ends), heaviest_first(weight));
         let (low, high) = if weight.is_nan() { (0, u64::MAX) } else { (rank, rank) };
@@ -134,7 +141,7 @@ impl LiveEdges {
     pub fn edges_of(&mut self, slot: Slot) -> Vec<EdgeId> {
         let count = self.vertices[slot as usize].edges as usize;
         if count > 0 && !std::mem::replace(&mut self.has_chains, true) {
-            self.refill(|slot| slot);
+            self.refill();
         }
         let chain = std::iter::successors(Some(self.vertices[slot as usize].last), |&id| {
             self.queue.previous(id, slot)
@@ -145,21 +152,31 @@ impl LiveEdges {
     pub fn renumber(&mut self, renumbering: &Renumbering) {
         let vertex = |&old: &Slot| self.vertices.get(old as usize).copied().unwrap_or(NO_VERTEX);
         self.vertices = renumbering.old_slots().iter().map(vertex).collect();
-        self.refill(|slot| renumbering.new_slot(slot));
+        self.queue.renumber(renumbering);
+        self.clear_indexes(self.queue.len());
+        for id in self.queue.ids() {
+            if let Some(next) = self.queue.get(id.saturating_add(AHEAD)) {
+                self.pairs.prefetch(self.hash(next.ends));
+            }
+            self.queue.get(id).into_iter().for_each(|edge| self.index(id, edge));
+        }
+    }
+
+    fn clear_indexes(&mut self, edges: usize) {
+        // The old one goes first, so that there are never two.
+        self.pairs = HashIndex::default();
+        self.pairs = HashIndex::with_capacity(if self.shape.multi { 0 } else { edges });
+        self.parallel.iter_mut().for_each(BTreeSet::clear);
     }
 
     /// Moves the edges to a new queue, and lists them afresh.
-    fn refill(&mut self, new_slot: impl Fn(Slot) -> Slot) {
+    fn refill(&mut self) {
         let old = std::mem::take(&mut self.queue);
-        let edges =
-            || old.iter().map(|(edge, weight)| (Edge { ends: edge.ends.map(&new_slot), ..edge }, weight));
         // There may be far more vertices than edges, so only those with edges are visited.
-        edges().flat_map(|(edge, _)| edge.ends).for_each(|end| self.vertices[end as usize].edges = 0);
-        self.pairs = HashIndex::default();
-        self.pairs = HashIndex::with_capacity(if self.shape.multi { 0 } else { old.len() });
-        self.parallel.iter_mut().for_each(BTreeSet::clear);
-        let mut ahead = edges().skip(16);
-        for (edge, weight) in edges() {
+        old.iter().flat_map(|(edge, _)| edge.ends).for_each(|end| self.vertices[end as usize].edges = 0);
+        self.clear_indexes(old.len());
+        let mut ahead = old.iter().skip(AHEAD as usize);
+        for (edge, weight) in old.iter() {
             ahead.next().into_iter().for_each(|(next, _)| self.prefetch(next.ends));
             self.push(edge, weight);
         }

@@ -3,7 +3,7 @@
 //! An edge that is deleted or renewed leaves a void entry behind. When those are most of all, the window
 //! fills a new queue.
 
-use crate::store::Slot;
+use crate::store::{Renumbering, Slot};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -87,8 +87,17 @@ impl EdgeQueue {
         Some(self.chains.get(self.place(id))?[usize::from(self.entries[self.place(id)].ends[0] != vertex)])
     }
 
+    pub fn ids(&self) -> std::ops::Range<EdgeId> {
+        self.first..self.next_id()
+    }
+
+    /// Void entries follow too, as chains lead through them.
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.entries.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| renumbering.new_slot(end)));
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Edge, f64)> {
-        (self.first..self.next_id()).filter_map(|id| Some((self.get(id)?, self.weight(id))))
+        self.ids().filter_map(|id| Some((self.get(id)?, self.weight(id))))
     }
 
     #[inline]

@@ -13,9 +13,25 @@ pub(super) fn real(out: &mut Vec<u8>, number: f64) {
     // Writing to a vector cannot fail.
     let _ = match number.abs() {
         size if size < 1e15 && number.fract() == 0.0 => return integer(out, number as i64),
-        size if (1e-12..1e21).contains(&size) => write!(out, "{number}"),
+        size if (1e-12..1e15).contains(&size) => return fraction(out, number),
+        size if (1e15..1e21).contains(&size) => write!(out, "{number}"),
         _ => write!(out, "{number:e}"),
     };
+}
+
+/// Several times faster than the standard library, but the crate gives small numbers an exponent.
+fn fraction(out: &mut Vec<u8>, number: f64) {
+    let mut buffer = zmij::Buffer::new();
+    let text = buffer.format_finite(number.abs());
+    out.extend((number < 0.0).then_some(b'-'));
+    let Some((mantissa, Ok(places))) =
+        text.split_once("e-").map(|(head, tail)| (head, tail.parse::<usize>()))
+    else {
+        return out.extend_from_slice(text.as_bytes());
+    };
+    out.extend_from_slice(b"0.");
+    out.resize(out.len() + places - 1, b'0');
+    out.extend(mantissa.bytes().filter(|&byte| byte != b'.'));
 }
 
 /// Microseconds as epoch seconds.
@@ -82,4 +98,18 @@ pub fn is_formula(text: &str) -> bool {
     let is_negative_number = text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
     (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
         && !is_negative_number
+}
+
+#[test]
+fn reals_read_back_exactly_and_are_as_short_as_can_be() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let drawn = (0..20_000).map(|at| (random.f64() - 0.5) * 10_f64.powi(at % 26 - 8));
+    for number in
+        [1e-12, 1e-7, 2.5e-6, 0.1, 57.25].into_iter().chain(drawn.filter(|number| number.abs() > 1e-12))
+    {
+        let mut out = Vec::new();
+        real(&mut out, number);
+        let text = String::from_utf8(out).unwrap();
+        assert_eq!((text.parse(), text.len()), (Ok(number), number.to_string().len()), "{text}");
+    }
 }

@@ -65,6 +65,7 @@ pub(super) struct Slices {
     row_bounds: [usize; 4],
     slice_bounds: [usize; 4],
     sources: Vec<[Slot; ROWS]>,
+    greatest_source: Slot,
     /// Empty unless weights are read.
     weights: Vec<[f64; ROWS]>,
     /// The vertices whose weights have been scaled, so that their sums neither overflow nor underflow.
@@ -89,6 +90,7 @@ impl Slices {
         fit(&mut self.sources, columns);
         fit(&mut self.weights, if A::WEIGHTED { columns } else { 0 });
         self.copy_edges::<A>(store, flow);
+        self.greatest_source = self.sources.as_flattened().iter().copied().max().unwrap_or(NIL);
         let sample = self.sources.iter().step_by(SAMPLE_STEP).flatten().filter(|&&source| source != NIL);
         let (inside, all) = sample.fold((0, 1), |(inside, all), &source| {
             (inside + u32::from(store.shape.flow(source) == flow), all + 1)
@@ -190,24 +192,29 @@ impl Slices {
         sent: &[AtomicU64],
         sums: &mut [f64],
     ) {
-        let (lanes, sources) = (sums.len() / ROWS, &self.sources[slice.columns()]);
+        let lanes = if LANES == 0 { sums.len() / ROWS } else { LANES };
+        let sources = &self.sources[slice.columns()];
         let weights = if A::WEIGHTED { &self.weights[slice.columns()] } else { &[] };
         let weight = |column: usize, row: usize| if A::WEIGHTED { weights[column][row] } else { 1.0 };
+        assert!((self.greatest_source as usize + 1) * lanes <= sent.len());
+        let cells_of = |source: Slot| {
+            // SAFETY: it is given only entries of `sources`, and the greatest of those has just been checked.
+            unsafe { sent.get_unchecked(source as usize * lanes..(source as usize + 1) * lanes) }
+        };
         if LANES == 1 {
             let mut totals = [0.0; ROWS];
             for (column, sources) in sources.iter().enumerate() {
                 (0..ROWS)
-                    .for_each(|row| totals[row] += weight(column, row) * load(&sent[sources[row] as usize]));
+                    .for_each(|row| totals[row] += weight(column, row) * load(&cells_of(sources[row])[0]));
             }
             sums.copy_from_slice(&totals);
         } else if LANES > 0 && LANES.is_multiple_of(2) {
-            let (sent, _) = sent.as_chunks::<LANES>();
             // So many rows at a time that their sums stay in registers.
             for (first, sums) in (0..).step_by(ROWS / 2).zip(sums.chunks_exact_mut(ROWS / 2 * LANES)) {
                 let mut totals = [[f64x2::ZERO; LANES]; ROWS / 2];
                 for (column, sources) in sources.iter().enumerate() {
                     for (row, totals) in (first..).zip(&mut totals) {
-                        let (pairs, _) = sent[sources[row] as usize].as_chunks::<2>();
+                        let (pairs, _) = cells_of(sources[row]).as_chunks::<2>();
                         let weight = f64x2::splat(weight(column, row));
                         totals
                             .iter_mut()
@@ -223,8 +230,7 @@ impl Slices {
             sums.fill(0.0);
             for (column, sources) in sources.iter().enumerate() {
                 for (row, sum) in sums.chunks_exact_mut(lanes).enumerate() {
-                    let (cells, weight) =
-                        (&sent[sources[row] as usize * lanes..][..lanes], weight(column, row));
+                    let (cells, weight) = (cells_of(sources[row]), weight(column, row));
                     sum.iter_mut().zip(cells).for_each(|(sum, cell)| *sum += weight * load(cell));
                 }
             }

@@ -18,6 +18,8 @@ const WAVE_COST: u64 = 40;
 const REFRESH_AFTER_ROUNDS: u64 = 2000;
 /// The factor by which the threshold for pushing falls, once no vertex is above it.
 const THRESHOLD_STEP: f32 = 3.0;
+/// A residual of up to this many times the bound is near it.
+const NEAR: f64 = 25.0;
 /// Once pushing has begun it goes this far below the bound, so that the next batches need none.
 const HEADROOM: f64 = 0.95;
 
@@ -138,7 +140,8 @@ impl<A: Accumulative> Converged<A> {
             // Only whole rounds detect an iteration that does not converge, so they take over even under
             // `never_restart`.
             let is_endless = spent > (whole + 1000) * 100_000;
-            if budget.afford(work).is_err() || is_endless || (work * waves > whole && !insists) {
+            let is_dearer = (work * waves) as f64 > whole as f64 * self.rounds_worth_pushing(status.totals);
+            if budget.afford(work).is_err() || is_endless || (is_dearer && !insists) {
                 return Pushed::Partly;
             }
             self.pushed += status.due;
@@ -152,6 +155,11 @@ impl<A: Accumulative> Converged<A> {
             status = self.settle(cx, accumulators, threshold, work);
             obliged = false;
         }
+    }
+
+    /// How many whole rounds the next waves may cost. Sweeps have a fixed cost, so near the bound that is more.
+    fn rounds_worth_pushing(&self, totals: Totals) -> f64 {
+        if self.bound.relative { (NEAR / self.bound.excess(totals).max(1.0)).sqrt().max(1.0) } else { 1.0 }
     }
 
     fn settle(&mut self, cx: Context, accumulators: &Accumulators<A>, threshold: u32, work: u64) -> Status {
