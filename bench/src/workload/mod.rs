@@ -62,6 +62,12 @@ pub struct Store {
     /// The cnr-2000 edge list; without it or its workload, the cnr rows are left out
     #[arg(long, value_name = "FILE")]
     cnr: Option<PathBuf>,
+    /// The edge list of a social graph, from which `generate slashdot` cuts its workload
+    #[arg(long, value_name = "FILE")]
+    slashdot: Option<PathBuf>,
+    /// That of a road network, for `generate ny`
+    #[arg(long, value_name = "FILE")]
+    ny: Option<PathBuf>,
     /// Tiny workloads and batches, to check the harness in seconds
     #[arg(long)]
     pub small: bool,
@@ -99,6 +105,13 @@ impl Store {
         let (shrink, fewer_bits, side) = if self.small { (SHRINK, 9, 40) } else { (1, 0, 1000) };
         let million = 1_000_000 / shrink;
         let rmat_with = |scale: u32, deletions| split(rmat(scale - fewer_bits), 0.5, million, deletions);
+        let cut = |list: &Option<PathBuf>, loaded, updates| -> Result<Generated> {
+            let mut edges = Vec::new();
+            let list = list
+                .as_ref()
+                .with_context(|| format!("{name} is cut from an edge list: name it with --{name}"))?;
+            read_edges(list, |edge| edges.push(edge)).map(|()| split(edges, loaded, updates, 0.1))
+        };
         let generated = match name {
             "rmat20" => rmat_with(20, 0.1),
             "rmat20d20" => rmat_with(20, 0.2),
@@ -108,12 +121,9 @@ impl Store {
             "rmat23" => rmat_with(23, 0.1),
             // Half a grid falls apart into islands, so roads start fuller.
             "road" => split(road(side), 0.8, million / 2, 0.1),
-            "cnr" => {
-                let mut edges = Vec::new();
-                let list = self.cnr.as_ref().context("cnr is cut from an edge list: name it with --cnr")?;
-                read_edges(list, |edge| edges.push(edge))?;
-                split(edges, 0.7, million / 2, 0.1)
-            }
+            "cnr" => cut(&self.cnr, 0.7, million / 2)?,
+            "slashdot" => cut(&self.slashdot, 0.7, million / 5)?,
+            "ny" => cut(&self.ny, 0.95, million * 3 / 100)?,
             "path" => generate::path(10 * million, million / 2),
             "star" => generate::star(10 * million),
             "growth" => generate::growth(rmat(20 - fewer_bits), 8 * million),
