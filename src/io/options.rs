@@ -74,6 +74,8 @@ pub struct ReadOptions {
     /// Whether a header that names no ends gives its first two columns, however many it has. A state may
     /// have been started so, and must still resume.
     pub resumes: bool,
+    /// Whether each update says what it replaces, as in Debezium's envelope. The reader sets this.
+    pub has_envelopes: bool,
     /// Whether the edges will go both ways.
     pub undirected: bool,
     /// What will become of repeated pairs.

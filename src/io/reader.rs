@@ -84,8 +84,8 @@ impl Reader {
         self
     }
 
-    /// The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `d`. Without it, the
-    /// header or the size of the numbers tells.
+    /// The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h`, `d` or `w`. Without it,
+    /// the header or the size of the numbers tells.
     pub fn time_unit(mut self, unit: &str) -> Result<Self> {
         self.reading.time_unit = Some(unit.parse().map_err(Error::Options)?);
         Ok(self)

@@ -44,6 +44,8 @@ fn vertices_are_the_first_or_the_named_column() {
         ("user_id\n1\n2\n", "+1|+2"),
         ("Towns,\nid,town\n1,North Bay\n", "+1"),
         ("sep=;\nid;town\n1;North Bay\n", "+1"),
+        ("Towns\nuser_id,town\nann,North Bay\n", "+ann"),
+        ("sep=;\nuser_id;town\n1;North Bay\n", "+1"),
         ("1 0.5 0.25\n2 0.5 0.75\n", "+1|+2"),
         ("North Bay\nSouth Bay\n", "+North Bay|+South Bay"),
         ("Label,Id\nNorth Bay,n\n", "+n"),

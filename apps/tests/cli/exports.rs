@@ -46,6 +46,8 @@ fn operations_are_known_by_their_words() {
         "src,dst,event_type\n1,2,CREATED\n2,3,Updated\n1,2,DELETED\n",
         "src,dst,status\n1,2,created\n2,3,created\n1,2,removed\n",
         "op,src,dst,ts_ms\nr,1,2,1700000000000\nc,2,3,1700000001000\nu,2,3,1700000002000\nd,1,2,1700000003000\n",
+        "__$operation,src,dst\n2,1,2\n4,2,3\n1,1,2\n",
+        "database,type,src,dst\nd,insert,1,2\nd,insert,2,3\nd,delete,1,2\n",
         "row_kind,src,dst\n+I,1,2\n+U,2,3\n-D,1,2\n",
     ] {
         reads(BFS, text, CUT);
@@ -86,8 +88,45 @@ fn a_column_that_may_delete_is_pointed_out() {
         ("1,2,1\n2,3,1\n1,2,0\n", "--stream-columns src,dst,op"),
         ("src,dst,flag\n1,2,1\n2,3,1\n1,2,0\n", "--stream-columns op=flag"),
         ("0,CONN,1,2,up\n0,CONN,2,3,up\n9,CONN,1,2,down\n", "--stream-columns time,_,src,dst,op"),
+        ("src,dst,x\n1,2,open\n2,3,open\n1,2,close\n", "--stream-columns op=x --ops add=open,delete=close"),
+        (
+            "src,dst,cmd\n1,2,ADD_EDGE\n2,3,ADD_EDGE\n1,2,REMOVE_EDGE\n",
+            "--stream-columns op=cmd --ops add=ADD_EDGE,delete=REMOVE_EDGE",
+        ),
+        ("src,dst,type\n1,2,I\n2,3,I\n1,2,D\n", "--stream-columns op=type"),
+        ("src,dst,weight\n1,2,1\n2,3,1\n1,2,-1\n", "--stream-columns op=weight"),
+        ("src,dst,op\n1,2,true\n2,3,true\n1,2,false\n", "--ops add=true,delete=false"),
+        (&late.replace("status", "x"), "--stream-columns op=x --ops add=open,delete=closed"),
+        (
+            "follow,1,2\nfollow,2,3\nunfollow,1,2\n",
+            "--stream-columns op,src,dst --ops add=follow,delete=unfollow",
+        ),
+        ("create,1,2\ncreate,2,3\ndelete,1,2\n", "--ops add=create"),
         ("+1,1,2\n+1,2,3\n-1,1,2\n", "--stream-columns op,src,dst"),
         ("1,2,1\n2,3,1\n1,2,-1\n", "--stream-columns src,dst,op"),
+        (
+            "src,dst,step\n1,2,hire\n2,3,hire\n1,2,fire\n",
+            "--stream-columns op=step --ops add=hire,delete=fire",
+        ),
+        ("hire,1,2\nhire,2,3\nfire,1,2\n", "--stream-columns op,src,dst --ops add=hire,delete=fire"),
+        ("1700000000,+,1,2\n1700000001,+,2,3\n1700000002,-,1,2\n", "--stream-columns time,op,src,dst"),
+        ("src,dst,kind\n1,2,A\n2,3,A\n1,2,W\n", "--ops delete=W"),
+        ("src,dst,del_flag\n1,2,N\n2,3,N\n1,2,Y\n", "--stream-columns op=del_flag --ops 'add=n|,delete=y'"),
+        ("src,dst,status\n1,2,1\n2,3,1\n1,2,0\n", "--stream-columns op=status --ops 'add=1|,delete=0'"),
+        (
+            "src,dst,revoked_at\n1,2,\n2,3,\n1,2,2024-01-31\n",
+            "--stream-columns op=revoked_at --ops 'add=,delete=*'",
+        ),
+        (
+            "src,dst,op,is_deleted\n1,2,c,false\n2,3,c,false\n1,2,u,true\n",
+            "--stream-columns op=is_deleted --ops 'add=false|,delete=true'",
+        ),
+        (
+            r#"{"op":"c","after":{"src":1,"dst":2,"deleted":false}}
+               {"op":"c","after":{"src":2,"dst":3,"deleted":false}}
+               {"op":"u","before":{"src":1,"dst":2,"deleted":false},"after":{"src":1,"dst":2,"deleted":true}}"#,
+            "--where 'deleted!=true'",
+        ),
         ("1,2,7,add\n2,3,8,add\n1,2,7,remove\n", "--stream-columns src,dst,weight,op"),
     ] {
         follows(BFS, text, hint, CUT);
@@ -108,6 +147,11 @@ fn a_graph_is_no_change_log() {
     with_file(graph, "src,dst,action\n1,2,follow\n1,2,unfollow\n").run(graph).ended(0, "with --stream");
     follows(graph, "src,dst,deleted\n1,2,false\n2,3,true\n", "--where 'deleted!=true'", "1:0 2:1");
     follows(graph, "src,dst,deleted_at\n1,2,\n2,3,2024-01-31\n", "--where deleted_at=", "1:0 2:1");
+    follows(graph, "src,dst,end\n1,2,\n2,3,2024-01-31\n", "--where end=", "1:0 2:1");
+    follows(graph, "src,dst,deleted_at\n1,2,NULL\n2,3,2024-01-31\n", "--where deleted_at=NULL", "1:0 2:1");
+    let versions = "src,dst,valid_to\n1,2,9999-01-01\n2,3,2024-01-31\n";
+    follows(graph, versions, "--where valid_to=9999-01-01", "1:0 2:1");
+    follows(graph, "src,dst\n1,2\n2,\\N\n", r"--where 'dst!=\N'", "1:0 2:1");
     follows(graph, "src,dst,operation\n1,2,weld\n2,3,paint\n", "--columns op=_", "1:0 2:1 3:2");
 }
 
@@ -123,6 +167,7 @@ fn directions_are_pointed_out() {
         "Source,Target,Type,id,weight\nAnn,Bob,Undirected,0,3\nBob,Cy,Undirected,1,4\n",
         "from,to,length,oneway\nAnn,Bob,3,False\nBob,Cy,4,False\n",
         "from,to,length,direction\nAnn,Bob,3,in\nBob,Cy,4,in\n",
+        "from,to,length,two_way\nAnn,Bob,3,yes\nBob,Cy,4,yes\n",
         "Ann -- Bob 3\nBob -- Cy 4\n",
     ] {
         follows("sssp file --source Cy", text, "--undirected", "Ann:7 Bob:4 Cy:0");
@@ -141,10 +186,26 @@ fn ends_are_found_by_their_words() {
         "step,amount,nameOrig,oldbalanceOrig,nameDest,oldbalanceDest\n1,9.5,x,10,y,0\n1,2.5,y,10,z,0\n",
         "start_time,end_time,start_station_id,end_station_id\n1,2,x,y\n3,4,y,z\n",
         "id,sender_id,recipient_account,note\n1,x,y,rent\n2,y,z,tea\n",
+        "from_port,to_port,tons,ship\nx,y,3,p\ny,z,4,q\n",
+        "head,relation,tail\nx,likes,y\ny,hates,z\n",
+        "user_id,friend_id\nx,y\ny,z\n",
+        "txn,debit_account,credit_account,debit,credit\n1,x,y,5,0\n2,y,z,0,5\n",
+        "dep_delay,arr_delay,dep_iata,arr_iata\n4,5,x,y\n6,7,y,z\n",
+        "from_route_id,to_route_id,from_stop_id,to_stop_id\n,,x,y\n,,y,z\n",
+        "from_chain_id,to_chain_id,from_address,to_address\n1,56,x,y\n1,56,y,z\n",
+        "from,to,payer,payee\n2020-01-01,2021-01-01,x,y\n2020-01-01,2021-01-01,y,z\n",
+        "tail,head,flow\nx,y,1\ny,z,2\n",
+        "when,user,item\n2024-01-01,x,y\n2024-01-02,y,z\n",
         "source,from,to\nweb,x,y\nweb,y,z\n",
         "score,kind,protein1,protein2\n1,p,x,y\n2,p,y,z\n",
     ] {
         reads("degree file", text, "x:0 y:1 z:1");
+    }
+    for (header, hint) in [
+        ("from_name,from_email,to_name,to_email", "--columns src=from_email,dst=to_email"),
+        ("From Bank,Account,To Bank,Account.1", "--columns src=Account,dst=Account.1"),
+    ] {
+        follows("degree file", &format!("{header}\np,x,q,y\np,y,q,z\n"), hint, "x:0 y:1 z:1");
     }
     let unnamed = "when,user,item,stars\n1,x,y,5\n2,y,z,4\n";
     with_file("file", unnamed)
@@ -155,7 +216,87 @@ fn ends_are_found_by_their_words() {
 }
 
 #[test]
+fn a_table_is_read_as_a_database_prints_it() {
+    for text in [
+        "x|y\ny|z\n",
+        "Person.id|Person.id|since\nx|y|1 May 2020\ny|z|2 May 2020\n",
+        " src | dst \n-----+-----\n x   | y\n y   | z\n(2 rows)\n",
+        "+-----+-----+\n| src | dst |\n+-----+-----+\n| x   | y   |\n| y   | z   |\n+-----+-----+\n",
+        "src,dst\n---,---\nx,y\ny,z\n\n(2 rows affected)\n",
+    ] {
+        reads("degree file", text, "x:0 y:1 z:1");
+    }
+    reads("degree file", "sp|P1 sp|P2\n", "sp|P1:0 sp|P2:1");
+    reads("degree graph --vertices file", "a|b\n", "10:0 11:1 20:0 21:1 a|b:0");
+}
+
+#[test]
+fn numbers_of_rows_and_of_columns_are_pointed_out() {
+    for (text, hint) in [
+        ("\"from\" \"to\"\n\"1\" \"x\" \"y\"\n\"2\" \"y\" \"z\"\n", "--columns _,src,dst"),
+        ("0,x,y\n1,y,z\n", "--columns _,src,dst"),
+        ("0,1\nx,y\ny,z\n", "--header"),
+    ] {
+        follows("degree file", text, hint, "x:0 y:1 z:1");
+    }
+}
+
+#[test]
+fn printed_objects_are_not_taken_for_names_in_silence() {
+    for (text, status, cause) in [
+        ("(1, 2)\n(2, 3)\n", 0, "`(1` is read as a name, punctuation and all"),
+        ("src,dst\n1,\"[2, 3]\"\n", 0, "`[2, 3]` is read as a name, punctuation and all"),
+        ("src=x dst=y\n", 0, "`src=x` is read as a name, punctuation and all"),
+        ("{'source': 1, 'target': 2}\n", 1, "Python object"),
+        (r#"{"src":{"0":1,"1":2},"dst":{"0":2,"1":3}}"#, 1, "lines=True"),
+        (r#"{"directed":true,"nodes":[{"id":1}],"links":[]}"#, 1, "one JSON document"),
+    ] {
+        with_file("file", text).run("degree file").ended(status, cause);
+    }
+}
+
+#[test]
+fn the_likeliest_amount_is_offered_as_the_weight() {
+    for text in [
+        "from_id,to_id,year,amount\n1,2,2020,4\n2,3,2021,1.5\n",
+        "from_address,to_address,block_number,amount\n1,2,777,4\n2,3,778,1.5\n",
+        "src,dst,amount\n1,2,$4.00\n2,3,$1.50\n",
+    ] {
+        follows("sssp file --source 1", text, "--columns weight=amount", "1:0 2:4 3:5.5");
+    }
+    with_file("file", "src,dst,weight\n1,2,$4\n2,3,€1\n").run("sssp file --source 1").ended(1, "`€1`");
+}
+
+#[test]
+fn lists_follow_the_rules_of_tables() {
+    for seeds in [
+        "date,wallet,tag\n2024-01-01,10,x\n2024-01-01,20,y\n",
+        "account_id,created_at,risk\n10,2024-01-01,x\n20,2024-01-01,y\n",
+        ",0\n10,x\n20,y\n",
+        " id | label\n----+------\n 10 | x\n 20 | y\n(2 rows)\n",
+        "{\"ts\":1700000000,\"holder\":10,\"tag\":\"x\"}\n{\"ts\":1700000001,\"holder\":20,\"tag\":\"y\"}\n",
+    ] {
+        reads("lp graph --seeds file", seeds, "10:x 11:x 20:y 21:y");
+    }
+    let listed = "degree graph --vertices file";
+    for vertices in ["account\n30\n40\n", "zone_id,stop_code,stop_id\n1,7,30\n1,8,40\n"] {
+        reads(listed, vertices, "10:0 11:1 20:0 21:1 30:0 40:0");
+    }
+    for (vertices, remark) in [
+        ("id,is_deleted\n30,0\n40,1\n", "`is_deleted` is not read"),
+        ("id,user_id\n1,30\n2,40\n", "call that column `vertex`"),
+        ("id\n30\nNULL\n", "`NULL` is read as a name"),
+        ("30,40\n", "a row gives one vertex"),
+    ] {
+        with_file(listed, vertices).run(listed).ended(0, remark);
+    }
+    reads(listed, "id,vertex\n1,30\n2,40\n", "10:0 11:1 20:0 21:1 30:0 40:0");
+}
+
+#[test]
 fn a_constant_column_is_no_vertex() {
+    reads("bfs file --source 1", "2 <- 1\n3 <- 2\n", "1:0 2:1 3:2");
+    follows("bfs file --source x", "x pp y\ny pd z\n", "--columns src,_,dst", "x:0 y:1 z:2");
     reads("bfs file --source 1", "1 -> 2\n2 -> 3\n", "1:0 2:1 3:2");
     with_file("file", "1 -> 2\n2 -> 3\n1 <- 3\n").run("cc file").ended(1, "file:3: this row lacks the `->`");
     follows("bfs file --source x", "x knows y\ny knows z\n", "--columns src,_,dst", "x:0 y:1 z:2");
@@ -165,6 +306,7 @@ fn a_constant_column_is_no_vertex() {
         "--columns time,src,dst",
         "x:0 y:1 z:2",
     );
+    follows("bfs file --source 1", "# target source\n2 1\n3 2\n", "--columns dst,src", "1:0 2:1 3:2");
     follows("bfs file --source 1", "edge 1 2\nedge 2 3\n", "--columns _,src,dst", "1:0 2:1 3:2");
 }
 
@@ -211,6 +353,30 @@ fn times_are_read_in_the_unit_or_the_calendar_of_the_file() {
             "src,dst,date\n1,2,2/1/24 9:00 AM\n2,3,3/1/24 9:00 AM\n3,4,3/2/24 9:00 PM\n",
             "--time-format '%m/%d/%y %I:%M %p'",
         ),
+        ("src,dst,date\n1,2,1-Jan-24\n2,3,30-Jan-24\n3,4,1-Feb-24\n", "--time-format %d-%b-%y"),
+        ("src,dst,date\n1,2,240101\n2,3,240130\n3,4,240201\n", "--time-format %y%m%d"),
+        ("src,dst,date\n1,2,24-01-01\n2,3,24-01-30\n3,4,24-02-01\n", "--time-format %y-%m-%d"),
+        ("src,dst,time\n1,2,01022024\n2,3,01302024\n3,4,02012024\n", "--time-format %m%d%Y"),
+        ("src,dst,time\n1,2,2024001\n2,3,2024030\n3,4,2024032\n", "--time-format %Y%j"),
+        (
+            "src,dst,time\n1,2,240101080000\n2,3,240130080000\n3,4,240201080000\n",
+            "--time-format %y%m%d%H%M%S",
+        ),
+        (
+            "src,dst,time\n1,2,Jan 11 08:00:00\n2,3,Jan 30 08:00:00\n3,4,Feb  1 08:00:00\n",
+            "--time-format '%b %d %H:%M:%S'",
+        ),
+        ("src,dst,time_ms\n1,2,1704182400\n2,3,1706626800\n3,4,1706778000\n", "--time-unit s"),
+        (
+            "src,dst,created_at,updated_at\n1,2,2020-01-01,2024-01-01\n2,3,2020-01-01,2024-01-30\n3,4,2020-01-01,2024-02-01\n",
+            "--stream-columns time=updated_at",
+        ),
+        ("20240101 1 2\n20240130 2 3\n20240201 3 4\n", "--stream-columns time,src,dst"),
+        (
+            "2024-01-01 08:00:00 1 2\n2024-01-30 08:00:00 2 3\n2024-02-01 08:00:00 3 4\n",
+            "--stream-columns _,time,src,dst",
+        ),
+        ("src,dst,day\n1,2,1\n2,3,30\n3,4,32\n", "--stream-columns time=day"),
         ("src,dst,date\n1,2,45292\n2,3,45321\n3,4,45323\n", "--time-format excel"),
         ("src,dst,time,unit\n1,2,1,days\n2,3,30,days\n3,4,32,days\n", "--time-unit d"),
         ("src,dst,seen\n1,2,2024-01-01\n2,3,2024-01-30\n3,4,2024-02-01\n", "--stream-columns time=seen"),
@@ -219,6 +385,13 @@ fn times_are_read_in_the_unit_or_the_calendar_of_the_file() {
         follows(week, text, hint, last_two);
     }
     follows(week, "src,dst,time\n1,2,20240101\n2,3,20240201\n", "--time-unit s", "1:0 2:1 3:1");
+    let timetable = "from_stop_id,to_stop_id,departure_time\n1,2,8:00:00\n2,3,23:50:00\n3,4,24:10:00\n";
+    follows(
+        "degree --stream file.csv --window 1h",
+        timetable,
+        "--stream-columns time=departure_time",
+        last_two,
+    );
     let rated = "6,2,4,1289241911.7\n6,5,2,1299241941.5\n";
     follows("cc --stream file.csv --window 30d", rated, "--stream-columns src,dst,weight,time", "5:5 6:5");
 }

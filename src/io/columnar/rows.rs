@@ -69,6 +69,8 @@ impl TableRows {
             let rows = self.unread.start..self.unread.end.min(self.unread.start + (limit - batch.len()));
             self.unread.start = rows.end;
             if self.push_plain(rows.clone(), batch).is_some() {
+                let records = rows.map(|at| (Row(&self.columns, at), self.before + at as u64 + 1));
+                self.mapping.watch(records, report);
                 continue;
             }
             for at in rows {
@@ -91,8 +93,7 @@ impl TableRows {
             })
         };
         let is_plain = |&at: &usize| {
-            self.columns[at].nulls.is_empty()
-                && places.role_at(at).is_some_and(|role| role != Role::Operation)
+            places.role_at(at).is_none_or(|role| role != Role::Operation && self.columns[at].nulls.is_empty())
         };
         (self.wanted.iter().all(is_plain) && options.filters.is_empty() && !self.mapping.purpose.is_list())
             .then_some(())?;
@@ -103,6 +104,7 @@ impl TableRows {
         let (from, to) = (&from[rows.clone()], &to[rows.clone()]);
         (from.iter().chain(to).fold(0, |bits, number| bits | number) >= 0).then_some(())?;
         let weights: Vec<f64> = match values(Role::Weight) {
+            _ if options.weights == Weights::Ignore => Vec::new(),
             Values::Unread => Vec::new(),
             Values::Integers(numbers) => numbers[rows.clone()].iter().map(|&number| number as f64).collect(),
             Values::Reals(numbers) => numbers[rows.clone()].into(),

@@ -1,5 +1,6 @@
-//! Steps from row to row: over blanks, comments and repeated headers, and through quoted line breaks.
+//! Steps from row to row: over blanks, comments, rules and repeated headers, and through quoted line breaks.
 
+use super::header::is_decoration;
 use crate::Result;
 use crate::io::text::number::looks_numeric;
 use crate::io::text::{Cells, Fault, Lines, MAX_ROW, Peek, Separator, is_comment};
@@ -41,7 +42,7 @@ impl Cursor {
         self.line = input.number;
         let (mut end, mut count) = (first_end, 1);
         input.text(0..end, self.line, &mut self.text);
-        if is_comment(&self.text) {
+        if is_comment(&self.text) || header.is_some() && is_decoration(&self.text) {
             input.advance(end + 1, 1);
             return Ok(Next::Nothing);
         }

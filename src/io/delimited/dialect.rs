@@ -22,6 +22,8 @@ pub(super) struct Dialect {
     pub arrow: Option<String>,
     /// The hint for a first column that has been all ones so far, in case a zero comes.
     pub if_zero: Option<String>,
+    /// The columns by position, if each row has one more than the header, as under R's row names.
+    pub if_named_rows: Option<String>,
 }
 
 impl Dialect {
@@ -41,15 +43,14 @@ impl Dialect {
             separator = Separator::Blanks;
         }
         report.found.separator = Some(separator.plural());
-        let mut rows = header::split(lines, separator);
-        rows.retain(|row| row.width() > 0 && Some(row) != header.as_ref());
+        let rows = header::rows(lines, separator, header.as_ref());
         let (line, top) = sample.lines.get(titles).map_or((1, ""), |line| (line.number, &line.text));
-        if titles > 0 {
-            let title = &sample.lines[0];
+        if let Some(title) = sample.lines[..titles].iter().find(|line| !header::is_decoration(&line.text)) {
             report.note("title", title.number, || format!("`{}` is taken as a title", shown(&title.text)));
         }
         let preview = Preview { header: header.as_ref(), rows: &rows, line, purpose, options };
-        let mapping = roles(&preview, usual, report).and_then(|roles| Mapping::new(&preview, roles, report));
+        let mapping =
+            roles(&preview, usual, sample, report).and_then(|roles| Mapping::new(&preview, roles, report));
         let mut mapping = mapping.map_err(|fault| report.error(line, top, fault))?;
         if separator == Separator::Semicolon && mapping.comma == Comma::Unknown {
             mapping.comma = Comma::LikelyDecimal;
@@ -73,6 +74,10 @@ impl Dialect {
             if_zero: (!declared)
                 .then(|| unnamed::question_first_column(&preview, sample.whole, report))
                 .flatten(),
+            if_named_rows: header
+                .as_ref()
+                .filter(|header| rows.iter().all(|row| row.len() == header.len() + 1))
+                .map(|header| format!("_,{}", places.listed(header.len()))),
             header: header.clone(),
         };
         Ok((dialect, mapping))
@@ -107,7 +112,12 @@ impl Dialect {
     }
 }
 
-fn roles(preview: &Preview, usual: Option<&[Role]>, report: &mut Reporter) -> Result<Roles, Fault> {
+fn roles(
+    preview: &Preview,
+    usual: Option<&[Role]>,
+    sample: &Sample,
+    report: &mut Reporter,
+) -> Result<Roles, Fault> {
     if let Some(roles) = Roles::find(preview, report)? {
         return Ok(roles);
     } else if names_a_column(preview.options) && !preview.rows.is_empty() {
@@ -116,7 +126,8 @@ fn roles(preview: &Preview, usual: Option<&[Role]>, report: &mut Reporter) -> Re
         let cure = format!("check the names in {}, or give the columns by position", preview.purpose.flag());
         return Err(Fault::new(format!("there is no header with {}", names.join(" and ")), cure));
     }
-    let mut places = usual.map_or_else(|| unnamed::by_convention(preview, report), Places::in_order);
+    let mut places =
+        usual.map_or_else(|| unnamed::by_convention(preview, &sample.comments, report), Places::in_order);
     chosen_headers(preview.options)
         .iter()
         .filter(|(role, _)| !role.is_end())

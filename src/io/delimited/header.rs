@@ -38,7 +38,7 @@ impl Top {
                 let tabs =
                     own == Separator::Blanks && Separator::vote(&lines[at + 1..], allowed) == Separator::Tab;
                 let separator = if tabs { Separator::Tab } else { own };
-                let rows = split(&lines[at + 1..], separator);
+                let rows = rows(&lines[at + 1..], separator, Some(&header));
                 if (options.header.is_some() || !recurs(&header, &rows))
                     && are_titles(&lines[..=at], &header, &rows, separator)
                 {
@@ -79,6 +79,28 @@ pub(super) fn split(lines: &[SampleLine], separator: Separator) -> Vec<Cells> {
     lines.iter().map(|line| Cells::of(&line.text, separator)).collect()
 }
 
+/// Those of `lines` that hold a row.
+pub(super) fn rows(lines: &[SampleLine], separator: Separator, header: Option<&Cells>) -> Vec<Cells> {
+    let lines = lines.iter().filter(|line| header.is_none() || !is_decoration(&line.text));
+    let rows = lines.map(|line| Cells::of(&line.text, separator));
+    rows.filter(|row| row.width() > 0 && Some(row) != header).collect()
+}
+
+/// Whether this is a rule or a count of rows, as a database's shell prints them around a table.
+pub(super) fn is_decoration(line: &str) -> bool {
+    let counts = |rest: &str| {
+        let words = rest.trim_end().trim_start_matches(|c: char| c.is_ascii_digit());
+        [" row)", " rows)", " row affected)", " rows affected)"].contains(&words)
+    };
+    let is_rule = || {
+        let mut dashes = line.split(|c| c != '-').filter(|run| !run.is_empty());
+        dashes.clone().all(|run| run.len() > 1)
+            && (dashes.nth(1).is_some() || line.contains("---") || line == "--")
+    };
+    line.bytes().all(|byte| b"-+|:,; \t".contains(&byte)) && is_rule()
+        || line.strip_prefix('(').is_some_and(counts)
+}
+
 /// Whether a pipe has sent a line that could be a row. Waiting for more would delay that row.
 pub(in crate::io) fn enough_for_a_stream(lines: &[SampleLine], options: &ReadOptions) -> bool {
     let allowed = separators(options);
@@ -116,27 +138,32 @@ pub(super) fn names_a_column(options: &ReadOptions) -> bool {
 /// `line` as a header, if its names alone show it to be one.
 fn named_header(line: &str, allowed: &[Separator], options: &ReadOptions) -> Option<(Separator, Cells)> {
     let chosen = chosen_headers(options);
-    allowed.iter().map(|&separator| (separator, Cells::of(line, separator))).find(|(separator, cells)| {
-        let places = usual_places(cells, chosen);
-        if names_a_column(options) {
-            return cells.len() > 1
-                && chosen.iter().all(|(role, name)| places[*role].is_some() || name == "_");
-        }
-        // Neither `edges from A to B` nor `a source target` is a header.
-        let is_prose = *separator == Separator::Blanks && 2 * places.count() <= cells.len();
-        let is_row = operation(cells.get(0), false).is_some() || cells.iter().any(looks_numeric);
-        let is_led = places[Role::Source].or(places[Role::Target]).is_some();
-        let is_worded = || {
-            (*separator != Separator::Blanks || cells.len() == 2 || line.contains('_')) && is_sure_pair(cells)
-        };
-        // What pandas writes over a frame made of tuples.
-        let is_numbered = cells.len() > 2
-            && cells.get(0).is_empty()
-            && cells.iter().skip(1).zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
-        places.count() >= 2 && is_led && !is_prose && (!is_row || places.count() > 3)
-            || !is_row && is_worded()
-            || is_numbered
-    })
+    // Spaces may pad the bars in a header.
+    let (bars, others): (Vec<_>, Vec<_>) = allowed.iter().copied().partition(|&each| each == Separator::Bar);
+    bars.into_iter().chain(others).map(|separator| (separator, Cells::of(line, separator))).find(
+        |(separator, cells)| {
+            let places = usual_places(cells, chosen);
+            if names_a_column(options) {
+                return cells.len() > 1
+                    && chosen.iter().all(|(role, name)| places[*role].is_some() || name == "_");
+            }
+            // Neither `edges from A to B` nor `a source target` is a header.
+            let is_prose = *separator == Separator::Blanks && 2 * places.count() <= cells.len();
+            let is_row = operation(cells.get(0), false).is_some() || cells.iter().any(looks_numeric);
+            let is_led = places[Role::Source].or(places[Role::Target]).is_some();
+            let is_worded = || {
+                (*separator != Separator::Blanks || cells.len() == 2 || line.contains('_'))
+                    && is_sure_pair(cells)
+            };
+            // What pandas writes over a frame made of tuples.
+            let is_numbered = cells.len() > 2
+                && cells.get(0).is_empty()
+                && cells.iter().skip(1).zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
+            places.count() >= 2 && is_led && !is_prose && (!is_row || places.count() > 3)
+                || !is_row && is_worded()
+                || is_numbered
+        },
+    )
 }
 
 /// Whether a supposed header's names come up again below it, as those of vertices would.

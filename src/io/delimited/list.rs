@@ -3,8 +3,8 @@
 use super::cursor::{Cursor, Next};
 use super::header;
 use crate::io::records::{
-    Purpose, Role, is_sure_list_header, label_column, list_places, name_code, question_name, simplified,
-    vertex_column,
+    PassedOver, Places, Preview, Purpose, Role, is_sure_list_header, label_column, list_places, name_code,
+    question_name, simplified, vertex_column,
 };
 use crate::io::text::number::{is_integer, looks_numeric};
 use crate::io::text::{Cells, Fault, Lines, MAX_NAME, Sample, SampleLine, Separator, shown};
@@ -24,6 +24,7 @@ pub(in crate::io) struct List {
     /// Whether each line is one name, spaces and all.
     whole_lines: bool,
     labelled: bool,
+    passed_over: PassedOver,
     record: Cursor,
 }
 
@@ -37,7 +38,7 @@ impl List {
     ) -> List {
         let labelled = purpose == Purpose::Seeds;
         let (separator, header_at) = find_header(&sample.lines).unwrap_or_else(|| {
-            let separator = Separator::vote(&sample.lines, &Separator::ALL);
+            let separator = Separator::vote(&sample.lines, Separator::OF_LISTS);
             let rows = header::split(&sample.lines, separator);
             let is_title = |at: usize| rows[at].filled() > 2 && !looks_numeric(rows[at].get(0));
             let is_header =
@@ -47,20 +48,33 @@ impl List {
                 let word = simplified(rows[at].get(0));
                 rows[at].len() > 1 && rows.len() > at + 2 || word.ends_with("id") || word.starts_with("seed")
             };
-            let is_worded = |&at: &usize| is_sure_list_header(&rows[at]) && (0..at).all(is_title);
+            let is_worded = |&at: &usize| {
+                let has_numbers = |at: usize| rows.get(at).is_some_and(|row| row.iter().any(looks_numeric));
+                let is_unlike_rows = |above| {
+                    !has_numbers(above) && (has_numbers(at + 1) || rows[above].filled() < rows[at].filled())
+                };
+                is_sure_list_header(&rows[at])
+                    && (0..at).all(|above| is_title(above) || is_unlike_rows(above))
+            };
             (separator, (0..rows.len().min(3)).find(|at| is_worded(at) || is_header(at) && is_sure(at)))
         });
         let above = header_at.map_or(0, |at| at + 1);
         sample.skip(above, input);
         let header = header_at.map(|at| Cells::of(&sample.lines[at].text, separator));
-        let places = header.as_ref().map(list_places);
-        let vertex_at = places.and_then(|places| places[Role::Source]).unwrap_or(0);
-        if let Some((at, header)) =
-            header_at.zip(header.as_ref()).filter(|(_, header)| vertex_column(header).is_none())
+        let rows = header::rows(&sample.lines[above..], separator, header.as_ref());
+        let line = header_at.map_or(1, |at| sample.lines[at].number);
+        let preview = Preview { header: header.as_ref(), rows: &rows, line, purpose, options };
+        let places = header
+            .as_ref()
+            .map_or_else(Places::default, |header| list_places(&preview, header, &mut input.report));
+        let (vertex_at, passed_over) =
+            (places[Role::Source].unwrap_or(0), PassedOver::new(&preview, &places, &mut input.report));
+        if let ([row], None, false) = (&rows[..], &header, labelled)
+            && row.width() > 1
+            && row.iter().all(is_integer)
         {
-            let (line, name) = (&sample.lines[at], shown(header.get(vertex_at)));
-            input.report.note("header", line.number, || {
-                format!("`{}` is taken as a header, with the vertices under `{name}`; if they are elsewhere, call that column `vertex`", shown(&line.text))
+            input.report.note("row", line, || {
+                "a row gives one vertex; to list several, write each on its own line".into()
             });
         }
         if let [first, second, ..] = &sample.lines[..]
@@ -80,9 +94,9 @@ impl List {
             }
         };
         let whole_lines = separator == Separator::Blanks && one_column;
-        let label_at = places.map_or(Some(1), |places| places[Role::Target]).filter(|_| labelled);
+        let label_at = places[Role::Target].or((header.is_none() && labelled).then_some(1));
         let (options, record) = (options.clone(), Cursor::default());
-        List { options, separator, header, vertex_at, label_at, whole_lines, labelled, record }
+        List { options, separator, header, vertex_at, label_at, whole_lines, labelled, passed_over, record }
     }
 
     /// Appends rows until `batch` has `limit`, and says whether there may be more.
@@ -104,8 +118,9 @@ impl List {
                 }
             };
             if from >= TEXT {
-                question_name(cells.get(self.vertex_at), false, line, &mut input.report);
+                question_name(cells.get(self.vertex_at), None, false, line, &mut input.report);
             }
+            self.passed_over.watch(cells, line, &mut input.report);
             let label = self.label_at.map(|at| cells.get(at)).filter(|label| !label.is_empty());
             let (op, to) = if self.labelled {
                 (Op::Add, batch.code(label.unwrap_or("seed")))
@@ -145,7 +160,10 @@ impl List {
 /// A header with a usual name for the vertex, at the top or under titles.
 fn find_header(lines: &[SampleLine]) -> Option<(Separator, Option<usize>)> {
     (0..lines.len().min(12)).find_map(|at| {
-        let separator = Separator::vote(&lines[at..], &Separator::ALL);
+        let has_bars = lines[at].text.contains('|')
+            && vertex_column(&Cells::of(&lines[at].text, Separator::Bar)).is_some();
+        let separator =
+            if has_bars { Separator::Bar } else { Separator::vote(&lines[at..], Separator::OF_LISTS) };
         let cells = Cells::of(&lines[at].text, separator);
         let set_apart = at > 0 && lines[at].number > lines[at - 1].number + 1;
         let is_unlike = |line: &SampleLine| Cells::of(&line.text, separator).filled() != cells.filled();

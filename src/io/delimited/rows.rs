@@ -225,7 +225,11 @@ impl RowParser {
         if self.is_too_wide() {
             let other =
                 if self.mapping.purpose == Purpose::Graph { " or --format adjacency-rows" } else { "" };
-            let cure = format!("quote what holds {}, or pass {flag}{other}", self.dialect.separator.plural());
+            let or = match &self.dialect.if_named_rows {
+                Some(list) => format!("if the first column names the rows, pass {flag} {list}"),
+                None => format!("pass {flag}{other}"),
+            };
+            let cure = format!("quote what holds {}, or {or}", self.dialect.separator.plural());
             return Fault::new(
                 format!("the row has {width} columns, more than {}", self.dialect.width),
                 cure,

@@ -71,6 +71,8 @@ pub(in crate::io) fn refuse_foreign(sample: &Sample, report: &Reporter) -> Resul
             "this is JSON, which is read only as JSON Lines",
             "write one object to a line, as `jq -c '.[]'` does of a list",
         )
+    } else if opens(&["{'", "[{'", "[("]) {
+        Fault::new("this is a Python object as it prints", "write it as CSV or JSON Lines")
     } else if opens(&["<?xml", "<graphml", "<gexf"]) {
         Fault::new("this is XML, which is read only as GraphML", "save it as that, or as CSV")
     } else if opens(&["graph", "digraph", "strict"])

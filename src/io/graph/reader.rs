@@ -92,10 +92,13 @@ impl GraphReader {
                 format if format == Format::JsonLines || !purpose.is_list() => {
                     (format, open_text(&mut input, &sample, format, purpose, options)?)
                 }
-                _ => (
-                    Format::Edges,
-                    Opened::plain(false, List::new(&mut input, &sample, &path, purpose, options)),
-                ),
+                _ => {
+                    refuse_foreign(&sample, &input.report)?;
+                    (
+                        Format::Edges,
+                        Opened::plain(false, List::new(&mut input, &sample, &path, purpose, options)),
+                    )
+                }
             }
         };
         for filter in options.filters.iter().filter(|_| !format.has_columns()) {

@@ -51,12 +51,16 @@ impl JsonLines {
             options.columns.iter_mut().flat_map(Columns::names_mut).for_each(unwrap);
             options.filters.iter_mut().for_each(|filter| unwrap(&mut filter.column));
         }
-        if objects.iter().any(|object| object.kind != Kind::Row) && keys.known("ts_ms").is_some() {
+        options.has_envelopes = objects.iter().any(|object| object.kind != Kind::Row);
+        if options.has_envelopes && keys.known("ts_ms").is_some() {
             // A deleted row's own time is that of its creation, and would sort the deletion too early.
             options.columns = Some(Columns::or_named(options.columns.take(), &[(Role::Time, "ts_ms")]));
         }
         let first: Vec<_> = objects.iter().map(|object| &object.row).collect();
         let line = sample.lines.first().map_or(1, |line| line.number);
+        if let Some(fault) = document(&keys).filter(|_| first.len() == 1 && sample.whole) {
+            return Err(report.error(line, "", fault));
+        }
         let columns = match fault {
             Some(error) if first.is_empty() => return Err(error),
             None if first.is_empty() && sample.whole => None,
@@ -103,6 +107,19 @@ impl JsonLines {
     }
 }
 
+/// Refuses one object that holds a whole table or graph. It would pass for a row.
+fn document(keys: &Keys) -> Option<Fault> {
+    let has = |key: &str| keys.known(key).is_some();
+    let cure = if has("nodes") && (has("links") || has("edges")) {
+        "write one edge to a line, as `jq -c '(.links // .edges)[]'` does"
+    } else if keys.names().filter(|key| key.ends_with(".0")).count() > 1 {
+        "write one edge to a line, as pandas does with orient='records', lines=True"
+    } else {
+        return None;
+    };
+    Some(Fault::new("this is one JSON document, and JSON is read only as JSON Lines", cure))
+}
+
 fn push(
     object: &Object,
     columns: &mut KeyedMapping,
@@ -128,7 +145,7 @@ fn push(
         // Otherwise adding the pair again replaces it.
         let stays =
             op.is_none() || is_multi || ends.iter().any(|&at| before.field_at(at) != row.field_at(at));
-        if stays && mapping.meets_filters(before, true)? {
+        if stays && mapping.selects_deletion(before)? {
             mapping.check_purpose(Op::Delete)?;
             mapping.push_as(Op::Delete, before, line, batch, report)?;
         }

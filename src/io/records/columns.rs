@@ -200,6 +200,11 @@ impl Purpose {
         matches!(self, Purpose::Vertices | Purpose::Seeds)
     }
 
+    /// What to pass for it to be read as a stream with other columns.
+    pub fn flag_as_stream(self) -> &'static str {
+        if self == Purpose::Graph { "this file with --stream, and --stream-columns" } else { self.flag() }
+    }
+
     /// The flag that sets its columns.
     pub(in crate::io) fn flag(self) -> &'static str {
         if self == Purpose::Graph { "--columns" } else { "--stream-columns" }

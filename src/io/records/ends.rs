@@ -5,35 +5,60 @@
 
 use super::words::{IDENTIFIERS, has_any, is_in, words};
 use crate::io::text::Cells;
+use Family::{Measured, Ordered, Plain, Unordered};
 
-/// The markers of sources and of their targets. The first [`PLAIN`] leave no doubt, and may be mixed.
-const MARKERS: [(&str, &str); 20] = [
-    ("src source", "dst target tgt dest destination"),
-    ("from", "to"),
-    ("origin orig originator", "dest destination resp beneficiary"),
-    ("sender", "receiver recipient beneficiary"),
-    ("payer", "payee"),
-    ("caller", "callee"),
-    ("follower", "followee followed following"),
-    ("citing", "cited"),
-    ("u", "v"),
-    ("start", "end"),
-    ("parent", "child"),
-    ("client", "server"),
-    ("pickup pu", "dropoff do"),
-    ("subject", "object"),
-    ("s", "d"),
-    ("left", "right"),
-    ("first", "second"),
-    ("a", "b"),
-    ("1", "2"),
-    ("i", "j"),
+/// How far a pair of markers can be trusted.
+#[derive(Clone, Copy, PartialEq)]
+enum Family {
+    /// They leave no doubt, and may be mixed with those of another such pair.
+    Plain,
+    Ordered,
+    /// They mark amounts as often, as in `debit` and `dep_delay`.
+    Measured,
+    /// Fields disagree on which is the source, so the file's order stands.
+    Unordered,
+}
+
+/// The markers of sources and of their targets.
+const MARKERS: [(&str, &str, Family); 30] = [
+    ("src source", "dst target tgt dest destination", Plain),
+    ("from", "to", Plain),
+    ("origin orig originator", "dest destination resp beneficiary", Plain),
+    ("sender", "receiver recipient beneficiary", Plain),
+    ("payer", "payee", Plain),
+    ("caller", "callee", Plain),
+    ("follower", "followee followed following", Plain),
+    ("citing", "cited", Plain),
+    ("u", "v", Ordered),
+    ("start", "end", Ordered),
+    ("calling", "called", Ordered),
+    ("predecessor", "successor", Ordered),
+    ("exporter", "importer", Ordered),
+    ("debit debtor", "credit creditor", Measured),
+    ("departure dep", "arrival arr", Measured),
+    ("init f", "term t", Measured),
+    ("upstream", "downstream", Measured),
+    ("parent", "child", Unordered),
+    ("client", "server", Unordered),
+    ("buyer", "seller", Unordered),
+    ("lender", "borrower", Unordered),
+    ("pickup pu", "dropoff do", Ordered),
+    ("subject", "object", Ordered),
+    ("head", "tail", Unordered),
+    ("s", "d", Ordered),
+    ("left", "right", Unordered),
+    ("first", "second", Ordered),
+    ("a", "b", Unordered),
+    ("1", "2", Ordered),
+    ("i", "j", Unordered),
 ];
-const PLAIN: usize = 8;
+
+/// Words for what many ends share.
+const GROUPS: &str = "bank branch country region city zone system chain network agency route trip";
 
 /// Words for what an end has, rather than is.
 const ATTRIBUTES: &str = "time date datetime timestamp ts at year month day hour port lat latitude lon lng long \
-    longitude x y z balance amount value price currency bytes pkts packets count type label weight score";
+    longitude x y z balance amount value price currency bytes pkts packets count type label weight score valid effective";
 
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
@@ -49,6 +74,11 @@ impl Pair {
     /// Whether the words say which end is the source.
     pub fn is_plain(&self) -> bool {
         !self.rank.0
+    }
+
+    /// Whether the words say that the columns identify their ends.
+    pub fn identifies(&self) -> bool {
+        self.rank.1 < 2
     }
 }
 
@@ -70,11 +100,13 @@ fn stem(words: &[String], markers: &str) -> Option<(Vec<String>, bool)> {
         stem[0] = markers.split(' ').find_map(joined)?.into();
         false
     };
-    (!has_any(&stem, ATTRIBUTES)).then_some((stem, is_word))
+    Some((stem, is_word))
 }
 
 fn quality(stem: &[String]) -> u8 {
     match stem {
+        _ if has_any(stem, ATTRIBUTES) => 4,
+        _ if has_any(stem, GROUPS) => 3,
         _ if stem.is_empty() || has_any(stem, "id ids") => 0,
         _ if has_any(stem, IDENTIFIERS) => 1,
         _ => 2,
@@ -86,16 +118,23 @@ fn could_be_a_name(stem: &[String]) -> bool {
     stem.iter().any(|word| word.len() == 1 && word != "h" || word.starts_with(char::is_numeric))
 }
 
-/// The pairs among the `usable` columns, best first.
-pub(super) fn pairs(header: &Cells, usable: impl Fn(usize) -> bool) -> Vec<Pair> {
+/// The pairs among the `usable` columns, best first. A `port` or a `currency` is an end only if it `holds_names`.
+pub(super) fn pairs(
+    header: &Cells,
+    usable: impl Fn(usize) -> bool,
+    holds_names: impl Fn(usize) -> bool,
+) -> Vec<Pair> {
     let columns: Vec<_> =
         (0..header.len().min(1000)).filter(|&at| usable(at)).map(|at| (at, words(header.get(at)))).collect();
     let marked = |markers| {
-        Vec::from_iter(columns.iter().filter_map(|(at, words)| Some((*at, stem(words, markers)?))).take(32))
+        let marked = columns.iter().filter_map(|(at, words)| Some((*at, stem(words, markers)?)));
+        Vec::from_iter(
+            marked.filter(|(at, (stem, _))| !has_any(stem, ATTRIBUTES) || holds_names(*at)).take(32),
+        )
     };
     let (mut pairs, mut sources, mut targets) = (Vec::new(), Vec::new(), Vec::new());
-    for (family, (of_source, of_target)) in MARKERS.into_iter().enumerate() {
-        let (from, to, is_plain) = (marked(of_source), marked(of_target), family < PLAIN);
+    for (place, (of_source, of_target, family)) in MARKERS.into_iter().enumerate() {
+        let (from, to, is_plain) = (marked(of_source), marked(of_target), family == Plain);
         for (source, (stem, _)) in &from {
             let Some(&(target, _)) = to.iter().find(|(at, (other, _))| at != source && other == stem) else {
                 continue;
@@ -107,10 +146,13 @@ pub(super) fn pairs(header: &Cells, usable: impl Fn(usize) -> bool) -> Vec<Pair>
             let is_series = is_series || of_source == "1" && stem.is_empty();
             let names_a_vertex = of_source.len() > 1 && (has_any(stem, IDENTIFIERS) || has_any(stem, "name"));
             let is_sure = (is_plain || names_a_vertex) && !could_be_a_name(stem);
-            pairs.extend((!is_series).then_some(Pair {
-                source: *source,
+            let is_measure = family == Measured && !has_any(stem, IDENTIFIERS) && !holds_names(*source);
+            let is_turned = family == Unordered && target < *source;
+            let (source, target) = if is_turned { (target, *source) } else { (*source, target) };
+            pairs.extend((!is_series && !is_measure).then_some(Pair {
+                source,
                 target,
-                rank: (!is_plain, quality(stem), family),
+                rank: (!is_plain || quality(stem) == 4, quality(stem), place),
                 is_sure,
             }));
         }
@@ -121,7 +163,7 @@ pub(super) fn pairs(header: &Cells, usable: impl Fn(usize) -> bool) -> Vec<Pair>
     }
     // Stems may differ, as in `sender_id` and `recipient_account`, if each end has one best column.
     let best = |mut columns: Vec<(usize, (Vec<String>, bool))>| {
-        columns.retain(|(_, (_, is_word))| *is_word);
+        columns.retain(|(_, (stem, is_word))| *is_word && quality(stem) < 4);
         columns.sort_by_key(|(at, (stem, _))| (quality(stem), *at));
         columns.dedup_by_key(|(at, _)| *at);
         let mut ranked =
@@ -142,5 +184,12 @@ pub(super) fn pairs(header: &Cells, usable: impl Fn(usize) -> bool) -> Vec<Pair>
 
 /// Whether two of these cells so plainly name an edge's ends that the row must be a header.
 pub(in crate::io) fn is_sure_pair(cells: &Cells) -> bool {
-    cells.len() > 1 && pairs(cells, |_| true).iter().any(|pair| pair.is_sure)
+    let is_triple = cells.iter().any(|cell| is_in(&cell.to_lowercase(), "relation predicate"));
+    let names_an_id = |at| {
+        !cells.get(at).contains(char::is_numeric)
+            && matches!(&words(cells.get(at))[..], [_, .., last] if last == "id")
+    };
+    cells.len() > 1
+        && (names_an_id(0) && names_an_id(1)
+            || pairs(cells, |_| true, |_| true).iter().any(|pair| pair.is_sure || is_triple))
 }

@@ -25,6 +25,10 @@ impl Keys {
         key.len() > MAX_KEY
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+
     pub fn known(&self, key: &str) -> Option<usize> {
         self.columns.get(key).copied()
     }

@@ -1,17 +1,19 @@
 //! Turns records into updates.
 
-use super::columns::{Places, Purpose, Role};
+use super::columns::{Purpose, Role};
 use super::field::{Field, Record};
-use super::filter::Filter;
-use super::names::{field_code, question_name};
+use super::names::{field_code, question_name, right_side_code};
+use super::operations::Operations;
 use super::ops::operation;
-use super::passed_over::{Kind, PassedOver, kind_of};
-use super::preview::{Preview, position};
+use super::passed_over::PassedOver;
+use super::preview::Preview;
 use super::retractions::Retractions;
 use super::roles::Roles;
-use super::times::{Times, clock_for};
-use crate::io::text::number::{self, Comma, has_decimal_comma, is_integer};
-use crate::io::text::{Cells, Fault, Reporter, quoted, shown};
+use super::selection::Selection;
+use super::suspect::{Kind, kind_of};
+use super::times::Times;
+use crate::io::text::number::{self, Comma, currency, has_decimal_comma, is_integer};
+use crate::io::text::{Cells, Fault, Reporter};
 use crate::io::time::{Clock, TimeUnit};
 use crate::io::{ReadOptions, Repeats, Task, Weights};
 use crate::name::TEXT;
@@ -27,9 +29,11 @@ pub(in crate::io) struct Mapping {
     pub comma: Comma,
     /// Whether targets are numbered apart from sources.
     pub bipartite: bool,
+    /// The sign on the first weight. A sum in another currency is no weight.
+    currency: Option<char>,
     times: Times,
-    /// Each condition with its column, and a clock for any dates in that.
-    filters: Vec<(Filter, usize, Clock)>,
+    operations: Operations,
+    selection: Selection,
     passed_over: PassedOver,
     retractions: Option<Retractions>,
     has_updates: bool,
@@ -51,16 +55,8 @@ impl Mapping {
                 .all(|&end| places[end].is_some_and(|at| is_integer(row.get(at))))
         };
         let has_decimal_comma = |at| preview.values(at).any(has_decimal_comma);
-        let filters = if purpose.is_list() { Vec::new() } else { find_filters(preview, &places, report)? };
-        let mut numbers = places[Role::Weight].into_iter().chain(filters.iter().map(|filter| filter.1));
-        if purpose == Purpose::Stream
-            && !options.ops.is_empty()
-            && places[Role::Operation].is_none()
-            && !rows.is_empty()
-        {
-            let cure = format!("say which column is `op` with {}", purpose.flag());
-            return Err(Fault::new("no column holds the words of --ops", cure));
-        }
+        let selection = Selection::new(preview, &places, report)?;
+        let has_commas = places[Role::Weight].into_iter().chain(selection.columns()).any(has_decimal_comma);
         let has_retractions = purpose == Purpose::Stream
             && options.weights == Weights::Check
             && options.repeats != Repeats::Parallel;
@@ -70,10 +66,12 @@ impl Mapping {
             roles,
             integers: rows.first().is_some_and(has_integers)
                 || 2 * rows.iter().filter(|row| has_integers(row)).count() > rows.len(),
-            comma: if numbers.any(has_decimal_comma) { Comma::Decimal } else { Comma::Unknown },
+            comma: if has_commas { Comma::Decimal } else { Comma::Unknown },
             bipartite: false,
+            currency: places[Role::Weight].and_then(|at| Some(currency(preview.values(at).next()?)?.0)),
             times: Times::new(preview, &places, report)?,
-            filters,
+            operations: Operations::new(preview, &roles)?,
+            selection,
             passed_over: PassedOver::new(preview, &places, report),
             retractions: (has_retractions && places[Role::Operation].is_some()).then(Retractions::new),
             has_updates: false,
@@ -88,7 +86,7 @@ impl Mapping {
             Some(Role::Time) => format!("time, {}", self.times.clock.describe()),
             Some(role) => role.name().into(),
             None if self.times.date_at == Some(at) => "the date of the time".into(),
-            None if self.filters.iter().any(|filter| filter.1 == at) => "tested by --where".into(),
+            None if self.selection.columns().any(|tested| tested == at) => "tested by --where".into(),
             None => "passed over".into(),
         };
         (preview.header.map_or_else(|| (at + 1).to_string(), |header| header.get(at).into()), role)
@@ -129,16 +127,15 @@ impl Mapping {
     pub fn columns(&self) -> Vec<usize> {
         let places = &self.roles.places;
         let weight = places[Role::Weight].filter(|_| self.options.weights != Weights::Ignore);
-        let target = places[Role::Target].filter(|_| self.purpose != Purpose::Vertices);
         let read = [
             places[Role::Source],
-            target,
+            places[Role::Target],
             places[Role::Operation],
             weight,
             self.times.at,
             self.times.date_at,
         ];
-        let tested = self.filters.iter().map(|filter| filter.1).chain(self.passed_over.columns());
+        let tested = self.selection.columns().chain(self.passed_over.columns());
         let columns: std::collections::BTreeSet<_> = read.into_iter().flatten().chain(tested).collect();
         columns.into_iter().collect()
     }
@@ -155,7 +152,7 @@ impl Mapping {
     #[inline]
     pub fn is_plain(&self) -> bool {
         let has_seconds = self.times.at.is_none() || self.times.clock.unit() == Some(TimeUnit::SECONDS);
-        has_seconds && self.filters.is_empty() && self.options.ops.is_empty()
+        has_seconds && self.selection.is_empty() && self.options.ops.is_empty()
     }
 
     /// Appends the update of `record`, unless it is left out.
@@ -182,10 +179,10 @@ impl Mapping {
         let op = match record.field_at(self.roles.places[Role::Operation]) {
             Field::Absent if self.purpose == Purpose::Vertices => Ok(Some(Op::AddVertex)),
             Field::Absent => Ok(Some(Op::Add)),
-            field => self.named_operation(&field.text(), line, report),
+            field => self.operations.read(&field.text(), &self.roles, line, report),
         };
         let is_removal = matches!(op, Ok(Some(op)) if op != Op::Add);
-        let op = if self.meets_filters(record, is_removal)? { op? } else { None };
+        let op = if self.selection.admits(record, is_removal, self.comma)? { op? } else { None };
         report.found.left_out += u64::from(op.is_none());
         op.map_or(Ok(()), |op| self.check_purpose(op)).map(|()| op)
     }
@@ -198,52 +195,9 @@ impl Mapping {
         Ok(())
     }
 
-    /// A deletion often has nothing but its ends. It is not held back by a column that it leaves empty.
-    #[inline]
-    pub fn meets_filters(&mut self, record: &impl Record, is_removal: bool) -> Result<bool, Fault> {
-        for (filter, at, clock) in &mut self.filters {
-            let field = record.field(*at);
-            if !(is_removal && field.is_empty() || filter.holds(field, self.comma, clock)?) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn named_operation(&self, word: &str, line: u64, report: &mut Reporter) -> Result<Option<Op>, Fault> {
-        if let Some(op) =
-            self.options.ops.get(word).or_else(|| operation(word, self.roles.declared).map(Some))
-        {
-            return Ok(op);
-        }
-        let say = || {
-            format!(
-                "say what it does, as in --ops {}",
-                quoted(&format!(
-                    "{}={word}",
-                    if super::ops::may_delete(word, &[]) { "delete" } else { "add" }
-                ))
-            )
-        };
-        if self.roles.guessed_operations {
-            report.note("word", line, || {
-                format!(
-                    "`{}` is not a known operation, and is read as an addition; to be sure, {}",
-                    shown(word),
-                    say()
-                )
-            });
-            return Ok(Some(Op::Add));
-        } else if word.is_empty() {
-            return Err(Fault::new("the operation is missing", "write a, d, av or dv"));
-        }
-        let none = if report.found.has_header { "op=_" } else { "src,dst,weight" };
-        let cure = format!(
-            "use a, d, av or dv, or {}; if there is no such column, pass {} {none}",
-            say(),
-            self.purpose.flag()
-        );
-        Err(Fault::new(format!("`{}` is not an operation", shown(word)), cure))
+    /// Whether `record`, as a deletion, meets the conditions.
+    pub fn selects_deletion(&mut self, record: &impl Record) -> Result<bool, Fault> {
+        self.selection.admits(record, true, self.comma)
     }
 
     /// Appends `record` as an update that does `op`.
@@ -266,7 +220,11 @@ impl Mapping {
             } else {
                 "vertex"
             };
-            return Err(Fault::new(format!("the {end} is missing"), "fill it in, or pass --on-error skip"));
+            let cure = match op {
+                Op::Delete => "a deletion needs its ends in the same columns as an addition",
+                _ => "fill it in, or pass --on-error skip",
+            };
+            return Err(Fault::new(format!("the {end} is missing"), cure));
         }
         let weight = if is_edge { self.weight(op, record.field_at(places[Role::Weight]))? } else { f64::NAN };
         let time = match self.times.read(record, is_edge) {
@@ -278,41 +236,39 @@ impl Mapping {
             }
             time => time?,
         };
-        let from = self.code(from, line, batch, report)?;
+        let from = self.code(Role::Source, from, line, batch, report)?;
         let to = match is_edge {
             true if self.purpose == Purpose::Seeds => {
                 batch.code(&if to.is_empty() { "seed".into() } else { to.text() })
             }
-            true if self.bipartite => super::names::right_side_code(to, &self.options, batch)?,
-            true => self.code(to, line, batch, report)?,
+            true if self.bipartite => right_side_code(to, &self.options, batch)?,
+            true => self.code(Role::Target, to, line, batch, report)?,
             false => from,
         };
-        let row = Row { op, from, to, weight };
-        batch.rows.push(row);
+        batch.rows.push(Row { op, from, to, weight });
         if let Some(time) = time {
             batch.at(time);
         }
         self.has_updates = true;
         self.passed_over.watch(record, line, report);
-        // The letters `a` and `d` are our own, and so is their meaning.
-        if let Some(retractions) = self
-            .retractions
-            .as_mut()
-            .filter(|_| !matches!(record.field_at(places[Role::Operation]), Field::Text("a" | "d")))
-            && let Some(current) = retractions.observe(&row, batch)
-        {
-            report.note("retraction", line, || {
-                format!("this deletes an edge of weight {current}, though it names {weight}; if it only retracts an older weight, pass --multi")
-            });
+        if let Some(retractions) = &mut self.retractions {
+            retractions.observe(record.field_at(places[Role::Operation]), batch, line, report);
         }
         Ok(())
     }
 
     #[inline]
-    fn code(&self, name: Field, line: u64, batch: &mut Batch, report: &mut Reporter) -> Result<u64, Fault> {
+    fn code(
+        &self,
+        end: Role,
+        name: Field,
+        line: u64,
+        batch: &mut Batch,
+        report: &mut Reporter,
+    ) -> Result<u64, Fault> {
         let code = field_code(name, &self.options, batch)?;
         if let (true, Field::Text(name)) = (code >= TEXT && !self.bipartite, name) {
-            question_name(name, self.integers, line, report);
+            question_name(name, (!self.purpose.is_list()).then_some(end), self.integers, line, report);
         }
         Ok(code)
     }
@@ -326,46 +282,25 @@ impl Mapping {
             Field::Integer(number) => number::checked_weight(number as f64, weights),
             Field::Real(number) if number.is_nan() && op == Op::Delete => Ok(f64::NAN),
             Field::Real(number) => number::checked_weight(number, weights),
+            Field::Text(text) if self.currency.is_some() => {
+                let sum = currency(text).filter(|(sign, _)| Some(*sign) == self.currency);
+                number::weight(sum.map_or(text, |(_, sum)| sum), weights, self.comma)
+            }
             _ => number::weight(&field.text(), weights, self.comma),
+        }
+    }
+
+    /// Takes in records that a fast path has read, for the notes on the columns that it passes over.
+    pub fn watch<R: Record>(&mut self, records: impl Iterator<Item = (R, u64)>, report: &mut Reporter) {
+        if self.passed_over.columns().next().is_some() {
+            records.for_each(|(record, line)| self.passed_over.watch(&record, line, report));
         }
     }
 
     /// To be called at the end of the input.
     pub fn finish(&self, report: &mut Reporter) {
-        if !self.has_updates && !self.filters.is_empty() && report.found.left_out > 0 {
-            report
-                .note("no match", 0, || "no row meets --where; text must match exactly, in case too".into());
+        if !self.has_updates && !self.selection.is_empty() && report.found.left_out > 0 {
+            report.remark(0, "no row meets --where; text must match exactly, in case too");
         }
     }
-}
-
-/// A condition names a column by its header, or else by its role.
-fn find_filters(
-    preview: &Preview,
-    places: &Places,
-    report: &mut Reporter,
-) -> Result<Vec<(Filter, usize, Clock)>, Fault> {
-    let mut found = Vec::new();
-    for (index, filter) in preview.options.filters.iter().enumerate() {
-        let by_role =
-            || Role::ALL.into_iter().find(|role| role.name() == filter.column).and_then(|role| places[role]);
-        let Some(at) = preview.header.and_then(|header| position(header, &filter.column)).or_else(by_role)
-        else {
-            let columns = if preview.header.is_some() {
-                preview.listed()
-            } else {
-                "those of their roles: ".to_owned() + &places.listed(places.width())
-            };
-            filter.without_column(
-                &format!("the names here are {columns}"),
-                preview.rows.is_empty() && preview.header.is_none(),
-                report,
-            )?;
-            continue;
-        };
-        let cells = Vec::from_iter(preview.values(at).filter(|_| filter.compares_times()));
-        found.push((filter.clone(), at, clock_for(preview, at, &cells).0));
-        report.found.filtered_by.push(index);
-    }
-    Ok(found)
 }

@@ -1,10 +1,11 @@
 //! Names as they are typed: their limits, and the ways in which two that look alike can differ.
 
+use super::columns::Role;
 use super::field::Field;
 use crate::Batch;
 use crate::io::ReadOptions;
 use crate::io::text::number::is_integer;
-use crate::io::text::{Fault, MAX_NAME, Reporter, is_invisible, shown};
+use crate::io::text::{Fault, MAX_NAME, Reporter, is_invisible, quoted, shown};
 use crate::name::TEXT;
 
 /// A name's code in `batch`, if the name is within the limits.
@@ -76,8 +77,38 @@ fn not_an_integer(name: &str) -> Fault {
     Fault::new(format!("`{}` is not an integer", shown(name)), cure)
 }
 
-/// Notes a text name that may have been meant as another vertex.
-pub(in crate::io) fn question_name(name: &str, among_integers: bool, line: u64, report: &mut Reporter) {
+/// Whether this is how databases, R and pandas write a missing value.
+pub(super) fn is_null(cell: &str) -> bool {
+    matches!(cell, "NULL" | "null" | "\\N" | "NA" | "<NA>" | "N/A" | "#N/A" | "NaN" | "nan" | "NaT" | "None")
+}
+
+/// Whether a name has kept the punctuation of a list, a formula or a log around it.
+fn has_syntax(name: &str) -> bool {
+    let is_list = |close| {
+        name.ends_with(close)
+            && name[1..].starts_with(|c: char| c.is_ascii_digit() || c == '\'')
+            && name.contains(',')
+    };
+    match name.as_bytes() {
+        [b'(', ..] => !name.contains(')') || is_list(')'),
+        [b'[', ..] => !name.contains(']') || is_list(']'),
+        [b'{', ..] => !name.contains('}') || is_list('}'),
+        [b'\'', .., b'\''] | [b'b', b'\'', .., b'\''] | [b'=', b'"', ..] => true,
+        [b'0'..=b'9', ..] => {
+            matches!(name.trim_start_matches(|c: char| c.is_ascii_digit()).as_bytes(), [b'|', ..] | [b':'])
+        }
+        _ => ["src=", "SRC=", "source=", "from=", "np.int"].iter().any(|key| name.starts_with(key)),
+    }
+}
+
+/// Notes a text name that may have been meant as another vertex, or as none. It is an edge's `end`, or else in a list.
+pub(in crate::io) fn question_name(
+    name: &str,
+    end: Option<Role>,
+    among_integers: bool,
+    line: u64,
+    report: &mut Reporter,
+) {
     let is_hidden = |c: char| is_invisible(c) || ('\u{300}'..='\u{36f}').contains(&c);
     let is_nearly_a_number = name.strip_suffix([',', ';']).is_some_and(is_integer);
     // A hash such as `12e4` is no float: those are printed with a point or a signed exponent.
@@ -86,7 +117,13 @@ pub(in crate::io) fn question_name(name: &str, among_integers: bool, line: u64, 
             && name.bytes().all(|byte| b"0123456789.,+eE".contains(&byte))
             && name.contains(['.', ',', '+'])
     };
-    if name.starts_with(['#', '%']) {
+    if is_null(name) {
+        report.note("null", line, || {
+            let filter = |end: Role| format!("pass --where {}", quoted(&format!("{}!={name}", end.name())));
+            let cure = end.map_or("remove the row".into(), filter);
+            format!("`{name}` is read as a name; if it stands for no vertex, {cure}")
+        });
+    } else if name.starts_with(['#', '%']) {
         report.note("comment", line, || {
             format!(
                 "a row that starts with a name like `{}` is a comment, unless the name is quoted",
@@ -99,6 +136,10 @@ pub(in crate::io) fn question_name(name: &str, among_integers: bool, line: u64, 
                 "`{}` is read as a name, not as the vertex {number}; if it is that, pass --ids integer",
                 shown(name)
             )
+        });
+    } else if has_syntax(name) {
+        report.note("syntax", line, || {
+            format!("`{}` is read as a name, punctuation and all; if that is wrong, write one bare name to a cell", shown(name))
         });
     } else if among_integers || is_nearly_a_number {
         report.note("text", line, || format!("`{}` is read as a name, not as a number", shown(name)));

@@ -2,7 +2,9 @@
 
 use super::columns::{Choice, Purpose, Role};
 use crate::io::ReadOptions;
+use crate::io::text::number::{currency, looks_numeric};
 use crate::io::text::{Cells, quoted, shown};
+use crate::io::time::is_date;
 
 #[derive(Clone, Copy)]
 pub(in crate::io) struct Preview<'a> {
@@ -56,6 +58,24 @@ impl<'a> Preview<'a> {
         distinct
     }
 
+    /// Whether a column starts with a number, or a sum of money.
+    pub fn holds_amounts(&self, at: usize) -> bool {
+        let is_amount = |cell: &str| looks_numeric(cell) && !is_date(cell) && !cell.contains(':');
+        self.values(at).next().is_some_and(|cell| is_amount(currency(cell).map_or(cell, |(_, sum)| sum)))
+    }
+
+    /// Whether a column holds dates or fractions.
+    pub fn holds_no_vertices(&self, at: usize) -> bool {
+        let is_fraction = |cell: &str| cell.parse().is_ok_and(|number: f64| number.fract() > 0.0);
+        self.all(at, is_date)
+            || self.all(at, |cell| cell.parse::<f64>().is_ok()) && self.values(at).any(is_fraction)
+    }
+
+    /// Whether a column numbers the rows from `start`.
+    pub fn counts_rows(&self, at: usize, start: usize) -> bool {
+        self.rows.iter().zip(start..).all(|(row, number)| row.get(at).parse() == Ok(number))
+    }
+
     /// Whether the user has named this role's column, or said that it has none.
     pub fn is_chosen(&self, role: Role) -> bool {
         chosen_headers(self.options).iter().any(|(chosen, _)| *chosen == role)
@@ -67,9 +87,24 @@ impl<'a> Preview<'a> {
 
     /// The flag and the value that give `role` to a column, and keep what the user has chosen.
     pub fn flag_with(&self, role: Role, name: &str) -> String {
-        let kept = chosen_headers(self.options).iter().filter(|(other, _)| *other != role);
-        let items: String = kept.map(|(role, name)| format!("{}={name},", role.name())).collect();
-        format!("{} {}", self.purpose.flag(), quoted(&format!("{items}{}={name}", role.name())))
+        format!("{} {}", self.purpose.flag(), self.list_with(&[(role, name)]))
+    }
+
+    /// The same for operations, which only a stream can have.
+    pub fn flag_for_operations(&self, name: &str) -> String {
+        format!("{} {}", self.purpose.flag_as_stream(), self.list_with(&[(Role::Operation, name)]))
+    }
+
+    /// The value alone, for both ends.
+    pub fn list_with_ends(&self, (source, target): (usize, usize)) -> String {
+        self.list_with(&[(Role::Source, self.name(source)), (Role::Target, self.name(target))])
+    }
+
+    fn list_with(&self, added: &[(Role, &str)]) -> String {
+        let chosen = chosen_headers(self.options).iter().map(|(role, name)| (*role, name.as_str()));
+        let kept = chosen.filter(|kept| added.iter().all(|added| added.0 != kept.0));
+        let items = kept.chain(added.iter().copied()).map(|(role, name)| format!("{}={name}", role.name()));
+        quoted(&Vec::from_iter(items).join(","))
     }
 
     /// The header's names, for a message.

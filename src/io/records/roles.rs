@@ -4,13 +4,13 @@ use super::columns::{Choice, Places, Purpose, Role, simplified};
 use super::ends::pairs;
 use super::list::list_places;
 use super::ops::operation;
-use super::passed_over::{Kind, kind_of};
 use super::preview::{Preview, chosen_headers, position};
-use super::words::{has_any, is_in, is_index, words};
+use super::suspect::{Kind, kind_of};
+use super::words::{IDENTIFIERS, OTHER_TIMES, SERIALS, has_any, is_in, is_index, words};
 use crate::Op;
 use crate::io::text::number::{is_integer, looks_numeric};
 use crate::io::text::{Cells, Fault, Reporter, quoted, shown};
-use crate::io::time::{is_date, is_recent};
+use crate::io::time::{is_date, is_instant};
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::io) struct Roles {
@@ -42,7 +42,7 @@ pub(in crate::io) fn may_matter(name: &str, at: usize, options: &crate::io::Read
         .map(|(_, name)| name)
         .chain(options.filters.iter().map(|filter| &filter.column));
     let is_placed = matches!(options.columns.as_ref().map(|columns| &columns.0), Some(Choice::Positions(places, _)) if places.role_at(at).is_some());
-    let telling = "time timestamp ts datetime date day epoch at on start end from to weight wt cost distance dist length capacity";
+    let telling = "time timestamp ts datetime date day epoch at on start end ended until from to weight wt cost distance dist length capacity";
     is_placed
         || !options.ops.is_empty()
         || named.any(|other| other.eq_ignore_ascii_case(name))
@@ -55,7 +55,7 @@ impl Roles {
     /// By the user's positions, or else by the header. `None` if there is neither.
     pub fn find(preview: &Preview, report: &mut Reporter) -> Result<Option<Roles>, Fault> {
         let places = match (preview.options.columns.as_ref().map(|columns| &columns.0), preview.header) {
-            (_, Some(header)) if preview.purpose.is_list() => list_places(header),
+            (_, Some(header)) if preview.purpose.is_list() => list_places(preview, header, report),
             (Some(Choice::Positions(places, _)), _) => *places,
             (_, Some(header)) => return Finder::new(*preview, header)?.finish(report).map(Some),
             (_, None) => return Ok(None),
@@ -70,6 +70,8 @@ struct Finder<'a> {
     places: Places,
     /// Whether the user should be told of the choice.
     is_guess: bool,
+    /// The next best columns for the ends.
+    other_ends: Option<(usize, usize)>,
 }
 
 impl<'a> Finder<'a> {
@@ -80,7 +82,7 @@ impl<'a> Finder<'a> {
             let cure = format!("check {}: the columns are {}", preview.purpose.flag(), preview.listed());
             return Err(Fault::new(format!("the header has no `{}`", shown(name)), cure));
         }
-        Ok(Finder { preview, header, places, is_guess: false })
+        Ok(Finder { preview, header, places, is_guess: false, other_ends: None })
     }
 
     fn finish(mut self, report: &mut Reporter) -> Result<Roles, Fault> {
@@ -109,8 +111,10 @@ impl<'a> Finder<'a> {
                 self.preview.purpose.flag(),
                 if report.found.separator.is_some() { " or --no-header" } else { "" },
             );
+            let other = self.other_ends.map(|ends| format!(" {}", self.preview.list_with_ends(ends)));
+            let (choices, other) = (quoted(&choices), other.as_deref().unwrap_or(or));
             report.note("header", self.preview.line, || {
-                format!("read as a header with {}; if that is wrong, pass {flag}{or}", quoted(&choices))
+                format!("read as a header with {choices}; if that is wrong, pass {flag}{other}")
             });
         }
         Ok(Roles { places: self.places, declared: true, guessed_operations })
@@ -134,8 +138,9 @@ impl<'a> Finder<'a> {
             let is_telling = |cell: &str| is_given(cell) && (is_named || !looks_numeric(cell));
             preview.values(at).any(is_telling) && (is_stream && is_named || preview.all(at, is_known))
         };
+        let is_usual = |at| is_in(&simplified(preview.name(at)), "action change event type kind status");
         let opens_with_one = |&at: &usize| {
-            let is_named = is_in(&simplified(preview.name(at)), "action change event type kind status");
+            let is_named = is_usual(at);
             let is_word = |cell: &str| {
                 operation(cell, false).is_some()
                     || is_named && is_in(&cell.to_lowercase(), "+1 -1 up down added inserted deleted removed")
@@ -162,10 +167,11 @@ impl<'a> Finder<'a> {
         let sure = self
             .free()
             .find(has_given_words)
-            .or_else(|| self.free().find(opens_with_one))
+            .or_else(|| self.free().filter(opens_with_one).min_by_key(|&at| !is_usual(at)))
             .or_else(|| self.free().find(is_action));
         let found = sure.or_else(|| self.free().find(holds_them));
         self.places[Role::Operation] = found;
+        self.is_guess |= found.is_some_and(|at| kind_of(preview.name(at)).is_none() && !has_given_words(&at));
         sure.is_none() && found.is_some()
     }
 
@@ -173,7 +179,11 @@ impl<'a> Finder<'a> {
         let (preview, ends) = (self.preview, [Role::Source, Role::Target]);
         let is_usable =
             |at| self.places.role_at(at).is_none_or(|role| ends.contains(&role)) && !preview.all(at, is_date);
-        let mut pairs = pairs(self.header, is_usable);
+        let mut pairs = pairs(self.header, is_usable, |at| preview.all(at, |cell| !looks_numeric(cell)));
+        // `from` and `to` may be a period.
+        for end in ends.into_iter().filter(|&end| !pairs.is_empty() && !preview.is_chosen(end)) {
+            self.places[end].take_if(|at| preview.all(*at, is_date));
+        }
         let [source, target] = ends.map(|end| self.places[end]);
         pairs.retain(|pair| {
             (!preview.is_chosen(Role::Source) || source == Some(pair.source))
@@ -184,12 +194,27 @@ impl<'a> Finder<'a> {
         if self.places.has_ends() {
             // The usual names stand, unless one of them has a better partner: `source` beside `from` and `to`.
             let is_same = pairs.iter().any(|pair| (source, target) == (Some(pair.source), Some(pair.target)));
+            if source.is_some_and(|at| has_any(&words(self.header.get(at)), "name")) {
+                let other = pairs.iter().find(|pair| pair.is_plain() && pair.identifies());
+                self.other_ends = other.map(|pair| (pair.source, pair.target));
+            }
             pairs.retain(|pair| !is_same && (source == Some(pair.source) || target == Some(pair.target)));
         }
         if let Some(best) = pairs.first() {
-            self.is_guess |= !best.is_plain() || pairs.get(1).is_some_and(|other| other.is_plain());
             (self.places[Role::Source], self.places[Role::Target]) = (Some(best.source), Some(best.target));
+            let other =
+                pairs.get(1).filter(|other| other.is_plain() || !best.identifies() && other.identifies());
+            self.other_ends = other.map(|pair| (pair.source, pair.target)).or_else(|| {
+                // `From Bank,Account,To Bank,Account` has each end after the column that marks it.
+                let after = (best.source + 1, best.target + 1);
+                let names_one = |at| {
+                    self.free().any(|free| free == at) && has_any(&words(self.header.get(at)), IDENTIFIERS)
+                };
+                (!best.identifies() && names_one(after.0) && names_one(after.1)).then_some(after)
+            });
+            self.is_guess |= !best.is_plain();
         }
+        self.is_guess |= self.other_ends.is_some();
         let cure = || {
             format!("name two of {}, as in {} src=NAME,dst=NAME", preview.listed(), preview.purpose.flag())
         };
@@ -201,7 +226,10 @@ impl<'a> Finder<'a> {
         for (role, end) in ends.into_iter().zip(["source", "target"]) {
             if self.places[role].is_none() {
                 let missing = || Fault::new(format!("the header has no {end} column"), cure());
-                let first = self.free().next().ok_or_else(missing)?;
+                let has_spare = self.free().count()
+                    > 1 + usize::from(self.places[Role::Target].is_none() && role == Role::Source);
+                let first = self.free().find(|&at| !has_spare || !preview.holds_no_vertices(at));
+                let first = first.or_else(|| self.free().next()).ok_or_else(missing)?;
                 (self.places[role], self.is_guess) = (Some(first), true);
             }
         }
@@ -210,31 +238,27 @@ impl<'a> Finder<'a> {
 
     fn find_time(&mut self) {
         let preview = &self.preview;
-        let holds_times = |at| preview.all(at, |cell| is_date(cell) || cell.parse().is_ok_and(is_recent));
+        let holds_times = |at| preview.all(at, is_instant);
         let rank = |at: usize| {
             let words = words(preview.name(at));
-            let is_instant = has_any(&words, "timestamp ts datetime date epoch unixtime");
-            let is_time = has_any(&words, "time")
+            let is_stamp = has_any(&words, "timestamp ts datetime date epoch unixtime");
+            let is_time = has_any(&words, "time t")
                 && (words.len() == 2 && words[1].parse::<crate::io::time::TimeUnit>().is_ok()
                     || holds_times(at));
             let is_event =
                 words.len() > 1 && words.last().is_some_and(|last| is_in(last, "at on")) && holds_times(at);
-            let is_other =
-                has_any(&words, "birth deleted removed end ended expiry expires expired until zone unit");
+            let is_other = has_any(&words, OTHER_TIMES) || kind_of(preview.name(at)).is_some();
             // A graph's times are optional, so a name alone does not make a column one.
             let fits = preview.purpose == Purpose::Stream || holds_times(at);
-            ((is_instant || is_time || is_event) && !is_other && fits)
+            ((is_stamp || is_time || is_event) && !is_other && fits)
                 .then_some((!has_any(&words, "timestamp ts"), at))
         };
-        let candidates: Vec<_> = self.free().filter_map(rank).collect();
-        self.is_guess |= candidates.len() > 1 && preview.options.times;
-        self.places[Role::Time] = candidates.into_iter().min().map(|(_, at)| at);
+        self.places[Role::Time] = self.free().filter_map(rank).min().map(|(_, at)| at);
     }
 
     fn find_weight(&mut self, after_ends: Option<usize>) {
         let preview = &self.preview;
-        let is_numeric =
-            |&at: &usize| preview.values(at).next().is_some_and(|cell| looks_numeric(cell) && !is_date(cell));
+        let is_numeric = |&at: &usize| preview.holds_amounts(at);
         let is_named = |&at: &usize| {
             let words = words(preview.name(at));
             let is_measure = |word: &String| is_in(word, "cost distance dist length capacity");
@@ -247,7 +271,7 @@ impl<'a> Finder<'a> {
         let is_amount = |&at: &usize| {
             Some(at) == after_ends
                 && kind_of(preview.name(at)).is_none()
-                && !has_any(&words(preview.name(at)), "id port")
+                && !has_any(&words(preview.name(at)), SERIALS)
         };
         let found = self
             .free()

@@ -4,10 +4,11 @@ use super::columns::{Places, Purpose, Role};
 use super::field::{Field, Record};
 use super::layout::{layout, operation_column};
 use super::preview::Preview;
-use super::words::{has_any, words};
+use super::suspect::kind_of;
+use super::words::{OTHER_TIMES, has_any, words};
 use crate::io::Task;
-use crate::io::text::{Fault, Reporter};
-use crate::io::time::{Clock, is_date, is_recent, is_time_of_day};
+use crate::io::text::{Fault, Reporter, shown};
+use crate::io::time::{Clock, is_date, is_instant, is_time_of_day};
 
 #[derive(Default)]
 pub(super) struct Times {
@@ -20,14 +21,8 @@ pub(super) struct Times {
 
 /// A clock for a column, and a remark on what it has guessed.
 pub(super) fn clock_for(preview: &Preview, at: usize, cells: &[&str]) -> (Clock, Option<String>) {
-    let (options, words) = (preview.options, words(preview.name(at)));
-    let stated = words
-        .iter()
-        .skip(usize::from(words.len() > 1))
-        .rev()
-        .find_map(|word| word.parse().ok().filter(|_| word != "min" || words.last() == Some(word)));
-    let mut clock = Clock::new(options.time_format.clone(), options.time_unit.or(stated));
-    let remark = clock.learn(cells, &words);
+    let mut clock = Clock::new(preview.options.time_format.clone(), preview.options.time_unit);
+    let remark = clock.learn(cells, &words(preview.name(at)));
     (clock, remark)
 }
 
@@ -43,7 +38,10 @@ impl Times {
                 Ok(Times::default())
             };
         };
-        let holds_dates = |&other: &usize| other != at && has_any(&words(preview.name(other)), "date day");
+        let holds_dates = |&other: &usize| match preview.header {
+            Some(header) => other != at && has_any(&words(header.get(other)), "date day"),
+            None => other + 1 == at && preview.all(other, is_date),
+        };
         let date_at =
             preview.all(at, is_time_of_day).then(|| (0..preview.width()).find(holds_dates)).flatten();
         let cells: Vec<_> = match date_at {
@@ -54,6 +52,9 @@ impl Times {
         };
         let (clock, remark) = clock_for(preview, at, &Vec::from_iter(cells.iter().map(String::as_str)));
         remark.into_iter().for_each(|remark| report.note("time", preview.line, || remark));
+        if date_at.is_none() {
+            question_choice(preview, places, at, report);
+        }
         Ok(Times { at: Some(at), date_at, clock })
     }
 
@@ -75,14 +76,37 @@ impl Times {
     }
 }
 
+/// Notes another column that could be the time, unless the user has chosen.
+fn question_choice(preview: &Preview, places: &Places, at: usize, report: &mut Reporter) {
+    if preview.header.is_none() || preview.is_by_position() || preview.is_chosen(Role::Time) {
+        return;
+    }
+    let lacks_hours = preview.all(at, |cell| is_date(cell) && !cell.contains(':'));
+    let is_rival = |&other: &usize| {
+        let words = words(preview.name(other));
+        let is_named = has_any(&words, "time timestamp ts datetime date at on");
+        places.role_at(other).is_none()
+            && !has_any(&words, OTHER_TIMES)
+            && kind_of(preview.name(other)).is_none()
+            && preview.all(other, |cell| {
+                is_date(cell) || is_named && (is_instant(cell) || lacks_hours && is_time_of_day(cell))
+            })
+    };
+    if let Some(other) = (0..preview.width()).find(is_rival) {
+        let (name, flag) = (shown(preview.name(at)), preview.flag_with(Role::Time, preview.name(other)));
+        report.note("times", preview.line, || {
+            format!("the times are those of `{name}`; for others, pass {flag}")
+        });
+    }
+}
+
 fn missing(preview: &Preview, places: &Places) -> Fault {
-    let holds_times = |&at: &usize| {
-        places.role_at(at).is_none()
-            && preview.all(at, |cell| is_date(cell) || cell.parse().is_ok_and(is_recent))
-    };
-    let is_named = |&at: &usize| {
-        places.role_at(at).is_none() && has_any(&words(preview.name(at)), "time t when day year")
-    };
+    let is_free = |at: usize| places.role_at(at).is_none_or(|role| role == Role::Weight);
+    let holds_times = |&at: &usize| is_free(at) && preview.all(at, is_instant);
+    let has = |at: usize, list| is_free(at) && has_any(&words(preview.name(at)), list);
+    // Of a date in several columns, no one is the time.
+    let parts = (0..preview.width()).filter(|&at| has(at, "year month day")).count();
+    let is_named = |&at: &usize| has(at, "time t when elapsed") || parts == 1 && has(at, "year month day");
     let columns = 0..preview.width();
     let cure = match (
         preview.header,

@@ -30,8 +30,14 @@ pub(super) fn has_any(words: &[String], list: &str) -> bool {
 }
 
 /// Words for what identifies a vertex.
-pub(super) const IDENTIFIERS: &str =
-    "id ids idx node vertex address addr ip h host account acct key uid uuid url code";
+pub(super) const IDENTIFIERS: &str = "id ids idx node vertex address addr ip h host account acct key uid uuid url code \
+    user username email wallet iban mac msisdn station airport iata osmid";
+
+/// Words for a time that is not when its row happened.
+pub(super) const OTHER_TIMES: &str = "birth end ended expiry expires expired until to zone unit";
+
+/// Words for a number that measures nothing.
+pub(super) const SERIALS: &str = "id port number no nonce index key block year month day zip code version";
 
 /// Whether this is what pandas or R call a column of row numbers.
 pub(super) fn is_index(header: &str) -> bool {

@@ -14,11 +14,14 @@ pub(in crate::io) enum Separator {
     Comma = b',',
     /// Any run of spaces and tabs.
     Blanks = b' ',
+    Bar = b'|',
 }
 
 impl Separator {
     /// Each is likelier than those before it to be part of a name or a number.
-    pub const ALL: [Separator; 4] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
+    pub const ALL: [Separator; 5] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks, Self::Bar];
+    /// A row of a list may be one name, bars and all.
+    pub const OF_LISTS: &[Separator] = Self::ALL.split_at(4).0;
 
     pub fn plural(self) -> &'static str {
         match self {
@@ -26,14 +29,16 @@ impl Separator {
             Self::Semicolon => "semicolons",
             Self::Comma => "commas",
             Self::Blanks => "spaces",
+            Self::Bar => "bars",
         }
     }
 
-    /// The one of `allowed` that most lines use, or else the last.
+    /// The one of `allowed` that most lines use, or else the last but bars.
     pub fn vote(lines: &[SampleLine], allowed: &[Separator]) -> Separator {
         let splits = |line: &&SampleLine| allowed.iter().any(|each| each.splits(&line.text));
         let voters: Vec<_> = lines.iter().filter(splits).map(|line| line.text.as_str()).collect();
-        let Some(first) = voters.first() else { return allowed[allowed.len() - 1] };
+        let last = allowed.iter().rfind(|&&each| each != Self::Bar).unwrap_or(&allowed[0]);
+        let Some(first) = voters.first() else { return *last };
         let is_number = |cell: &str| looks_numeric(cell) && !cell.contains(char::is_whitespace);
         let plainly =
             |each: &&Separator| each.splits(first) && Cells::of(first, **each).iter().all(is_number);
@@ -41,8 +46,12 @@ impl Separator {
             let votes = voters.iter().filter(|line| each.splits(line)).count();
             2 * votes + usize::from(each.splits(first)) > voters.len()
         };
-        let winner = allowed.iter().find(plainly).or_else(|| allowed.iter().find(mostly));
-        *winner.unwrap_or(&allowed[allowed.len() - 1])
+        let winner = allowed
+            .iter()
+            .filter(|&&each| each != Self::Bar)
+            .find(plainly)
+            .or_else(|| allowed.iter().find(mostly));
+        *winner.unwrap_or(last)
     }
 
     /// Whether this looks like a separator in `line`, rather than a part of a cell.
@@ -55,6 +64,8 @@ impl Separator {
         };
         match self {
             Self::Blanks => words.len() > 1,
+            // Between spaces, a bar is part of a name or a cell of its own.
+            Self::Bar if words.len() > 1 => false,
             Self::Comma if commas_are_in_values() => false,
             // A lone quote, as in `5" disk`, quotes nothing.
             _ if line.matches('"').count() % 2 == 1 => line.contains(self as u8 as char),

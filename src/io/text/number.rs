@@ -29,7 +29,14 @@ pub(in crate::io) fn is_placeholder(text: &str) -> bool {
     text.starts_with('#') || text.parse::<f64>().is_ok() || known.iter().any(|k| text.eq_ignore_ascii_case(k))
 }
 
+/// The sign of a currency at either end of a cell, and the rest.
+pub(in crate::io) fn currency(text: &str) -> Option<(char, &str)> {
+    let sum = |sign| Some((sign, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?.trim()));
+    ['$', '€', '£', '¥', '₹'].into_iter().find_map(sum)
+}
+
 pub(in crate::io) fn has_decimal_comma(text: &str) -> bool {
+    let text = currency(text).map_or(text, |(_, sum)| sum);
     text.rfind(',') > text.rfind('.') && looks_numeric(text) && !is_grouped(text, ',')
 }
 

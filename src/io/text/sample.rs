@@ -20,7 +20,7 @@ pub(in crate::io) struct SampleLine {
 
 #[derive(Default)]
 pub(in crate::io) struct Sample {
-    /// The first two comments above the first line, where formats name themselves.
+    /// The first comments above the first line, where formats name themselves and their columns.
     pub comments: Vec<String>,
     /// The lines that are neither blank nor comments.
     pub lines: Vec<SampleLine>,
@@ -52,7 +52,7 @@ impl Sample {
                 sample.lines.push(SampleLine { text, number, next: offset });
                 wait = wait && !enough(&sample.lines);
             } else if sample.lines.is_empty() {
-                if is_comment(&text) && sample.comments.len() < 2 {
+                if is_comment(&text) && sample.comments.len() < 16 {
                     sample.comments.push(text);
                 }
                 input.advance(std::mem::take(&mut offset), 1);

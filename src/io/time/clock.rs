@@ -1,11 +1,11 @@
 //! Reads one column of times. A file has one unit and one order of day and month.
 
+use super::calendar::{calendar_format, calendar_time, other_reading};
 use super::date::{self, Readings};
 use super::pattern::TimeFormat;
 use super::unit::{TimeUnit, is_recent, number};
 use crate::io::message::{quoted, shown};
 use crate::io::text::Fault;
-use crate::io::text::number::is_integer;
 
 #[derive(Default)]
 pub(in crate::io) struct Clock {
@@ -14,39 +14,47 @@ pub(in crate::io) struct Clock {
     /// The number whose size gave the unit, unless that was stated.
     guessed_from: Option<f64>,
     day_first: Option<bool>,
+    /// Whether the first cells have dates, so that a number such as 20240131 is one too.
+    has_dates: bool,
+    /// Whether they have only hours, minutes and seconds.
+    lacks_dates: bool,
 }
 
 impl Clock {
-    /// With whatever the user or the header has stated.
+    /// With whatever the user has stated.
     pub fn new(format: Option<TimeFormat>, unit: Option<TimeUnit>) -> Clock {
         Clock { format, unit, ..Clock::default() }
     }
 
-    /// Settles what the first `cells` can, and returns a remark on any guess. `words` are those of the header.
+    /// Settles what the `words` of the header and the first `cells` can, and returns a remark on any guess.
     pub fn learn(&mut self, cells: &[&str], words: &[String]) -> Option<String> {
+        let is_stated = self.unit.is_some();
+        self.unit = self.unit.or_else(|| unit_in(words));
         if self.format.is_some() || cells.is_empty() {
             return None;
+        } else if cells.iter().all(|cell| date::elapsed(cell).is_some()) {
+            self.lacks_dates = true;
+            return Some("the times have no date, so they count from one midnight".into());
         }
-        let mut numbers: Vec<_> = cells.iter().filter_map(|cell| number(cell)).map(f64::abs).collect();
-        numbers.sort_by(f64::total_cmp);
-        let Some(&largest) = numbers.last() else { return self.learn_order(cells) };
-        if self.unit.is_some() {
-            return None;
+        self.has_dates = cells.iter().any(|cell| date::is_date(cell));
+        let is_dated = |cell: &&&str| self.has_dates && calendar_time(cell).is_some();
+        let numbers = cells.iter().filter(|cell| !is_dated(cell)).filter_map(|cell| number(cell));
+        let mut sizes = Vec::from_iter(numbers.map(f64::abs));
+        sizes.sort_by(f64::total_cmp);
+        let Some(&largest) = sizes.last() else { return self.learn_order(cells) };
+        match (self.unit, TimeUnit::by_size(largest)) {
+            (None, _) => self.learn_unit(cells, &sizes, words),
+            (Some(unit), own) => (!is_stated && own != unit && is_recent(largest)).then(|| {
+                format!("times are read in {unit}, as the header says, but look like {own}; if they are, pass --time-unit {own}")
+            }),
         }
-        let digits = cells[0].trim_end_matches(".0").len().max(cells[0].find('.').unwrap_or(cells[0].len()));
-        let calendar = TimeFormat::of_digits(digits).filter(|format| {
-            let fits = |cell: &&str| {
-                let cell = cell.strip_suffix(".0").unwrap_or(cell);
-                is_integer(cell)
-                    && cell.len() == digits
-                    && ("1900".."2100").contains(&&cell[..4])
-                    && format.parse(cell).is_some()
-            };
-            // One bad row must not turn the others into epoch numbers.
-            10 * cells.iter().filter(|cell| fits(cell)).count() >= 9 * cells.len()
-        });
+    }
+
+    /// `sizes` are those of the numbers among `cells`, in order.
+    fn learn_unit(&mut self, cells: &[&str], sizes: &[f64], words: &[String]) -> Option<String> {
+        let (median, largest) = (sizes[(sizes.len() - 1) / 2], sizes[sizes.len() - 1]);
         let is_named = words.iter().any(|word| ["date", "year", "month", "period"].contains(&word.as_str()));
-        if let Some(format) = calendar.clone().filter(|_| digits >= 8 || is_named) {
+        if let Some(format) = calendar_format(cells).filter(|_| median >= 1e7 || is_named) {
             let unit = TimeUnit::by_size(largest);
             let remark = format!(
                 "times are read as dates, as under --time-format {format}; if they are epoch numbers, pass --time-unit {unit}"
@@ -54,16 +62,20 @@ impl Clock {
             self.format = Some(format);
             return Some(remark);
         }
-        let median = numbers[(numbers.len() - 1) / 2];
-        self.guess(if is_recent(median) { median } else { largest });
-        match calendar {
-            Some(format) => {
-                Some(format!("times are read as seconds; if they are dates, pass --time-format {format}"))
-            }
-            None => numbers.iter().all(|number| (36_526.0..55_000.0).contains(number)).then(|| {
-                "times are read as seconds; if they are serial dates, pass --time-format excel".into()
-            }),
+        // A column called `day` counts days, unless its numbers are far too large for that.
+        let counted = words
+            .last()
+            .and_then(|word| format!("{word}s").parse::<TimeUnit>().ok().filter(|_| word.len() > 2));
+        if let Some(unit) = counted.filter(|_| largest < 1e7) {
+            self.unit = Some(unit);
+            return Some(format!(
+                "times are read as under --time-unit {unit}; if they count something else, pass that"
+            ));
         }
+        self.guess(if is_recent(median) { median } else { largest });
+        let unit = self.unit?;
+        let hint = other_reading(cells, sizes, unit, is_named)?;
+        Some(format!("times are read in {unit} since 1970; if they {hint}"))
     }
 
     fn learn_order(&mut self, cells: &[&str]) -> Option<String> {
@@ -88,7 +100,7 @@ impl Clock {
 
     /// The unit of numbers, once it is settled.
     pub fn unit(&self) -> Option<TimeUnit> {
-        self.unit.filter(|_| self.format.is_none())
+        self.unit.filter(|_| self.format.is_none() && !self.has_dates)
     }
 
     /// How the times are read, in words.
@@ -98,6 +110,7 @@ impl Clock {
             (_, Some(unit), _) => format!("in {unit} since 1970"),
             (.., Some(true)) => "as dates with the day first".into(),
             (.., Some(false)) => "as dates with the month first".into(),
+            _ if self.lacks_dates => "as times of one day".into(),
             _ => "as dates".into(),
         }
     }
@@ -114,7 +127,16 @@ impl Clock {
             });
         }
         match number(text) {
-            Some(size) => self.unit_for(size)?.decimal(text).ok_or_else(|| out_of_range(text)),
+            _ if self.lacks_dates => date::elapsed(text).ok_or_else(|| {
+                Fault::new(
+                    format!("`{}` is no time of day, as those before are", shown(text)),
+                    "give every row a date",
+                )
+            }),
+            Some(size) => match self.has_dates.then(|| calendar_time(text)).flatten() {
+                Some(time) => Ok(time),
+                None => self.unit_for(size)?.decimal(text).ok_or_else(|| out_of_range(text)),
+            },
             None => self.read_date(text),
         }
     }
@@ -143,9 +165,8 @@ impl Clock {
             self.guess(number);
         }
         let (unit, own) = (self.unit.unwrap_or(TimeUnit::SECONDS), TimeUnit::by_size(number));
-        let is_other = |first: f64| {
-            is_recent(number) && is_recent(first) || own < unit && (is_recent(number) || is_recent(first))
-        };
+        // A smaller number may be an early time, unless both would be recent in their own units.
+        let is_other = |first: f64| own < unit || is_recent(number) && is_recent(first);
         if own != unit && self.guessed_from.is_some_and(is_other) {
             let problem = format!("this time looks like {own}, and the others like {unit}");
             return Err(Fault::new(
@@ -173,34 +194,41 @@ impl Clock {
                 self.day_first = Some(day_first.is_some());
                 Ok(time)
             }
-            (None, None, _) => {
-                let short = |first| {
-                    date::format_of(text, first)
-                        .parse()
-                        .is_ok_and(|format: TimeFormat| format.parse(text).is_some())
-                };
-                Err(
-                    match date::format_of(text, true).contains("%y")
-                        && !text.starts_with(|c: char| !c.is_ascii_digit())
-                        && (short(true) || short(false))
-                    {
-                        true => in_doubt("has no year of four digits"),
-                        false => unreadable(format!(
-                            "the time `{}` is neither an epoch number nor a known date",
-                            shown(text)
-                        )),
-                    },
-                )
-            }
+            (None, None, _) => Err(unknown(text)),
             _ => Err(in_doubt("has its day and month in another order than those before")),
         }
     }
+}
+
+/// The unit that a header states, as in `time (ms)`.
+fn unit_in(words: &[String]) -> Option<TimeUnit> {
+    let unit = |word: &String| word.parse().ok().filter(|_| word != "min" || words.last() == Some(word));
+    words.iter().skip(usize::from(words.len() > 1)).rev().find_map(unit)
 }
 
 fn unreadable(problem: String) -> Fault {
     Fault::new(
         problem,
         "write times as 1706711400, 2024-01-31 or 2024-01-31T14:30:00Z, or pass --time-format",
+    )
+}
+
+/// For a time that is no known date. If it only lacks its century or its year, the formats that fit it are given.
+fn unknown(text: &str) -> Fault {
+    let [day_first, month_first] = [true, false].map(|first| date::format_of(text, first));
+    let year_first = day_first.strip_prefix("%d-%m-%y").map(|rest| format!("%y-%m-%d{rest}"));
+    let fits = |format: &String| {
+        !format.contains("%Y") && format.parse().is_ok_and(|format: TimeFormat| format.parse(text).is_some())
+    };
+    let formats = year_first.into_iter().chain([day_first, month_first]).filter(fits);
+    let mut flags = Vec::from_iter(formats.map(|format| format!("--time-format {}", quoted(&format))));
+    flags.dedup();
+    if flags.is_empty() {
+        return unreadable(format!("the time `{}` is neither an epoch number nor a known date", shown(text)));
+    }
+    Fault::new(
+        format!("the date `{}` has no year of four digits", shown(text)),
+        format!("pass {}", flags.join(" or ")),
     )
 }
 

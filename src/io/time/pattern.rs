@@ -19,12 +19,13 @@ pub struct TimeFormat(String);
 impl TimeFormat {
     /// The format of calendar numbers with this many digits, as in 20240131.
     pub(super) fn of_digits(digits: usize) -> Option<TimeFormat> {
-        let length = match digits {
-            4 | 6 | 8 | 10 | 12 | 14 => digits - 2,
-            17 => 14,
+        let pattern = match digits {
+            4 | 6 | 8 | 10 | 12 => &"%Y%m%d%H%M"[..digits - 2],
+            14 => "%Y%m%d%H%M%S%.f",
+            17 | 20 => "%Y%m%d%H%M%S%f",
             _ => return None,
         };
-        Some(TimeFormat("%Y%m%d%H%M%S%f"[..length].into()))
+        Some(TimeFormat(pattern.into()))
     }
 
     /// Microseconds since the Unix epoch. What the format leaves out is as at the start of 2000 in UTC.

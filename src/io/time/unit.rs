@@ -12,14 +12,15 @@ pub struct TimeUnit {
 }
 
 /// Each unit in nanoseconds, and its names. The first is the usual one.
-const UNITS: [(i64, &str); 7] = [
+const UNITS: [(i64, &str); 8] = [
     (1, "ns nanos nanosecond nanoseconds nsec"),
     (1_000, "us µs μs micros microsecond microseconds usec"),
     (1_000_000, "ms millis millisecond milliseconds msec"),
     (1_000_000_000, "s sec secs second seconds"),
     (60_000_000_000, "min mins minutes"),
-    (3_600_000_000_000, "h hours"),
+    (3_600_000_000_000, "h hr hrs hours"),
     (86_400_000_000_000, "d days"),
+    (604_800_000_000_000, "w weeks"),
 ];
 
 impl TimeUnit {
@@ -62,7 +63,7 @@ pub(super) fn number(text: &str) -> Option<f64> {
 }
 
 /// Whether a number, in the unit that its size suggests, falls between 1990 and 2100.
-pub(in crate::io) fn is_recent(number: f64) -> bool {
+pub(super) fn is_recent(number: f64) -> bool {
     (6.3e8..4.1e9).contains(&(number * TimeUnit::by_size(number).nanos as f64 / 1e9))
 }
 
@@ -72,7 +73,9 @@ impl FromStr for TimeUnit {
     fn from_str(name: &str) -> Result<Self, String> {
         let found =
             UNITS.iter().find(|(_, names)| names.split(' ').any(|each| each.eq_ignore_ascii_case(name)));
-        found.map(|&(nanos, _)| TimeUnit { nanos }).ok_or("the units are s, ms, us, ns, min, h and d".into())
+        found
+            .map(|&(nanos, _)| TimeUnit { nanos })
+            .ok_or("the units are s, ms, us, ns, min, h, d and w".into())
     }
 }
 
