@@ -226,6 +226,12 @@ fn a_table_is_read_as_a_database_prints_it() {
     ] {
         reads("degree file", text, "x:0 y:1 z:1");
     }
+    // Long enough for the fast paths.
+    let rows = "x|y\n".repeat(9);
+    with_file("file", &format!("{rows}1|y|z\n{rows}")).run("degree file").ended(1, "3 columns");
+    with_file("file", &format!("{rows}y|NULL\n{rows}").replace('|', ","))
+        .run("degree file")
+        .ended(0, "`NULL`");
     reads("degree file", "sp|P1 sp|P2\n", "sp|P1:0 sp|P2:1");
     reads("degree graph --vertices file", "a|b\n", "10:0 11:1 20:0 21:1 a|b:0");
 }

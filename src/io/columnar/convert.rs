@@ -65,11 +65,14 @@ pub(super) fn decimals(unscaled: impl Iterator<Item = impl Display>, scale: i32)
 }
 
 /// Bytes that are no text are written in hexadecimal: 16 of a fixed size as a UUID, and others after `0x`.
-pub(super) fn texts<'a>(values: impl Iterator<Item = &'a [u8]>, is_fixed: bool) -> Values {
+pub(super) fn texts<'a>(values: impl Iterator<Item = &'a [u8]> + Clone, is_fixed: bool) -> Values {
+    // A long value is kept just too long for a name, so that a dictionary cannot multiply it.
+    let values = values.map(|bytes| &bytes[..bytes.len().min(MAX_NAME + 4)]);
+    if let Some(texts) = (!is_fixed).then(|| Cells::from_utf8(values.clone())).flatten() {
+        return Values::Texts(texts);
+    }
     let (mut texts, mut hex) = (Cells::default(), String::new());
     for bytes in values {
-        // A long value is kept just too long for a name, so that a dictionary cannot multiply it.
-        let bytes = &bytes[..bytes.len().min(MAX_NAME + 4)];
         if let Some(text) = str::from_utf8(bytes).ok().filter(|_| !is_fixed) {
             texts.push(text);
             continue;

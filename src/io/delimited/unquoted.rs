@@ -4,7 +4,7 @@
 
 use super::dialect::Dialect;
 use crate::io::Weights;
-use crate::io::records::{Mapping, Purpose, Role};
+use crate::io::records::{Mapping, Purpose, Role, is_doubtful};
 use crate::io::text::number::Comma;
 use crate::io::text::plain::{SECONDS_BELOW, decimal, digits};
 use crate::io::text::{Lines, Separator};
@@ -61,7 +61,11 @@ impl Unquoted {
         let has_ends = columns.contains(&Column::End(0)) && columns.contains(&Column::End(1));
         let may_lack_weight = places[Role::Weight] == Some(dialect.width.wrapping_sub(1))
             && (!dialect.weighted || places[Role::Operation].is_some() && dialect.header.is_none());
-        let has_own_rules = dialect.arrow.is_some() || options.integer_ids || options.graphbolt;
+        // A bar does not end a cell here.
+        let has_own_rules = dialect.arrow.is_some()
+            || dialect.separator == Separator::Bar
+            || options.integer_ids
+            || options.graphbolt;
         (is_usual && is_all_read && has_ends && !has_own_rules).then(|| Unquoted {
             required: columns.len() - usize::from(may_lack_weight),
             columns,
@@ -139,7 +143,7 @@ impl Unquoted {
                 || name.iter().filter(|&&byte| byte == b'.').count() > 1
         };
         let is_text = name[0].is_ascii_alphabetic() || name[0].is_ascii_digit() && is_no_number();
-        Some((End::Text(str::from_utf8(name).ok().filter(|_| is_text)?), end))
+        Some((End::Text(str::from_utf8(name).ok().filter(|name| is_text && !is_doubtful(name))?), end))
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) use keyed::{KeyedMapping, KeyedRecord, Keys};
 pub(super) use layout::{layout, operation_column, worded_column};
 pub(super) use list::{is_sure_list_header, label_column, list_places, vertex_column};
 pub(super) use mapping::Mapping;
-pub(super) use names::{name_code, question_name};
+pub(super) use names::{is_doubtful, name_code, question_name};
 pub use ops::Ops;
 pub(super) use ops::operation;
 pub(super) use passed_over::PassedOver;

@@ -97,8 +97,17 @@ fn has_syntax(name: &str) -> bool {
         [b'0'..=b'9', ..] => {
             matches!(name.trim_start_matches(|c: char| c.is_ascii_digit()).as_bytes(), [b'|', ..] | [b':'])
         }
-        _ => ["src=", "SRC=", "source=", "from=", "np.int"].iter().any(|key| name.starts_with(key)),
+        [b's' | b'S' | b'f' | b'n', ..] => {
+            ["src=", "SRC=", "source=", "from=", "np.int"].iter().any(|key| name.starts_with(key))
+        }
+        _ => false,
     }
+}
+
+/// Whether a name that starts with a letter or a digit, and is no number, would get a note all the same.
+#[inline]
+pub(in crate::io) fn is_doubtful(name: &str) -> bool {
+    is_null(name) || has_syntax(name)
 }
 
 /// Notes a text name that may have been meant as another vertex, or as none. It is an edge's `end`, or else in a list.
