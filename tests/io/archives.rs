@@ -121,3 +121,10 @@ fn expansion_has_a_limit() {
     let endless = Cursor::new(long_name.as_bytes().to_vec()).chain(std::io::repeat(b'x'));
     read_from(endless, "g", &weighted()).fails_with(&["1 MiB"]);
 }
+
+#[test]
+fn a_zip_of_too_many_members_is_refused_before_its_directory_is_read() {
+    let count = 100_001_u64.to_le_bytes();
+    let end = [&b"PK\x06\x06"[..], &[0; 20], &count, &count, &[0; 16], b"PK\x06\x07", &[0; 16]].concat();
+    read([&zip(&[("g", b"1 2\n")])[..40], &end].concat()).fails_with(&["limit of 100,000"]);
+}

@@ -94,6 +94,7 @@ mod graphml {
     fn no_entity_is_expanded_and_limits_hold() {
         let declared = r#"<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>"#;
         read(declared.to_owned() + &graph("directed", "<node id=\"&b;\"/>")).fails_with(&["entity"]);
+        let long = "x".repeat(4000);
         for (inside, cause) in [
             ("<desc>&own;</desc>", "entity"),
             ("<node id=\"&own;\"/>", "malformed"),
@@ -101,11 +102,22 @@ mod graphml {
             ("</graph><graph>", "second graph"),
             ("<node id=\"1\">", "malformed"),
             (&"<a>".repeat(100_000), "64 levels"),
+            (&format!("<edge>{}</edge>", format!("<data key='k'>{long}</data>").repeat(300)), "1 MiB"),
+            (&format!("<key id='k'>{}</key>", format!("<default>{long}</default>").repeat(300)), "1 MiB"),
         ] {
             read(graph("directed", inside)).fails_with(&["g:2: ", cause]);
         }
         read("<graphml><graph><node id=\"1\"/>").fails_with(&["truncated"]);
         read_from(Cursor::new("<graphml><!--").chain(std::io::repeat(b'x')), "g", &weighted())
             .fails_with(&["16 MiB"]);
+    }
+
+    #[test]
+    fn long_ids_are_not_held_in_bulk() {
+        let node = format!("<node id='{}'/>", "x".repeat(4000));
+        let file = file_with(graph("directed", &node.repeat(10_000)));
+        let (mut graph, mut batch) = (GraphReader::open(file.path(), &weighted()).unwrap(), Batch::new());
+        assert!(graph.read(&mut batch).unwrap());
+        assert!(batch.len() < 3000 && graph.progress().bytes() < 36_000_000);
     }
 }

@@ -68,3 +68,8 @@ fn an_envelope_adds_replaces_and_deletes() {
     }
     read(sample("changes.jsonl")).fails_with(&["g:4: ", "--stream"]);
 }
+
+#[test]
+fn a_long_first_line_is_refused_by_its_limit() {
+    read(format!(r#"{{"src":1,"dst":2,"text":"{}"}}"#, "x".repeat(2 << 20))).fails_with(&["g:1: ", "1 MiB"]);
+}

@@ -66,7 +66,12 @@ pub(in crate::io) fn refuse_foreign(sample: &Sample, report: &Reporter) -> Resul
     let start: String = line.chars().filter(|c| !c.is_whitespace()).take(10).collect();
     let opens = |openings: &[&str]| openings.iter().any(|opening| start.starts_with(opening));
     let is_list = line.starts_with('[') && serde_json::from_str::<Vec<serde_json::Value>>(line).is_ok();
-    let fault = if opens(&["{\"", "[{\"", "[[\""]) || matches!(&*start, "{" | "[" | "[{") || is_list {
+    let fault = if opens(&["{\""]) && sample.lines.is_empty() {
+        Fault::new(
+            "this is JSON, in a line longer than the limit of 1 MiB",
+            "JSON is read only as JSON Lines, so write one edge to a line",
+        )
+    } else if opens(&["{\"", "[{\"", "[[\""]) || matches!(&*start, "{" | "[" | "[{") || is_list {
         Fault::new(
             "this is JSON, which is read only as JSON Lines",
             "write one object to a line, as `jq -c '.[]'` does of a list",

@@ -8,8 +8,9 @@ use crate::update::Row;
 use crate::{Batch, Op, Result};
 use std::collections::VecDeque;
 
-/// How many items are looked through for the first edges.
+/// How many items are looked through for the first edges, and how many bytes of them.
 const MAX_AHEAD: usize = 1 << 20;
+const MAX_AHEAD_BYTES: usize = 32 << 20;
 
 pub(super) enum Item {
     Node(String),
@@ -18,6 +19,15 @@ pub(super) enum Item {
         record: Box<KeyedRecord>,
         is_directed: bool,
     },
+}
+
+impl Item {
+    fn size(&self) -> usize {
+        match self {
+            Item::Node(name) => name.len(),
+            Item::Edge { record, .. } => record.size(),
+        }
+    }
 }
 
 pub(super) trait Document: Send {
@@ -41,14 +51,16 @@ pub(super) fn open(
     report: &mut Reporter,
     options: &ReadOptions,
 ) -> Result<Opened> {
-    let (mut keys, mut ahead, mut edges) = (Keys::default(), VecDeque::new(), 0);
+    let (mut keys, mut ahead, mut edges, mut bytes) = (Keys::default(), VecDeque::new(), 0, 0);
     let _ = ["source", "target"].map(|key| keys.column(key));
     while edges < SAMPLE_LINES
         && ahead.len() < MAX_AHEAD
+        && bytes < MAX_AHEAD_BYTES
         && ahead.back().is_none_or(|last| matches!(last, Ok(Some(_))))
     {
         let item = document.next(&mut keys, report);
         edges += usize::from(matches!(item, Ok(Some((_, Item::Edge { .. })))));
+        bytes += item.iter().flatten().map(|(_, item)| item.size()).sum::<usize>();
         ahead.push_back(item);
     }
     let (mut first, mut symmetric) = (Vec::new(), !document.is_directed());
@@ -109,7 +121,9 @@ pub(super) fn mirror_last(batch: &mut Batch) {
 impl<D: Document> Body for Items<D> {
     fn read(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
         let report = &mut input.report;
-        while batch.len() < limit {
+        // Long names must not make a chunk large.
+        let start = batch.text_size().1;
+        while batch.len() < limit && (batch.text_size().1 - start) / 256 <= limit {
             let next = self.ahead.pop_front().unwrap_or_else(|| self.document.next(&mut self.keys, report));
             let Some((line, item)) = next? else {
                 self.columns.mapping.finish(report);

@@ -58,9 +58,9 @@ impl KeyedRecord {
         self.values.clear();
     }
 
-    #[cfg(feature = "graphml")]
-    pub fn len(&self) -> usize {
-        self.columns.len()
+    /// The bytes that it takes, roughly.
+    pub fn size(&self) -> usize {
+        self.values.size() + 24 * self.columns.len()
     }
 
     /// Of two values in one column the later counts. `None` is a nested one.

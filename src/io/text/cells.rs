@@ -109,6 +109,11 @@ impl Cells {
         self.ends.len()
     }
 
+    /// The bytes of all cells.
+    pub fn size(&self) -> usize {
+        self.text.len()
+    }
+
     /// How many cells there are up to the last that holds something.
     pub fn width(&self) -> usize {
         (0..self.len()).rfind(|&at| !self.get(at).is_empty()).map_or(0, |last| last + 1)
@@ -120,6 +125,7 @@ impl Cells {
     }
 
     /// Empty past the last cell.
+    #[inline]
     pub fn get(&self, at: usize) -> &str {
         let Some(&end) = self.ends.get(at) else { return "" };
         &self.text[at.checked_sub(1).map_or(0, |before| self.ends[before])..end]

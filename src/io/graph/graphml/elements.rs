@@ -4,7 +4,7 @@ use super::xml::{Piece, Tag, Xml};
 use crate::Result;
 use crate::io::graph::document::{Document, Item};
 use crate::io::records::{KeyedRecord, Keys};
-use crate::io::text::{Fault, Lines, Reporter, shown};
+use crate::io::text::{Fault, Lines, MAX_ROW, Reporter, shown};
 use hashbrown::HashMap;
 
 const MAX_DECLARED: usize = 10_000;
@@ -86,8 +86,7 @@ impl GraphMl {
 
     fn declare(&mut self, key: &Tag, keys: &mut Keys) -> Result<(), Fault> {
         let id = key.get("id").unwrap_or_default();
-        if self.columns.len() >= MAX_DECLARED || self.defaults.len() >= MAX_DECLARED || Keys::is_too_long(id)
-        {
+        if self.columns.len() >= MAX_DECLARED || Keys::is_too_long(id) {
             return Err(Fault::new("the keys are past the limit of 10,000, of 1 KiB each", "remove some"));
         }
         let is_for_edges =
@@ -96,7 +95,7 @@ impl GraphMl {
         self.columns.insert(id.into(), column);
         Self::children(&mut self.xml, |child, text| {
             self.defaults.set(column.filter(|_| child.name == "default"), Some(text));
-            Ok(())
+            check_size(&self.defaults)
         })
     }
 
@@ -105,15 +104,12 @@ impl GraphMl {
         // Some programs write a weight as an attribute of the element.
         tag.get("weight").into_iter().for_each(|weight| record.set(keys.column("weight"), Some(weight)));
         Self::children(&mut self.xml, |child, text| {
-            if child.name == "graph" || record.len() > 2 * MAX_DECLARED {
-                return Err(Fault::new(
-                    "this edge holds a graph, or over 10,000 values",
-                    "write plain edges",
-                ));
+            if child.name == "graph" {
+                return Err(Fault::new("this edge holds a graph", "write plain edges"));
             } else if let Some(key) = child.get("key").filter(|_| child.name == "data") {
                 record.set(self.columns.get(key).copied().unwrap_or_else(|| keys.column(key)), Some(text));
             }
-            Ok(())
+            check_size(&record)
         })?;
         for end in ["source", "target"] {
             record.set(keys.column(end), Some(tag.get(end).unwrap_or_default()));
@@ -123,6 +119,15 @@ impl GraphMl {
             record,
             is_directed: tag.get("directed").map_or(usual, |flag| matches!(flag, "true" | "1")),
         })
+    }
+}
+
+fn check_size(values: &KeyedRecord) -> Result<(), Fault> {
+    match values.size() > MAX_ROW {
+        true => {
+            Err(Fault::new("an edge's values, with the defaults, are past the limit of 1 MiB", "remove some"))
+        }
+        false => Ok(()),
     }
 }
 

@@ -17,6 +17,8 @@ pub(in crate::io::source) fn open(
     expansion: &Expansion,
 ) -> io::Result<(String, Bytes)> {
     let damaged = |error: zip::result::ZipError| explain("zip", io::Error::other(error));
+    // The crate holds the whole directory before it tells its length.
+    check_count(declared_members(&region)?.try_into().unwrap_or(usize::MAX))?;
     let mut archive = ZipArchive::new(BufReader::new(region.clone())).map_err(damaged)?;
     check_count(archive.len())?;
     let files = archive.file_names().enumerate().filter(|(_, name)| !name.ends_with('/'));
@@ -47,6 +49,16 @@ pub(in crate::io::source) fn open(
     };
     let checked = Checked { bytes: CrcReader::new(bytes), left: member.size(), crc: member.crc32() };
     Ok((name, Box::new(Explained("zip", checked))))
+}
+
+/// The count in the ZIP64 end record, which an archive of over 65,535 members has, or else 0.
+fn declared_members(region: &Region) -> io::Result<u64> {
+    // After its 56 bytes come its locator, the older end record, and a comment.
+    let mut tail = Vec::new();
+    region.at(region.length().saturating_sub(56 + 20 + 22 + 65_535)).read_to_end(&mut tail)?;
+    let is_end = |record: &&[u8]| record.starts_with(b"PK\x06\x06") && record.ends_with(b"PK\x06\x07");
+    let count = tail.windows(60).rfind(is_end).and_then(|record| record[32..].first_chunk());
+    Ok(count.map_or(0, |&count| u64::from_le_bytes(count)))
 }
 
 /// Holds a member to the length and the checksum in the directory.
