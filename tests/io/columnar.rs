@@ -72,6 +72,38 @@ fn the_fast_path_leaves_odd_rows_to_the_general_one() {
     edges(integers(Some(2)), -1.0).fails_with(&["row 2: ", "negative"]);
     edges(integers(Some(2)), f64::NAN).fails_with(&["row 2: ", "NaN"]);
     edges(Arc::new(Float64Array::from(vec![1.0, 1e17])), 1.0).fails_with(&["row 2: ", "no exact name"]);
+    let texts = |second: &str| edges(Arc::new(StringArray::from(vec!["ann", second])), 0.5);
+    assert_eq!(texts("7").all(), "ann>2=1|7>3=0.5");
+    assert!(texts("7.0").notes.contains("row 2: `7.0` is read as a name, not as the vertex 7"));
+    texts("").fails_with(&["row 2: the source is missing"]);
+    texts(&"x".repeat(5000)).fails_with(&["row 2: ", "4 KiB"]);
+}
+
+#[test]
+fn parquet_gets_the_notes_of_text() {
+    use ::parquet::data_type::{ByteArray, ByteArrayType};
+    let notes = |methods: [&str; 3]| {
+        let fields =
+            ["id", "src_ip", "dst_ip", "method"].map(|name| format!("required binary {name} (UTF8);"));
+        let schema =
+            ::parquet::schema::parser::parse_message_type(&format!("message m {{ {} }}", fields.concat()));
+        let mut file = ::parquet::file::writer::SerializedFileWriter::new(
+            Vec::new(),
+            Arc::new(schema.unwrap()),
+            Default::default(),
+        )
+        .unwrap();
+        let mut group = file.next_row_group().unwrap();
+        for values in [["p", "q", "r"], ["x", "y", "x"], ["y", "z", "y"], methods] {
+            let mut column = group.next_column().unwrap().unwrap();
+            column.typed::<ByteArrayType>().write_batch(&values.map(ByteArray::from), None, None).unwrap();
+            column.close().unwrap();
+        }
+        group.close().unwrap();
+        read_updates(file.into_inner().unwrap(), &weighted()).notes
+    };
+    assert!(notes(["PUT", "PUT", "DELETE"]).contains("op=method --ops add=PUT,delete=DELETE"));
+    assert_eq!(notes(["tcp", "udp", "tcp"]), "");
 }
 
 #[test]

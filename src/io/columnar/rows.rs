@@ -1,9 +1,10 @@
 //! Reads a table as updates.
 
 use super::column::{Column, Row, Table, Values};
-use crate::io::records::{Mapping, Preview, Purpose, Record, Role};
-use crate::io::text::Reporter;
+use crate::io::records::{Mapping, Preview, Purpose, Record, Role, question_name};
+use crate::io::text::{Cells, MAX_NAME, Reporter};
 use crate::io::{ReadOptions, Weights};
+use crate::name::TEXT;
 use crate::{Batch, Op, Result, update};
 use std::ops::Range;
 
@@ -68,7 +69,7 @@ impl TableRows {
             }
             let rows = self.unread.start..self.unread.end.min(self.unread.start + (limit - batch.len()));
             self.unread.start = rows.end;
-            if self.push_plain(rows.clone(), batch).is_some() {
+            if self.push_plain(rows.clone(), batch, report).is_some() {
                 let records = rows.map(|at| (Row(&self.columns, at), self.before + at as u64 + 1));
                 self.mapping.watch(records, report);
                 continue;
@@ -84,8 +85,8 @@ impl TableRows {
         Ok(true)
     }
 
-    /// The fast path: all of `rows` at once, if they add edges between integers and nothing is amiss.
-    fn push_plain(&self, rows: Range<usize>, batch: &mut Batch) -> Option<()> {
+    /// The fast path: all of `rows` at once, if they add edges and nothing is amiss.
+    fn push_plain(&self, rows: Range<usize>, batch: &mut Batch, report: &mut Reporter) -> Option<()> {
         let (places, options) = (&self.mapping.roles.places, &self.mapping.options);
         let values = |role: Role| {
             places[role].map_or(&Values::Unread, |at| {
@@ -97,12 +98,17 @@ impl TableRows {
         };
         (self.wanted.iter().all(is_plain) && options.filters.is_empty() && !self.mapping.purpose.is_list())
             .then_some(())?;
-        let (Values::Integers(from), Values::Integers(to)) = (values(Role::Source), values(Role::Target))
-        else {
-            return None;
+        let ends = |role| match values(role) {
+            Values::Integers(numbers) => (numbers[rows.clone()].iter().fold(0, |bits, number| bits | number)
+                >= 0)
+                .then_some(Ends::Integers(numbers)),
+            Values::Texts(names) if !options.integer_ids && !options.graphbolt => rows
+                .clone()
+                .all(|at| (1..=MAX_NAME).contains(&names.get(at).len()))
+                .then_some(Ends::Texts(names)),
+            _ => None,
         };
-        let (from, to) = (&from[rows.clone()], &to[rows.clone()]);
-        (from.iter().chain(to).fold(0, |bits, number| bits | number) >= 0).then_some(())?;
+        let (from, to) = (ends(Role::Source)?, ends(Role::Target)?);
         let weights: Vec<f64> = match values(Role::Weight) {
             _ if options.weights == Weights::Ignore => Vec::new(),
             Values::Unread => Vec::new(),
@@ -116,25 +122,45 @@ impl TableRows {
         weights.iter().fold(true, |all, weight| all & is_fit(weight)).then_some(())?;
         let times: Vec<i64> = match values(Role::Time) {
             Values::Unread => Vec::new(),
-            Values::Times(times) => times[rows].into(),
-            Values::Integers(counts) => self.mapping.clock().plain_times(&counts[rows])?,
+            Values::Times(times) => times[rows.clone()].into(),
+            Values::Integers(counts) => self.mapping.clock().plain_times(&counts[rows.clone()])?,
             _ => return None,
         };
         let weights = weights.into_iter().chain(std::iter::repeat(f64::NAN));
-        let edges = from.iter().zip(to).zip(weights).map(|((&from, &to), weight)| update::Row {
-            op: Op::Add,
-            from: from as u64,
-            to: to as u64,
-            weight,
-        });
-        if times.is_empty() {
-            batch.rows.extend(edges);
-        } else {
-            for (edge, time) in edges.zip(times) {
-                batch.rows.push(edge);
+        let edge = |from, to, weight| update::Row { op: Op::Add, from, to, weight };
+        if let (Ends::Integers(from), Ends::Integers(to), []) = (from, to, &times[..]) {
+            let pairs = from[rows.clone()].iter().zip(&to[rows]);
+            batch.rows.extend(
+                pairs.zip(weights).map(|((&from, &to), weight)| edge(from as u64, to as u64, weight)),
+            );
+            return Some(());
+        }
+        let mut times = times.into_iter();
+        for (at, weight) in rows.zip(weights) {
+            let mut code = |end, ends| match ends {
+                Ends::Integers(numbers) => numbers[at] as u64,
+                Ends::Texts(names) => {
+                    let (name, row) = (names.get(at), self.before + at as u64 + 1);
+                    let code = batch.code(name);
+                    if code >= TEXT {
+                        question_name(name, Some(end), self.mapping.integers, row, report);
+                    }
+                    code
+                }
+            };
+            let row = edge(code(Role::Source, from), code(Role::Target, to), weight);
+            batch.rows.push(row);
+            if let Some(time) = times.next() {
                 batch.at(time);
             }
         }
         Some(())
     }
+}
+
+/// A column of names, none of which can be refused.
+#[derive(Clone, Copy)]
+enum Ends<'a> {
+    Integers(&'a [i64]),
+    Texts(&'a Cells),
 }

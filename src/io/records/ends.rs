@@ -103,6 +103,12 @@ fn stem(words: &[String], markers: &str) -> Option<(Vec<String>, bool)> {
     Some((stem, is_word))
 }
 
+/// Whether a column of these words could be one of a pair.
+#[cfg(feature = "parquet")]
+pub(super) fn is_marked(words: &[String]) -> bool {
+    MARKERS.iter().any(|(source, target, _)| stem(words, source).or_else(|| stem(words, target)).is_some())
+}
+
 fn quality(stem: &[String]) -> u8 {
     match stem {
         _ if has_any(stem, ATTRIBUTES) => 4,

@@ -48,7 +48,7 @@ pub(super) fn undoes(preview: &Preview, places: &Places, at: usize) -> bool {
         && preview.rows.iter().all(|row| {
             let pair = (row.get(source), row.get(target));
             added.extend(row.get(at).eq_ignore_ascii_case(first).then_some(pair));
-            added.contains(&pair)
+            !pair.0.is_empty() && added.contains(&pair)
         })
 }
 

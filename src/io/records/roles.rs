@@ -49,6 +49,7 @@ pub(in crate::io) fn may_matter(name: &str, at: usize, options: &crate::io::Read
         || Role::ALL.iter().any(|role| role.rank(name).is_some())
         || kind_of(name).is_some()
         || has_any(&words(name), telling)
+        || super::ends::is_marked(&words(name))
 }
 
 impl Roles {

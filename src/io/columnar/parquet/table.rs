@@ -103,7 +103,11 @@ impl Table for ParquetTable {
         let schema = self.metadata.file_metadata().schema_descr();
         let column = |at: usize| {
             let is_number = !matches!(schema.column(at).physical_type(), Type::BYTE_ARRAY | Type::BOOLEAN);
+            // Under any name, a column of few values may hold operations. It packs into little.
+            let chunk = self.metadata.row_group(group).column(at);
+            let has_few_values = at < 100 && chunk.compressed_size() / 4 < chunk.num_values().max(1 << 10);
             let is_shown = header.len() <= 3
+                || has_few_values
                 || may_matter(header.get(at), at, options)
                 || is_number && other_numbers.next().is_some();
             // Damage is met again if the column is needed.
