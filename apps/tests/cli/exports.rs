@@ -228,7 +228,7 @@ fn a_table_is_read_as_a_database_prints_it() {
     }
     // Long enough for the fast paths.
     let rows = "x|y\n".repeat(9);
-    with_file("file", &format!("{rows}1|y|z\n{rows}")).run("degree file").ended(1, "3 columns");
+    reads("degree file", &format!("{rows}1|y|z\n{rows}"), "1:0 x:0 y:2");
     with_file("file", &format!("{rows}y|NULL\n{rows}").replace('|', ","))
         .run("degree file")
         .ended(0, "`NULL`");
@@ -468,4 +468,35 @@ fn a_state_that_was_started_on_the_first_two_columns_resumes() {
     let dir = Dir::new(&[("ratings", "user,item,stars,when\n1,2,5,0\n")]);
     dir.ok("cc --stream ratings --stream-columns src=user,dst=item --state state");
     assert_eq!(dir.run("cc --stream ratings --state state").ended(0, "resuming").brief(), "1:1 2:1");
+}
+
+#[test]
+fn what_no_flag_can_mend_is_pointed_out() {
+    for (text, note) in [
+        ("src,dst,previous_dst\n1,2,\n1,3,2\n", "`previous_dst` is not read"),
+        (
+            r#"{"type":"insert","data":{"src":1,"dst":2}}
+               {"type":"update","data":{"src":1,"dst":3},"old":{"dst":2}}"#,
+            "`old.dst` is not read",
+        ),
+        ("src,dst\n1,1.23457E+11\n", "a spreadsheet has rounded it"),
+    ] {
+        with_file(BFS, text).run(BFS).ended(0, note);
+    }
+    let ran = with_file(BFS, "src,dst,old_balance_dst\n1,2,5\n").ok(BFS);
+    assert!(!ran.err.contains("not read"), "{}", ran.err);
+}
+
+#[test]
+fn convert_tells_of_weights_that_it_makes_up_or_drops() {
+    let made_up = "is written as 1, for 1 edge";
+    let matrix = "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 inf\n2 1 5\n";
+    for (text, format, note, written) in [
+        ("src,dst,weight\n1,2,n/a\n2,1,5\n", "edges", made_up, "1 2 1\n2 1 5\n"),
+        (matrix, "gr", made_up, "p sp 2 2\na 1 2 1\na 2 1 5\n"),
+        ("1 2\n2 1 5\n", "edges", "lost for 1 edge", "1 2\n2 1\n"),
+    ] {
+        let command = format!("convert file - --to {format}");
+        assert_eq!(with_file(&command, text).run(&command).ended(0, note).out, written);
+    }
 }

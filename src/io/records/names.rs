@@ -141,8 +141,14 @@ pub(in crate::io) fn question_name(
         });
     } else if let Some(number) = is_float().then(|| integer(name)).flatten().filter(|_| !is_nearly_a_number) {
         report.note("float", line, || {
+            // A spreadsheet saves a long id as it shows it, as in `1.23457E+11`.
+            let is_rounded = name.contains("E+") && name.len() <= 11 && number >= 100_000_000_000;
+            let cure = match is_rounded {
+                true => "if a spreadsheet has rounded it, export the ids as text, and otherwise",
+                false => "if it is that,",
+            };
             format!(
-                "`{}` is read as a name, not as the vertex {number}; if it is that, pass --ids integer",
+                "`{}` is read as a name, not as the vertex {number}; {cure} pass --ids integer",
                 shown(name)
             )
         });

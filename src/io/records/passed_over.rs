@@ -5,7 +5,7 @@ use super::field::{Field, Record};
 use super::layout::undoes;
 use super::preview::Preview;
 use super::suspect::{Kind, MAX_VALUES, Suspect, kind_of, stands_for_never};
-use super::words::{SERIALS, has_any, is_index, words};
+use super::words::{SERIALS, has_any, is_in, is_index, words};
 use crate::io::text::{Reporter, shown};
 use crate::io::time::is_instant;
 use crate::io::{Task, Weights};
@@ -62,6 +62,14 @@ impl PassedOver {
         let (name, values) = (preview.name(at), preview.distinct(at));
         if preview.options.filters.iter().any(|filter| filter.column.eq_ignore_ascii_case(name)) {
             return;
+        }
+        if self.purpose == Purpose::Stream && !values.is_empty() && is_former_end(preview, places, at) {
+            report.note("former end", preview.line, || {
+                format!(
+                    "`{}` is not read, so an edge that a row replaces stays; write a row that deletes it",
+                    shown(name)
+                )
+            });
         }
         let is_settled =
             preview.is_chosen(Role::Operation) || self.has_operations && preview.is_by_position();
@@ -130,6 +138,14 @@ impl PassedOver {
                 .note("deleted", line, || format!("`{name}` says `{mark}`, but is not read; {hint}{caveat}"));
         }
     }
+}
+
+/// Whether a column is named for what an end was before its row, as `old.dst` is beside `data.dst`.
+fn is_former_end(preview: &Preview, places: &Places, at: usize) -> bool {
+    let (marks, rest): (Vec<_>, Vec<_>) =
+        words(preview.name(at)).into_iter().partition(|word| is_in(word, "old prev previous former before"));
+    let mut ends = [Role::Source, Role::Target].into_iter().filter_map(|end| places[end]);
+    !marks.is_empty() && !rest.is_empty() && ends.any(|end| words(preview.name(end)).ends_with(&rest))
 }
 
 /// Whether a column holds the times at which edges end, and none for those that still hold.

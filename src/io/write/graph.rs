@@ -4,7 +4,7 @@ use super::Output;
 use super::numbered::Numbered;
 use super::rows::Rows;
 use crate::io::name_set::NameSet;
-use crate::io::{Format, Notes};
+use crate::io::{Format, Notes, counted};
 use crate::update::Row;
 use crate::{Batch, Op, Result};
 
@@ -13,6 +13,9 @@ pub struct GraphWriter {
     out: Output,
     notes: Option<Notes>,
     form: Form,
+    weighted: bool,
+    /// How many edges lack a weight in a weighted graph, or have one in another. `None` if the format has no weights.
+    misfits: Option<u64>,
 }
 
 enum Form {
@@ -29,7 +32,8 @@ impl GraphWriter {
         } else {
             Form::Held(Numbered::new(format, symmetric, weighted))
         };
-        GraphWriter { out, notes, form }
+        let misfits = (!matches!(format, Format::AdjacencyRows | Format::DimacsColouring)).then_some(0);
+        GraphWriter { out, notes, form, weighted, misfits }
     }
 
     /// Whether CSV leaves names that look like formulas as they are.
@@ -42,6 +46,10 @@ impl GraphWriter {
 
     /// Takes the additions in `batch`.
     pub fn write(&mut self, batch: &Batch) -> Result<()> {
+        if let Some(misfits) = &mut self.misfits {
+            let fits = |weight: f64| weight == 1.0 || weight.is_nan() != self.weighted;
+            *misfits += batch.rows.iter().filter(|row| row.op == Op::Add && !fits(row.weight)).count() as u64;
+        }
         match &mut self.form {
             Form::Streamed(list) => list.write(batch, &mut self.out)?,
             Form::Held(graph) => graph.take(batch),
@@ -51,10 +59,17 @@ impl GraphWriter {
 
     /// Completes the file.
     pub fn finish(mut self) -> Result<()> {
-        let remarks = match self.form {
+        let mut remarks = match self.form {
             Form::Streamed(list) => list.finish(&mut self.out)?,
             Form::Held(graph) => graph.write(&mut self.out)?,
         };
+        if let Some(misfits @ 1..) = self.misfits {
+            let edges = counted(misfits, "edge", "edges");
+            remarks.push(match self.weighted {
+                true => format!("a weight that is missing or no finite number is written as 1, for {edges}"),
+                false => format!("the first edge has no weight, so none is written: lost for {edges}"),
+            });
+        }
         if let Some(notes) = self.notes {
             remarks.iter().for_each(|remark| notes(remark));
         }
