@@ -32,6 +32,7 @@ nx, np, pd, pl, pa, pq, feather, sio, sparse = map(
     ],
 )
 GRAPHFLY = os.path.abspath(sys.argv[1])
+DATASETS = os.environ.get("GRAPHFLY_DATASETS") and os.path.abspath(os.environ["GRAPHFLY_DATASETS"])
 START = datetime.datetime(2024, 1, 31, tzinfo=datetime.UTC)
 
 Edge = tuple[str, str, float, float | None]
@@ -193,6 +194,41 @@ def results(graph: Any) -> None:
     assert {row["vertex"]: row["label"] for row in labels}[str(source)] == "fraud"
 
 
+def algorithms(edges: list[tuple[int, int]]) -> None:
+    """Streams the last tenth of the edges in and every twentieth out, and compares the results with NetworkX's."""
+    rows, kept = [f"{u} {v} {1 + (u + v) % 7}\n" for u, v in edges], len(edges) * 9 // 10
+    with open("first.txt", "w") as first, open("updates.txt", "w") as updates:
+        first.writelines(rows[:kept])
+        updates.writelines([f"a {row}" for row in rows[kept:]] + [f"d {row}" for row in rows[::20]])
+    graph = nx.DiGraph((u, v, {"weight": 1 + (u + v) % 7}) for u, v in edges)
+    graph.remove_edges_from(edges[::20])
+    simple, source = nx.Graph(graph), edges[len(edges) // 2][0]
+    simple.remove_edges_from(list(nx.selfloop_edges(simple)))
+
+    def columns(*job: str) -> dict[str, dict[int, float]]:
+        table = list(csv.DictReader(io.StringIO(run(*job)), delimiter="\t"))
+        return {title: {int(row["vertex"]): float(row[title]) for row in table} for title in table[0]}
+
+    names = "kcore,triangles,scc,cc,pagerank,ppr,leiden"
+    found = columns(names, "first.txt", "--stream", "updates.txt", "--batch", "50", "--sizes", "--weighted", "--source", str(source))
+    strong = list(nx.strongly_connected_components(graph))
+    assert found["core"] == nx.core_number(simple) and found["triangles"] == nx.triangles(simple)
+    assert found["strong_size"] == {v: len(part) for part in strong for v in part}
+    assert found["strong_component"] == {v: first for part in strong for first in [min(part)] for v in part}
+    assert found["component_size"] == {v: len(part) for part in nx.connected_components(simple) for v in part}
+    for title, jumps in [("rank", None), ("ppr", {source: 1})]:
+        ranks = nx.pagerank(graph, personalization=jumps, tol=1e-14, max_iter=1000)
+        assert sum(abs(found[title][v] - rank) for v, rank in ranks.items()) <= 1e-6, title
+    both_ways = nx.MultiGraph(list(graph.edges(data=True)))
+    both_ways.add_nodes_from(graph)
+    clusters, theirs = nx.utils.groups(found["cluster"]).values(), nx.community.louvain_communities(both_ways, seed=1)
+    assert all(nx.is_connected(simple.subgraph(cluster)) for cluster in clusters)
+    assert nx.community.modularity(both_ways, clusters) > 0.97 * nx.community.modularity(both_ways, theirs)
+    nx.write_edgelist(simple, "simple.txt", data=False)
+    shares = nx.clustering(simple)
+    assert all(abs(share - shares[v]) < 1e-12 for v, share in columns("clustering", "simple.txt", "--undirected")["clustering"].items())
+
+
 def main() -> None:
     numbered = nx.gnm_random_graph(30, 50, seed=1, directed=True)
     for at, edge in enumerate(numbered.edges):
@@ -206,6 +242,9 @@ def main() -> None:
     lists_and_matrices(numbered)
     results(numbered)
     results(named)
+    algorithms(list(nx.karate_club_graph().edges))
+    if DATASETS:
+        algorithms(list(nx.read_edgelist(f"{DATASETS}/graphs/wiki-Vote.txt", create_using=nx.DiGraph, nodetype=int).edges))
     print("pandas, polars, pyarrow, NetworkX and SciPy agree with graphfly.")
 
 

@@ -35,7 +35,8 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
     let set_parameters = |chosen: BuiltIn| {
         let mut chosen = chosen.sources(&algorithm.source).priority(algorithm.priority);
         chosen.parameters.iterations = algorithm.iterations;
-        chosen.damping(algorithm.damping).tolerance(algorithm.tolerance)
+        let chosen = chosen.weighted(algorithm.weighted).sizes(algorithm.sizes).paths(algorithm.paths);
+        chosen.resolution(algorithm.resolution).damping(algorithm.damping).tolerance(algorithm.tolerance)
     };
     let (undirected, multi, weight_cap) =
         (shape.undirected, shape.multi, shape.weight_cap.map(|cap| cap as u64));
@@ -60,6 +61,7 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
         streams: updates.stream,
         output: outputs.output,
         top: outputs.top,
+        targets: outputs.target.iter().map(Into::into).collect(),
         changes: outputs.changes,
         min_change: outputs.min_change,
         when: outputs.when,

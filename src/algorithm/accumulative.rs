@@ -39,6 +39,14 @@ pub trait Accumulative: Send + Sync + 'static {
     #[doc(hidden)]
     const AVERAGES: bool = false;
 
+    /// Whether a contribution is divided by the total weight of the out-edges. It needs a tolerance.
+    #[doc(hidden)]
+    const SHARES: bool = false;
+
+    /// Whether all values tend to 0 once the last source has gone, which no relative bound can confirm.
+    #[doc(hidden)]
+    const FADES: bool = false;
+
     /// The names of the result columns.
     fn columns(&self) -> Vec<String>;
 

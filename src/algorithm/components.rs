@@ -6,6 +6,10 @@ use super::{Prefer, Selective, Vertex, VertexId};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Components;
 
+/// The column of [`Components`], and `component_size`. It runs in batch mode only.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ComponentSizes;
+
 impl Selective for Components {
     type Value = VertexId;
     const PREFER: Prefer = Prefer::Least;

@@ -3,35 +3,47 @@
 //! | Trait | A vertex's value is | Built on it |
 //! |---|---|---|
 //! | [`Selective`] | the best offer along any one edge | [`Bfs`], [`Sssp`], [`Sswp`], [`Components`], [`Reach`] |
-//! | [`Accumulative`] | a function of the sum over its edges | [`PageRank`], [`LabelPropagation`] |
+//! | [`Accumulative`] | a function of the sum over its edges | [`PageRank`], [`PersonalisedPageRank`], [`LabelPropagation`] |
 //! | [`VertexProgram`] | any function of its own and its neighbours' values | [`Communities`] |
+//! | [`TwoHopProgram`] | any function of its neighbours and theirs | |
 //!
-//! None mentions deletions, threads or ranks: the engine supplies those.
+//! None mentions deletions, threads or ranks: the engine supplies those. The other built-in algorithms have
+//! solvers of their own.
 
 mod accumulative;
+mod cohesion;
 mod colour;
 mod communities;
 mod degree;
 pub(crate) mod graphbolt;
 mod label_propagation;
+mod leiden;
 mod pagerank;
 mod parameters;
+mod personalised;
 mod program;
 mod reach;
 mod scalar;
 mod selective;
+mod strong;
+mod two_hop;
 mod vertex;
+mod weighted;
 
 pub(crate) use accumulative::Goal;
 pub use accumulative::{Accumulative, Inflow, Stop};
+pub use cohesion::{Clustering, Cores, Triangles};
 pub use colour::{Colour, Priority};
 pub(crate) use colour::{Palette, scramble};
 pub use communities::Communities;
+pub use components::ComponentSizes;
 pub use degree::Degree;
 pub use label_propagation::LabelPropagation;
+pub use leiden::Leiden;
 pub use pagerank::PageRank;
 #[doc(hidden)]
 pub use parameters::{Parameter, Parameters};
+pub use personalised::PersonalisedPageRank;
 pub(crate) use program::sealed::Array;
 pub use program::{Neighbours, Scalars, Until, VertexProgram};
 pub use reach::Reach;
@@ -40,8 +52,11 @@ pub(crate) use scalar::sealed::Word;
 pub use scalar::{Scalar, VertexId};
 pub(crate) use selective::{Keyed, UNREACHED};
 pub use selective::{Prefer, Selective};
+pub use strong::StrongComponents;
+pub use two_hop::{TwoHopProgram, TwoHops};
 pub(crate) use vertex::Sources;
 pub use vertex::Vertex;
+pub use weighted::Weighted;
 
 use crate::Name;
 

@@ -3,7 +3,7 @@
 //! With sinks spread evenly, the ranks are the solution of `x = 1 + d P'x`, in which sinks are
 //! dropped, scaled to sum 1. Solving that form keeps a new vertex or sink a local change.
 
-use super::{Accumulative, Inflow, Stop, Vertex};
+use super::{Accumulative, Inflow, Stop, Vertex, Weighted};
 use crate::Value;
 
 /// Column `rank`: unweighted PageRank, summing to 1, with sinks spreading their rank evenly.
@@ -39,6 +39,11 @@ impl PageRank {
     /// Exactly this many synchronous rounds from 1/n, in place of a tolerance.
     pub fn iterations(self, iterations: usize) -> Self {
         PageRank { iterations: Some(iterations), ..self }
+    }
+
+    /// Follows each edge in proportion to its weight. It then runs in batch mode only, and to a tolerance.
+    pub fn weighted(self) -> Weighted<Self> {
+        Weighted(self)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The parameters of the built-in algorithms, as plain data.
 
-use super::{PageRank, Priority};
+use super::{Leiden, PageRank, Priority};
 use crate::Name;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,10 @@ pub enum Parameter {
     Tolerance,
     Iterations,
     Priority,
+    Resolution,
+    Weighted,
+    Sizes,
+    Paths,
 }
 
 impl Parameter {
@@ -35,6 +39,14 @@ pub struct Parameters {
     pub tolerance: f64,
     pub iterations: Option<usize>,
     pub priority: Priority,
+    pub resolution: f64,
+    pub weighted: bool,
+    pub sizes: bool,
+    pub paths: bool,
+    /// With `paths`, the vertices whose whole path is a column.
+    pub targets: Vec<Name>,
+    /// Whether the columns of `paths` are named after the algorithm's own, as when several have them.
+    pub qualified: bool,
     /// GraphBolt's `-modVal`.
     pub modulus: f64,
 }
@@ -42,8 +54,23 @@ pub struct Parameters {
 impl Default for Parameters {
     fn default() -> Self {
         let PageRank { damping, tolerance, iterations } = PageRank::default();
-        let (sources, seeds, priority) = Default::default();
-        Parameters { sources, seeds, damping, tolerance, iterations, priority, modulus: 0.5 }
+        let (sources, seeds, priority, targets) = Default::default();
+        let ([weighted, sizes, paths, qualified], resolution) = ([false; 4], Leiden::default().resolution);
+        Parameters {
+            sources,
+            seeds,
+            damping,
+            tolerance,
+            iterations,
+            priority,
+            resolution,
+            weighted,
+            sizes,
+            paths,
+            targets,
+            qualified,
+            modulus: 0.5,
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use super::handle::{ResultHandle, Snapshots};
 use super::resolver::{Departure, Resolved};
 use super::triggers::{Callback, Trigger, Triggers};
 use crate::cluster::Workers;
+use crate::solver::Reading;
 use crate::store::{Names, Renumbering, Slot};
 use crate::worker::Worker;
 use crate::{Change, Result};
@@ -144,6 +145,12 @@ impl Publisher {
         if !worker.tracking {
             self.changed.clear();
             return Vec::new();
+        }
+        // A target's path can change while its own key edge does not.
+        for plan in &worker.queries {
+            if let Reading::Paths { targets, .. } = &plan.reading {
+                self.changed.extend(targets.iter().filter_map(|target| names.slot(target)));
+            }
         }
         let changed = self.check_triggers(worker, Some(position));
         self.snapshots.take_if(|snapshots| !snapshots.publish(worker, position, batch));

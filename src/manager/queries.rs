@@ -3,8 +3,8 @@
 use super::resolver::is_usable;
 use super::steps::Manager;
 use crate::cluster::Workers;
-use crate::solver::{Dependence, Instance, Parts, Paths, Reading, VertexData, reachable};
-use crate::store::{NIL, Slot};
+use crate::solver::{Dependence, Instance, Parts, Reading, VertexData, reachable};
+use crate::store::Slot;
 use crate::worker::{Mutation, QueryPlan, Worker};
 use crate::{Error, Name, Query, Result};
 use std::sync::Arc;
@@ -12,6 +12,10 @@ use std::sync::Arc;
 impl Manager {
     pub fn attach(&mut self, workers: &mut Workers, parts: Parts) -> Result<Query> {
         refuse_under_way(workers)?;
+        let refusal = parts.instances.iter().find_map(|(instance, _)| instance.needs_one_process);
+        if let Some(why) = refusal.filter(|_| !workers.are_local()) {
+            return Err(Error::Options(format!("{why}: run it in one process")));
+        }
         if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
             self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
         }
@@ -139,24 +143,17 @@ fn index_of(workers: &Workers, query: Query) -> Result<usize> {
 }
 
 /// The vertices along the key edges to `slot`, from the one where its value began.
-pub(crate) fn path(workers: &Workers, query: Query, mut slot: Slot) -> Option<Vec<Name>> {
-    let (results, worker) = (workers.results_with_key_edges(), &workers.local);
-    let instances = results.plan(query)?.instances.iter();
-    let selective =
-        instances.filter(|&&instance| worker.instances[instance].dependence == Dependence::KeyEdges);
-    let paths =
-        selective.map(|&instance| Paths::of(&worker.data[instance])).find(|paths| paths.is_reached(slot))?;
-    let mut path = Vec::new();
-    while slot != NIL {
-        // Between `load` and `compute`, key edges may lead anywhere.
-        if !results.is_vertex(slot) || path.len() as u64 >= worker.store.vertices {
-            return None;
-        }
-        path.push(results.name(slot));
-        slot = paths.link(slot).parent;
-    }
-    path.reverse();
-    Some(path)
+pub(crate) fn path(workers: &Workers, query: Query, slot: Slot) -> Option<Vec<Name>> {
+    let results = workers.results_with_key_edges();
+    let is_selective =
+        |instance: &usize| workers.local.instances[*instance].dependence == Dependence::KeyEdges;
+    results
+        .plan(query)?
+        .instances
+        .iter()
+        .copied()
+        .filter(is_selective)
+        .find_map(|instance| results.path(instance, slot))
 }
 
 /// The sources that have never been vertices.

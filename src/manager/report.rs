@@ -25,6 +25,8 @@ pub struct Report {
     pub flows_run: u64,
     /// Whether an algorithm started again, as that was cheaper than repairing.
     pub restarted: bool,
+    /// That of the communities, if [`Leiden`](crate::algorithm::Leiden) is attached.
+    pub modularity: Option<f64>,
     /// Time spent looking up names, changing the graph and laying it out.
     pub update_time: Duration,
     /// Time spent on the results, the change feed and triggers.

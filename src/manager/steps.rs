@@ -216,6 +216,7 @@ impl Manager {
             report.update_time += started.elapsed();
         }
         let store = &workers.local.store;
+        report.modularity = workers.local.data.iter().find_map(|data| data.modularity);
         Ok((Report { batch: self.batch, vertices: store.vertices, edges: store.edges, ..report }, changes))
     }
 

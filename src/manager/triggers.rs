@@ -1,6 +1,7 @@
 //! Calling back when a vertex comes to meet a condition.
 
 use super::resolver::{Departure, Resolved};
+use crate::solver::Reading;
 use crate::store::{Renumbering, Slot, Table};
 use crate::worker::{Results, Worker};
 use crate::{Error, Name, Query, Result, Value};
@@ -61,6 +62,8 @@ pub struct Alert {
     pub value: Value,
     /// The number of updates by which it had happened.
     pub position: u64,
+    /// Its path, by the first query that has [`paths`](crate::BuiltIn::paths). Empty if it has none.
+    pub path: Option<Vec<Name>>,
 }
 
 pub(crate) type Callback = Box<dyn FnMut(&Alert) + Send>;
@@ -159,6 +162,7 @@ impl Triggers {
     pub fn check(&self, results: Results, vertices: &[Slot], position: Option<u64>) {
         let mut readers: Vec<_> =
             self.armed.iter().filter_map(|armed| Some((armed, results.reader(armed.query)?))).collect();
+        let with_paths = results.queries.iter().find(|plan| matches!(plan.reading, Reading::Paths { .. }));
         for &slot in vertices.iter().filter(|&&slot| results.is_vertex(slot)) {
             for (Armed { trigger, met, callback, .. }, read) in &mut readers {
                 if trigger.watched.as_ref().is_some_and(|watched| !watched.contains(&results.name(slot))) {
@@ -177,6 +181,8 @@ impl Triggers {
                         column: trigger.column.clone(),
                         value,
                         position,
+                        path: with_paths
+                            .map(|plan| results.path(plan.instances[0], slot).unwrap_or_default()),
                     });
                 }
             }

@@ -21,11 +21,13 @@ impl Pipeline {
         self.check_algorithms()?;
         self.check_mode()?;
         self.check_files()?;
-        self.conditions().and(self.ranking()).map(drop)
+        let mut named = self.clone();
+        named.name_paths();
+        named.conditions().and(named.ranking()).map(drop)
     }
 
     fn check_algorithms(&self) -> Result<()> {
-        for (at, BuiltIn { entry, parameters }) in self.algorithms.iter().enumerate() {
+        for (at, algorithm @ BuiltIn { entry, parameters }) in self.algorithms.iter().enumerate() {
             let name = entry.name;
             if self.entries().take(at).any(|earlier| earlier.name == name) {
                 return refuse(format!("{name} is named twice"));
@@ -33,6 +35,14 @@ impl Pipeline {
                 return refuse(format!("{name} needs {} VERTEX", self.option("source")));
             } else if entry.takes(Parameter::Seeds) && parameters.seeds.is_empty() && self.seeds.is_none() {
                 return refuse(format!("{name} needs {} FILE", self.option("seeds")));
+            } else if algorithm.has(Parameter::Weighted)
+                && entry.takes(Parameter::Iterations)
+                && parameters.iterations.is_some()
+            {
+                let [weighted, iterations] = ["weighted", "iterations"].map(|option| self.option(option));
+                return refuse(format!(
+                    "with {weighted}, {name} runs to a tolerance, and cannot take {iterations}"
+                ));
             }
         }
         Ok(())
@@ -51,6 +61,10 @@ impl Pipeline {
                 format!("run {}", entry.name),
                 &Vec::from_iter(Mode::ALL.into_iter().filter(runs_all)),
             );
+        }
+        if let Some(switch) = self.algorithms.iter().find_map(BuiltIn::switch).filter(|_| self.mode != Batch)
+        {
+            return cannot(format!("take {}", self.option(&switch.name())), &[Batch]);
         }
         let has_rounds = self.algorithms.iter().any(|algorithm| algorithm.parameters.iterations.is_some());
         for (verb, option, is_set, able) in [

@@ -1,7 +1,7 @@
 //! The conditions of alerts: `distance<10`, `label=fraud`, `sources has depot`.
 
 use crate::io::{SIGNS, shown};
-use crate::registry::{Column, Entry, Kind, Trend};
+use crate::registry::{BuiltIn, Column, Kind, Trend};
 use crate::{Name, Value};
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
@@ -19,13 +19,16 @@ enum Test {
 }
 
 impl Condition {
-    /// Reads a condition on a column of one of `entries`.
-    pub fn parse(text: &str, entries: impl Iterator<Item = &'static Entry> + Clone) -> Result<Self, String> {
+    /// Reads a condition on a column of one of `algorithms`.
+    pub fn parse(text: &str, algorithms: &[BuiltIn]) -> Result<Self, String> {
         let text = text.trim();
         let end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-        let aliased = entries.clone().find(|entry| entry.aliases.contains(&&text[..end]));
+        let aliased = algorithms
+            .iter()
+            .map(|algorithm| algorithm.entry)
+            .find(|entry| entry.aliases.contains(&&text[..end]));
         let name = aliased.map_or(&text[..end], |entry| entry.name);
-        let columns = entries.flat_map(|entry| &entry.columns);
+        let columns = algorithms.iter().flat_map(BuiltIn::columns);
         let Some(column) = columns.clone().find(|column| column.name == name) else {
             let names: Vec<_> = columns.map(|column| &*column.name).collect();
             return Err(format!("it must start with a column of this run: {}", names.join(", ")));
@@ -44,6 +47,7 @@ impl Condition {
                 Test::Is { text: operand.into(), name: operand.into(), wanted: meets == [Equal] }
             }
             (Kind::Name, _) => return Err(format!("`{name}` holds names: compare it with = or !=")),
+            (Kind::Path, _) => return Err(format!("`{name}` cannot be tested: it is in each alert")),
             (Kind::Sources, _) => match rest.strip_prefix("has ") {
                 Some(source) => Test::Has(source.trim().into()),
                 None => return Err(format!("write '{name} has VERTEX'")),
@@ -82,6 +86,7 @@ impl Condition {
                 .is_some_and(|is| meets.contains(&is)),
             (Test::Is { name, wanted, .. }, Value::Vertex(vertex)) => (vertex == name) == *wanted,
             (Test::Is { text, wanted, .. }, Value::Text(label)) => (**label == **text) == *wanted,
+            (Test::Is { name, wanted, .. }, Value::Count(id)) => (name.as_integer() == Some(*id)) == *wanted,
             (Test::Is { text, wanted, .. }, _) => text.is_empty() == *wanted,
             (Test::Has(source), Value::Vertices(sources)) => sources.contains(source),
             (Test::Has(_), _) => false,
@@ -94,7 +99,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Condition, String> {
-        Condition::parse(text, crate::registry::entries().iter())
+        Condition::parse(text, &Vec::from_iter(BuiltIn::all()))
     }
 
     fn holds(text: &str, value: Value) -> bool {

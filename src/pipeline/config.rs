@@ -32,6 +32,8 @@ pub struct Pipeline {
     pub output: Option<PathBuf>,
     /// Keeps only this many rows of it: the highest in the first numeric column.
     pub top: Option<usize>,
+    /// If there are any, the result and the feed hold only these vertices, and with `paths` their whole paths.
+    pub targets: Vec<Name>,
     /// Where the rows that each batch changed go.
     pub changes: Option<PathBuf>,
     /// The relative move of a rank or score that counts as a change. By default any does.
@@ -83,7 +85,21 @@ impl Pipeline {
     }
 
     pub(super) fn columns(&self) -> impl Iterator<Item = &'static Column> {
-        self.entries().flat_map(|entry| &entry.columns)
+        self.algorithms.iter().flat_map(BuiltIn::columns)
+    }
+
+    /// Tells the algorithms that give paths of the targets, and of each other.
+    pub(super) fn name_paths(&mut self) {
+        let several = self.algorithms.iter().filter(|algorithm| algorithm.has(Parameter::Paths)).count() > 1;
+        for BuiltIn { parameters, .. } in &mut self.algorithms {
+            (parameters.qualified, parameters.targets) = (several, self.targets.clone());
+        }
+    }
+
+    /// Whether the result and the feed hold a vertex.
+    pub(super) fn shows(&self) -> impl Fn(&Name) -> bool + Send + use<> {
+        let targets: hashbrown::HashSet<Name> = self.targets.iter().cloned().collect();
+        move |vertex| targets.is_empty() || targets.contains(vertex)
     }
 
     pub(super) fn column_names(&self) -> Vec<String> {
@@ -100,7 +116,7 @@ impl Pipeline {
         let sources = self.sources();
         let parse = |text: &String| {
             let refuse = |why| Error::Options(format!("{} '{}': {why}", self.option("when"), shown(text)));
-            let condition = Condition::parse(text, self.entries()).map_err(refuse)?;
+            let condition = Condition::parse(text, &self.algorithms).map_err(refuse)?;
             match condition.source().filter(|source| !sources.contains(source)) {
                 Some(source) => Err(refuse(format!("{} is not a {}", shown(source), self.option("source")))),
                 None => Ok(condition),

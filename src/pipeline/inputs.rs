@@ -2,9 +2,11 @@
 
 use super::config::Pipeline;
 use crate::algorithm::Parameter;
-use crate::io::{GraphReader, ReadOptions, Repeats, Stream, StreamOptions, Weights, read_seeds, shown};
+use crate::io::{
+    Columns, GraphReader, ReadOptions, Repeats, Stream, StreamOptions, Weights, read_seeds, shown,
+};
 use crate::registry::Mode;
-use crate::{Error, Name, Result, StateDir};
+use crate::{BuiltIn, Error, Name, Result, StateDir};
 use hashbrown::HashMap;
 use std::path::Path;
 use std::time::Duration;
@@ -21,7 +23,23 @@ impl Pipeline {
     /// Opens the inputs, and takes from them the seeds and whether the graph is undirected.
     #[doc(hidden)]
     pub fn open(&mut self) -> Result<Inputs> {
-        let reads_weights = self.entries().any(|entry| entry.reads_weights);
+        self.name_paths();
+        let reads_weights = self.algorithms.iter().any(BuiltIn::reads_weights);
+        let names_weights = [&self.reader.reading.columns, &self.reader.stream_columns]
+            .into_iter()
+            .flatten()
+            .any(Columns::has_weight);
+        if let Some(entry) = self
+            .entries()
+            .find(|entry| entry.takes(Parameter::Weighted))
+            .filter(|_| names_weights && !reads_weights)
+        {
+            self.note(&format!(
+                "{} does not read the weight column: add {} to have it read",
+                entry.name,
+                self.option("weighted")
+            ));
+        }
         let reading = &mut self.reader.reading;
         reading.weights = if reads_weights { Weights::Check } else { Weights::Keep };
         reading.times = self.options.window.is_some();

@@ -47,16 +47,21 @@ pub fn write(pipeline: &Pipeline, results: &dyn Rows) -> Result<()> {
     let options = TableOptions { raw_names: pipeline.raw_names, ..TableOptions::default() };
     let mut table =
         Table::new(Output::create(path)?, TableFormat::from_path(path), &pipeline.column_names(), options)?;
+    let shows = pipeline.shows();
     match pipeline.ranking()? {
         Some((count, column)) => {
             let mut top = Top::new(count, Order::Descending);
             results.visit(&mut |name, values| {
-                top.offer(&values[column], || (name.clone(), values.to_vec()));
+                if shows(name) {
+                    top.offer(&values[column], || (name.clone(), values.to_vec()));
+                }
                 Ok(())
             })?;
             top.into_items().try_for_each(|(name, values)| table.row(&name, &values))?
         }
-        None => results.visit(&mut |name, values| table.row(name, values))?,
+        None => {
+            results.visit(&mut |name, values| if shows(name) { table.row(name, values) } else { Ok(()) })?
+        }
     }
     Ok(table.finish()?.finish()?)
 }

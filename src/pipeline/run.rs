@@ -84,6 +84,7 @@ impl Pipeline {
         let seeds = self.algorithms.iter().flat_map(|algorithm| &algorithm.parameters.seeds);
         note_absent(&session, "seed", seeds.map(|(seed, _)| seed.clone()));
         note_absent(&session, &format!("{} vertex", self.option("watch")), self.watch.iter().map(Name::from));
+        note_absent(&session, &format!("{} vertex", self.option("target")), self.targets.iter().cloned());
         Ok(session.summary(streams.first()))
     }
 }

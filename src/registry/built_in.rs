@@ -1,8 +1,8 @@
 //! An entry of the registry, with values for its parameters.
 
-use super::entry::Entry;
+use super::entry::{Column, Entry};
 use super::table::entries;
-use crate::algorithm::{Parameters, Priority, names};
+use crate::algorithm::{Parameter, Parameters, Priority, names};
 use crate::io::shown;
 use crate::nonstop::Together;
 use crate::{Engine, Error, Name, Query, Result};
@@ -108,6 +108,63 @@ impl BuiltIn {
         self
     }
 
+    /// For `leiden`: a higher one gives more and smaller communities.
+    pub fn resolution(mut self, resolution: f64) -> Self {
+        self.parameters.resolution = resolution;
+        self
+    }
+
+    /// Whether `pagerank`, `ppr` and `leiden` read weights.
+    pub fn weighted(mut self, weighted: bool) -> Self {
+        self.parameters.weighted = weighted;
+        self
+    }
+
+    /// Whether `cc` adds the column `component_size`.
+    pub fn sizes(mut self, sizes: bool) -> Self {
+        self.parameters.sizes = sizes;
+        self
+    }
+
+    /// Whether `bfs`, `sssp` and `sswp` add the column `via`, and a [path](crate::Alert::path) to each alert.
+    pub fn paths(mut self, paths: bool) -> Self {
+        self.parameters.paths = paths;
+        self
+    }
+
+    /// Whether it takes this switch, and that is on.
+    #[doc(hidden)]
+    pub fn has(&self, switch: Parameter) -> bool {
+        let Parameters { weighted, sizes, paths, .. } = self.parameters;
+        let switches =
+            [(Parameter::Weighted, weighted), (Parameter::Sizes, sizes), (Parameter::Paths, paths)];
+        self.entry.takes(switch) && switches.contains(&(switch, true))
+    }
+
+    /// Without a number of iterations that it does not take.
+    pub(super) fn own_parameters(&self) -> Parameters {
+        let iterations = self.parameters.iterations.filter(|_| self.entry.takes(Parameter::Iterations));
+        Parameters { iterations, ..self.parameters.clone() }
+    }
+
+    /// The first switch that is on. With any, it runs in batch mode only.
+    #[doc(hidden)]
+    pub fn switch(&self) -> Option<Parameter> {
+        self.entry.parameters.iter().copied().find(|&parameter| self.has(parameter))
+    }
+
+    /// Its columns, with these parameters.
+    #[doc(hidden)]
+    pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone {
+        let optional = self.entry.optional.iter().filter(|(_, is_there)| is_there(&self.parameters));
+        self.entry.columns.iter().chain(optional.map(|(column, _)| column))
+    }
+
+    #[doc(hidden)]
+    pub fn reads_weights(&self) -> bool {
+        self.entry.reads_weights || self.has(Parameter::Weighted)
+    }
+
     /// Adds it to an engine, as [`Engine::attach`] does.
     pub fn attach(&self, engine: &mut Engine) -> Result<Query> {
         (self.entry.attach)(&self.parameters, engine)
@@ -116,8 +173,8 @@ impl BuiltIn {
     /// `algorithms` as one analysis for non-stop mode.
     #[doc(hidden)]
     pub fn analysis(algorithms: &[BuiltIn]) -> Result<Together> {
-        algorithms.iter().try_fold(Together::new(), |all, BuiltIn { entry, parameters }| {
-            match entry.nonstop {
+        algorithms.iter().try_fold(Together::new(), |all, algorithm @ BuiltIn { entry, parameters }| {
+            match entry.nonstop.filter(|_| algorithm.switch().is_none()) {
                 Some(analyse) => analyse(parameters, all),
                 None => {
                     Err(Error::Options(format!("non-stop mode cannot run {}: use batch mode", entry.name)))

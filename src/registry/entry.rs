@@ -53,6 +53,8 @@ pub enum Kind {
     Name,
     /// The sources that reach a vertex. Adding edges takes none away.
     Sources,
+    /// The vertices along a path.
+    Path,
 }
 
 /// How a number moves while edges are only added. `from` is its value at a vertex that nothing reaches.
@@ -72,6 +74,7 @@ impl Kind {
     }
 }
 
+pub(super) type IsThere = fn(&Parameters) -> bool;
 type Analyse = fn(&Parameters, Together) -> Result<Together>;
 
 /// A built-in algorithm. No field has a default, so an entry that leaves one out does not compile.
@@ -87,13 +90,18 @@ pub struct Entry {
     pub parameters: &'static [Parameter],
     /// Its results.
     pub columns: Vec<Column>,
-    /// Whether weights must be usable.
+    /// Those that follow if it is given certain parameters.
+    #[serde(skip)]
+    pub(super) optional: Vec<(Column, IsThere)>,
+    /// Whether weights must be usable, whatever its parameters.
     pub reads_weights: bool,
     /// Adds it to an engine in batch mode.
     #[serde(skip)]
     pub(super) attach: fn(&Parameters, &mut Engine) -> Result<Query>,
     /// Whether that engine can then go into event mode.
     pub(super) event: bool,
+    /// Whether it runs across ranks.
+    pub ranks: bool,
     /// Adds it to the analyses of non-stop mode, if it runs there.
     #[serde(serialize_with = "is_some")]
     pub(super) nonstop: Option<Analyse>,
@@ -115,7 +123,7 @@ impl Entry {
         self.parameters.contains(&parameter)
     }
 
-    /// Whether it can be computed in this mode.
+    /// Whether it can be computed in this mode, with default parameters.
     pub fn runs_in(&self, mode: Mode) -> bool {
         match mode {
             Mode::Batch => true,

@@ -51,10 +51,51 @@ fn each_algorithm_solves_a_diamond() {
         (named("degree"), "1=0/2 2=1/1 3=1/1 4=2/0 z=1/2 y=1/0"),
         (named("colour"), "1=1 2=2 3=2 4=1 z=1 y=2"),
         (named("communities").iterations(1), "1=2 2=1 3=1 4=2 z=z y=z"),
+        (named("scc"), "1=1/1 2=2/1 3=3/1 4=4/1 z=z/1 y=y/1"),
+        (named("kcore"), "1=2 2=2 3=2 4=2 z=1 y=1"),
+        (named("ppr").sources([2]).damping(0.5), "1=0 2=0.6667 3=0 4=0.3333 z=0 y=0"),
+        (
+            named("ppr").sources([1]).damping(0.5).weighted(true),
+            "1=0.5714 2=0.0476 3=0.2381 4=0.1429 z=0 y=0",
+        ),
         (labels(), "1=/0 2=a/1 3=b/1 4=b/0.6 z=/0 y=/0"),
         (named("graphbolt-pagerank").iterations(1), "1=0.15 2=0.575 3=0.575 4=1.85 z=0.575 y=0.575"),
     ] {
         assert_eq!(solved(&diamond(), algorithm), rows);
+    }
+}
+
+#[test]
+fn triangles_and_cycles_are_found_in_a_kite() {
+    let kite =
+        graph(Rules::default(), Batch::new().add(1, 2).add(2, 1).add(2, 3).add(3, 1).add(3, 4).add(4, 4));
+    assert_eq!(solved(&kite, named("scc")), "1=1/3 2=1/3 3=1/3 4=4/1");
+    assert_eq!(solved(&kite, named("triangles")), "1=1 2=1 3=1 4=0");
+    assert_eq!(solved(&kite, named("clustering")), "1=0.5 2=0.5 3=0.3333 4=0");
+}
+
+#[test]
+fn wrong_paths_sizes_and_clusters_are_refused() {
+    for (algorithm, column, wrong, message) in [
+        (
+            named("sssp").sources([1]).paths(true),
+            1,
+            Value::Vertex(3.into()),
+            "via is 3, which is on no best path",
+        ),
+        (named("sssp").sources([1]).paths(true), 1, Value::Empty, "via is empty"),
+        (named("cc").sizes(true), 1, Value::Count(5), "component_size is 5, but from scratch it is 4"),
+        (named("leiden").resolution(0.0), 0, Value::Count(2), "cluster 2 does not connect"),
+    ] {
+        let (graph, mut engine, mut batch) = (diamond(), Engine::new(Options::new()).unwrap(), Batch::new());
+        graph.vertices().into_iter().for_each(|vertex| _ = batch.add_vertex(vertex));
+        graph.edges().for_each(|(from, to, weight)| _ = batch.add_weighted(from, to, weight));
+        algorithm.attach(&mut engine).and_then(|_| engine.apply(&batch)).unwrap();
+        let (algorithms, mut rows) = ([algorithm], Vec::from_iter(engine.rows()));
+        assert_eq!(graph.check(&algorithms, rows.clone()), Ok(()));
+        rows[3].1[column] = wrong;
+        let found = graph.check(&algorithms, rows).unwrap_err().to_string();
+        assert!(found.contains(message), "{found}");
     }
 }
 

@@ -1,8 +1,9 @@
 //! Checking the results of built-in algorithms, each by its entry's verifier.
 
 use super::built_in::BuiltIn;
+use crate::algorithm::Parameter;
 use crate::io::shown;
-use crate::verify::{Csr, Graph, Mismatch, into_columns};
+use crate::verify::{Csr, Graph, Mismatch, check_paths, check_sizes, into_columns};
 use crate::{Batch, Error, Name, Options, Result, Value};
 
 /// Checks results against a serial computation from scratch, which shares no code with the engine. It
@@ -58,19 +59,24 @@ impl Graph {
         rows: impl IntoIterator<Item = (Name, Vec<Value>)>,
     ) -> Result<(), Mismatch> {
         let graph = Csr::new(self);
-        let width = algorithms.iter().map(|algorithm| algorithm.entry.columns.len()).sum();
+        let width = algorithms.iter().map(|algorithm| algorithm.columns().count()).sum();
         let mut columns = into_columns(&graph, width, rows)?.into_iter();
-        algorithms.iter().try_for_each(|BuiltIn { entry, parameters }| {
-            let found: Vec<_> = entry.columns.iter().map(|column| &*column.name).zip(&mut columns).collect();
-            entry.promise.check(&graph, parameters, entry.solve, &found)
+        algorithms.iter().try_for_each(|algorithm @ BuiltIn { entry, parameters }| {
+            let found: Vec<_> = algorithm.columns().map(|column| &*column.name).zip(&mut columns).collect();
+            entry.promise.check(&graph, &algorithm.own_parameters(), entry.solve, &found)?;
+            match &found[..] {
+                [own, size] if algorithm.has(Parameter::Sizes) => check_sizes(&graph, own, size),
+                _ if algorithm.has(Parameter::Paths) => check_paths(&graph, parameters, entry.solve, &found),
+                _ => Ok(()),
+            }
         })
     }
 
-    /// Computes those rows from scratch.
+    /// Computes those rows from scratch, without the columns that switches add.
     pub fn solve(&self, algorithms: &[BuiltIn]) -> Vec<(Name, Vec<Value>)> {
         let graph = Csr::new(self);
         let columns: Vec<_> =
-            algorithms.iter().flat_map(|one| (one.entry.solve)(&graph, &one.parameters)).collect();
+            algorithms.iter().flat_map(|one| (one.entry.solve)(&graph, &one.own_parameters())).collect();
         let row = |vertex: usize| columns.iter().map(|column| column[vertex].clone()).collect();
         graph.names.into_iter().enumerate().map(|(vertex, name)| (name, row(vertex))).collect()
     }

@@ -1,22 +1,19 @@
 //! Putting each kind of algorithm together from its parts for each mode.
 
 use super::accumulative::Converged;
-use super::colour::{Colouring, Colours, Recolouring};
 use super::custom::{Custom, EventAlgorithm, Replay};
-use super::degree::{Counting, RowLengths};
 use super::readers::Reading;
 use super::rounds::{ProgramKernel, Rounds, SumKernel};
 use super::selective::{Monotone, Paths, Repair};
-use super::{Dependence, Descriptor, Handler, Instance, Solver, ValueFormat, VertexData};
-use crate::algorithm::{
-    Accumulative, Array, Colour, Degree, Goal, Priority, Reach, Reachable, Selective, Sources, VertexProgram,
-};
+use super::two_hop::TwoHop;
+use super::{Dependence, Descriptor, Handler, Instance, Solver, VertexData};
+use crate::algorithm::{Accumulative, Array, Goal, Selective, Sources, TwoHopProgram, VertexProgram};
 use crate::store::Table;
 use crate::{Error, Name, Result};
 use std::sync::Arc;
 
 /// Anything that can be attached to an [`Engine`](crate::Engine): the built-in algorithms, and all that
-/// implement [`Selective`], [`Accumulative`], [`VertexProgram`] or [`EventAlgorithm`].
+/// implement [`Selective`], [`Accumulative`], [`VertexProgram`], [`TwoHopProgram`] or [`EventAlgorithm`].
 ///
 /// `Kind` only tells those apart, and is inferred. The trait cannot be implemented directly.
 pub trait Algorithm<Kind>: Assemble<Kind> {}
@@ -38,40 +35,50 @@ pub struct Parts {
 pub enum IsSelective {}
 pub enum IsAccumulative {}
 pub enum IsProgram {}
+pub enum IsTwoHop {}
 pub enum IsEvent {}
 pub enum IsBuiltIn {}
 
-fn instance(solver: impl Solver + 'static, tables: Vec<Table>, sources: &[Name]) -> (Instance, VertexData) {
+pub(super) fn instance(
+    solver: impl Solver + 'static,
+    tables: Vec<Table>,
+    sources: &[Name],
+) -> (Instance, VertexData) {
     let instance = Instance {
         kept: tables.len(),
         solver: Box::new(solver),
         handler: None,
         dependence: Dependence::AllEdges,
         reads_weights: false,
+        needs_one_process: None,
         fresh: true,
         budget: Default::default(),
         unfinished: Default::default(),
     };
-    (instance, VertexData { tables, total: 1.0, sources: Arc::new(Sources::new(sources)) })
+    let sources = Arc::new(Sources::new(sources));
+    (instance, VertexData { tables, total: 1.0, sources, sizes: Arc::default(), modularity: None })
 }
 
-fn reacting(handler: Arc<dyn Handler>, (instance, data): (Instance, VertexData)) -> (Instance, VertexData) {
+pub(super) fn reacting(
+    handler: Arc<dyn Handler>,
+    (instance, data): (Instance, VertexData),
+) -> (Instance, VertexData) {
     (Instance { handler: Some(handler), dependence: Dependence::Local, ..instance }, data)
 }
 
-fn selective<A: Selective>(algorithm: &Arc<A>) -> (Instance, VertexData) {
+pub(super) fn selective<A: Selective>(algorithm: &Arc<A>) -> (Instance, VertexData) {
     let batch = instance(Repair::new(algorithm.clone()), Paths::tables(), algorithm.sources());
     let (instance, data) = reacting(Arc::new(Monotone(algorithm.clone())), batch);
     (Instance { dependence: Dependence::KeyEdges, reads_weights: A::WEIGHTED, ..instance }, data)
 }
 
-/// The instance that follows one source of a `reach` query.
-pub(crate) fn reachable(source: Name) -> (Instance, VertexData) {
-    selective(&Arc::new(Reachable([source])))
-}
-
 /// A query of one instance.
-fn single(columns: &[&str], one: (Instance, VertexData), reading: Reading, descriptor: Descriptor) -> Parts {
+pub(super) fn single(
+    columns: &[&str],
+    one: (Instance, VertexData),
+    reading: Reading,
+    descriptor: Descriptor,
+) -> Parts {
     let columns = columns.iter().map(|&column| column.into()).collect();
     Parts { columns, instances: vec![one], reading, descriptor }
 }
@@ -95,6 +102,11 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
                 let solver = Converged::new(algorithm.clone(), tolerance, damping, relative);
                 instance(solver, Converged::<A>::tables(lanes), algorithm.sources())
             }
+            Goal::Rounds { .. } if A::SHARES => {
+                return Err(Error::Options(
+                    "a weighted rank runs to a tolerance, and takes no number of iterations".into(),
+                ));
+            }
             Goal::Rounds { count, pooled } => {
                 let solver = Rounds::new(SumKernel(algorithm.clone()), count, pooled);
                 instance(solver, vec![Table::new(lanes, 0)], algorithm.sources())
@@ -117,7 +129,8 @@ impl<A: VertexProgram> Assemble<IsProgram> for A {
         let (instance, data) = instance(rounds, vec![Table::new(A::Value::LEN, 0)], program.sources());
         let instances = vec![(Instance { reads_weights: A::WEIGHTED, ..instance }, data)];
         let (columns, descriptor) = (program.columns(), Descriptor::program(&*program));
-        Ok(Parts { columns, instances, reading: Reading::program(program), descriptor })
+        let reading = Reading::scalars(move |value, name, row| program.show(value, name, row));
+        Ok(Parts { columns, instances, reading, descriptor })
     }
 }
 
@@ -132,28 +145,15 @@ impl<A: EventAlgorithm> Assemble<IsEvent> for A {
     }
 }
 
-impl Assemble<IsBuiltIn> for Degree {
+impl<A: TwoHopProgram> Assemble<IsTwoHop> for A {
     fn assemble(self) -> Result<Parts> {
-        let batch = instance(RowLengths::default(), vec![Table::new(2, 0)], &[]);
-        let descriptor = Descriptor::new("Degree", ValueFormat::Degrees);
-        let instance = reacting(Arc::new(Counting), batch);
-        Ok(single(&["in_degree", "out_degree"], instance, Reading::counts(), descriptor))
-    }
-}
-
-impl Assemble<IsBuiltIn> for Colour {
-    fn assemble(self) -> Result<Parts> {
-        let batch = instance(Colouring::default(), Colours::tables(self.priority), &[]);
-        let identity = if self.priority == Priority::Degree { "Colour by degree" } else { "Colour by hash" };
-        let descriptor = Descriptor::new(identity, ValueFormat::Colour);
-        Ok(single(&["colour"], reacting(Arc::new(Recolouring), batch), Reading::counts(), descriptor))
-    }
-}
-
-impl Assemble<IsBuiltIn> for Reach {
-    fn assemble(self) -> Result<Parts> {
-        let instances = self.sources.into_iter().map(reachable).collect();
-        let descriptor = Descriptor::new("Reach", ValueFormat::paths::<Reachable>());
-        Ok(Parts { columns: vec!["sources".into()], instances, reading: Reading::Sources, descriptor })
+        if A::Value::LEN == 0 {
+            return Err(Error::Options("a program's value cannot be an empty array".into()));
+        }
+        let (columns, descriptor, program) = (self.columns(), Descriptor::two_hop(&self), Arc::new(self));
+        let one =
+            instance(TwoHop::new(program.clone()), vec![Table::new(A::Value::LEN, 0)], program.sources());
+        let reading = Reading::scalars(move |value, name, row| program.show(value, name, row));
+        Ok(Parts { columns, instances: vec![one], reading, descriptor })
     }
 }

@@ -141,6 +141,12 @@ impl Budget {
         (self.spent + work as f64 / self.speedup <= self.slack * self.scratch).then_some(()).ok_or(OverBudget)
     }
 
+    /// Whether a repair is cheaper than starting again, if this much shared work is known to be all that is left.
+    pub fn afford_all(&self, work: u64) -> Result<(), OverBudget> {
+        let is_cheaper = self.slack > 0.0 && work as f64 / self.speedup <= BREAK_EVEN * self.scratch;
+        if is_cheaper { Ok(()) } else { self.afford(work) }
+    }
+
     /// Whether the repair has fallen too far behind. `finished` gives the share of a computation from
     /// scratch that it has made needless, and is called only if that could matter.
     #[inline]

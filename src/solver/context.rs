@@ -17,6 +17,17 @@ pub(crate) struct VertexData {
     /// What results are scaled by.
     pub total: f64,
     pub sources: Arc<Sources>,
+    /// The size of each component by its key, if those are kept.
+    pub sizes: Arc<hashbrown::HashMap<u64, u64>>,
+    /// That of the communities, if the algorithm finds any.
+    pub modularity: Option<f64>,
+}
+
+impl VertexData {
+    /// All but the tables.
+    pub fn with_tables(&self, tables: Vec<Table>) -> VertexData {
+        VertexData { tables, sources: self.sources.clone(), sizes: self.sizes.clone(), ..*self }
+    }
 }
 
 /// What a solver works with.

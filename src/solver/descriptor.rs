@@ -1,7 +1,7 @@
 //! What a saved state must know of a query. The wording of identities is part of its format.
 
 use crate::algorithm::{
-    Accumulative, Array, Goal, Keyed, Prefer, Scalar, Selective, VertexId, VertexProgram,
+    Accumulative, Array, Goal, Keyed, Prefer, Scalar, Selective, TwoHopProgram, VertexId, VertexProgram,
 };
 use std::any::TypeId;
 
@@ -25,6 +25,8 @@ pub(crate) enum ValueFormat {
     Degrees,
     /// A colour, and under priority by degree the degree that gave it its priority.
     Colour,
+    /// Nothing that is stored, as the solver must start again to get what else it keeps.
+    Recomputed,
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +109,14 @@ impl Descriptor {
             format!("{} [{stop}{value}{weighted}{one_way}]", program.identity()),
             ValueFormat::Scalar(scalar),
         )
+    }
+
+    pub fn two_hop<A: TwoHopProgram>(program: &A) -> Self {
+        let (scalar, induced) =
+            (ScalarKind::of::<<A::Value as Array>::Item>(), if A::INDUCED { ", induced" } else { "" });
+        let identity =
+            format!("{} [two hops, {} of {}{induced}]", program.identity(), A::Value::LEN, scalar.name());
+        Descriptor::new(identity, ValueFormat::Scalar(scalar))
     }
 
     pub fn event<Value: Scalar>(identity: &str) -> Self {

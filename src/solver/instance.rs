@@ -70,6 +70,8 @@ pub(crate) struct Instance {
     pub handler: Option<Arc<dyn Handler>>,
     pub dependence: Dependence,
     pub reads_weights: bool,
+    /// Why it cannot run across ranks, if it cannot.
+    pub needs_one_process: Option<&'static str>,
     /// Whether the data is yet to be computed.
     pub fresh: bool,
     pub budget: Budget,

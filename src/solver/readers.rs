@@ -1,9 +1,9 @@
 //! From an algorithm's data to the values that users see.
 
 use super::VertexData;
-use crate::Value;
-use crate::algorithm::{Accumulative, Array, Keyed, Selective, UNREACHED, VertexProgram, Word};
+use crate::algorithm::{Accumulative, Array, Keyed, Selective, UNREACHED, VertexId, Word};
 use crate::store::{NameTable, Slot};
+use crate::{Name, Value};
 use smallvec::SmallVec;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -18,9 +18,17 @@ pub(crate) enum Reading {
     Own(Arc<Read>),
     /// As the sources of those instances that reach the vertex.
     Sources,
+    /// As `own`, then the vertex before on its path, and then for any of `targets` the whole path.
+    Paths { own: Box<Reading>, targets: Arc<hashbrown::HashSet<Name>> },
 }
 
 impl Reading {
+    pub fn own(
+        read: impl Fn(&VertexData, Slot, u64, &NameTable, &mut Vec<Value>) + Send + Sync + 'static,
+    ) -> Reading {
+        Reading::Own(Arc::new(read))
+    }
+
     pub fn selective<A: Selective>(algorithm: Arc<A>) -> Reading {
         Reading::Own(Arc::new(move |data, slot, _, name_table, row| match data.tables[0].get(slot) {
             UNREACHED => row.push(algorithm.unreached()),
@@ -35,11 +43,14 @@ impl Reading {
         }))
     }
 
-    pub fn program<A: VertexProgram>(program: Arc<A>) -> Reading {
-        Reading::Own(Arc::new(move |data, slot, _, name_table, row| {
-            let value = A::Value::from_words(|at| data.tables[0].words(slot)[at].load(Relaxed));
-            program.show(value, &|id| id.name(name_table), row);
-        }))
+    /// The first table's words, as a value that `show` appends.
+    pub fn scalars<V: Array>(
+        show: impl Fn(V, &dyn Fn(VertexId) -> Name, &mut Vec<Value>) + Send + Sync + 'static,
+    ) -> Reading {
+        Reading::own(move |data, slot, _, name_table, row| {
+            let value = V::from_words(|at| data.tables[0].words(slot)[at].load(Relaxed));
+            show(value, &|id| id.name(name_table), row);
+        })
     }
 
     /// Each word of the first table, as a count in its low half.

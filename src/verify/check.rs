@@ -1,12 +1,15 @@
 //! Judging result rows, each algorithm by what it promises.
 
 use super::csr::{Cells, Csr, Solve};
-use super::scores;
+use super::{clusters, scores, structure};
 use crate::algorithm::Parameters;
 use crate::{Name, Value};
 
 /// The relative error allowed after a fixed number of rounds, where only the order of summing differs.
 const ROUNDING: f64 = 1e-8;
+
+/// How far below the verifier's a modularity may be. Both are heuristic, so only a gross fault can be told.
+const MODULARITY_GAP: f64 = 0.25;
 
 /// The first thing found wrong with a result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,6 +40,8 @@ pub enum Promise {
     Labels,
     /// Neighbours differ, and no colour exceeds the degree plus one.
     Colouring,
+    /// Each cluster is connected, and the modularity is not far below that of the Louvain method.
+    Clusters,
 }
 
 impl Promise {
@@ -53,8 +58,9 @@ impl Promise {
             Promise::Exact => compare(Value::eq),
             Promise::Rounded => compare(|a, b| is_close(a, b, 1.0)),
             Promise::Ranks if given.iterations.is_some() => compare(|a, b| is_close(a, b, 1e-5)),
-            Promise::Ranks => check_ranks(graph, &found[0].1, given),
+            Promise::Ranks => check_ranks(graph, &found[0].1, &solve(graph, given)[0], given.tolerance),
             Promise::Labels => check_labels(graph, found, given),
+            Promise::Clusters => check_clusters(graph, &found[0].1, &solve(graph, given)[0], given),
             Promise::Colouring => check_colours(graph, &found[0].1),
         }
     }
@@ -120,8 +126,8 @@ fn shown(value: &Value) -> String {
     if text.is_empty() { "empty".into() } else { text.escape_debug().collect() }
 }
 
-fn check_ranks(graph: &Csr, found: &Cells, given: &Parameters) -> Verdict {
-    let (right, tolerance) = (scores::converged_ranks(graph, given), given.tolerance);
+fn check_ranks(graph: &Csr, found: &Cells, right: &Cells, tolerance: f64) -> Verdict {
+    let right: Vec<f64> = right.iter().map(number).collect();
     let error = |vertex: usize| (number(&found[vertex]) - right[vertex]).abs();
     let Some(worst) = (0..graph.len()).max_by(|&a, &b| error(a).total_cmp(&error(b))) else { return Ok(()) };
     let total: f64 = (0..graph.len()).map(error).sum();
@@ -134,7 +140,8 @@ fn check_ranks(graph: &Csr, found: &Cells, given: &Parameters) -> Verdict {
         right[worst]
     );
     let sum: f64 = found.iter().map(number).sum();
-    ensure!((sum - 1.0).abs() <= ROUNDING, "the ranks sum to {sum}, not 1");
+    let whole = right.iter().sum::<f64>().round();
+    ensure!((sum - whole).abs() <= ROUNDING, "the ranks sum to {sum}, not {whole}");
     Ok(())
 }
 
@@ -189,6 +196,64 @@ fn check_colours(graph: &Csr, found: &Cells) -> Verdict {
         if let Some(&other) = around.iter().find(|&&other| found[other] == *colour) {
             let other = &graph.names[other];
             return Err(Mismatch(format!("the neighbours {name:?} and {other:?} both have colour {colour}")));
+        }
+    }
+    Ok(())
+}
+
+fn check_clusters(graph: &Csr, found: &Cells, good: &Cells, given: &Parameters) -> Verdict {
+    let mut firsts = std::collections::HashMap::new();
+    for (vertex, part) in clusters::connected_parts(graph, found).into_iter().enumerate() {
+        let (name, cluster) = (&graph.names[vertex], &found[vertex]);
+        ensure!(
+            matches!(cluster, Value::Count(1..)),
+            "vertex {name:?}: cluster is {}, which is no id",
+            shown(cluster)
+        );
+        let first = *firsts.entry(cluster.to_string()).or_insert(part);
+        ensure!(first == part, "cluster {cluster} does not connect {:?} and {name:?}", graph.names[first]);
+    }
+    let [found, good] = [found, good].map(|clusters| clusters::modularity(graph, given, clusters));
+    ensure!(
+        found >= good - MODULARITY_GAP * given.resolution.max(1.0),
+        "the modularity is {found}, but from scratch it is {good}"
+    );
+    Ok(())
+}
+
+/// Judges a column of sizes by a column that is right.
+pub(crate) fn check_sizes(graph: &Csr, (_, groups): &(&str, Cells), sizes: &(&str, Cells)) -> Verdict {
+    check_cells(graph, std::slice::from_ref(sizes), vec![structure::sizes(groups)], Value::eq)
+}
+
+/// Judges the columns after a search's own, which is right. The arcs from each `via` must give the same values alone.
+pub(crate) fn check_paths(graph: &Csr, given: &Parameters, solve: Solve, found: &[(&str, Cells)]) -> Verdict {
+    let (title, vias) = &found[1];
+    let before =
+        |vertex: usize| if let Value::Vertex(name) = &vias[vertex] { graph.number(name) } else { None };
+    let tree = graph.only(|arc| before(arc.to) == Some(arc.from));
+    let (values, arcs_in) = (solve(&tree, given).remove(0), tree.sum_in(|_| 1.0));
+    for (vertex, name) in graph.names.iter().enumerate() {
+        ensure!(
+            values[vertex] == found[0].1[vertex] && (vias[vertex] == Value::Empty || arcs_in[vertex] > 0.0),
+            "vertex {name:?}: {title} is {}, which is on no best path",
+            shown(&vias[vertex])
+        );
+    }
+    for (title, paths) in &found[2..] {
+        for vertex in given.targets.iter().filter_map(|target| graph.number(target)) {
+            let steps = std::iter::successors(Some(vertex), |&step| before(step)).take(graph.len());
+            let mut path: Vec<Name> = steps.map(|step| graph.names[step].clone()).collect();
+            path.reverse();
+            let right =
+                if given.sources.contains(&path[0]) { Value::Vertices(path.into()) } else { Value::Empty };
+            let (name, path) = (&graph.names[vertex], &paths[vertex]);
+            ensure!(
+                *path == right,
+                "vertex {name:?}: {title} is {}, but it should be {}",
+                shown(path),
+                shown(&right)
+            );
         }
     }
     Ok(())

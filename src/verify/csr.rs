@@ -26,6 +26,7 @@ pub struct Csr {
     pub names: Vec<Name>,
     /// Sorted by source. An undirected edge is here both ways, and a self-loop once.
     pub arcs: Vec<Arc>,
+    pub is_undirected: bool,
     first_arc: Vec<usize>,
     numbers: HashMap<Name, usize>,
 }
@@ -46,11 +47,23 @@ impl Csr {
             }
         }
         arcs.sort_unstable_by_key(|arc| arc.from);
+        Self::of(
+            slots.into_iter().map(|slot| graph.name(slot).clone()).collect(),
+            arcs,
+            graph.is_undirected(),
+        )
+    }
+
+    fn of(names: Vec<Name>, arcs: Vec<Arc>, is_undirected: bool) -> Self {
         let first_arc =
-            (0..=slots.len()).map(|vertex| arcs.partition_point(|arc| arc.from < vertex)).collect();
-        let names: Vec<Name> = slots.into_iter().map(|slot| graph.name(slot).clone()).collect();
+            (0..=names.len()).map(|vertex| arcs.partition_point(|arc| arc.from < vertex)).collect();
         let numbers = names.iter().cloned().zip(0..).collect();
-        Self { names, arcs, first_arc, numbers }
+        Self { names, arcs, is_undirected, first_arc, numbers }
+    }
+
+    /// The directed graph of some of its arcs.
+    pub fn only(&self, is_kept: impl Fn(&Arc) -> bool) -> Self {
+        Self::of(self.names.clone(), self.arcs.iter().copied().filter(is_kept).collect(), false)
     }
 
     pub fn len(&self) -> usize {

@@ -38,29 +38,42 @@ fn received(graph: &Csr, ranks: &[f64]) -> Vec<f64> {
     graph.sum_in(|arc| shares[arc.from])
 }
 
-fn rank_round(graph: &Csr, damping: f64, ranks: &[f64]) -> Vec<f64> {
-    let sunk: f64 =
-        (0..graph.len()).filter(|&vertex| graph.out(vertex).is_empty()).map(|sink| ranks[sink]).sum();
-    let base = (1.0 - damping + damping * sunk) / graph.len() as f64;
-    received(graph, ranks).into_iter().map(|sum| base + damping * sum).collect()
-}
-
-fn ranks_after(graph: &Csr, damping: f64, rounds: usize) -> Vec<f64> {
-    let even = vec![1.0 / graph.len() as f64; graph.len()];
-    (0..rounds).fold(even, |ranks, _| rank_round(graph, damping, &ranks))
-}
-
-pub fn converged_ranks(graph: &Csr, given: &Parameters) -> Vec<f64> {
-    let even = ranks_after(graph, given.damping, 0);
-    converge(even, given, |a, b| a + b, |ranks| rank_round(graph, given.damping, ranks))
+/// Ranks whose jumps, and whose sinks' ranks, go evenly to some vertices.
+fn ranks_jumping(graph: &Csr, given: &Parameters, is_landing: impl Fn(&Name) -> bool) -> Vec<Cells> {
+    // Each arc's share of its source's rank. Only ratios matter, and the weights' own sum may overflow.
+    let mut shares = Vec::new();
+    for out in (0..graph.len()).map(|vertex| graph.out(vertex)) {
+        let greatest = out.iter().map(|arc| arc.weight).fold(f64::MIN_POSITIVE, f64::max);
+        let weight = |arc: &Arc| if given.weighted { arc.weight / greatest } else { 1.0 };
+        let total: f64 = out.iter().map(weight).sum();
+        shares.extend(out.iter().map(|arc| if total > 0.0 { weight(arc) / total } else { 0.0 }));
+    }
+    let landings = graph.names.iter().filter(|name| is_landing(name)).count().max(1) as f64;
+    let jumps: Vec<f64> = graph.names.iter().map(|name| f64::from(is_landing(name)) / landings).collect();
+    let round = |ranks: &[f64]| {
+        let mut next = vec![0.0; graph.len()];
+        graph
+            .arcs
+            .iter()
+            .zip(&shares)
+            .for_each(|(arc, share)| next[arc.to] += given.damping * share * ranks[arc.from]);
+        let rest = 1.0 - next.iter().sum::<f64>();
+        next.iter().zip(&jumps).map(|(rank, jump)| rank + rest * jump).collect::<Vec<_>>()
+    };
+    let ranks = match given.iterations {
+        Some(rounds) => (0..rounds).fold(jumps.clone(), |ranks, _| round(&ranks)),
+        None => converge(jumps.clone(), given, |a, b| a + b, round),
+    };
+    vec![cells(ranks, Value::Real)]
 }
 
 pub fn ranks(graph: &Csr, given: &Parameters) -> Vec<Cells> {
-    let ranks = match given.iterations {
-        Some(rounds) => ranks_after(graph, given.damping, rounds),
-        None => converged_ranks(graph, given),
-    };
-    vec![cells(ranks, Value::Real)]
+    ranks_jumping(graph, given, |_| true)
+}
+
+pub fn personalised_ranks(graph: &Csr, given: &Parameters) -> Vec<Cells> {
+    let sources: std::collections::HashSet<&Name> = given.sources.iter().collect();
+    ranks_jumping(graph, given, |name| sources.contains(name))
 }
 
 /// Each label, in order of first appearance, with every vertex's score for it.

@@ -1,8 +1,8 @@
 //! Reading results, from a Worker or from a snapshot.
 
 use crate::algorithm::UNREACHED;
-use crate::solver::{Descriptor, Reading, VertexData};
-use crate::store::{NameTable, Slot, Table, VACANT, in_vertex_order};
+use crate::solver::{Descriptor, Paths, Reading, VertexData};
+use crate::store::{NIL, NameTable, Slot, Table, VACANT, in_vertex_order};
 use crate::top::Top;
 use crate::{Name, Order, Query, Value};
 
@@ -45,7 +45,41 @@ impl<'a> Results<'a> {
     /// Appends one query's results for a vertex: always one for each of its columns.
     pub fn append(self, query: &QueryPlan, slot: Slot, row: &mut Vec<Value>) {
         let end = row.len() + query.columns.len();
-        match &query.reading {
+        self.read(query, &query.reading, slot, row);
+        row.resize(end, Value::Empty);
+    }
+
+    /// The vertices along an instance's key edges to `slot`, from the one where its value began.
+    pub fn path(self, instance: usize, mut slot: Slot) -> Option<Vec<Name>> {
+        let (paths, mut path) =
+            (Some(Paths::of(&self.data[instance])).filter(|paths| paths.is_reached(slot))?, Vec::new());
+        while slot != NIL {
+            // Between `load` and `compute`, key edges may lead anywhere.
+            if !self.is_vertex(slot) || path.len() >= self.order.slots() {
+                return None;
+            }
+            path.push(self.name(slot));
+            slot = paths.link(slot).parent;
+        }
+        path.reverse();
+        Some(path)
+    }
+
+    #[inline]
+    fn read(self, query: &QueryPlan, reading: &Reading, slot: Slot, row: &mut Vec<Value>) {
+        match reading {
+            Reading::Paths { own, targets } => {
+                self.read(query, own, slot, row);
+                let parent = Paths::of(&self.data[query.instances[0]]).link(slot).parent;
+                row.push(if self.is_vertex(parent) {
+                    Value::Vertex(self.name(parent))
+                } else {
+                    Value::Empty
+                });
+                if !targets.is_empty() && targets.contains(&self.name(slot)) {
+                    row.extend(self.path(query.instances[0], slot).map(|path| Value::Vertices(path.into())));
+                }
+            }
             Reading::Own(read) => {
                 read(&self.data[query.instances[0]], slot, self.order.get(slot), self.name_table, row);
             }
@@ -55,7 +89,6 @@ impl<'a> Results<'a> {
                 row.push(Value::Vertices(reaching.map(|data| data.sources.names[0].clone()).collect()));
             }
         }
-        row.resize(end, Value::Empty);
     }
 
     /// Replaces `row` with all of a vertex's results.

@@ -25,10 +25,8 @@ pub struct Snapshot {
 impl Snapshot {
     /// A copy of the tables that hold a Worker's results.
     pub(crate) fn of(worker: &Worker, position: u64, batch: u64) -> Snapshot {
-        let kept = |(data, instance): (&VertexData, &Instance)| VertexData {
-            tables: data.tables[..instance.kept].to_vec(),
-            total: data.total,
-            sources: data.sources.clone(),
+        let kept = |(data, instance): (&VertexData, &Instance)| {
+            data.with_tables(data.tables[..instance.kept].to_vec())
         };
         Snapshot {
             queries: worker.queries.clone(),
@@ -47,7 +45,7 @@ impl Snapshot {
         let (now, slots) = (worker.results(), worker.store.slots());
         self.order.resize(slots);
         for (own, data) in self.data.iter_mut().zip(&worker.data) {
-            (own.total, own.sources) = (data.total, data.sources.clone());
+            *own = data.with_tables(std::mem::take(&mut own.tables));
             for (own, table) in own.tables.iter_mut().zip(&data.tables) {
                 own.resize(slots);
                 changed.iter().for_each(|&slot| own.write(slot, table.read(slot)));

@@ -14,8 +14,12 @@ fn setup(threads: usize) -> Setup {
     setup
 }
 
-fn algorithms() -> [BuiltIn; 8] {
+fn algorithms() -> [BuiltIn; 12] {
     [
+        named("kcore"),
+        named("scc"),
+        named("clustering"),
+        named("leiden"),
         named("bfs").sources([0]),
         named("sswp").sources([0]),
         named("cc"),

@@ -68,7 +68,7 @@ fn every_way_to_read_a_result_agrees() {
     let engine = &checked.engine;
     assert_eq!(
         engine.columns(),
-        algorithms.iter().flat_map(|one| &one.entry.columns).map(|column| &*column.name).collect::<Vec<_>>()
+        algorithms.iter().flat_map(|one| one.columns()).map(|column| &*column.name).collect::<Vec<_>>()
     );
 
     let mut visited = Vec::new();
@@ -83,7 +83,7 @@ fn every_way_to_read_a_result_agrees() {
         let mut column = 0;
         for (algorithm, &query) in algorithms.iter().zip(&checked.queries) {
             assert_eq!(engine.value(query, &name).as_ref(), Some(&row[column]));
-            column += algorithm.entry.columns.len();
+            column += algorithm.columns().count();
         }
         assert_eq!(engine.row(&name), Some(row));
     }

@@ -126,3 +126,23 @@ fn the_feed_replays_to_the_results_and_alerts_fire_when_due() {
         });
     }
 }
+
+#[test]
+fn cores_and_triangles_of_a_dense_graph() {
+    let shape = Shape { vertices: 80, edges: 900, vertex_updates: 0.003, ..Shape::default() };
+    let algorithms = ["kcore", "triangles", "clustering"].map(named);
+    seeds(6)
+        .for_each(|seed| _ = run(seed, shape, &Rules { multi: seed == 4, ..Rules::default() }, &algorithms));
+}
+
+#[test]
+fn what_ranks_cannot_share_is_refused_with_the_reason() {
+    for algorithm in BuiltIn::all() {
+        across(3, &random(0, Rules::default()).1, &[], |checked| {
+            match algorithm.attach(&mut checked.engine) {
+                Ok(query) => assert!(algorithm.entry.ranks && checked.engine.detach(query).is_ok()),
+                Err(error) => assert!(!algorithm.entry.ranks && error.to_string().contains("one process")),
+            }
+        });
+    }
+}

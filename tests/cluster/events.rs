@@ -10,7 +10,7 @@ use std::time::Duration;
 
 fn live_algorithms(shape: &Shape) -> Vec<BuiltIn> {
     let mut algorithms = exact_algorithms(shape);
-    algorithms.retain(|algorithm| algorithm.name() != "communities");
+    algorithms.retain(|algorithm| algorithm.entry.runs_in(graphfly::pipeline::Mode::Event));
     algorithms.push(named("colour"));
     algorithms
 }

@@ -28,14 +28,15 @@ pub fn start(setup: &Setup, ranks: usize, prepare: impl Fn(&mut Engine)) -> (Eng
     (manager, Workers(engines.map(|engine| std::thread::spawn(|| engine.serve().unwrap())).collect()))
 }
 
-/// Runs `test` on a Manager that is still loading.
+/// Runs `test` on a Manager that is still loading, with those of the algorithms that run across ranks.
 pub fn across<T>(
     ranks: usize,
     setup: &Setup,
     algorithms: &[BuiltIn],
     test: impl FnOnce(&mut Checked) -> T,
 ) -> T {
-    let mut checked = Checked::new(setup, algorithms);
+    let algorithms = Vec::from_iter(algorithms.iter().filter(|algorithm| algorithm.entry.ranks).cloned());
+    let mut checked = Checked::new(setup, &algorithms);
     let workers;
     (checked.engine, workers) = start(setup, ranks, |engine| {
         algorithms.iter().for_each(|algorithm| _ = algorithm.attach(engine).unwrap())

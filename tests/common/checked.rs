@@ -27,7 +27,13 @@ pub fn every_algorithm(shape: &Shape) -> Vec<BuiltIn> {
     let seeds = seeds.map(|(index, label)| (shape.name(index), label));
     let inexact = BuiltIn::all().filter(|algorithm| algorithm.entry.promise != Promise::Exact);
     let mut algorithms = exact_algorithms(shape);
-    algorithms.extend(inexact.map(|algorithm| algorithm.seeds(seeds.clone())));
+    algorithms.extend(
+        inexact.map(|algorithm| algorithm.seeds(seeds.clone()).sources([shape.name(2), shape.name(9)])),
+    );
+    let mut routes = named("sssp").sources([shape.name(0)]).paths(true);
+    routes.parameters.targets = vec![shape.name(6), shape.name(8)];
+    algorithms.extend([routes, named("cc").sizes(true), named("leiden").weighted(true)]);
+    algorithms.push(named("ppr").sources([shape.name(1)]).weighted(true));
     algorithms
         .extend([named("pagerank").damping(0.7).iterations(5), named("graphbolt-pagerank").iterations(4)]);
     // These features start from a vertex's number.

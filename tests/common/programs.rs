@@ -1,6 +1,6 @@
 //! Vertex programs as a user would write them, and their rounds run plainly on the verifier's graph.
 
-use graphfly::algorithm::{Neighbours, Until, Vertex, VertexProgram};
+use graphfly::algorithm::{Neighbours, TwoHopProgram, TwoHops, Until, Vertex, VertexProgram};
 use graphfly::verify::Graph;
 use graphfly::{Engine, Name, Value};
 use std::collections::HashMap;
@@ -85,10 +85,30 @@ impl VertexProgram for Distances {
     }
 }
 
+/// The sum of the numbers at the ends of all walks of two edges, or of those that end at a neighbour.
+pub struct Walks<const INDUCED: bool>;
+
+impl<const INDUCED: bool> TwoHopProgram for Walks<INDUCED> {
+    type Value = u64;
+    const INDUCED: bool = INDUCED;
+
+    fn columns(&self) -> Vec<String> {
+        vec!["walks".into()]
+    }
+
+    fn compute(&self, _: Vertex, hops: &TwoHops) -> u64 {
+        let lists = (0..hops.neighbours().len()).map(|at| hops.neighbours_of(at));
+        assert!(lists.clone().chain([hops.neighbours()]).all(|list| list.is_sorted()));
+        lists.flatten().map(|end| 1 + end.as_integer().unwrap()).sum()
+    }
+}
+
 pub fn attach(engine: &mut Engine) {
     engine.attach(Degrees).unwrap();
     engine.attach(GreedyColours).unwrap();
     engine.attach(Distances([0.into()])).unwrap();
+    engine.attach(Walks::<false>).unwrap();
+    engine.attach(Walks::<true>).unwrap();
 }
 
 /// Checks the columns that `attach` gave, on a graph of integer names.
@@ -103,6 +123,12 @@ pub fn check(engine: &Engine, reference: &Graph, undirected: bool) {
     while let Some(&(from, to, weight)) = arcs.iter().find(|arc| of(&far, arc.0) + arc.2 < of(&far, arc.1)) {
         far.insert(to, far[&from] + weight);
     }
+    let mut simple = HashMap::<u64, std::collections::HashSet<u64>>::new();
+    for (from, to) in
+        arcs.iter().flat_map(|arc| [(arc.0, arc.1), (arc.1, arc.0)]).filter(|(from, to)| from != to)
+    {
+        simple.entry(from).or_default().insert(to);
+    }
     let mut colours = HashMap::new();
     let row = |name: Name| {
         let vertex = number(&name);
@@ -112,7 +138,16 @@ pub fn check(engine: &Engine, reference: &Graph, undirected: bool) {
         let ins = arcs.iter().filter(|arc| arc.1 == vertex).count() as u64;
         let outs = arcs.iter().filter(|arc| arc.0 == vertex).count() as u64;
         let [ins, outs, colour] = [ins, outs, colours[&vertex]].map(Value::Count);
-        (name, vec![ins, outs, colour, Value::Real(of(&far, vertex))])
+        let ends = simple.get(&vertex).into_iter().flatten().flat_map(|middle| &simple[middle]);
+        let [walks, closed] = [false, true].map(|is_induced| {
+            Value::Count(
+                ends.clone()
+                    .filter(|end| !is_induced || simple[&vertex].contains(end))
+                    .map(|end| 1 + end)
+                    .sum(),
+            )
+        });
+        (name, vec![ins, outs, colour, Value::Real(of(&far, vertex)), walks, closed])
     };
     let expected: Vec<_> = reference.vertices().into_iter().map(row).collect();
     assert_eq!(engine.rows().collect::<Vec<_>>(), expected, "at update {}", engine.position());

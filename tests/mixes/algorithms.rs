@@ -17,11 +17,17 @@ pub struct Kind {
     name: &'static str,
     priority: Priority,
     rounds: Option<usize>,
+    /// Whether it takes weights, sizes or paths, and is given them.
+    has_switch: bool,
 }
 
 impl Kind {
     pub fn runs_in_event_mode(&self) -> bool {
-        named(self.name).entry.runs_in(Mode::Event)
+        named(self.name).entry.runs_in(Mode::Event) && !self.has_switch
+    }
+
+    pub fn runs_across_ranks(&self) -> bool {
+        named(self.name).entry.ranks
     }
 }
 
@@ -34,12 +40,20 @@ pub fn kinds() -> impl Strategy<Value = Vec<Kind>> {
         subsequence(able.map(|algorithm| algorithm.name()).collect::<Vec<_>>(), 1..=4).prop_shuffle()
     };
     let priority = select(&[Priority::Hash, Priority::Degree][..]);
-    (prop_oneof![among(Mode::Event), among(Mode::Batch)], priority, rounds).prop_map(
-        |(chosen, priority, rounds)| {
-            let rounds = |name| rounds.filter(|_| named(name).entry.takes(Parameter::Iterations));
-            chosen.into_iter().map(|name| Kind { name, priority, rounds: rounds(name) }).collect()
-        },
-    )
+    let chosen = prop_oneof![(among(Mode::Event), Just(false)), (among(Mode::Batch), any::<bool>())];
+    (chosen, priority, rounds).prop_map(|((chosen, has_switches), priority, rounds)| {
+        let kind = |name| {
+            let rounds = rounds.filter(|_| named(name).entry.takes(Parameter::Iterations));
+            let has_switch =
+                has_switches && rounds.is_none() && switched(named(name), true).switch().is_some();
+            Kind { name, priority, rounds, has_switch }
+        };
+        chosen.into_iter().map(kind).collect()
+    })
+}
+
+fn switched(algorithm: BuiltIn, is_on: bool) -> BuiltIn {
+    algorithm.weighted(is_on).sizes(is_on).paths(is_on)
 }
 
 /// A condition on a result column.
@@ -73,7 +87,7 @@ impl Algorithms {
                 _ => &[0, 5],
             };
             let algorithm = named(kind.name).sources(sources.iter().map(|&index| shape.name(index)));
-            let algorithm = algorithm.seeds(seeds.clone()).priority(kind.priority);
+            let algorithm = switched(algorithm.seeds(seeds.clone()).priority(kind.priority), kind.has_switch);
             match kind.rounds {
                 Some(rounds) => algorithm.iterations(rounds),
                 None => algorithm.damping(0.7),
@@ -88,14 +102,16 @@ impl Algorithms {
 
     /// Those that non-stop mode runs, and their analysis, if there are any.
     pub fn analyses(&self) -> Option<(Algorithms, Together)> {
-        let runs = |one: &&BuiltIn| one.entry.runs_in(Mode::NonStop) && one.parameters.iterations.is_none();
+        let runs = |one: &&BuiltIn| {
+            one.entry.runs_in(Mode::NonStop) && one.parameters.iterations.is_none() && one.switch().is_none()
+        };
         let able: Vec<_> = self.0.iter().filter(runs).cloned().collect();
         let analysis = (!able.is_empty()).then(|| BuiltIn::analysis(&able).unwrap())?;
         Some((Algorithms(able), analysis))
     }
 
     pub fn columns(&self) -> Vec<&'static str> {
-        self.0.iter().flat_map(|algorithm| &algorithm.entry.columns).map(|column| &*column.name).collect()
+        self.0.iter().flat_map(BuiltIn::columns).map(|column| &*column.name).collect()
     }
 
     pub fn check(&self, graph: &Graph, rows: &Rows) -> Result<(), Mismatch> {
@@ -129,6 +145,10 @@ impl Algorithms {
             ],
             "colour" => [passing("colour", |v| number(v) == 1.0), passing("colour", |v| number(v) > 2.0)],
             "pagerank" => [passing("rank", |v| number(v) > 0.07), passing("rank", |v| number(v) < 0.03)],
+            "ppr" => [passing("ppr", |v| number(v) > 0.07), passing("ppr", |v| number(v) < 0.03)],
+            "scc" => {
+                [passing("strong_size", |v| number(v) > 1.0), passing("strong_size", |v| number(v) == 3.0)]
+            }
             "lp" => [passing("label", |v| v.to_string() == "red"), passing("score", |v| number(v) > 0.21)],
             _ => [
                 passing(&algorithm.entry.columns[0].name, |v| v.to_string().ends_with('0')),

@@ -149,13 +149,19 @@ pub fn mixes() -> impl Strategy<Value = Mix> {
             player.clock = start.filter(|_| graph_expires);
             let graph = player.batch(graph.iter().filter(|next| !next.removes()));
             player.clock = player.clock.or(start);
+            let may_spread = kinds.iter().all(Kind::runs_across_ranks);
+            let fit =
+                |process: Process| Process { ranks: if may_spread { process.ranks } else { 1 }, ..process };
+            let process = fit(process);
             let is_possible = |mode| match mode {
                 Mode::Batch => true,
                 Mode::Event => kinds.iter().all(Kind::runs_in_event_mode),
                 Mode::NonStop => !is_durable && process.ranks == 1,
             };
             let play = |Stage { resume, mode, batches }: Stage<Vec<Move>>| Stage {
-                resume: resume.filter(|_| is_durable),
+                resume: resume
+                    .filter(|_| is_durable)
+                    .map(|(checkpoints, process)| (checkpoints, fit(process))),
                 mode: if is_possible(mode) { mode } else { Mode::Batch },
                 batches: batches.iter().map(|(moves, then)| (player.batch(moves), *then)).collect(),
             };

@@ -12,7 +12,7 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn live_algorithms(shape: &Shape) -> Vec<BuiltIn> {
     let mut algorithms = exact_algorithms(shape);
-    algorithms.retain(|algorithm| algorithm.name() != "communities");
+    algorithms.retain(|algorithm| algorithm.entry.runs_in(graphfly::pipeline::Mode::Event));
     algorithms.push(named("colour"));
     algorithms
 }

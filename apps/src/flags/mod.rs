@@ -62,7 +62,7 @@ pub struct RunOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Algorithm")]
 pub struct AlgorithmOptions {
-    /// Where paths start; repeat it for several. It may first appear in the stream
+    /// Where paths start, or ppr jumps to; repeat it for several. It may first appear in the stream
     #[arg(long, value_name = "VERTEX")]
     pub source: Vec<String>,
     /// Rows `vertex label`: the vertices whose labels lp spreads
@@ -80,6 +80,18 @@ pub struct AlgorithmOptions {
     /// Which of two neighbours picks its colour first
     #[arg(long, default_value = "hash", value_parser = values::priority())]
     pub priority: Priority,
+    /// A higher one gives more and smaller communities
+    #[arg(long, value_name = "R", default_value = "1", value_parser = values::not_negative)]
+    pub resolution: f64,
+    /// Follow edges in proportion to their weights
+    #[arg(long)]
+    pub weighted: bool,
+    /// Add the column component_size
+    #[arg(long)]
+    pub sizes: bool,
+    /// Add the column via, the vertex before on a best path, and the whole path to each alert and --target
+    #[arg(long)]
+    pub paths: bool,
 }
 
 #[derive(Args)]
@@ -135,6 +147,9 @@ pub struct OutputOptions {
     /// Keep only the K rows highest in the first numeric column, highest first
     #[arg(long, value_name = "K", value_parser = values::at_least_one)]
     pub top: Option<usize>,
+    /// Keep only this vertex in the result and the changes; repeat it for several
+    #[arg(long, value_name = "VERTEX")]
+    pub target: Vec<String>,
     /// After each batch, the rows that changed. With - they replace the final result
     #[arg(long, value_name = "FILE")]
     pub changes: Option<PathBuf>,

@@ -52,6 +52,7 @@ fn graphalytics_validation_graphs() {
             ("bfs", "bfs --source 1"),
             ("wcc", "cc"),
             ("pr", &pagerank),
+            ("lcc", "clustering"),
             ("cdlp", "communities --iterations 5"),
         ] {
             let input = data(&format!("graphalytics/{folder}/{kind}-input"));
@@ -75,6 +76,7 @@ fn graphalytics_example_graphs() {
             ("SSSP", format!("sssp --source {source}")),
             ("WCC", "cc".into()),
             ("PR", "pagerank --iterations 2".into()),
+            ("LCC", "clustering".into()),
             ("CDLP", "communities --iterations 2".into()),
         ];
         for (name, command) in commands {

@@ -25,6 +25,7 @@ mod signals;
 #[cfg(unix)]
 mod state;
 mod support;
+mod switches;
 mod time;
 mod tools;
 #[cfg(unix)]

@@ -19,6 +19,7 @@ fn fails_once(ran: Ran, status: i32, text: &str) {
 fn mistakes_are_reported_once() {
     let dir = Dir::new(&[("graph", "1 2\n")]);
     fails_once(Job::of(3).run(&dir, "cc graph --no-such-flag"), 2, "--no-such-flag");
+    fails_once(Job::of(3).run(&dir, "scc graph"), 2, "run it in one process");
     fails_once(Job::of(3).run(&dir, "cc absent"), 1, "absent");
     fails_once(Job::of(3).run(&dir, "cc graph --stream graph --mode nonstop"), 2, "cannot run across ranks");
 }

@@ -3,8 +3,8 @@
 use crate::jobs::Job;
 use crate::support::{Dir, Ran, churn, field, json_lines};
 
-const EXACT: &str = "bfs,sssp,sswp,cc,reach,degree,communities graph --source 0 --source 7 --stream stream";
-const OTHERS: &str = "pagerank,lp,colour graph --seeds seeds --stream stream";
+const EXACT: &str = "bfs,sssp,sswp,cc,reach,degree,communities,kcore,triangles,clustering graph --sizes --source 0 --source 7 --stream stream";
+const OTHERS: &str = "pagerank,ppr,lp,colour,bfs graph --source 0 --paths --seeds seeds --stream stream";
 const LIVE: &str = "bfs,sssp,sswp,cc,reach,degree graph --source 0 --stream stream --mode event";
 
 fn sum(dir: &Dir, name: &str) -> u64 {

@@ -95,6 +95,8 @@ fn change_ms(mode: Mode, runs: &[Run]) -> f64 {
     least(runs, |run| {
         let costs = run.lines.iter().skip(1).filter_map(|line| match mode {
             Mode::Batch => Some(line.update_ms + line.compute_ms),
+            // PageRank takes many rounds over its first result.
+            _ if line.start == Some(0) => None,
             _ => (line.compute_ms > 0.0).then_some(line.compute_ms),
         });
         let costs: Vec<f64> = costs.collect();
@@ -110,7 +112,7 @@ mod tests {
     use crate::process::Line;
 
     fn computing(times: &[f64]) -> Run {
-        let lines = times.iter().map(|&compute_ms| Line { compute_ms, update_ms: 0.0 }).collect();
+        let lines = times.iter().map(|&compute_ms| Line { compute_ms, ..Line::default() }).collect();
         Run { lines, ..Run::default() }
     }
 
@@ -135,7 +137,11 @@ mod tests {
     #[test]
     fn loading_does_not_hide_a_slow_stream() {
         let run = |wall_ms| {
-            [Run { wall_ms, lines: vec![Line { update_ms: 500.0, compute_ms: 1.0 }], ..Run::default() }]
+            [Run {
+                wall_ms,
+                lines: vec![Line { update_ms: 500.0, compute_ms: 1.0, start: None }],
+                ..Run::default()
+            }]
         };
         assert_eq!(figure(Bound::Stream, Mode::Event, &run(570.0), &run(520.0)), None);
         assert_eq!(figure(Bound::Stream, Mode::Event, &run(571.0), &run(520.0)), Some(71.0));

@@ -14,6 +14,8 @@ use wait4::Wait4;
 pub struct Line {
     pub update_ms: f64,
     pub compute_ms: f64,
+    /// In non-stop mode, the updates that the round is sure to have seen.
+    pub start: Option<u64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -133,6 +133,16 @@ impl Columns {
         columns
     }
 
+    /// Whether a column is given for the weights.
+    pub(crate) fn has_weight(&self) -> bool {
+        match &self.0 {
+            Choice::Positions(places, _) => places[Role::Weight].is_some(),
+            Choice::Headers(headers) => {
+                headers.iter().any(|(role, header)| *role == Role::Weight && header != "_")
+            }
+        }
+    }
+
     pub(in crate::io) fn names_mut(&mut self) -> impl Iterator<Item = &mut String> {
         let headers = if let Choice::Headers(headers) = &mut self.0 { &mut headers[..] } else { &mut [] };
         headers.iter_mut().map(|(_, name)| name)

@@ -52,6 +52,7 @@ impl ValueFormat {
             }
             ValueFormat::Lanes => data.tables[0].read(slot).for_each(|word| out.real(f64::from_bits(word))),
             ValueFormat::Scalar(scalar) => data.tables[0].read(slot).for_each(|word| scalar.write(word, out)),
+            ValueFormat::Recomputed => out.number(0),
             ValueFormat::Degrees => data.tables[0].read(slot).for_each(|degree| out.number(degree)),
             ValueFormat::Colour => {
                 out.number((data.tables[0].get(slot) as u32).into());
@@ -75,6 +76,7 @@ impl ValueFormat {
         };
         match self {
             ValueFormat::Lanes => each_word(&|bytes| Ok(bytes.real()?.to_bits()))?,
+            ValueFormat::Recomputed => _ = bytes.number()?,
             ValueFormat::Degrees => each_word(&|bytes| bytes.number())?,
             ValueFormat::Paths { scalar, flip } => {
                 let (key, link) = match bytes.index(slots.len() + 2)? {

@@ -4,6 +4,7 @@ use crate::checkpoint::Settings;
 use crate::io::{is_standard, shown};
 use crate::pipeline::config::Pipeline;
 use crate::{Error, Result};
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
@@ -14,6 +15,8 @@ pub fn of(pipeline: &Pipeline) -> Result<Settings> {
     let is_sorted = pipeline.reader.batching.batch_time.is_some() && pipeline.options.window.is_none();
     let mut filters: Vec<_> = reading.filters.iter().map(|filter| format!("'{filter}'")).collect();
     filters.sort();
+    // A feed that was cut down to other vertices cannot be continued.
+    let targets: BTreeSet<_> = pipeline.targets.iter().map(ToString::to_string).collect();
     // A stream's file is checked by its updates, and a pipe's rows are new. So only the graph's flags count.
     let of_graph =
         |value: Option<String>| value.filter(|_| pipeline.graph.is_some() || pipeline.vertices.is_some());
@@ -31,6 +34,11 @@ pub fn of(pipeline: &Pipeline) -> Result<Settings> {
         ("--member", of_graph(reading.member.clone())),
         ("--time-unit", of_times(reading.time_unit.map(|unit| unit.to_string()))),
         ("--time-format", of_times(reading.time_format.as_ref().map(ToString::to_string))),
+        (
+            "--target",
+            (!targets.is_empty() && pipeline.changes.is_some())
+                .then(|| serde_json::Value::from_iter(targets).to_string()),
+        ),
         ("--batch-time", is_sorted.then(|| "given".into())),
     ];
     Ok(settings.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect())

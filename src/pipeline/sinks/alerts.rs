@@ -56,7 +56,13 @@ impl Alerts {
             }
             let lines = lines.clone();
             engine.alert(trigger, move |alert: &Alert| {
-                lines.lock().add(&alert.vertex, &alert.column, &alert.value, alert.position);
+                lines.lock().add(
+                    &alert.vertex,
+                    &alert.column,
+                    &alert.value,
+                    alert.path.as_deref(),
+                    alert.position,
+                );
             })?;
         }
         Ok(Alerts { lines, by_batch, has_alerted: outputs.has_alerted.clone() })
@@ -67,7 +73,7 @@ impl Alerts {
         let mut lines = self.lines.lock();
         if let Some(triggers) = &mut self.by_batch {
             triggers.catch_up(engine, |vertex, column, value| {
-                lines.add(vertex, column, value, engine.position())
+                lines.add(vertex, column, value, None, engine.position())
             });
         }
         Ok(lines.deliver().map(|()| self.has_alerted.store(true, Relaxed))?)
@@ -75,12 +81,16 @@ impl Alerts {
 }
 
 impl Lines {
-    fn add(&mut self, vertex: &Name, column: &str, value: &Value, position: u64) {
+    fn add(&mut self, vertex: &Name, column: &str, value: &Value, path: Option<&[Name]>, position: u64) {
         let (start, line) = (self.pending.len(), &mut self.pending);
         line.extend_from_slice(b"{\"vertex\":");
         write_json_name(line, vertex);
         let _ = write!(line, ",\"{column}\":");
         write_json(line, value);
+        if let Some(path) = path {
+            line.extend_from_slice(b",\"path\":");
+            write_json(line, &Value::Vertices(path.into()));
+        }
         let _ = writeln!(line, ",\"position\":{position}}}");
         if self.written.take(&line[start..]) {
             line.truncate(start);
@@ -105,7 +115,9 @@ impl Sink for Alerts {
     fn batch(&mut self, result: &BatchResult) -> Result<()> {
         let mut lines = self.lines.lock();
         if let Some(triggers) = &mut self.by_batch {
-            triggers.check(result, |vertex, column, value| lines.add(vertex, column, value, result.position));
+            triggers.check(result, |vertex, column, value| {
+                lines.add(vertex, column, value, None, result.position)
+            });
         }
         Ok(lines.deliver().map(|()| self.has_alerted.store(true, Relaxed))?)
     }

@@ -5,10 +5,13 @@ use crate::io::{Output, Table, TableFormat, TableOptions};
 use crate::pipeline::config::Pipeline;
 use crate::pipeline::resume::Outputs;
 use crate::registry::Mode;
-use crate::{Change, Engine, Result, Value};
+use crate::{Change, Engine, Name, Result, Value};
 use std::path::Path;
 
-pub struct Changes(Table<Output>);
+pub struct Changes {
+    table: Table<Output>,
+    shows: Box<dyn Fn(&Name) -> bool + Send>,
+}
 
 impl Changes {
     pub fn open(path: &Path, pipeline: &Pipeline, engine: &mut Engine, outputs: &Outputs) -> Result<Self> {
@@ -19,11 +22,13 @@ impl Changes {
         }
         let (output, no_header) = outputs.changes(path)?;
         let options = TableOptions { batch_column: true, raw_names: pipeline.raw_names, no_header };
-        Ok(Changes(Table::new(output, TableFormat::from_path(path), &columns, options)?))
+        let table = Table::new(output, TableFormat::from_path(path), &columns, options)?;
+        Ok(Changes { table, shows: Box::new(pipeline.shows()) })
     }
 
     fn write(&mut self, batch: u64, changes: &[Change]) -> std::io::Result<()> {
-        changes.iter().try_for_each(|change| self.0.change(batch, &change.vertex, change.values.as_deref()))
+        let mut shown = changes.iter().filter(|change| (self.shows)(&change.vertex));
+        shown.try_for_each(|change| self.table.change(batch, &change.vertex, change.values.as_deref()))
     }
 }
 
@@ -32,26 +37,26 @@ impl Sink for Changes {
         let (batch, changes) = (result.report.batch, result.changes);
         if let Some(round) = result.round {
             let (removed, mut row) = (vec![Value::Empty; round.columns().len()], Vec::new());
-            for change in changes {
+            for change in changes.iter().filter(|change| (self.shows)(&change.vertex)) {
                 row.clone_from(change.values.as_ref().unwrap_or(&removed));
                 row.extend([round.start(), round.end()].map(Value::Count));
-                self.0.change(batch, &change.vertex, Some(&row))?;
+                self.table.change(batch, &change.vertex, Some(&row))?;
             }
         } else {
             self.write(batch, changes)?;
         }
         // Batch 0 has the header to deliver, even from an empty graph.
         if !changes.is_empty() || batch == 0 {
-            self.0.flush()?;
+            self.table.flush()?;
         }
         Ok(())
     }
 
     fn replayed(&mut self, batch: u64, changes: &[Change]) -> Result<()> {
-        Ok(self.write(batch, changes).and_then(|()| self.0.flush())?)
+        Ok(self.write(batch, changes).and_then(|()| self.table.flush())?)
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        Ok(self.0.finish()?.finish()?)
+        Ok(self.table.finish()?.finish()?)
     }
 }

@@ -34,6 +34,9 @@ impl Sink for Stats {
              \"vertices\":{vertices},\"edges\":{edges},\
              \"read_ms\":{read},\"update_ms\":{update},\"compute_ms\":{compute},\"flows_run\":{flows_run}",
         )?;
+        if let Some(modularity) = result.report.modularity {
+            write!(self.output, ",\"modularity\":{modularity}")?;
+        }
         if let Some(round) = result.round {
             write!(
                 self.output,

@@ -1,7 +1,7 @@
 //! One vertex's numbers: its value, what it has sent, and what it has received.
 
 use super::bound::{Totals, VERTEX_COST};
-use super::gather::{gather, gather_scaled, in_weight, is_safe, load, save};
+use super::gather::{gather, gather_scaled, in_weight, is_safe, load, save, share};
 use crate::algorithm::{Accumulative, Inflow, Sources};
 use crate::solver::VertexData;
 use crate::store::{Side, Slot, Store, Table};
@@ -248,11 +248,12 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
     /// Works out the contribution again, and reports each lane's difference from what was sent.
     #[inline(always)]
     pub fn contribute(&self, vertex: Slot, mut differs: impl FnMut(usize, f64)) {
-        let out_degree = self.store.degree(Side::Out, vertex).max(1);
+        let (out_degree, share) =
+            (self.store.degree(Side::Out, vertex).max(1), share::<A>(self.store, vertex));
         for (lane, (sent, value)) in
             self.lanes_of(self.sent, vertex).iter().zip(self.lanes_of(self.values, vertex)).enumerate()
         {
-            let contribution = self.algorithm.contribution(load(value), out_degree);
+            let contribution = self.algorithm.contribution(load(value), out_degree) * share;
             differs(lane, contribution - load(sent));
             save(sent, contribution);
         }

@@ -27,6 +27,9 @@ impl<A: Accumulative> Solver for Converged<A> {
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
+        if A::FADES && delta.died_orders.iter().any(|&order| call.data.sources.vertex(order).is_source()) {
+            return Err(OverBudget);
+        }
         self.prepare(call.cx);
         self.invalidate_packed(call.cx, delta);
         let pushed = self.push_until_within_bound(call, delta);

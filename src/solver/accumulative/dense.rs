@@ -85,6 +85,10 @@ impl<A: Accumulative> Converged<A> {
             settled = attempt(self, &FlowSchedule::together(cx.store), false);
         }
         outcome.all_changed = true;
+        if A::SHARES && self.everywhere(cx).is_broken() {
+            settled.failure =
+                Some("a vertex's out-weights sum to over 1e250 or under 1e-250: scale them".into());
+        }
         outcome.failure = settled
             .failure
             .map(|reason| format!("{} cannot be computed: {reason}", self.algorithm.columns().join(", ")));

@@ -1,7 +1,7 @@
 //! Summing the contributions that arrive at a vertex.
 
 use crate::algorithm::Accumulative;
-use crate::store::{Edges, NIL, Slot, Store};
+use crate::store::{Edges, NIL, Side, Slot, Store};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use wide::f64x2;
 
@@ -47,6 +47,21 @@ pub(crate) fn in_weight<A: Accumulative>(store: &Store, vertex: Slot) -> f64 {
         total += f64::from_bits(weight.to_bits() & u64::from(from != NIL).wrapping_neg());
     });
     total
+}
+
+/// What a vertex's contribution is multiplied by: 1, or if the algorithm shares it by weight, one over its out-weight.
+#[inline(always)]
+pub(super) fn share<A: Accumulative>(store: &Store, vertex: Slot) -> f64 {
+    if !A::SHARES {
+        return 1.0;
+    }
+    let mut total = 0.0;
+    store.row(Side::Out, vertex).for_each(|_, weight| total += weight);
+    match total {
+        0.0 => 0.0,
+        _ if is_safe(total) => 1.0 / total,
+        _ => f64::NAN,
+    }
 }
 
 /// Fills `sum` from the contributions in `sent` along the edges of an in-row.

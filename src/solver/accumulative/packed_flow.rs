@@ -47,7 +47,7 @@ impl PackedFlow {
         }
         for row in &slices.rows[..slices.rows_of(Kind::Inner).end] {
             for (value, sent) in accumulators.cells(row.vertex, algorithm.lanes()) {
-                save(sent, algorithm.contribution(load(value), row.out_degree as usize));
+                save(sent, slices.contribution(algorithm, row, load(value)));
             }
         }
         let outer =
@@ -103,7 +103,7 @@ impl PackedFlow {
         let (lanes, sent) = (algorithm.lanes(), accumulators.sent.cells());
         for (row, values) in rows.iter().zip(self.values.chunks_exact(lanes)) {
             for (sent, &value) in sent[row.vertex as usize * lanes..][..lanes].iter().zip(values) {
-                save(sent, algorithm.contribution(value, row.out_degree as usize));
+                save(sent, self.slices.contribution(algorithm, row, value));
             }
         }
     }
@@ -183,7 +183,7 @@ fn advance<A: Accumulative, const LANES: usize>(
             for (((value, moved), &new), cell) in values.iter_mut().zip(moves).zip(&*target).zip(cells) {
                 *moved += (new - std::mem::replace(value, new)) as f32;
                 own_mass += new.abs();
-                save(cell, algorithm.contribution(new, row.out_degree as usize));
+                save(cell, slices.contribution(algorithm, row, new));
             }
             mass += own_mass;
         }

@@ -9,6 +9,9 @@ use crate::store::{EdgeChange, Effect, Side, Slot};
 use bytemuck::{Pod, Zeroable};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+/// The most by which an edge may outweigh those that its source had, if it is to be pushed along.
+const HEAVIEST: f64 = 1e3;
+
 /// An addition to one lane of a vertex's sum.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -78,6 +81,11 @@ impl Pusher {
     pub fn carry<A: Accumulative>(&mut self, accumulators: &Accumulators<A>, change: &EdgeChange) {
         let sign = if change.effect == Effect::Removed { -1.0 } else { 1.0 };
         let factor = if A::WEIGHTED { sign * change.weight } else { sign };
+        // Until its source sends again, a far heavier edge carries too much to be taken back without rounding.
+        let carried = |sent| f64::from_bits(sent) * change.weight;
+        self.imprecise |= A::SHARES
+            && accumulators.sent.read(change.at).map(carried).sum::<f64>().abs()
+                > HEAVIEST * accumulators.mass(change.at);
         let sent = accumulators.sent.read(change.at).map(f64::from_bits).chain(A::WEIGHTED.then_some(1.0));
         for (lane, amount) in sent.enumerate() {
             self.mail.send(

@@ -3,7 +3,7 @@
 //! A sweep over a sparse graph is bound by mispredicting where each short row ends. So rows are sorted by
 //! length, and eight at a time are stored column by column, padded with `NIL`. A long row fills a slice alone.
 
-use super::gather::{is_safe, load, load_pair};
+use super::gather::{is_safe, load, load_pair, share};
 use crate::algorithm::Accumulative;
 use crate::store::{NIL, Side, Slot, Store};
 use std::ops::Range;
@@ -70,6 +70,8 @@ pub(super) struct Slices {
     weights: Vec<[f64; ROWS]>,
     /// The vertices whose weights have been scaled, so that their sums neither overflow nor underflow.
     pub scaled: Vec<Slot>,
+    /// By offset, what contributions are multiplied by. Empty unless they are shared by weight.
+    shares: Vec<f64>,
     /// The share of the edges that come from this flow.
     pub locality: f64,
 }
@@ -83,7 +85,17 @@ impl Slices {
         self.row_bounds[kind as usize]..self.row_bounds[kind as usize + 1]
     }
 
+    /// What a row's vertex sends for one lane of its value.
+    #[inline(always)]
+    pub fn contribution<A: Accumulative>(&self, algorithm: &A, row: &Row, value: f64) -> f64 {
+        let share = if A::SHARES { self.shares[row.vertex as usize & (self.shares.len() - 1)] } else { 1.0 };
+        algorithm.contribution(value, row.out_degree as usize) * share
+    }
+
     pub fn pack<A: Accumulative>(&mut self, store: &Store, flow: usize) {
+        if A::SHARES {
+            self.shares = store.shape.slots(flow).map(|vertex| share::<A>(store, vertex)).collect();
+        }
         self.sort_rows(store, flow);
         // With a column to spare, as every entry is written though only the edges are kept.
         let columns = self.cut_slices() + 1;

@@ -18,6 +18,7 @@ mod roots;
 mod schedule;
 mod search;
 mod seed;
+mod sizes;
 mod spanning;
 
 pub(super) use batch::Repair;
@@ -25,3 +26,4 @@ pub(super) use event::Monotone;
 pub(crate) use links::{Link, Paths};
 pub(super) use nonstop::LiveSearch;
 pub(super) use reach::Searches;
+pub(super) use sizes::Sizes;

@@ -242,6 +242,10 @@ impl Search {
         if link.parent != Link::ORPHAN {
             return;
         }
+        // Even if it keeps its value, its path changes.
+        if job.cx.tracking {
+            self.changed.push(vertex);
+        }
         let start = job.algorithm.start_key(job.sources, store.order.get(vertex));
         if start == key {
             return paths.set_link(vertex, Link::ROOT);
@@ -280,9 +284,6 @@ impl Search {
             if sees_other_owners || best < start {
                 self.pulls.push(if sees_other_owners { key } else { best }, vertex);
             }
-        }
-        if job.cx.tracking {
-            self.changed.push(vertex);
         }
         for &side in A::downstream(job) {
             let row = store.row(side, vertex);
