@@ -1,6 +1,11 @@
 //! Parquet and Arrow. `scripts/check-interop` reads what other programs write.
 
 use super::*;
+use ::parquet::basic::Encoding;
+use ::parquet::data_type::ByteArrayType;
+use ::parquet::file::properties::{WriterProperties, WriterVersion};
+use ::parquet::file::writer::SerializedFileWriter;
+use ::parquet::schema::parser::parse_message_type;
 use arrow_array::types::Int8Type;
 use arrow_array::*;
 use graphfly::io::{Format, GraphWriter, Output};
@@ -79,31 +84,70 @@ fn the_fast_path_leaves_odd_rows_to_the_general_one() {
     texts(&"x".repeat(5000)).fails_with(&["row 2: ", "4 KiB"]);
 }
 
+/// Columns of strings, in which an empty one is null.
+fn parquet_of_strings(columns: &[(&str, &[&str])], properties: WriterProperties) -> Vec<u8> {
+    let fields: String = columns.iter().map(|(name, _)| format!("optional binary {name} (UTF8);")).collect();
+    let schema = Arc::new(parse_message_type(&format!("message m {{ {fields} }}")).unwrap());
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties)).unwrap();
+    let mut group = file.next_row_group().unwrap();
+    for (_, cells) in columns {
+        let levels = Vec::from_iter(cells.iter().map(|cell| i16::from(!cell.is_empty())));
+        let values = Vec::from_iter(cells.iter().filter(|cell| !cell.is_empty()).map(|&cell| cell.into()));
+        let mut column = group.next_column().unwrap().unwrap();
+        column.typed::<ByteArrayType>().write_batch(&values, Some(&levels), None).unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    file.into_inner().unwrap()
+}
+
 #[test]
 fn parquet_gets_the_notes_of_text() {
-    use ::parquet::data_type::{ByteArray, ByteArrayType};
-    let notes = |methods: [&str; 3]| {
-        let fields =
-            ["id", "src_ip", "dst_ip", "method"].map(|name| format!("required binary {name} (UTF8);"));
-        let schema =
-            ::parquet::schema::parser::parse_message_type(&format!("message m {{ {} }}", fields.concat()));
-        let mut file = ::parquet::file::writer::SerializedFileWriter::new(
-            Vec::new(),
-            Arc::new(schema.unwrap()),
-            Default::default(),
-        )
-        .unwrap();
-        let mut group = file.next_row_group().unwrap();
-        for values in [["p", "q", "r"], ["x", "y", "x"], ["y", "z", "y"], methods] {
-            let mut column = group.next_column().unwrap().unwrap();
-            column.typed::<ByteArrayType>().write_batch(&values.map(ByteArray::from), None, None).unwrap();
-            column.close().unwrap();
-        }
-        group.close().unwrap();
-        read_updates(file.into_inner().unwrap(), &weighted()).notes
+    let notes = |methods: &[&str]| {
+        let columns: [(_, &[_]); 4] = [
+            ("id", &["p", "q", "r"]),
+            ("src_ip", &["x", "y", "x"]),
+            ("dst_ip", &["y", "z", "y"]),
+            ("method", methods),
+        ];
+        read_updates(parquet_of_strings(&columns, Default::default()), &weighted()).notes
     };
-    assert!(notes(["PUT", "PUT", "DELETE"]).contains("op=method --ops add=PUT,delete=DELETE"));
-    assert_eq!(notes(["tcp", "udp", "tcp"]), "");
+    assert!(notes(&["PUT", "PUT", "DELETE"]).contains("op=method --ops add=PUT,delete=DELETE"));
+    assert_eq!(notes(&["tcp", "udp", "tcp"]), "");
+}
+
+#[test]
+fn parquet_strings_are_read_in_every_encoding() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let name = |row| match row {
+        ..300 => "same".into(),
+        300..700 => String::new(),
+        _ if random.u8(..9) == 0 => String::new(),
+        _ => format!("é{}", random.u32(..900)),
+    };
+    let names = Vec::from_iter((0..10_000).map(name));
+    let from = Vec::from_iter(names.iter().map(String::as_str));
+    let rows = Vec::from_iter(from.iter().filter(|name| !name.is_empty()).map(|name| format!("{name}>7")));
+    for version in [WriterVersion::PARQUET_1_0, WriterVersion::PARQUET_2_0] {
+        let usual = || {
+            let pages =
+                WriterProperties::builder().set_data_page_row_count_limit(128).set_write_batch_size(128);
+            pages.set_writer_version(version)
+        };
+        for properties in [
+            usual(),
+            usual().set_dictionary_page_size_limit(2000).set_encoding(Encoding::PLAIN),
+            usual().set_dictionary_enabled(false).set_encoding(Encoding::PLAIN),
+            usual().set_dictionary_enabled(false).set_encoding(Encoding::DELTA_BYTE_ARRAY),
+        ] {
+            let bytes =
+                parquet_of_strings(&[("src", &from), ("dst", &vec!["7"; 10_000])], properties.build());
+            assert_eq!(
+                read_updates(bytes, &ReadOptions { skip_errors: true, ..weighted() }).all(),
+                rows.join("|")
+            );
+        }
+    }
 }
 
 #[test]

@@ -7,6 +7,8 @@ use std::fmt::{Display, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(super) const CHUNK_ROWS: usize = 8192;
+/// A long value is kept just too long for a name, so that a dictionary cannot multiply it.
+pub(super) const MAX_KEPT: usize = MAX_NAME + 4;
 
 pub(super) fn as_text(columns: &[Column], rows: usize) -> Vec<Cells> {
     (0..rows).map(|row| Row(columns, row).cells(columns.len())).collect()
@@ -65,12 +67,27 @@ pub(super) fn decimals(unscaled: impl Iterator<Item = impl Display>, scale: i32)
 }
 
 /// Bytes that are no text are written in hexadecimal: 16 of a fixed size as a UUID, and others after `0x`.
-pub(super) fn texts<'a>(values: impl Iterator<Item = &'a [u8]> + Clone, is_fixed: bool) -> Values {
-    // A long value is kept just too long for a name, so that a dictionary cannot multiply it.
-    let values = values.map(|bytes| &bytes[..bytes.len().min(MAX_NAME + 4)]);
-    if let Some(texts) = (!is_fixed).then(|| Cells::from_utf8(values.clone())).flatten() {
-        return Values::Texts(texts);
+pub(super) fn texts<'a>(values: impl Iterator<Item = &'a [u8]>, is_fixed: bool) -> Values {
+    let values = values.map(|bytes| &bytes[..bytes.len().min(MAX_KEPT)]);
+    if is_fixed {
+        return texts_or_hex(values, true);
     }
+    let mut bytes = Vec::new();
+    let append = |value| {
+        bytes.extend_from_slice(value);
+        bytes.len()
+    };
+    let ends = Vec::from_iter(values.map(append));
+    joined_texts(&bytes, &ends)
+}
+
+/// The same for values of any size that lie end to end.
+pub(super) fn joined_texts(bytes: &[u8], ends: &[usize]) -> Values {
+    let each = std::iter::once(&0).chain(ends).zip(ends).map(|(&start, &end)| &bytes[start..end]);
+    Cells::from_utf8(bytes, ends).map_or_else(|| texts_or_hex(each, false), Values::Texts)
+}
+
+fn texts_or_hex<'a>(values: impl Iterator<Item = &'a [u8]>, is_fixed: bool) -> Values {
     let (mut texts, mut hex) = (Cells::default(), String::new());
     for bytes in values {
         if let Some(text) = str::from_utf8(bytes).ok().filter(|_| !is_fixed) {

@@ -92,17 +92,13 @@ impl Cells {
         cells
     }
 
-    /// `None` unless each of `values` is UTF-8. Checking them all at once is far faster than one by one.
+    /// `None` unless each stretch of `bytes` is UTF-8. Checking them all at once is far faster than one by one.
     #[cfg(any(feature = "parquet", feature = "arrow"))]
-    pub fn from_utf8<'a>(values: impl Iterator<Item = &'a [u8]>) -> Option<Cells> {
-        let mut bytes = Vec::new();
-        let append = |value| {
-            bytes.extend_from_slice(value);
-            bytes.len()
-        };
-        let ends = Vec::from_iter(values.map(append));
-        let text = String::from_utf8(bytes).ok()?;
-        ends.iter().all(|&end| text.is_char_boundary(end)).then_some(Cells { text, ends })
+    pub fn from_utf8(bytes: &[u8], ends: &[usize]) -> Option<Cells> {
+        let text = str::from_utf8(bytes).ok()?;
+        ends.iter()
+            .all(|&end| text.is_char_boundary(end))
+            .then(|| Cells { text: text.into(), ends: ends.into() })
     }
 
     pub fn len(&self) -> usize {

@@ -1,6 +1,8 @@
 //! Parquet, read by row group, and only in the columns that are needed.
 
+mod hybrid;
 mod limits;
+mod strings;
 mod table;
 mod values;
 

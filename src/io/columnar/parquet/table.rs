@@ -1,6 +1,7 @@
 //! A Parquet file as a table.
 
 use super::limits::{Checked, PAST_LIMIT, Pages};
+use super::strings::Strings;
 use super::values;
 use crate::io::ReadOptions;
 use crate::io::columnar::column::{Column, Table, Values};
@@ -19,9 +20,15 @@ pub(in crate::io::columnar) struct ParquetTable {
     file: Arc<Checked>,
     metadata: ParquetMetaData,
     next_group: usize,
-    /// The rows that the current group has left, and a reader for each wanted column that is not a list.
+    /// The rows that the current group has left, and a reader for each wanted column.
     left: usize,
-    readers: Vec<Option<ColumnReader>>,
+    readers: Vec<Reader>,
+}
+
+enum Reader {
+    Strings(Box<Strings>),
+    Other(Box<ColumnReader>),
+    List,
 }
 
 fn decoded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T, String> {
@@ -50,10 +57,10 @@ impl ParquetTable {
         self.metadata.row_group(group).num_rows().try_into().unwrap_or(0)
     }
 
-    fn reader(&self, group: usize, column: usize) -> Result<Option<ColumnReader>> {
+    fn reader(&self, group: usize, column: usize) -> Result<Reader> {
         let chunk = self.metadata.row_group(group).column(column);
         if chunk.column_descr().max_rep_level() > 0 {
-            return Ok(None);
+            return Ok(Reader::List);
         } else if chunk
             .dictionary_page_offset()
             .unwrap_or(0)
@@ -64,20 +71,20 @@ impl ParquetTable {
             return Err(ParquetError::General("a column lies before the start".into()));
         }
         let pages = SerializedPageReader::new(self.file.clone(), chunk, self.rows_in(group), None)?;
-        Ok(Some(get_column_reader(chunk.column_descr_ptr(), Box::new(Pages(pages)))))
+        let (pages, column) = (Box::new(Pages(pages)), chunk.column_descr_ptr());
+        Ok(match Strings::can_read(chunk) {
+            true => Reader::Strings(Box::new(Strings::new(pages, column.max_def_level()))),
+            false => Reader::Other(Box::new(get_column_reader(column, pages))),
+        })
     }
 
-    fn read(
-        metadata: &ParquetMetaData,
-        reader: &mut Option<ColumnReader>,
-        column: usize,
-        rows: usize,
-    ) -> Result<Column> {
+    fn read(metadata: &ParquetMetaData, reader: &mut Reader, column: usize, rows: usize) -> Result<Column> {
         match reader {
-            Some(reader) => {
+            Reader::Strings(strings) => strings.read(rows),
+            Reader::Other(reader) => {
                 values::read(reader, &metadata.file_metadata().schema_descr().column(column), rows)
             }
-            None => Ok(Column { values: Values::Nested, nulls: Vec::new() }),
+            Reader::List => Ok(Column { values: Values::Nested, nulls: Vec::new() }),
         }
     }
 }
@@ -125,7 +132,7 @@ impl Table for ParquetTable {
             }
             self.readers = decoded(|| wanted.iter().map(|&at| self.reader(group, at)).collect())?;
             (self.left, self.next_group) = (self.rows_in(group), group + 1);
-            if self.readers.iter().all(Option::is_none) {
+            if self.readers.iter().all(|reader| matches!(reader, Reader::List)) {
                 return Err("the columns hold lists; write one edge to a row".into());
             }
         }
