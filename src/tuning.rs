@@ -35,6 +35,8 @@ pub struct Tuning {
     pub piece_size: usize,
     /// The most changes that wait for an analysis in non-stop mode, before it must start afresh.
     pub log_limit: usize,
+    /// The most words that the scores of many labels may take.
+    pub score_words: usize,
 }
 
 impl Default for Tuning {
@@ -55,6 +57,7 @@ impl Default for Tuning {
             restless: false,
             piece_size: 1 << 22,
             log_limit: 1 << 20,
+            score_words: 1 << 27,
         }
     }
 }

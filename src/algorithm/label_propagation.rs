@@ -3,6 +3,7 @@
 use super::{Accumulative, Inflow, Stop, Vertex};
 use crate::{Name, Value};
 use hashbrown::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Columns `label` and `score`. A seed scores 1 for its label and 0 for the others. Any other vertex
@@ -13,10 +14,10 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct LabelPropagation {
     seeds: Vec<Name>,
-    /// Each seed's index into `labels`.
+    /// Each seed's index into `labels`, or any greater number if its label is left out.
     lanes: Vec<usize>,
     labels: Vec<Arc<str>>,
-    damping: f64,
+    pub(crate) damping: f64,
     tolerance: f64,
 }
 
@@ -51,6 +52,45 @@ impl LabelPropagation {
     pub fn tolerance(self, tolerance: f64) -> Self {
         LabelPropagation { tolerance, ..self }
     }
+
+    /// The error that the scores may have. The other half of the tolerance is spent on rounding to "no label".
+    pub(crate) fn noise(&self) -> f64 {
+        self.tolerance / 2.0
+    }
+
+    pub(crate) fn lane_of(&self, seed: usize) -> usize {
+        self.lanes[seed]
+    }
+
+    /// The same with only some of the labels. The seeds of the others score 0.
+    pub(crate) fn only(&self, lanes: Range<usize>) -> Self {
+        let shifted = self.lanes.iter().map(|lane| lane.wrapping_sub(lanes.start)).collect();
+        LabelPropagation {
+            seeds: self.seeds.clone(),
+            lanes: shifted,
+            labels: self.labels[lanes].into(),
+            ..*self
+        }
+    }
+
+    /// The lane that wins and the best score, among `scores` in order of lane and the `later` lanes' winner.
+    pub(crate) fn choose(
+        &self,
+        scores: impl DoubleEndedIterator<Item = (usize, f64)>,
+        later: (Option<usize>, f64),
+    ) -> (Option<usize>, f64) {
+        scores.rfold(later, |(winner, best), (lane, score)| {
+            let wins = score > self.noise() && score >= best - self.tolerance;
+            (if wins { Some(lane) } else { winner }, best.max(score))
+        })
+    }
+
+    pub(crate) fn results(&self, (winner, best): (Option<usize>, f64)) -> [Value; 2] {
+        match winner {
+            Some(lane) => [Value::Text(self.labels[lane].clone()), Value::Real(best)],
+            None => [Value::Empty, Value::Real(0.0)],
+        }
+    }
 }
 
 impl Accumulative for LabelPropagation {
@@ -76,13 +116,12 @@ impl Accumulative for LabelPropagation {
     }
 
     fn stop(&self) -> Stop {
-        // The other half of the tolerance is spent on rounding to "no label".
-        Stop::absolute(self.tolerance / 2.0, self.damping)
+        Stop::absolute(self.noise(), self.damping)
     }
 
     fn start(&self, vertex: Vertex, _: usize, scores: &mut [f64]) {
-        if let Some(seed) = vertex.source_index() {
-            scores[self.lanes[seed]] = 1.0;
+        if let Some(score) = vertex.source_index().and_then(|seed| scores.get_mut(self.lanes[seed])) {
+            *score = 1.0;
         }
     }
 
@@ -104,11 +143,6 @@ impl Accumulative for LabelPropagation {
     }
 
     fn show(&self, _: Vertex, scores: &[f64], _: f64, row: &mut Vec<Value>) {
-        let best = scores.iter().copied().fold(0.0, f64::max);
-        let noise = self.tolerance / 2.0;
-        match scores.iter().position(|&score| score > noise && score >= best - self.tolerance) {
-            Some(lane) => row.extend([Value::Text(self.labels[lane].clone()), Value::Real(best)]),
-            None => row.extend([Value::Empty, Value::Real(0.0)]),
-        }
+        row.extend(self.results(self.choose(scores.iter().copied().enumerate(), (None, 0.0))));
     }
 }

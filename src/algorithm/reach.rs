@@ -5,8 +5,8 @@ use crate::Name;
 
 /// Column `sources`: those of the sources that reach the vertex, in the order given.
 ///
-/// Each source keeps its own key edges, at 16 bytes a vertex, so a deletion repairs only the
-/// sources that relied on it.
+/// Each source keeps its own key edges, at 16 bytes a vertex, so a deletion repairs only the sources that relied
+/// on it. If it is attached with over 64, in batch mode and in one process, each takes a bit a vertex instead.
 #[derive(Clone, Debug)]
 pub struct Reach {
     pub(crate) sources: Vec<Name>,

@@ -40,6 +40,9 @@ pub(crate) struct InstanceHead {
     pub scale: u64,
     /// Each source's latest place in vertex order, if it has ever appeared.
     pub sources: Vec<Option<u64>>,
+    /// Whether its values are left out, to be computed again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub omitted: bool,
 }
 
 /// How the settings `now` differ from those `before`, if they do.

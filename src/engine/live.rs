@@ -7,7 +7,8 @@ use crate::checkpoint::Journal;
 use crate::cluster::Workers;
 use crate::manager::{Manager, missing_sources, path};
 use crate::runtime::event::{EventRuntime, PendingSnapshot, Running};
-use crate::worker::Results;
+use crate::solver::{Parts, Reading};
+use crate::worker::{QueryPlan, Results};
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId, Value};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, select};
 use parking_lot::Mutex;
@@ -61,7 +62,13 @@ impl Engine {
     /// Whether [`Engine::into_live`] would accept the attached algorithms: all selective ones, `reach`,
     /// `colour`, `degree` and event algorithms.
     pub fn can_go_live(&self) -> bool {
-        self.workers.local.instances.iter().all(|instance| instance.handler.is_some())
+        self.needing_batches().is_none()
+    }
+
+    fn needing_batches(&self) -> Option<&QueryPlan> {
+        let local = &self.workers.local;
+        let mut plans = local.queries.iter().filter(|plan| !matches!(plan.reading, Reading::SourceSets(_)));
+        plans.find(|plan| plan.instances.iter().any(|&instance| local.instances[instance].handler.is_none()))
     }
 
     /// Switches to event mode, on the same store and with the same queries, triggers and feed.
@@ -114,14 +121,12 @@ impl Engine {
     }
 
     fn prepare_for_events(&mut self) -> Result<()> {
-        let local = &self.workers.local;
-        for plan in &local.queries {
-            if plan.instances.iter().any(|&instance| local.instances[instance].handler.is_none()) {
-                return Err(needs_batches(&plan.columns));
-            }
+        if let Some(plan) = self.needing_batches() {
+            return Err(needs_batches(&plan.columns));
         }
         self.catch_up_state()?;
         self.guarded(|manager, workers| {
+            manager.separate_sources(&mut workers.local);
             if workers.local.has_unsolved() {
                 manager.solve_unsolved(workers);
                 manager.tend_layout(workers, manager.batch == 0);
@@ -191,7 +196,7 @@ impl Live {
 
     /// Adds an algorithm in mid-stream. The stream waits while it is computed for the graph so far.
     pub fn attach<Kind>(&self, algorithm: impl Algorithm<Kind>) -> Result<Query> {
-        let parts = algorithm.assemble()?;
+        let parts = Parts { compact: None, ..algorithm.assemble()? };
         if parts.instances.iter().any(|(instance, _)| instance.handler.is_none()) {
             return Err(needs_batches(&parts.columns));
         }

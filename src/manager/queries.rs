@@ -3,7 +3,7 @@
 use super::resolver::is_usable;
 use super::steps::Manager;
 use crate::cluster::Workers;
-use crate::solver::{Dependence, Instance, Parts, Reading, VertexData, reachable};
+use crate::solver::{Dependence, Instance, Parts, Reading, SourceSets, VertexData, reachable};
 use crate::store::Slot;
 use crate::worker::{Mutation, QueryPlan, Worker};
 use crate::{Error, Name, Query, Result};
@@ -19,7 +19,10 @@ impl Manager {
         if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
             self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
         }
-        let (Parts { columns, instances, reading, descriptor }, query) = (parts, Query::new());
+        let (Parts { columns, instances, reading, descriptor, compact }, query) = (parts, Query::new());
+        let compact = compact.filter(|_| workers.are_local());
+        let (instances, reading) =
+            compact.map_or((instances, reading), |(one, reading)| (vec![one], reading));
         let instances =
             instances.into_iter().map(|instance| self.add_instance(&mut workers.local, instance)).collect();
         workers.local.queries.push(QueryPlan { query, columns, instances, reading, descriptor });
@@ -35,6 +38,27 @@ impl Manager {
         self.outrun_state();
         self.publisher.note_columns();
         Ok(())
+    }
+
+    /// Gives each source of a compact `reach` an instance of its own, as event mode needs.
+    pub fn separate_sources(&mut self, worker: &mut Worker) {
+        for index in 0..worker.queries.len() {
+            if let Reading::SourceSets(_) = worker.queries[index].reading {
+                let compact = worker.queries[index].instances[0];
+                let sources = worker.data[compact].sources.clone();
+                self.remove_instance(worker, compact);
+                worker.queries[index].reading = Reading::Sources;
+                for (at, name) in sources.names.iter().enumerate() {
+                    let (instance, mut data) = reachable(name.clone());
+                    sources
+                        .place_of(at)
+                        .into_iter()
+                        .for_each(|order| Arc::make_mut(&mut data.sources).place(0, order));
+                    let instance = self.add_instance(worker, (instance, data));
+                    worker.queries[index].instances.push(instance);
+                }
+            }
+        }
     }
 
     /// Checks the weights of the graph, which `edges` visits, and from then on those of all updates.
@@ -99,17 +123,16 @@ impl Manager {
                     worker.queries[index].instances.push(instance);
                 }
             }
-            self.publisher.all_changed = true;
-            self.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
         } else {
-            let instance = plan.instances[0];
-            if worker.instances[instance].dependence != Dependence::KeyEdges {
+            let (instance, has_sets) = (plan.instances[0], matches!(plan.reading, Reading::SourceSets(_)));
+            if worker.instances[instance].dependence != Dependence::KeyEdges && !has_sets {
                 return Err(Error::Options(format!(
                     "{} takes no further sources, and gives up none",
                     plan.columns.join(", ")
                 )));
             }
             let sources = Arc::make_mut(&mut worker.data[instance].sources);
+            let removed = sources.names.iter().position(|name| *name == source);
             if is_wanted {
                 let marks =
                     self.resolver.expect(&source, instance, sources.names.len()).into_iter().collect();
@@ -119,7 +142,15 @@ impl Manager {
                 sources.remove(&source);
                 self.resolver.expect_only(&worker.data);
             }
+            if has_sets {
+                SourceSets::refit(&mut worker.data[instance], removed);
+                worker.queries[index].reading = Reading::SourceSets(Arc::default());
+            }
             worker.instances[instance].fresh = true;
+        }
+        if matches!(worker.queries[index].reading, Reading::Sources | Reading::SourceSets(_)) {
+            self.publisher.all_changed = true;
+            self.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
         }
         self.outrun_state();
         Ok(())
@@ -145,15 +176,14 @@ fn index_of(workers: &Workers, query: Query) -> Result<usize> {
 /// The vertices along the key edges to `slot`, from the one where its value began.
 pub(crate) fn path(workers: &Workers, query: Query, slot: Slot) -> Option<Vec<Name>> {
     let results = workers.results_with_key_edges();
+    let plan = results.plan(query)?;
+    if let Reading::SourceSets(_) = plan.reading {
+        let path = SourceSets::path(&workers.local.store, &results.data[plan.instances[0]], slot)?;
+        return Some(path.into_iter().map(|vertex| results.name(vertex)).collect());
+    }
     let is_selective =
         |instance: &usize| workers.local.instances[*instance].dependence == Dependence::KeyEdges;
-    results
-        .plan(query)?
-        .instances
-        .iter()
-        .copied()
-        .filter(is_selective)
-        .find_map(|instance| results.path(instance, slot))
+    plan.instances.iter().copied().filter(is_selective).find_map(|instance| results.path(instance, slot))
 }
 
 /// The sources that have never been vertices.

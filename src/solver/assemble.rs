@@ -2,14 +2,18 @@
 
 use super::accumulative::Converged;
 use super::custom::{Custom, EventAlgorithm, Replay};
+use super::labels::{Best, ManyLabels};
 use super::readers::Reading;
 use super::rounds::{ProgramKernel, Rounds, SumKernel};
 use super::selective::{Monotone, Paths, Repair};
 use super::two_hop::TwoHop;
 use super::{Dependence, Descriptor, Handler, Instance, Solver, VertexData};
-use crate::algorithm::{Accumulative, Array, Goal, Selective, Sources, TwoHopProgram, VertexProgram};
+use crate::algorithm::{
+    Accumulative, Array, Goal, LabelPropagation, Selective, Sources, TwoHopProgram, VertexProgram,
+};
 use crate::store::Table;
 use crate::{Error, Name, Result};
+use std::any::Any;
 use std::sync::Arc;
 
 /// Anything that can be attached to an [`Engine`](crate::Engine): the built-in algorithms, and all that
@@ -30,7 +34,12 @@ pub struct Parts {
     pub(crate) instances: Vec<(Instance, VertexData)>,
     pub(crate) reading: Reading,
     pub(crate) descriptor: Descriptor,
+    /// For many sources or labels: what takes less memory than the above, in batch mode and in one process.
+    pub(crate) compact: Option<((Instance, VertexData), Reading)>,
 }
+
+/// Up to this many sources or labels, a query has no compact form.
+pub(super) const FEW: usize = 64;
 
 pub enum IsSelective {}
 pub enum IsAccumulative {}
@@ -51,6 +60,7 @@ pub(super) fn instance(
         dependence: Dependence::AllEdges,
         reads_weights: false,
         needs_one_process: None,
+        is_compact: false,
         fresh: true,
         budget: Default::default(),
         unfinished: Default::default(),
@@ -72,6 +82,21 @@ pub(super) fn selective<A: Selective>(algorithm: &Arc<A>) -> (Instance, VertexDa
     (Instance { dependence: Dependence::KeyEdges, reads_weights: A::WEIGHTED, ..instance }, data)
 }
 
+pub(super) fn compact((instance, data): (Instance, VertexData)) -> (Instance, VertexData) {
+    (Instance { is_compact: true, dependence: Dependence::Local, ..instance }, data)
+}
+
+fn many_labels(algorithm: Arc<LabelPropagation>) -> ((Instance, VertexData), Reading) {
+    let one =
+        compact(instance(ManyLabels::new(algorithm.clone()), vec![Table::new(2, 0)], algorithm.sources()));
+    (
+        one,
+        Reading::own(move |data, slot, _, _, row| {
+            row.extend(algorithm.results(Best(&data.tables[0]).get(slot)))
+        }),
+    )
+}
+
 /// A query of one instance.
 pub(super) fn single(
     columns: &[&str],
@@ -80,7 +105,7 @@ pub(super) fn single(
     descriptor: Descriptor,
 ) -> Parts {
     let columns = columns.iter().map(|&column| column.into()).collect();
-    Parts { columns, instances: vec![one], reading, descriptor }
+    Parts { columns, instances: vec![one], reading, descriptor, compact: None }
 }
 
 impl<A: Selective> Assemble<IsSelective> for A {
@@ -114,7 +139,9 @@ impl<A: Accumulative> Assemble<IsAccumulative> for A {
         };
         let instances = vec![(Instance { kept: 1, reads_weights: A::WEIGHTED, ..instance }, data)];
         let (columns, descriptor) = (algorithm.columns(), Descriptor::accumulative(&*algorithm));
-        Ok(Parts { columns, instances, reading: Reading::lanes(algorithm), descriptor })
+        let labels = (algorithm.clone() as Arc<dyn Any + Send + Sync>).downcast::<LabelPropagation>();
+        let compact = labels.ok().filter(|_| lanes > FEW).map(many_labels);
+        Ok(Parts { columns, instances, reading: Reading::lanes(algorithm), descriptor, compact })
     }
 }
 
@@ -130,7 +157,7 @@ impl<A: VertexProgram> Assemble<IsProgram> for A {
         let instances = vec![(Instance { reads_weights: A::WEIGHTED, ..instance }, data)];
         let (columns, descriptor) = (program.columns(), Descriptor::program(&*program));
         let reading = Reading::scalars(move |value, name, row| program.show(value, name, row));
-        Ok(Parts { columns, instances, reading, descriptor })
+        Ok(Parts { columns, instances, reading, descriptor, compact: None })
     }
 }
 
@@ -154,6 +181,6 @@ impl<A: TwoHopProgram> Assemble<IsTwoHop> for A {
         let one =
             instance(TwoHop::new(program.clone()), vec![Table::new(A::Value::LEN, 0)], program.sources());
         let reading = Reading::scalars(move |value, name, row| program.show(value, name, row));
-        Ok(Parts { columns, instances: vec![one], reading, descriptor })
+        Ok(Parts { columns, instances: vec![one], reading, descriptor, compact: None })
     }
 }

@@ -1,12 +1,12 @@
 //! Putting together the built-in algorithms that have solvers of their own.
 
-use super::assemble::{Assemble, IsBuiltIn, Parts, instance, reacting, selective, single};
+use super::assemble::{Assemble, FEW, IsBuiltIn, Parts, compact, instance, reacting, selective, single};
 use super::colour::{Colouring, Colours, Recolouring};
 use super::degree::{Counting, RowLengths};
 use super::selective::Sizes;
 use super::{
-    Dependence, Descriptor, Instance, Reading, ScalarKind, ValueFormat, VertexData, cores, leiden, strong,
-    triangles,
+    Dependence, Descriptor, Instance, Reading, ScalarKind, SourceSets, ValueFormat, VertexData, cores,
+    leiden, strong, triangles,
 };
 use crate::algorithm::*;
 use crate::store::{Slot, Table};
@@ -46,9 +46,19 @@ impl Assemble<IsBuiltIn> for Colour {
 
 impl Assemble<IsBuiltIn> for Reach {
     fn assemble(self) -> Result<Parts> {
+        let compact = (self.sources.len() > FEW).then(|| {
+            let sets = instance(SourceSets::default(), SourceSets::tables(self.sources.len()), &self.sources);
+            (compact(sets), Reading::SourceSets(Arc::default()))
+        });
         let instances = self.sources.into_iter().map(reachable).collect();
         let descriptor = Descriptor::new("Reach", ValueFormat::paths::<Reachable>());
-        Ok(Parts { columns: vec!["sources".into()], instances, reading: Reading::Sources, descriptor })
+        Ok(Parts {
+            columns: vec!["sources".into()],
+            instances,
+            reading: Reading::Sources,
+            descriptor,
+            compact,
+        })
     }
 }
 
@@ -85,7 +95,7 @@ impl<A: Selective> Assemble<IsBuiltIn> for WithPaths<A> {
             own: Box::new(Reading::selective(algorithm)),
             targets: Arc::new(self.targets.into_iter().collect()),
         };
-        Ok(Parts { columns: self.columns, instances, reading, descriptor })
+        Ok(Parts { columns: self.columns, instances, reading, descriptor, compact: None })
     }
 }
 

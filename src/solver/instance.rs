@@ -72,6 +72,8 @@ pub(crate) struct Instance {
     pub reads_weights: bool,
     /// Why it cannot run across ranks, if it cannot.
     pub needs_one_process: Option<&'static str>,
+    /// Whether it is the [compact form](super::Parts::compact) of its query, whose values are not stored.
+    pub is_compact: bool,
     /// Whether the data is yet to be computed.
     pub fresh: bool,
     pub budget: Budget,

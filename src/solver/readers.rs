@@ -1,6 +1,7 @@
 //! From an algorithm's data to the values that users see.
 
 use super::VertexData;
+use super::strong::SourceLists;
 use crate::algorithm::{Accumulative, Array, Keyed, Selective, UNREACHED, VertexId, Word};
 use crate::store::{NameTable, Slot};
 use crate::{Name, Value};
@@ -18,6 +19,8 @@ pub(crate) enum Reading {
     Own(Arc<Read>),
     /// As the sources of those instances that reach the vertex.
     Sources,
+    /// As the sources in its one instance's set.
+    SourceSets(Arc<SourceLists>),
     /// As `own`, then the vertex before on its path, and then for any of `targets` the whole path.
     Paths { own: Box<Reading>, targets: Arc<hashbrown::HashSet<Name>> },
 }

@@ -83,6 +83,7 @@ impl<'a> Results<'a> {
             Reading::Own(read) => {
                 read(&self.data[query.instances[0]], slot, self.order.get(slot), self.name_table, row);
             }
+            Reading::SourceSets(lists) => row.push(lists.value(&self.data[query.instances[0]], slot)),
             Reading::Sources => {
                 let searches = query.instances.iter().map(|&instance| &self.data[instance]);
                 let reaching = searches.filter(|data| data.tables[0].get(slot) != UNREACHED);

@@ -10,6 +10,7 @@ mod cuts;
 mod failures;
 mod layouts;
 mod library;
+mod many;
 mod paths;
 mod programs;
 mod queries;

@@ -77,3 +77,18 @@ fn a_state_resumes_with_every_column() {
         [0, 1].map(|_| dir.ok("leiden graph --stream stream --batch 20 --state clusters --verify").out);
     assert_eq!(clusters[0], clusters[1]);
 }
+
+#[test]
+fn many_sources_resume_in_either_form() {
+    let dir = churn();
+    let sources: String = (0..70).map(|source| format!(" --source {source}")).collect();
+    dir.write("listed", String::from_iter((0..70).map(|vertex| format!("{vertex}\n"))));
+    let line = format!("reach,sssp graph --vertices listed --stream stream --batch 20{sources}");
+    for (state, modes) in [("a", ["batch", "batch"]), ("b", ["batch", "event"]), ("c", ["event", "batch"])] {
+        dir.ok(&format!("{line} --state {state} --mode {} --batches 7", modes[0]));
+        assert_eq!(
+            dir.ok(&format!("{line} --state {state} --mode {} --verify", modes[1])).out,
+            dir.ok(&line).out
+        );
+    }
+}

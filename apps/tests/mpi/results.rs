@@ -96,3 +96,15 @@ fn a_per_algorithm_binary_with_graphbolt_flags() {
     Job::forced(3).ok(&dir, &line("job"));
     assert_eq!([dir.read("job0"), dir.read("job1")], [dir.read("alone0"), dir.read("alone1")]);
 }
+
+#[test]
+fn ranks_and_one_process_resume_each_other_with_many_sources_and_labels() {
+    let dir = churn();
+    let sources: String = (0..70).map(|source| format!(" --source {source}")).collect();
+    dir.write("listed", String::from_iter((0..70).map(|vertex| format!("{vertex}\n"))));
+    dir.write("labels", String::from_iter((0..70).map(|at| format!("{} label{at}\n", at * 3))));
+    let line = format!("reach,lp graph --vertices listed --seeds labels --stream stream --batch 50{sources}");
+    dir.ok(&format!("{line} --state state --batches 2"));
+    Job::of(3).ok(&dir, &format!("{line} --state state --batches 4 --verify"));
+    dir.ok(&format!("{line} --state state --verify"));
+}

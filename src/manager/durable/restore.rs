@@ -1,7 +1,7 @@
 //! Reading a checkpoint into an empty engine, on any number of ranks.
 
 use super::{restore_edges, values};
-use crate::checkpoint::{FrameFile, Head, Kind, Saved, ensure, read_rows, read_updates};
+use crate::checkpoint::{FrameFile, Head, InstanceHead, Kind, Saved, ensure, read_rows, read_updates};
 use crate::cluster::Workers;
 use crate::manager::steps::{Manager, Solved};
 use crate::manager::triggers::Triggers;
@@ -81,11 +81,11 @@ fn vertices(manager: &mut Manager, workers: &mut Workers, saved: &Saved) -> Resu
 
 fn source_marks(worker: &Worker, head: &Head) -> Option<Vec<SourceMark>> {
     let instances = values::stored_instances(worker);
-    let counts = instances.iter().map(|&(instance, _)| worker.data[instance].sources.names.len());
-    let marks = instances.iter().zip(&head.instances).flat_map(|(&(instance, _), stored)| {
-        let places = stored.sources.iter().zip(0..);
+    let counts = instances.iter().map(|own| own.sources.len());
+    let marks = instances.iter().zip(&head.instances).flat_map(|(own, stored)| {
+        let places = stored.sources.iter().zip(own.sources.start as u32..);
         places.filter_map(move |(&place, source)| {
-            Some(SourceMark { order: place?, instance: instance as u32, source })
+            Some(SourceMark { order: place?, instance: own.instance as u32, source })
         })
     });
     counts.eq(head.instances.iter().map(|stored| stored.sources.len())).then(|| marks.collect())
@@ -94,10 +94,12 @@ fn source_marks(worker: &Worker, head: &Head) -> Option<Vec<SourceMark>> {
 fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &[Slot]) -> Result<Solved> {
     let (worker, Saved { head, checkpoint: file, .. }) = (&workers.local, saved);
     let instances = values::stored_instances(worker);
-    let mut unread = vec![slots.iter(); instances.len()];
+    let pairs = || instances.iter().zip(&head.instances);
+    let is_read = |(own, stored): (&values::Stored, &InstanceHead)| own.format.is_some() && !stored.omitted;
+    let mut unread = Vec::from_iter(pairs().map(|pair| if is_read(pair) { slots.iter() } else { [].iter() }));
     file.each(Kind::Values, |mut bytes| {
         let number = bytes.index(instances.len())?;
-        let (instance, format) = instances[number];
+        let values::Stored { instance, format: Some(format), .. } = instances[number] else { return Ok(()) };
         while let Some(&slot) = bytes.has_more().then(|| unread[number].next()).flatten() {
             format.read(&worker.data[instance], slot, slots, &mut bytes)?;
         }
@@ -106,14 +108,16 @@ fn results(manager: &mut Manager, workers: &mut Workers, saved: &Saved, slots: &
     if unread.iter().any(|rest| rest.len() > 0) {
         return Err(file.damaged("its results are incomplete"));
     }
-    if !values::are_sound(worker, slots) {
+    if pairs().any(|(own, stored)| own.format.is_some() && stored.omitted)
+        || !values::are_sound(worker, slots)
+    {
         // The graph is whole, and every instance is still waiting to be computed from it.
         return Ok(manager.solve_unsolved(workers));
     }
     let solved = manager.take_outcome(workers.resume(), Report::default(), Instant::now());
-    for (&(instance, _), stored) in instances.iter().zip(&head.instances) {
+    for (own, stored) in pairs() {
         // Adding up in another order rounds differently, and results should read exactly as they did.
-        let (total, stored) = (&mut workers.local.data[instance].total, f64::from_bits(stored.scale));
+        let (total, stored) = (&mut workers.local.data[own.instance].total, f64::from_bits(stored.scale));
         if (stored - *total).abs() <= 1e-12 * *total {
             *total = stored;
         }

@@ -29,12 +29,10 @@ pub(super) fn checkpoint(
     let mut indices = vec![0; worker.store.slots()];
     slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
     let (clock, window) = manager.resolver.window_contents().unwrap_or_default();
-    let instance = |(instance, _): (usize, _)| {
-        let (sources, scale) = (&worker.data[instance].sources, worker.data[instance].total.to_bits());
-        InstanceHead {
-            scale,
-            sources: (0..sources.names.len()).map(|index| sources.place_of(index)).collect(),
-        }
+    let instance = |stored: values::Stored| {
+        let data = &worker.data[stored.instance];
+        let sources = stored.sources.map(|index| data.sources.place_of(index)).collect();
+        InstanceHead { scale: data.total.to_bits(), sources, omitted: stored.format.is_none() }
     };
     let head = Head {
         settings: settings::of(&manager.resolver, worker),
@@ -99,9 +97,10 @@ fn edges(workers: &Workers, indices: &[u32], file: &mut FrameWriter) -> Result<(
 }
 
 fn values(worker: &Worker, slots: &[Slot], indices: &[u32], file: &mut FrameWriter) -> Result<()> {
-    values::stored_instances(worker).into_iter().enumerate().try_for_each(|(number, (instance, format))| {
+    values::stored_instances(worker).into_iter().enumerate().try_for_each(|(number, stored)| {
+        let Some(format) = stored.format else { return Ok(()) };
         each_vertex(file, (Kind::Values, Some(number)), slots, |slot, out| {
-            format.write(&worker.data[instance], slot, indices, out)
+            format.write(&worker.data[stored.instance], slot, indices, out)
         })
     })
 }

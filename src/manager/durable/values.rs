@@ -4,9 +4,10 @@
 use crate::Result;
 use crate::algorithm::{UNREACHED, VertexId, Word};
 use crate::checkpoint::{Cursor, Put, ensure};
-use crate::solver::{Link, Paths, ScalarKind, ValueFormat, VertexData};
+use crate::solver::{Link, Paths, Reading, ScalarKind, ValueFormat, VertexData};
 use crate::store::{NIL, Slot};
 use crate::worker::Worker;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 impl ScalarKind {
@@ -28,12 +29,30 @@ impl ScalarKind {
     }
 }
 
-/// The instances in the order in which they are stored, which is query by query.
-pub(super) fn stored_instances(worker: &Worker) -> Vec<(usize, ValueFormat)> {
-    let queries = worker.queries.iter();
-    queries
-        .flat_map(|query| query.instances.iter().map(|&instance| (instance, query.descriptor.format)))
-        .collect()
+/// An instance as a state has it. A compact `reach` is one for each source, so that either form resumes the other.
+pub(super) struct Stored {
+    pub instance: usize,
+    /// Those of its sources that this stands for.
+    pub sources: Range<usize>,
+    /// None for a compact form.
+    pub format: Option<ValueFormat>,
+}
+
+/// In the order in which they are stored, which is query by query.
+pub(super) fn stored_instances(worker: &Worker) -> Vec<Stored> {
+    let mut stored = Vec::new();
+    for query in &worker.queries {
+        for &instance in &query.instances {
+            let format = (!worker.instances[instance].is_compact).then_some(query.descriptor.format);
+            let (part, count) =
+                (|sources| Stored { instance, sources, format }, worker.data[instance].sources.names.len());
+            match query.reading {
+                Reading::SourceSets(_) => stored.extend((0..count).map(|source| part(source..source + 1))),
+                _ => stored.push(part(0..count)),
+            }
+        }
+    }
+    stored
 }
 
 impl ValueFormat {
@@ -107,8 +126,8 @@ impl ValueFormat {
 pub(super) fn are_sound(worker: &Worker, slots: &[Slot]) -> bool {
     let selective = stored_instances(worker)
         .into_iter()
-        .filter(|(_, format)| matches!(format, ValueFormat::Paths { .. }));
-    selective.map(|(instance, _)| Paths::of(&worker.data[instance])).all(|paths| {
+        .filter(|stored| matches!(stored.format, Some(ValueFormat::Paths { .. })));
+    selective.map(|stored| Paths::of(&worker.data[stored.instance])).all(|paths| {
         let rank = |slot| (paths.key(slot), paths.link(slot).level);
         slots.iter().all(|&slot| {
             let parent = paths.link(slot).parent;

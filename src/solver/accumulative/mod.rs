@@ -20,4 +20,5 @@ mod slices;
 mod sparse;
 
 pub(super) use converged::Converged;
+pub(super) use convergence::Convergence;
 pub(super) use nonstop::Jacobi;

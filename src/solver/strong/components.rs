@@ -45,6 +45,8 @@ pub(super) struct Components {
     pub numbers: Vec<u32>,
     /// Roots of the components that have changed, with repeats and former roots.
     pub changed: Vec<Slot>,
+    /// The vertices that merging has given a new root.
+    pub joined: Vec<Slot>,
 }
 
 impl Components {

@@ -158,5 +158,6 @@ fn merge(store: &Store, summaries: Summaries, all: &mut Components, cycle: &[Slo
         all.to_root.detach(vertex);
     }
     all.changed.push(root);
+    all.joined.extend(&joining);
     all.from_root.attach(store, &all.roots, &joining) + all.to_root.attach(store, &all.roots, &joining)
 }
