@@ -55,7 +55,7 @@ fn ranks_and_scores_replay_to_within_the_threshold() {
     for (seed, alone) in (0..).zip(rest.chunks(1).cycle().take(3 * rest.len())) {
         let min_change = [0.001, 0.05][seed as usize % 2];
         follow(seed, alone, min_change, |replayed, current| match (replayed, current) {
-            (Value::Real(a), Value::Real(b)) => (a - b).abs() <= min_change * a.max(*b) * 1.000_001,
+            (Value::Real(a), Value::Real(b)) if a != b => (a - b).abs() <= min_change * a.max(*b) * 1.000_001,
             _ => replayed == current,
         });
     }

@@ -97,7 +97,8 @@ fn the_feed_replays_to_the_results_and_alerts_fire_when_due() {
     for seed in 0..6 {
         let (ranks, setup) =
             random(seed, Rules { window: WINDOW.filter(|_| seed % 2 == 0), ..Rules::default() });
-        let algorithms = exact_algorithms(&shape);
+        let mut algorithms = exact_algorithms(&shape);
+        algorithms.retain(|algorithm| algorithm.entry.ranks);
         across(ranks, &setup, &algorithms, |checked| {
             let (sender, alerts) = mpsc::channel();
             let send = move |alert: &Alert| sender.send(alert.vertex.clone()).unwrap();

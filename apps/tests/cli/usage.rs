@@ -5,7 +5,7 @@ use crate::support::Dir;
 #[test]
 fn options_that_do_not_apply_are_refused() {
     let refused = [
-        ("cc graph --source 1", "--source applies to bfs, sssp, sswp, reach, not to cc"),
+        ("cc graph --source 1", "--source applies to bfs, sssp, sswp, ppr, reach, not to cc"),
         ("cc graph --seeds graph", "--seeds"),
         ("cc,degree graph --damping 0.85", "--damping"),
         ("communities graph --tolerance 0.1", "--tolerance"),

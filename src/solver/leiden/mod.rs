@@ -75,13 +75,13 @@ impl Solver for Leiden {
         let weighing = self.weighing;
         let changed: f64 = weighing.changes(call.cx.store, delta).map(|(_, _, weight)| weight.abs()).sum();
         self.may_change -= changed;
-        if self.may_change < 0.0 && !call.cx.tuning.never_restart {
+        if self.may_change < 0.0 {
             return Err(OverBudget);
         }
         let (moved, left) =
             self.frontier.follow(call, &mut self.partition, weighing, self.resolution, delta)?;
         let modularity = self.partition.modularity(self.resolution);
-        if modularity < self.floor && !call.cx.tuning.never_restart {
+        if modularity < self.floor {
             return Err(OverBudget);
         }
         let renamed =
