@@ -2,6 +2,7 @@
 //! documentation, it is not public API and may change in any release.
 
 pub use crate::algorithm::graphbolt::{GraphBoltLabels, GraphBoltPageRank};
+pub use crate::checkpoint::Consumed;
 #[cfg(feature = "mpi")]
 pub use crate::cluster::Job;
 pub use crate::cluster::Spread;

@@ -18,14 +18,21 @@ mod tools;
 mod tuning;
 
 use cli::Invocation;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// Runs the process's command line. A per-algorithm binary passes its algorithm's name.
 #[doc(hidden)]
 pub fn main(algorithm: Option<&str>) -> ExitCode {
+    main_with(algorithm, std::env::args_os().collect())
+}
+
+/// The same for a command line that an interpreter has read, whose first word is the program's name.
+#[doc(hidden)]
+pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
     interrupt::install(ranks::several().is_some());
     ranks::launch(|| {
-        failure::report(match cli::parse(algorithm, std::env::args_os().collect()) {
+        failure::report(match cli::parse(algorithm, words) {
             Ok(Invocation::Message(message)) => {
                 let _ = message.print();
                 return ExitCode::from(if message.use_stderr() { 2 } else { 0 });

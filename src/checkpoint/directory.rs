@@ -28,8 +28,17 @@ pub struct StateDir {
     /// Called for each checkpoint, while nothing is being published.
     pub(crate) marker: Option<Marker>,
     pub(crate) saved: Option<Saved>,
-    /// The system lets go of it when the file is closed, however the process ends.
-    _lock: File,
+    _lock: Lock,
+}
+
+/// A locked file. The system lets go of it however the process ends.
+struct Lock(File);
+
+impl Drop for Lock {
+    /// Closing is not enough while a forked child has the file open too.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
 }
 
 impl StateDir {
@@ -39,7 +48,7 @@ impl StateDir {
     pub fn open(path: impl AsRef<Path>) -> Result<StateDir> {
         let folder = path.as_ref();
         create_folders(folder).map_err(|error| failed("create the directory", folder, error))?;
-        let _lock = lock(folder)?;
+        let _lock = Lock(lock(folder)?);
         let (disk, saved) = (Disk { folder: folder.into(), hook: None }, Saved::find(folder)?);
         Ok(StateDir { disk, every: None, settings: Settings::new(), marker: None, saved, _lock })
     }

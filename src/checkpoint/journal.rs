@@ -77,6 +77,10 @@ impl Journal {
         (self.log, self.is_current) = (None, false);
     }
 
+    pub fn first_stream(&self) -> Consumed {
+        self.streams.first().copied().unwrap_or_default()
+    }
+
     pub fn is_behind(&self) -> bool {
         self.log.is_none()
     }

@@ -23,4 +23,5 @@ pub(crate) use head::{Head, InstanceHead, Marks, Settings};
 pub(crate) use journal::Journal;
 pub(crate) use log::Stamp;
 pub(crate) use saved::Saved;
-pub(crate) use updates::{Consumed, read_updates, write_updates};
+pub use updates::Consumed;
+pub(crate) use updates::{read_updates, write_updates};

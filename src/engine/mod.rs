@@ -4,6 +4,7 @@ mod batch;
 mod contents;
 mod coordinator;
 mod durable;
+mod interactive;
 mod live;
 #[cfg(feature = "mpi")]
 mod mpi;

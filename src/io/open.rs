@@ -47,3 +47,17 @@ pub(super) fn open(origin: Origin, purpose: Purpose, options: &ReadOptions) -> R
     input.stop = source.filter(|source| source.is_live()).map(|_| options.stop.clone());
     Ok(Content { input, table, path })
 }
+
+#[cfg(feature = "arrow")]
+impl Content {
+    pub fn of_arrow(
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Content> {
+        let schema = batches.schema();
+        let table = columnar::ArrowTable::new(&schema, batches.map(|batch| batch.map_err(shown)));
+        let input = Lines::new(Box::new(std::io::empty()), Reporter::new(name, options), options)?;
+        Ok(Content { input, table: Some((Format::Arrow, Box::new(table))), path: name.into() })
+    }
+}

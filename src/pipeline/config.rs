@@ -4,7 +4,7 @@ use super::condition::Condition;
 use crate::algorithm::{Parameter, names};
 use crate::io::{Reader, shown};
 use crate::registry::{BuiltIn, Column, Entry, Mode, listed};
-use crate::{Error, Name, Options, Result};
+use crate::{Error, Name, Options, Result, Trigger};
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -123,6 +123,16 @@ impl Pipeline {
             }
         };
         self.when.iter().map(parse).collect()
+    }
+
+    /// The conditions, each as a trigger with the name of its column.
+    #[doc(hidden)]
+    pub fn triggers(&self) -> Result<Vec<(String, Trigger)>> {
+        let trigger = |condition: Condition| {
+            let column = condition.column.name.clone();
+            (column.clone(), Trigger::new(column, move |value| condition.holds(value)))
+        };
+        Ok(self.conditions()?.into_iter().map(trigger).collect())
     }
 
     /// The file of the snapshot at this position, if one is due there.

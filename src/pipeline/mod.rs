@@ -43,4 +43,6 @@ pub use crate::registry::Mode;
 pub use config::Pipeline;
 
 #[doc(hidden)]
-pub use self::{config::Fault, host::Host, inputs::Inputs, session::Session, summary::Summary};
+pub use self::{
+    config::Fault, host::Host, inputs::Inputs, resume::RunRecord, session::Session, summary::Summary,
+};

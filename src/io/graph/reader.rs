@@ -63,6 +63,16 @@ impl GraphReader {
         Self::start(Origin::Bytes(Box::new(bytes), name), Purpose::Graph, Progress::default(), options)
     }
 
+    /// Reads record batches as a Parquet file with their columns would be read. Errors call them `name`.
+    #[cfg(feature = "arrow")]
+    pub fn from_arrow(
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        Self::of(Content::of_arrow(batches, name, options)?, Purpose::Graph, Progress::default(), options)
+    }
+
     /// Opens a list of vertices.
     pub fn open_vertices(path: &Path, options: &ReadOptions) -> Result<Self> {
         Self::open_list(path, Purpose::Vertices, options)
@@ -77,7 +87,11 @@ impl GraphReader {
     }
 
     fn start(origin: Origin, purpose: Purpose, progress: Progress, options: &ReadOptions) -> Result<Self> {
-        let Content { mut input, table, path } = open(origin, purpose, options)?;
+        Self::of(open(origin, purpose, options)?, purpose, progress, options)
+    }
+
+    fn of(content: Content, purpose: Purpose, progress: Progress, options: &ReadOptions) -> Result<Self> {
+        let Content { mut input, table, path } = content;
         let (format, file) = if let Some((format, table)) = table {
             if let Some(given) = options.format.filter(|&given| given != format) {
                 return Err(input

@@ -120,6 +120,13 @@ pub(in crate::io) enum Choice {
 }
 
 impl Columns {
+    /// The headers of the source, the target, the weight, the time and the operation, which may hold any
+    /// character. `None` leaves a role open.
+    pub fn named(headers: [Option<String>; 5]) -> Columns {
+        let given = Role::ALL.into_iter().zip(headers).filter_map(|(role, header)| Some((role, header?)));
+        Columns(Choice::Headers(given.collect()))
+    }
+
     /// `given`, with these headers for the roles that it leaves open.
     pub(in crate::io) fn or_named(given: Option<Columns>, usual: &[(Role, &str)]) -> Columns {
         let mut columns = given.unwrap_or(Columns(Choice::Headers(Vec::new())));

@@ -37,17 +37,7 @@ impl Updates {
         name: &str,
         options: &ReadOptions,
     ) -> Result<Updates> {
-        let schema = batches.schema();
-        let table = crate::io::columnar::ArrowTable::new(
-            &schema,
-            batches.map(|batch| batch.map_err(crate::io::shown)),
-        );
-        let input =
-            Lines::new(Box::new(std::io::empty()), crate::io::text::Reporter::new(name, options), options)?;
-        Updates::start(
-            Content { input, table: Some((Format::Arrow, Box::new(table))), path: name.into() },
-            options,
-        )
+        Updates::start(Content::of_arrow(batches, name, options)?, options)
     }
 
     pub(in crate::io) fn open(origin: Origin, options: &ReadOptions) -> Result<Updates> {

@@ -4,10 +4,12 @@
 
 mod file;
 mod outputs;
+mod record;
 mod repeats;
 mod settings;
 
 pub use outputs::Outputs;
+pub use record::RunRecord;
 pub use repeats::Written;
 
 use super::config::Pipeline;
@@ -52,7 +54,10 @@ impl Resume {
             }
             notes.iter().for_each(|note| pipeline.note(note));
         }
-        directory.marker = Some(Box::new(outputs.marker()));
+        let table = directory.recorded().and_then(|(earlier, _)| earlier.table);
+        let (record, mut marks) =
+            (RunRecord { algorithms: pipeline.algorithms.clone(), table }, outputs.marker());
+        directory.marker = Some(Box::new(move || record.add_to(marks()?)));
         Ok(Resume { directory: Some(directory), outputs })
     }
 
