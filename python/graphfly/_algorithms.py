@@ -142,6 +142,6 @@ class Algorithms:
 
 
 def _label(seed: object, label: object) -> str:
-    if label is None or str(label) in ("", "<NA>") or label != label:
+    if str(label) in (("",) if isinstance(label, str) else ("None", "nan", "<NA>")):
         raise ValueError(f"the seed {seed!r} has no label")
     return str(label)

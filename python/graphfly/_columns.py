@@ -7,8 +7,20 @@ from ._core import Array
 
 # By NumPy's kind and size, in the notation of Arrow's C interface.
 _FORMATS = {
-    **{"i1": "c", "i2": "s", "i4": "i", "i8": "l", "u1": "C", "u2": "S", "u4": "I", "u8": "L"},
-    **{"f2": "e", "f4": "f", "f8": "g", "b1": "b", "M8": "tsu:", "m8": "tDu"},
+    "i1": "c",
+    "i2": "s",
+    "i4": "i",
+    "i8": "l",
+    "u1": "C",
+    "u2": "S",
+    "u4": "I",
+    "u8": "L",
+    "f2": "e",
+    "f4": "f",
+    "f8": "g",
+    "b1": "b",
+    "M8": "tsu:",
+    "m8": "tDu",
 }
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from . import _core, _inputs
 from ._alerts import Alert, Trigger
-from ._algorithms import Algorithms, Sources, vertices as listed
+from ._algorithms import Algorithms, Sources
+from ._algorithms import vertices as listed
 from ._keywords import Reading, count, given, real, switch
 from ._progress import Progress
 from ._stream import Stream
@@ -73,7 +74,9 @@ class Graph(Algorithms, Tabular):
         source: Any = edges
         if _inputs.is_networkx(source):
             if undirected is False and not source.is_directed():
-                raise ValueError("the NetworkX graph is undirected: for both directions pass its to_directed()")
+                raise ValueError(
+                    "the NetworkX graph is undirected: for both directions pass its to_directed()"
+                )
             undirected = undirected or not source.is_directed()
             multi = source.is_multigraph() if multi is None else multi
         if checkpoint_every is not None and state is None:
@@ -95,7 +98,9 @@ class Graph(Algorithms, Tabular):
         finally:
             bar.clear()
 
-    def add(self, u: Vertex, v: Vertex, weight: float | None = None, time: Time | None = None) -> _core.Report:
+    def add(
+        self, u: Vertex, v: Vertex, weight: float | None = None, time: Time | None = None
+    ) -> _core.Report:
         """Adds an edge, or replaces its weight, as a batch of one. `time` matters under a window.
 
         >>> gf.Graph().add("depot", "mill", 2.5).added
@@ -181,7 +186,9 @@ class Graph(Algorithms, Tabular):
             if batch_time is not None:
                 raise ValueError("an iterator cannot be sorted for batch_time: pass a list")
             if resume and self._state is not None and self.position:
-                raise ValueError("an iterator cannot be compared with the state: pass a list, or resume=False")
+                raise ValueError(
+                    "an iterator cannot be compared with the state: pass a list, or resume=False"
+                )
         return Stream(_core.Stream(self._engine, source, json.dumps(settings)), lazy, size or 10_000)
 
     def when(

@@ -87,7 +87,10 @@ def updates(rows: Any, keywords: Mapping[str, Any]) -> Source:
 
 
 def _of_matrix(matrix: Any, keywords: Mapping[str, Any]) -> list[Source]:
-    refuse(keywords.keys() - {"on_error"} - ({"weight"} if keywords.get("weight") is False else set()), "a matrix")
+    refuse(
+        keywords.keys() - {"on_error"} - ({"weight"} if keywords.get("weight") is False else set()),
+        "a matrix",
+    )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"an adjacency matrix is square, and not of the shape {matrix.shape}")
     # Entries that repeat a place add up, as everywhere in SciPy.

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from collections.abc import ItemsView, Iterator, ValuesView
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _core
 from ._keywords import count
+from ._mapping import ByVertex
 from ._tables import Tabular, counted, row_type
 from ._types import Vertex
 
@@ -28,7 +29,7 @@ class _Values(ValuesView[T]):
         return (value for _, value in self._mapping._items(None))
 
 
-class Result(_core.View, Tabular, Mapping[Vertex, T]):
+class Result(_core.View, Tabular, ByVertex[T]):
     """A mapping from each vertex to its value, which every batch brings up to date.
 
     It is made by a `Graph`'s method for an algorithm. Where that has several columns, a value is a named

@@ -2,15 +2,16 @@
 
 import functools
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, Self
 
 from . import _core
+from ._mapping import ByVertex
 from ._tables import Tabular, counted, row_type
 from ._types import Vertex
 
 
-class Changes(Tabular, Mapping[Vertex, Any]):
+class Changes(Tabular, ByVertex[Any]):
     """From each vertex that a batch changed to a named tuple of all its results, or None if it was removed.
 
     As a table, a removed vertex has nulls.

@@ -20,8 +20,8 @@ def microseconds(time: Any) -> int:
     plain = _plain(time, "datetime64")
     if isinstance(plain, date) and not isinstance(plain, datetime):
         plain = datetime(plain.year, plain.month, plain.day)
-    # pandas' NaT is a datetime that differs from itself.
-    if isinstance(plain, datetime) and plain == plain:
+    # pandas' NaT passes for a datetime.
+    if isinstance(plain, datetime) and type(plain).__name__ != "NaTType":
         return ((plain if plain.tzinfo else plain.replace(tzinfo=UTC)) - _EPOCH) // _MICROSECOND
     if isinstance(time, numbers.Real) and not isinstance(time, bool) and abs(float(time)) < _MOST_SECONDS:
         return round(float(time) * 1e6)

@@ -3,7 +3,7 @@
 use crate::error::refuse;
 use graphfly::io::shown;
 use graphfly::pipeline::{Pipeline, RunRecord};
-use graphfly::registry::{Kind, Trend};
+use graphfly::registry::{Kind, Parameter, Trend};
 use graphfly::verify::Rules;
 use graphfly::{
     Alert, Batch, BuiltIn, Engine, Name, Options, Query, Report, Result, TriggerId, Value, Verifier,
@@ -21,6 +21,8 @@ pub struct Column {
     pub is_numeric: bool,
     /// Whether it can hold a fraction or an infinity, even if it has none now.
     pub is_real: bool,
+    /// Whether its values come along paths from sources.
+    pub has_paths: bool,
 }
 
 struct Attached {
@@ -112,8 +114,9 @@ impl Graph {
                 Some(Kind::Number(Trend::Falls { from })) => from.is_some_and(f64::is_infinite),
                 kind => kind == Some(Kind::Approximate),
             };
+            let has_paths = algorithm.entry.takes(Parameter::Source) && kind != Some(Kind::Approximate);
             let is_numeric = kind.is_some_and(Kind::is_numeric);
-            Column { name, engine_name, query: query.column(at), is_numeric, is_real }
+            Column { name, engine_name, query: query.column(at), is_numeric, is_real, has_paths }
         };
         let added = self.engine.columns().into_iter().skip(self.columns().count());
         let columns: Vec<_> = added.enumerate().map(column).collect();

@@ -6,6 +6,7 @@ use crate::error::refuse;
 use crate::graph::{Column, Graph};
 use crate::table::Table;
 use graphfly::{Name, Order, Value};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use pyo3::{PyTraverseError, PyVisit};
@@ -136,9 +137,14 @@ impl View {
     }
 
     fn _path<'py>(&self, vertex: &Bound<'py, PyAny>) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {
-        let query = self.columns[0].query;
+        let Column { query, has_paths, name, .. } = &self.columns[0];
+        if !has_paths {
+            return Err(PyValueError::new_err(format!(
+                "`{name}` has no paths: only a search from sources does"
+            )));
+        }
         let path = self.look_up(vertex, |Graph { engine, .. }, name| {
-            engine.value(query, &name).map(|_| engine.path(query, name))
+            engine.value(*query, &name).map(|_| engine.path(*query, name))
         })?;
         path.map(|path| from_names(vertex.py(), &path)).transpose()
     }
