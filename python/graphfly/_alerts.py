@@ -7,12 +7,16 @@ from ._types import Vertex
 
 
 class Alert(NamedTuple):
-    """A vertex has come to meet a condition, by the time that `position` updates had been applied."""
+    """A vertex has come to meet a condition, by the time that `position` updates had been applied.
+
+    It has a `path` from a source if the algorithm was called with `paths=True`.
+    """
 
     vertex: Vertex
     column: str
     value: Any
     position: int
+    path: list[Vertex] | None = None
 
 
 class Trigger:

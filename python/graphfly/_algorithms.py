@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from . import _core
 from ._inputs import is_path, readable
-from ._keywords import count, real
+from ._keywords import count, real, switch
 from ._messages import warn
 from ._result import Result
 from ._tables import row_type
@@ -41,29 +41,33 @@ class Algorithms:
         bound = self._tolerance if tolerance is None else real("tolerance", tolerance)
         return {"damping": real("damping", damping), "tolerance": bound}
 
-    def bfs(self, source: Sources) -> Result[float]:
+    def bfs(self, source: Sources, *, paths: bool = False) -> Result[Any]:
         """`level`: the hops from the nearest source, or `inf`. A source need not be a vertex yet.
+
+        `paths` adds the column `via`, the vertex before on a best path, and a `path` to each alert.
 
         >>> dict(gf.Graph([(1, 2), (2, 3), (4, 3)]).bfs(1))
         {1: 0, 2: 1, 3: 2, 4: inf}
         """
-        return self._attach("bfs", sources=vertices(source))
+        return self._attach("bfs", sources=vertices(source), paths=_on("paths", paths))
 
-    def sssp(self, source: Sources) -> Result[float]:
-        """`distance`: the least total weight from a source, or `inf`.
+    def sssp(self, source: Sources, *, paths: bool = False) -> Result[Any]:
+        """`distance`: the least total weight from a source, or `inf`. `paths` is as for `bfs`.
 
         >>> gf.Graph([(1, 2, 1.5), (2, 3, 1), (1, 3, 9)]).sssp(1)[3]
         2.5
         """
-        return self._attach("sssp", sources=vertices(source))
+        return self._attach("sssp", sources=vertices(source), paths=_on("paths", paths))
 
-    def sswp(self, source: Sources) -> Result[float]:
+    def sswp(self, source: Sources, *, paths: bool = False) -> Result[Any]:
         """`width`: the greatest bottleneck weight of a path; `inf` at a source, and 0 if there is none.
+
+        `paths` is as for `bfs`.
 
         >>> gf.Graph([(1, 2, 8), (2, 3, 5), (1, 3, 2)]).sswp(1)[3]
         5.0
         """
-        return self._attach("sswp", sources=vertices(source))
+        return self._attach("sswp", sources=vertices(source), paths=_on("paths", paths))
 
     def reach(self, source: Sources) -> Result[tuple[Vertex, ...]]:
         """`sources`: those that reach the vertex, in the order given.
@@ -73,16 +77,31 @@ class Algorithms:
         """
         return self._attach("reach", sources=vertices(source))
 
-    def cc(self) -> Result[Vertex]:
+    def cc(self, *, sizes: bool = False) -> Result[Any]:
         """`component`: the first vertex, in vertex order, of the weakly connected component.
+
+        `sizes` adds the column `component_size`.
 
         >>> dict(gf.Graph([(2, 1), (3, 4)]).cc())
         {1: 1, 2: 1, 3: 3, 4: 3}
         """
-        return self._attach("cc")
+        return self._attach("cc", sizes=_on("sizes", sizes))
+
+    def scc(self) -> Result[Any]:
+        """`strong_component` and `strong_size`: the first vertex and the size of the strong component.
+
+        >>> gf.Graph([(1, 2), (2, 1), (2, 3)]).scc()[2]
+        Row(strong_component=1, strong_size=2)
+        """
+        return self._attach("scc")
 
     def pagerank(
-        self, *, damping: float = 0.85, tolerance: float | None = None, iterations: int | None = None
+        self,
+        *,
+        damping: float = 0.85,
+        tolerance: float | None = None,
+        iterations: int | None = None,
+        weighted: bool = False,
     ) -> Result[float]:
         """`rank`: PageRank, summing to 1, within `tolerance` in L1, or after exactly `iterations` rounds.
 
@@ -92,7 +111,24 @@ class Algorithms:
         if tolerance is not None and iterations is not None:
             raise ValueError("tolerance does not apply with iterations, which fixes the rounds")
         rounds = count("iterations", iterations, least=0)
-        return self._attach("pagerank", iterations=rounds, **self._convergence(damping, tolerance))
+        bound = self._convergence(damping, tolerance)
+        return self._attach("pagerank", iterations=rounds, weighted=_on("weighted", weighted), **bound)
+
+    def ppr(
+        self,
+        source: Sources,
+        *,
+        damping: float = 0.85,
+        tolerance: float | None = None,
+        weighted: bool = False,
+    ) -> Result[float]:
+        """`ppr`: personalised PageRank, whose jumps go evenly to the sources. It sums to 1.
+
+        >>> round(gf.Graph([(1, 2), (2, 1), (3, 1)]).ppr(1, damping=0.5)[1], 3)
+        0.667
+        """
+        bound = self._convergence(damping, tolerance)
+        return self._attach("ppr", sources=vertices(source), weighted=_on("weighted", weighted), **bound)
 
     def lp(
         self, seeds: Mapping[Any, object] | Path, *, damping: float = 0.85, tolerance: float | None = None
@@ -122,6 +158,40 @@ class Algorithms:
         """
         return self._attach("communities", iterations=count("iterations", iterations, least=0))
 
+    def leiden(self, *, resolution: float = 1.0, weighted: bool = False) -> Result[int]:
+        """`cluster`: the lasting id of a connected community of high modularity, directions aside.
+
+        >>> list(gf.Graph([(1, 2), (2, 3), (3, 1), (3, 7), (7, 8)]).leiden().values())
+        [1, 1, 1, 2, 2]
+        """
+        return self._attach(
+            "leiden", resolution=real("resolution", resolution), weighted=_on("weighted", weighted)
+        )
+
+    def kcore(self) -> Result[int]:
+        """`core`: the core number, without directions, self-loops or repeats.
+
+        >>> dict(gf.Graph([(1, 2), (2, 3), (3, 1), (3, 4)]).kcore())
+        {1: 2, 2: 2, 3: 2, 4: 1}
+        """
+        return self._attach("kcore")
+
+    def triangles(self) -> Result[int]:
+        """`triangles`: those through the vertex, without directions, self-loops or repeats.
+
+        >>> gf.Graph([(1, 2), (2, 3), (3, 1), (3, 4)]).triangles()[3]
+        1
+        """
+        return self._attach("triangles")
+
+    def clustering(self) -> Result[float]:
+        """`clustering`: the share of the ordered pairs of neighbours that an edge joins.
+
+        >>> gf.Graph([(1, 2), (2, 3), (3, 1)]).clustering()[1]
+        0.5
+        """
+        return self._attach("clustering")
+
     def colour(self, *, priority: Literal["hash", "degree"] = "hash") -> Result[int]:
         """`colour`: a number from 1 that no neighbour has. `priority` says which neighbour picks first.
 
@@ -139,6 +209,10 @@ class Algorithms:
         Row(in_degree=0, out_degree=2)
         """
         return self._attach("degree")
+
+
+def _on(keyword: str, value: bool) -> bool:
+    return bool(switch(keyword, value))
 
 
 def _label(seed: object, label: object) -> str:

@@ -209,7 +209,7 @@ class Graph(Algorithms, Tabular):
         >>> _ = g.sssp("depot")
         >>> _ = g.when("distance<10", print, watch="mill")
         >>> _ = g.add("depot", "mill", 4)
-        Alert(vertex='mill', column='distance', value=4.0, position=1)
+        Alert(vertex='mill', column='distance', value=4.0, position=1, path=None)
         """
         if not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")

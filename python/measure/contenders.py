@@ -3,6 +3,7 @@
 Vertices are numbered from 0, as NetworKit and igraph need. Every update is valid, and no edge is touched twice.
 """
 
+import tempfile
 from typing import Any, Protocol
 
 import numpy as np
@@ -125,7 +126,16 @@ class Raphtory:
         self.graph.load_edge_deletions(deleted, time="time", src="source", dst="target")
 
     def read(self) -> tuple[Any, Any]:
-        raise NotImplementedError
+        algorithms, latest = self.library.algorithms, self.graph.snapshot_latest()
+        ranks = algorithms.pagerank(latest, 1000, LAST_MOVE, use_l2_norm=False, damping_factor=DAMPING)
+        components = algorithms.weakly_connected_components(latest)
+        return self.column(components, "component_id"), self.column(ranks, "pagerank_score")
+
+    def column(self, state: Any, name: str) -> Any:
+        # A file is its only way out without a Python object for each vertex.
+        with tempfile.NamedTemporaryFile(suffix=".parquet") as file:
+            state.to_parquet(file.name, "id")
+            return pd.read_parquet(file.name).astype({"id": int}).sort_values("id")[name].to_numpy()
 
 
 CONTENDERS: dict[str, type[Contender]] = {

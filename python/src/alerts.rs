@@ -1,6 +1,6 @@
 //! Calls Python's callbacks, once their batch is whole and the graph is unlocked.
 
-use crate::convert::{from_name, from_value};
+use crate::convert::{from_name, from_names, from_value};
 use crate::graph::Raised;
 use graphfly::Alert;
 use pyo3::exceptions::PyException;
@@ -21,8 +21,9 @@ thread_local! {
 fn call(py: Python<'_>, (alert, callbacks, key): Due) -> PyResult<()> {
     // An earlier callback may have cancelled the trigger.
     let Some(callback) = callbacks.bind(py).get_item(key)? else { return Ok(()) };
-    let Alert { vertex, column, value, position, .. } = alert;
-    callback.call1((from_name(py, &vertex)?, column, from_value(py, &value)?, position)).map(drop)
+    let Alert { vertex, column, value, position, path, .. } = alert;
+    let path = path.map(|path| from_names(py, &path)).transpose()?;
+    callback.call1((from_name(py, &vertex)?, column, from_value(py, &value)?, position, path)).map(drop)
 }
 
 /// Delivers all of them, and then raises the first exception. One that is no `Exception` ends the delivery.

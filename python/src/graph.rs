@@ -109,7 +109,7 @@ impl Graph {
             let numbered = (2..).map(|number| format!("{engine_name}_{number}"));
             let mut names = std::iter::once(engine_name.clone()).chain(numbered);
             let name = names.find(|name| self.columns().all(|other| other.name != *name)).unwrap_or_default();
-            let kind = algorithm.entry.columns.iter().find(|own| own.name == engine_name).map(|own| own.kind);
+            let kind = algorithm.columns().find(|own| own.name == engine_name).map(|own| own.kind);
             let is_real = match kind {
                 Some(Kind::Number(Trend::Falls { from })) => from.is_some_and(f64::is_infinite),
                 kind => kind == Some(Kind::Approximate),

@@ -124,6 +124,61 @@ def degree(graph, result):
     assert dict(result) == {vertex: (edges.in_degree(vertex), edges.out_degree(vertex)) for vertex in graph}
 
 
+def weighted_pagerank(graph, result):
+    ranks(graph, result, weight="weight")
+
+
+def ppr(graph, result):
+    if sources(graph):
+        ranks(graph, result, weight=None, personalization=dict.fromkeys(sources(graph), 1))
+    else:
+        assert dict(result) == dict.fromkeys(graph, 0)
+
+
+def sizes(graph, result):
+    assert dict(result) == firsts(graph, nx.connected_components(simple(graph)))
+
+
+def via(graph, result):
+    assert dict(result.column("distance")) == distances(graph, "weight")
+    for vertex, (distance, before) in result.items():
+        if before is None:
+            assert vertex in SOURCES or distance == math.inf
+        else:
+            assert result[before].distance + nx.path_weight(graph, [before, vertex], "weight") == distance
+
+
+def scc(graph, result):
+    assert dict(result) == firsts(graph, nx.strongly_connected_components(arcs(graph)))
+
+
+def kcore(graph, result):
+    assert dict(result) == nx.core_number(simple(graph))
+
+
+def triangles(graph, result):
+    assert dict(result) == nx.triangles(simple(graph))
+
+
+def clustering(graph, result):
+    expected, edges = {}, arcs(graph)
+    for vertex, around in simple(graph).adjacency():
+        joined = [edges.has_edge(u, v) for u in around for v in around if u != v]
+        expected[vertex] = sum(joined) / max(len(joined), 1)
+    assert dict(result) == pytest.approx(expected)
+
+
+def leiden(graph, result):
+    assert set(result) == set(graph)
+    clusters = nx.utils.groups(dict(result)).values()
+    assert all(nx.is_connected(simple(graph).subgraph(cluster)) for cluster in clusters)
+    edges = nx.MultiGraph(list(graph.edges()))
+    edges.add_nodes_from(graph)
+    if edges.size():
+        good = nx.community.louvain_communities(edges, seed=1)
+        assert nx.community.modularity(edges, clusters) >= nx.community.modularity(edges, good) - 0.25
+
+
 # Each with its algorithm and that one's arguments.
 CASES = {
     bfs: ("bfs", {"source": SOURCES}),
@@ -136,4 +191,13 @@ CASES = {
     communities: ("communities", {}),
     colour: ("colour", {}),
     degree: ("degree", {}),
+    weighted_pagerank: ("pagerank", {"weighted": True}),
+    ppr: ("ppr", {"source": SOURCES}),
+    sizes: ("cc", {"sizes": True}),
+    via: ("sssp", {"source": SOURCES, "paths": True}),
+    scc: ("scc", {}),
+    kcore: ("kcore", {}),
+    triangles: ("triangles", {}),
+    clustering: ("clustering", {}),
+    leiden: ("leiden", {}),
 }

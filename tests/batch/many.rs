@@ -22,7 +22,7 @@ fn follow(setup: &Setup, shape: Shape, algorithm: BuiltIn, rounds: usize) {
     checked.engine.track_changes(0.0);
     for round in 0..rounds {
         checked.apply(&stream.batch([1, 4, 15, 120][round % 4]));
-        replay(&mut table, checked.engine.changes());
+        assert_eq!(replay(&mut table, checked.engine.changes()), 0);
         assert_eq!(table, checked.engine.rows().collect(), "seed {}, round {round}", setup.seed);
     }
 }

@@ -130,7 +130,7 @@ impl SourceSets {
         let source = members(data.tables[SETS].read(target)).next()?;
         let is_reached =
             |vertex| data.tables[SETS].read(vertex).nth(source / 64).unwrap_or(0) >> (source % 64) & 1 == 1;
-        let (mut queue, mut next) = (VecDeque::from([target]), HashMap::from([(target, NIL)]));
+        let (mut queue, mut next) = (VecDeque::from([target]), HashMap::<Slot, Slot>::from([(target, NIL)]));
         while let Some(vertex) = queue.pop_front() {
             if data.sources.place_of(source) == Some(store.order.get(vertex)) {
                 return Some(
