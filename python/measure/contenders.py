@@ -1,6 +1,6 @@
 """One job in each library: load a frame of edges, apply batches, and read components and ranks.
 
-Vertices are numbered from 0, as NetworKit and igraph need. Every update is valid, and no edge is touched twice.
+Vertices are numbered from 0, as NetworKit and igraph need. Every update is valid, and none shares its edge.
 """
 
 import tempfile

@@ -167,7 +167,10 @@ impl AlertReader {
         if checkpointed {
             prop_assert!(again.is_empty(), "{again:?} is raised again after a checkpoint");
         } else if is_after_batch && is_determined {
-            prop_assert!(*again == before, "the last batch raised {before:?}, but resuming raises {again:?}");
+            // Of equally good paths, either is right.
+            let gist = |alert: &Alert| (alert.vertex.clone(), alert.value.clone(), alert.position);
+            let is_same = again.iter().map(gist).eq(before.iter().map(gist));
+            prop_assert!(is_same, "the last batch raised {before:?}, but resuming raises {again:?}");
         } else if !is_determined {
             // Replaying the log may have come to other values, which are as right.
             self.met = self.meeting(rows);
