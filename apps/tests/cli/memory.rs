@@ -60,13 +60,13 @@ fn memory_is_flat_over_fifty_million_windowed_updates_with_ever_new_names() {
 #[test]
 fn thousands_of_labels_and_sources_fit_and_running_out_of_memory_is_an_error() {
     let seeds: String = (0..20_000).map(|vertex| format!("{vertex} label{vertex}\n")).collect();
-    let dir = Dir::new(&[("seeds", &seeds)]);
+    let dir = Dir::new(&[("seeds", &seeds), ("stream", "a 0 7\n")]);
     dir.ok("generate grid --side 150 --output grid");
     let capped =
         |line: &str| dir.shell(&format!("ulimit -v 1000000; graphfly {line} --threads 2 --output out"));
     let reach = "reach grid --target 0 $(seq -f '--source %g' 5000)";
     // In event mode each source has its own key edges.
-    capped(&format!("{reach} --mode event")).ended(1, "out of memory");
+    capped(&format!("{reach} --stream stream --mode event")).ended(1, "out of memory");
     assert!(!dir.path("out").exists());
     for line in [reach, "lp grid --seeds seeds"] {
         capped(line).ended(0, "22,500 vertices");
