@@ -37,7 +37,8 @@ def _of_numpy(values: Any, nulls: Any = None) -> Array:
             values = np.char.decode(values)
         if nulls is None and values.dtype == object and "pandas" in sys.modules:
             nulls = sys.modules["pandas"].isna(values)
-        return Array.of_objects((values if nulls is None else np.where(nulls, None, values)).tolist())
+        objects = values if nulls is None else np.where(nulls, np.array(None), values)
+        return Array.of_objects(objects.tolist())
     if kind in ("M8", "m8"):
         nulls = np.isnat(values) if nulls is None else nulls | np.isnat(values)
         values = values.astype(f"{kind}[us]", copy=False)

@@ -17,7 +17,7 @@ SHOWN = 10
 
 @functools.cache
 def row_type(columns: tuple[str, ...]) -> Any:
-    return namedtuple("Row", columns)  # type: ignore[misc]
+    return namedtuple("Row", columns)  # type: ignore[misc, unused-ignore]
 
 
 def _series(column: tuple[str, bytearray] | list[Any]) -> Any:

@@ -20,5 +20,4 @@ mod slices;
 mod sparse;
 
 pub(super) use converged::Converged;
-pub(super) use convergence::Convergence;
 pub(super) use nonstop::Jacobi;

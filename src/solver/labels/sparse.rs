@@ -1,79 +1,194 @@
-//! Only the scores that are not zero.
+//! Only the scores that are not zero, label by label.
 //!
-//! A vertex is computed again whenever its edges in, or their sources' scores, have changed, and takes each new score
-//! that differs by more than an allowance. So no residual is above that, which bounds the error.
+//! A label's scores are spread by local pushes until no residual is above an allowance, which bounds the error
+//! (Andersen, Borgs, Chayes, Hopcroft, Mirrokni and Teng, "Local Computation of PageRank Contributions", 2007).
+//! A batch measures the residuals again where edges in have changed, and pushes on. Threads take whole labels.
 
 use super::Best;
 use crate::algorithm::{Accumulative, LabelPropagation};
-use crate::solver::accumulative::Convergence;
 use crate::solver::simple::Buffers;
 use crate::solver::trees::VERTEX_COST;
 use crate::solver::{Call, FlowCount, OverBudget};
 use crate::store::{Delta, Side, Slot, Store};
 use rayon::prelude::*;
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// This many vertices are computed from the same scores, and later ones see theirs.
-const STRETCH: usize = 1024;
-/// The part of a stretch that a thread takes at a time.
-const PIECE: usize = 64;
-/// The words that a score is taken to need, with what the allocator adds.
-const SCORE_WORDS: usize = 4;
+/// The words that a score is taken to need, with its share of the buffers.
+const SCORE_WORDS: u64 = 4;
+/// Computing from scratch in groups costs about this many passes over the graph for each label.
+const GROUPED_PASSES: u64 = 8;
+/// This much work is allowed on any graph.
+const LEAST_WORK: u64 = 1 << 26;
+/// Below this allowance, rounding could hide a residual.
+const LEAST_ALLOWANCE: f64 = 1e-11;
+/// The in-weights that can be divided by without loss.
+const SAFE_WEIGHTS: std::ops::Range<f64> = 1e-250..1e250;
 
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
+/// Marks of a vertex: its edges in have changed; it has an edge to such a vertex; one of its scores has changed.
+const TOUCHED: u8 = 1;
+const FEEDS: u8 = 2;
+const CHANGED: u8 = 4;
+
+#[derive(Clone, Copy, Default)]
 struct Score {
-    lane: u32,
     value: f64,
+    residual: f32,
+    vertex: Slot,
 }
 
 #[derive(Default)]
 pub(super) struct SparseScores {
-    /// Each in order of lane.
-    rows: Vec<Box<[Score]>>,
-    count: usize,
-    is_queued: Vec<bool>,
-    sums: Buffers<Sums>,
+    /// By lane.
+    labels: Vec<Vec<Score>>,
+    /// By slot: the damping over the in-weight, or 0 at a seed.
+    factors: Vec<f64>,
+    /// Zero between batches.
+    marks: Vec<u8>,
+    pushers: Buffers<Pusher>,
     flows: FlowCount,
 }
 
-/// A sum for each lane, zero between vertices, and the lanes in use.
+/// What all labels need to know of a batch.
+struct Round<'a> {
+    store: &'a Store,
+    factors: &'a [f64],
+    marks: &'a [u8],
+    /// The edges to touched vertices, by source, each with its share of a score.
+    feeds: Vec<(Slot, Slot, f64)>,
+    /// The touched seeds, by lane.
+    seeds: Vec<(usize, Slot)>,
+    allowance: f64,
+    /// Of all labels together.
+    work: AtomicU64,
+    most_work: u64,
+    scores: AtomicU64,
+    most_scores: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    residual: f64,
+    /// Its index in the label's scores plus 1, or 0.
+    place: u32,
+    is_queued: bool,
+    has_changed: bool,
+}
+
+/// One label's residuals by slot. They are zero between labels.
 #[derive(Default)]
-struct Sums {
-    values: Vec<f64>,
-    lanes: Vec<u32>,
+struct Pusher {
+    cells: Vec<Cell>,
+    queue: VecDeque<Slot>,
 }
 
-/// What has come of computing some vertices.
-#[derive(Default)]
-struct Moves {
-    rows: Vec<(Slot, Box<[Score]>)>,
-    greatest: f64,
-    work: u64,
-}
-
-fn allowance(algorithm: &LabelPropagation) -> f64 {
-    // The margin covers rounding.
-    0.98 * algorithm.noise() * (1.0 - algorithm.damping)
-}
-
-impl Sums {
+impl Pusher {
     #[inline]
-    fn add(&mut self, lane: u32, value: f64) {
-        if self.values[lane as usize] == 0.0 {
-            self.lanes.push(lane);
+    fn add(&mut self, round: &Round, scores: &mut Vec<Score>, vertex: Slot, amount: f64) {
+        let cell = &mut self.cells[vertex as usize];
+        if cell.place == 0 {
+            scores.push(Score { vertex, ..Score::default() });
+            cell.place = scores.len() as u32;
         }
-        self.values[lane as usize] += value;
+        cell.residual += amount;
+        if cell.residual.abs() > round.allowance && !std::mem::replace(&mut cell.is_queued, true) {
+            self.queue.push_back(vertex);
+        }
+    }
+
+    /// Takes in a label's residuals, and measures those of the touched vertices.
+    fn load(&mut self, round: &Round, scores: &mut Vec<Score>, seeds: &[(usize, Slot)]) {
+        self.cells.resize(round.store.slots(), Cell::default());
+        scores.retain(|score| round.marks[score.vertex as usize] == 0 || round.store.is_vertex(score.vertex));
+        for (score, place) in scores.iter().zip(1..) {
+            let is_touched = round.marks[score.vertex as usize] & TOUCHED != 0;
+            let residual = if is_touched { 0.0 } else { score.residual.into() };
+            self.cells[score.vertex as usize] = Cell { residual, place, ..Cell::default() };
+        }
+        for at in 0..scores.len() {
+            let Score { vertex, value, .. } = scores[at];
+            if round.marks[vertex as usize] & TOUCHED != 0 {
+                self.add(round, scores, vertex, -value);
+            }
+            if round.marks[vertex as usize] & FEEDS != 0 && value != 0.0 {
+                let feeds = &round.feeds[round.feeds.partition_point(|feed| feed.0 < vertex)..];
+                let feeds = feeds.iter().take_while(|feed| feed.0 == vertex);
+                feeds.for_each(|&(_, to, share)| self.add(round, scores, to, share * value));
+            }
+        }
+        seeds.iter().for_each(|&(_, seed)| self.add(round, scores, seed, 1.0));
+    }
+
+    fn push(&mut self, round: &Round, scores: &mut Vec<Score>) -> Result<(), OverBudget> {
+        let mut work = 4 * scores.len() as u64;
+        while let Some(vertex) = self.queue.pop_front() {
+            let cell = &mut self.cells[vertex as usize];
+            cell.is_queued = false;
+            if cell.residual.abs() <= round.allowance {
+                continue;
+            }
+            let (amount, row) = (std::mem::take(&mut cell.residual), round.store.row(Side::Out, vertex));
+            cell.has_changed = true;
+            scores[cell.place as usize - 1].value += amount;
+            row.for_each(|to, weight| {
+                self.add(round, scores, to, weight * round.factors[to as usize] * amount)
+            });
+            work += VERTEX_COST + row.span() as u64;
+            if work > LEAST_WORK / 16 {
+                round.spend(std::mem::take(&mut work))?;
+            }
+        }
+        round.spend(work)
+    }
+
+    /// Puts the residuals back, and returns the vertices whose score has changed.
+    fn unload(&mut self, scores: &mut Vec<Score>) -> Vec<Slot> {
+        let mut changed = Vec::new();
+        scores.retain_mut(|score| {
+            let cell = std::mem::take(&mut self.cells[score.vertex as usize]);
+            score.residual = cell.residual as f32;
+            changed.extend(cell.has_changed.then_some(score.vertex));
+            score.value != 0.0 || score.residual != 0.0
+        });
+        scores.shrink_to_fit();
+        changed
+    }
+}
+
+impl Round<'_> {
+    fn spend(&self, work: u64) -> Result<(), OverBudget> {
+        (self.work.fetch_add(work, Relaxed) <= self.most_work).then_some(()).ok_or(OverBudget)
+    }
+
+    fn follow(
+        &self,
+        pushers: &Buffers<Pusher>,
+        lane: usize,
+        scores: &mut Vec<Score>,
+    ) -> Result<Vec<Slot>, OverBudget> {
+        let [first, end] = [lane, lane + 1].map(|lane| self.seeds.partition_point(|seed| seed.0 < lane));
+        let mut changed = Vec::new();
+        if first < end || scores.iter().any(|score| self.marks[score.vertex as usize] != 0) {
+            changed = pushers.with(|pusher| {
+                pusher.load(self, scores, &self.seeds[first..end]);
+                let pushed = pusher.push(self, scores);
+                pusher.queue.clear();
+                pushed.and(Ok(pusher.unload(scores)))
+            })?;
+        }
+        let count = scores.len() as u64;
+        (self.scores.fetch_add(count, Relaxed) + count <= self.most_scores)
+            .then_some(changed)
+            .ok_or(OverBudget)
     }
 }
 
 impl SparseScores {
-    /// Fails if the scores are too many, or do not settle.
+    /// Fails if the scores are too many, or cost more than computing them in groups.
     pub fn start(algorithm: &LabelPropagation, call: &mut Call) -> Result<Self, OverBudget> {
-        let (store, sources, mut this) = (call.cx.store, call.data.sources.clone(), Self::default());
-        let seeds =
-            store.local_vertices().filter(|&vertex| sources.vertex(store.order.get(vertex)).is_source());
-        call.budget.spend(store.slots() as u64);
-        this.settle(algorithm, call, seeds).map(|()| this)
+        let mut this = SparseScores { labels: vec![Vec::new(); algorithm.lanes()], ..Self::default() };
+        let touched = call.cx.store.local_vertices().collect();
+        this.settle(algorithm, call, touched, false).map(|()| this)
     }
 
     pub fn update(
@@ -82,119 +197,86 @@ impl SparseScores {
         call: &mut Call,
         delta: &Delta,
     ) -> Result<(), OverBudget> {
-        for &vertex in &delta.died {
-            self.count -= self.rows.get_mut(vertex as usize).map_or(0, |row| std::mem::take(row).len());
-        }
         let arcs =
             delta.changes().filter(|arc| arc.side == Side::Out && (arc.effect.gains() || arc.effect.loses()));
-        self.settle(algorithm, call, arcs.map(|arc| arc.other).chain(delta.born.iter().copied()))
+        let mut touched =
+            Vec::from_iter(arcs.map(|arc| arc.other).chain(delta.born.iter().chain(&delta.died).copied()));
+        touched.sort_unstable();
+        touched.dedup();
+        self.settle(algorithm, call, touched, true)
     }
 
     fn settle(
         &mut self,
         algorithm: &LabelPropagation,
         call: &mut Call,
-        first: impl Iterator<Item = Slot>,
+        touched: Vec<Slot>,
+        has_scores: bool,
     ) -> Result<(), OverBudget> {
-        let (cx, store) = (call.cx, call.cx.store);
-        self.rows.resize_with(store.slots(), Box::default);
-        self.is_queued.resize(store.slots(), false);
-        let mut queue = Vec::new();
-        self.enqueue(&mut queue, first.filter(|&vertex| store.is_vertex(vertex)));
-        let mut convergence = Convergence::new(algorithm.damping, allowance(algorithm), store.arcs());
-        while !queue.is_empty() {
-            let (mut round, mut greatest) = (std::mem::take(&mut queue), 0.0);
-            round.sort_unstable();
-            for stretch in round.chunks(STRETCH) {
-                stretch.iter().for_each(|&vertex| self.is_queued[vertex as usize] = false);
-                let (this, sources) = (&*self, &*call.data.sources);
-                let compute = |piece: &[Slot]| {
-                    let seed = |vertex| sources.vertex(store.order.get(vertex)).source_index();
-                    this.sums.with(|sums| {
-                        let mut moves = Moves::default();
-                        piece
-                            .iter()
-                            .for_each(|&at| this.compute(algorithm, store, (at, seed(at)), sums, &mut moves));
-                        moves
-                    })
-                };
-                let pieces: Vec<Moves> = match stretch.len() > 4 * PIECE && cx.thread_pool.threads() > 1 {
-                    true => cx.thread_pool.install(|| stretch.par_chunks(PIECE).map(compute).collect()),
-                    false => vec![compute(stretch)],
-                };
-                for moves in pieces {
-                    greatest = moves.greatest.max(greatest);
-                    call.budget.spend(moves.work);
-                    for (vertex, row) in moves.rows {
-                        let scores = row.iter().map(|score| (score.lane as usize, score.value));
-                        Best(&call.data.tables[0]).set(vertex, algorithm.choose(scores, (None, 0.0)));
-                        self.count = self.count + row.len() - self.rows[vertex as usize].len();
-                        self.rows[vertex as usize] = row;
-                        self.flows.visit(store.shape, vertex);
-                        call.outcome
-                            .changed
-                            .extend((cx.tracking && !call.outcome.all_changed).then_some(vertex));
-                        self.enqueue(&mut queue, store.row(Side::Out, vertex).neighbours());
-                    }
-                }
-                if self.count * SCORE_WORDS > cx.tuning.score_words || call.budget.is_exceeded(|| 0.0) {
-                    return Err(OverBudget);
-                }
+        // The margin covers rounding.
+        let (cx, store, allowance) =
+            (call.cx, call.cx.store, 0.98 * algorithm.noise() * (1.0 - algorithm.damping));
+        (allowance >= LEAST_ALLOWANCE).then_some(()).ok_or(OverBudget)?;
+        self.factors.resize(store.slots(), 0.0);
+        self.marks.resize(store.slots(), 0);
+        let (mut feeds, mut seeds) = (Vec::new(), Vec::new());
+        for &vertex in &touched {
+            self.marks[vertex as usize] |= TOUCHED;
+            let (row, mut total) = (store.row(store.shape.incoming(), vertex), 0.0);
+            let seed = call.data.sources.vertex(store.order.get(vertex)).source_index();
+            match seed.filter(|_| store.is_vertex(vertex)) {
+                Some(seed) => seeds.push((algorithm.lane_of(seed), vertex)),
+                None => row.for_each(|_, weight| total += weight),
             }
-            call.outcome.all_changed |= call.outcome.changed.len() > store.slots();
-            convergence.count_round(greatest / allowance(algorithm)).map_err(|_| OverBudget)?;
+            (total == 0.0 || SAFE_WEIGHTS.contains(&total)).then_some(()).ok_or(OverBudget)?;
+            let factor = if total > 0.0 { algorithm.damping / total } else { 0.0 };
+            self.factors[vertex as usize] = factor;
+            if has_scores {
+                row.for_each(|from, weight| feeds.push((from, vertex, weight * factor)));
+            }
+            call.budget.spend(VERTEX_COST + 4 * row.span() as u64);
         }
-        call.outcome.flows_run += self.flows.take();
+        feeds.sort_unstable_by_key(|feed| feed.0);
+        feeds.iter().for_each(|feed| self.marks[feed.0 as usize] |= FEEDS);
+        seeds.sort_unstable();
+        let most_work = (GROUPED_PASSES * algorithm.lanes() as u64 * cx.scale().size).max(LEAST_WORK);
+        let (factors, marks, most_scores) =
+            (&self.factors, &self.marks, cx.tuning.score_words as u64 / SCORE_WORDS);
+        let (work, scores) = Default::default();
+        let round =
+            Round { store, factors, marks, feeds, seeds, allowance, work, most_work, scores, most_scores };
+        let follow = |(lane, scores)| round.follow(&self.pushers, lane, scores);
+        let changed: Result<Vec<_>, _> =
+            cx.thread_pool.install(|| self.labels.par_iter_mut().enumerate().map(follow).collect());
+        let Round { feeds, work, scores, .. } = round;
+        call.budget.spend_shared(work.into_inner() + scores.into_inner());
+        touched
+            .into_iter()
+            .chain(feeds.into_iter().map(|feed| feed.0))
+            .for_each(|at| self.marks[at as usize] = 0);
+        self.choose(algorithm, call, changed?.into_iter().flatten());
         Ok(())
     }
 
-    fn enqueue(&mut self, queue: &mut Vec<Slot>, vertices: impl Iterator<Item = Slot>) {
-        queue.extend(
-            vertices.filter(|&vertex| !std::mem::replace(&mut self.is_queued[vertex as usize], true)),
-        );
-    }
-
-    /// Adds a vertex's new row to `moves`, if it has one.
-    fn compute(
-        &self,
-        algorithm: &LabelPropagation,
-        store: &Store,
-        (vertex, seed): (Slot, Option<usize>),
-        sums: &mut Sums,
-        moves: &mut Moves,
-    ) {
-        sums.values.resize(algorithm.lanes(), 0.0);
-        let (edges, mut heaviest, mut total) = (store.row(store.shape.incoming(), vertex), 0.0, 0.0);
-        edges.for_each(|_, weight| heaviest = weight.max(heaviest));
-        let mut scale = 1.0;
-        if let Some(seed) = seed {
-            sums.add(algorithm.lane_of(seed) as u32, 1.0);
-        } else if heaviest > 0.0 {
-            edges.for_each(|other, weight| {
-                // Relative to the heaviest, so that no sum overflows.
-                let (share, theirs) = (weight / heaviest, &self.rows[other as usize]);
-                total += share;
-                theirs.iter().for_each(|score| sums.add(score.lane, share * score.value));
-                moves.work += 4 + theirs.len() as u64;
-            });
-            scale = algorithm.damping / total;
-        }
-        let old = &self.rows[vertex as usize];
-        old.iter().for_each(|score| sums.add(score.lane, 0.0));
-        sums.lanes.sort_unstable();
-        sums.lanes.dedup();
-        let (mut old, mut row, mut greatest) = (old.iter().peekable(), Vec::new(), 0.0);
-        for lane in sums.lanes.drain(..) {
-            let before = old.next_if(|score| { score.lane } == lane).map_or(0.0, |score| score.value);
-            let mut value = scale * std::mem::take(&mut sums.values[lane as usize]);
-            match (value - before).abs() {
-                gap if gap > allowance(algorithm) => greatest = gap.max(greatest),
-                _ => value = before,
+    /// Finds the best label again at vertices whose scores have changed.
+    fn choose(&mut self, algorithm: &LabelPropagation, call: &mut Call, changed: impl Iterator<Item = Slot>) {
+        let best = Best(&call.data.tables[0]);
+        let is_new = |&vertex: &Slot| std::mem::replace(&mut self.marks[vertex as usize], CHANGED) == 0;
+        let changed = Vec::from_iter(changed.filter(is_new));
+        changed.iter().for_each(|&vertex| best.set(vertex, (None, 0.0)));
+        for (lane, scores) in self.labels.iter().enumerate().rev().filter(|_| !changed.is_empty()) {
+            for score in scores.iter().filter(|score| self.marks[score.vertex as usize] != 0) {
+                best.set(
+                    score.vertex,
+                    algorithm.choose([(lane, score.value)].into_iter(), best.get(score.vertex)),
+                );
             }
-            row.extend((value != 0.0).then_some(Score { lane, value }));
         }
-        moves.work += VERTEX_COST + 4 * row.len() as u64;
-        moves.greatest = moves.greatest.max(greatest);
-        moves.rows.extend((greatest > 0.0).then(|| (vertex, row.into())));
+        for &vertex in &changed {
+            self.marks[vertex as usize] = 0;
+            self.flows.visit(call.cx.store.shape, vertex);
+        }
+        call.outcome.flows_run += self.flows.take();
+        call.outcome.changed.extend(changed.into_iter().filter(|_| call.cx.tracking));
     }
 }
