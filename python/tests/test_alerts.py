@@ -22,9 +22,17 @@ def test_alerts_are_the_commands(command):
     list(g.stream("inputs/closures.txt", batch=1))
     lines = map(json.loads, Path("alerts.jsonl").read_text().splitlines())
     assert alerts == [
-        (line["vertex"], "distance", float(line["distance"]), line["position"]) for line in lines
+        (line["vertex"], "distance", float(line["distance"]), line["position"], None) for line in lines
     ]
     assert alerts[-1].position > 0
+
+
+def test_an_alert_has_its_path_if_that_was_asked_for():
+    g, alerts = gf.Graph([(1, 2)]), []
+    g.bfs(1, paths=True)
+    g.when("level=2", alerts.append)
+    g.add(2, 3)
+    assert [alert.path for alert in alerts] == [[1, 2, 3]]
 
 
 def test_watch_initial_and_cancel(g):
@@ -43,7 +51,7 @@ def test_a_condition_may_name_a_numbered_column_or_an_alias(g):
     g.when("level_2 = 1", alerts.append)
     g.add(4, 2)
     g.when("color>1", alerts.append, watch=[0, 1])
-    assert (alerts[0], alerts[1].column, len(alerts)) == ((2, "level_2", 1, 1), "colour", 2)
+    assert (alerts[0], alerts[1].column, len(alerts)) == ((2, "level_2", 1, 1, None), "colour", 2)
 
 
 @pytest.mark.parametrize(

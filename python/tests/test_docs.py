@@ -31,8 +31,8 @@ def test_the_packages_own_page(checkout):
 
 
 def test_the_notebook_runs_without_warnings_and_draws_its_plots(checkout):
-    notebook = nbformat.read(checkout / "python/payments.ipynb", as_version=4)
-    nbclient.execute(notebook, cwd=checkout / "python", timeout=300)
+    notebook = nbformat.read(checkout / "docs/payments.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=checkout / "docs", timeout=300)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [output for output in outputs if "Warning" in output.get("text", "")] == []
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 3

@@ -1,6 +1,7 @@
 """Threads, signals, forks and panics."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -25,11 +26,14 @@ def interrupted():
     """Expects the block to wait until Ctrl-C."""
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Python drops a KeyboardInterrupt that comes up in one of the collector's callbacks.
+    gc.disable()
     timer.start()
     try:
         with pytest.raises(KeyboardInterrupt):
             yield
     finally:
+        gc.enable()
         timer.cancel()
         signal.signal(signal.SIGINT, handler)
 
