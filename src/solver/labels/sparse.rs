@@ -20,6 +20,8 @@ const SCORE_WORDS: u64 = 4;
 const GROUPED_PASSES: u64 = 8;
 /// This much work is allowed on any graph.
 const LEAST_WORK: u64 = 1 << 26;
+/// The labels so far may take twice their share of the work and the scores, and that of this many more.
+const LEEWAY: u64 = 32;
 /// Below this allowance, rounding could hide a residual.
 const LEAST_ALLOWANCE: f64 = 1e-11;
 /// The in-weights that can be divided by without loss.
@@ -59,6 +61,8 @@ struct Round<'a> {
     /// The touched seeds, by lane.
     seeds: Vec<(usize, Slot)>,
     allowance: f64,
+    lanes: u64,
+    finished: AtomicU64,
     /// Of all labels together.
     work: AtomicU64,
     most_work: u64,
@@ -156,8 +160,13 @@ impl Pusher {
 }
 
 impl Round<'_> {
+    /// The part of a limit that holds so far, so that a hopeless attempt ends early.
+    fn so_far(&self, most: u64) -> u64 {
+        most.min(most.div_ceil(self.lanes) * 2 * (self.finished.load(Relaxed) + LEEWAY))
+    }
+
     fn spend(&self, work: u64) -> Result<(), OverBudget> {
-        (self.work.fetch_add(work, Relaxed) <= self.most_work).then_some(()).ok_or(OverBudget)
+        (self.work.fetch_add(work, Relaxed) <= self.so_far(self.most_work)).then_some(()).ok_or(OverBudget)
     }
 
     fn follow(
@@ -177,7 +186,8 @@ impl Round<'_> {
             })?;
         }
         let count = scores.len() as u64;
-        (self.scores.fetch_add(count, Relaxed) + count <= self.most_scores)
+        self.finished.fetch_add(1, Relaxed);
+        (self.scores.fetch_add(count, Relaxed) + count <= self.so_far(self.most_scores))
             .then_some(changed)
             .ok_or(OverBudget)
     }
@@ -242,9 +252,21 @@ impl SparseScores {
         let most_work = (GROUPED_PASSES * algorithm.lanes() as u64 * cx.scale().size).max(LEAST_WORK);
         let (factors, marks, most_scores) =
             (&self.factors, &self.marks, cx.tuning.score_words as u64 / SCORE_WORDS);
-        let (work, scores) = Default::default();
-        let round =
-            Round { store, factors, marks, feeds, seeds, allowance, work, most_work, scores, most_scores };
+        let ((work, scores, finished), lanes) = (Default::default(), self.labels.len() as u64);
+        let round = Round {
+            store,
+            factors,
+            marks,
+            feeds,
+            seeds,
+            allowance,
+            lanes,
+            finished,
+            work,
+            most_work,
+            scores,
+            most_scores,
+        };
         let follow = |(lane, scores)| round.follow(&self.pushers, lane, scores);
         let changed: Result<Vec<_>, _> =
             cx.thread_pool.install(|| self.labels.par_iter_mut().enumerate().map(follow).collect());

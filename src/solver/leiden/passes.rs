@@ -155,11 +155,11 @@ impl Pass {
     }
 }
 
-/// The nodes that have edges, the lighter first by powers of two. Hubs then choose among communities that have
-/// formed, and nodes of one weight keep their order, which suits the cache.
+/// The nodes that have edges, the heavier first by powers of two, which finds a higher modularity where there is
+/// little. Nodes of one weight keep their order, which suits the cache.
 fn by_volume(graph: &Graph) -> Vec<u32> {
     let mut nodes =
         Vec::from_iter((0..graph.nodes() as u32).filter(|&node| graph.volumes[node as usize] > 0.0));
-    nodes.sort_by_key(|&node| graph.volumes[node as usize].to_bits() >> (f64::MANTISSA_DIGITS - 1));
+    nodes.sort_by_key(|&node| !graph.volumes[node as usize].to_bits() >> (f64::MANTISSA_DIGITS - 1));
     nodes
 }

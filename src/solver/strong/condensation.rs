@@ -39,7 +39,7 @@ impl Condensation {
             all.from_root.cut(arc.other, arc.at);
             all.to_root.cut(arc.at, arc.other);
         }
-        all.split(store, summaries, &delta.died_orders, call.budget)?;
+        all.split(call.cx, summaries, &delta.died_orders, call.budget)?;
         delta.died.iter().for_each(|&vertex| all.order.remove(vertex));
         for arc in arcs() {
             self.flows.visit(store.shape, arc.at);

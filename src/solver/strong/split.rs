@@ -9,6 +9,9 @@ use crate::store::{NIL, Side, Slot, Store};
 use hashbrown::HashSet;
 
 const DONE: u32 = u32::MAX;
+/// Two searches run at once if each has this share of the slots, or of this many.
+const LARGE_SHARE: usize = 64;
+const MANY: usize = 1 << 16;
 
 impl Components {
     /// Returns the work.
@@ -42,7 +45,7 @@ impl Components {
         }
         summaries.set(root, first, store.vertices - others.len() as u64);
         self.order.insert_after(NIL, &[root]);
-        let work = work + store.slots() as u64 * 8 + self.place_around(store, summaries, root, &others);
+        let work = work + store.slots() as u64 * 8 + self.place_around(cx, summaries, root, &others);
         self.changed = Vec::new();
         work
     }
@@ -50,11 +53,12 @@ impl Components {
     /// Mends the trees after their edges have been cut. `gone` has the removed vertices' places in vertex order.
     pub fn split(
         &mut self,
-        store: &Store,
+        cx: Context,
         summaries: Summaries,
         gone: &[u64],
         budget: &mut Budget,
     ) -> Result<(), OverBudget> {
+        let store = cx.store;
         let mut leaving = self.from_root.mend(store, &self.roots, Vec::new(), budget)?;
         leaving.extend(self.to_root.mend(store, &self.roots, Vec::new(), budget)?);
         let mut leaving: Vec<_> =
@@ -72,36 +76,60 @@ impl Components {
             }
             summaries.set(root, first, size);
             self.changed.push(root);
-            budget.spend(self.place_around(store, summaries, root, &vertices));
+            budget.spend(self.place_around(cx, summaries, root, &vertices));
         }
         Ok(())
     }
 
     /// Finds the components of vertices that have left a root's. Those that it reaches go after it, and the others
     /// before. Returns the work.
-    fn place_around(&mut self, store: &Store, summaries: Summaries, root: Slot, vertices: &[Slot]) -> u64 {
-        let (mut numbers, mut sides, mut work) = (std::mem::take(&mut self.numbers), [vec![], vec![]], 0);
-        let searched = tarjan(store, vertices, &mut numbers, |members| {
-            let is_reached = self.from_root.is_attached(members[0]);
-            let (root, cost) = self.found(store, summaries, members);
-            sides[usize::from(is_reached)].push(root);
-            work += cost;
-        });
-        self.numbers = numbers;
-        for (anchor, mut roots) in [self.order.previous(root), root].into_iter().zip(sides) {
+    fn place_around(&mut self, cx: Context, summaries: Summaries, root: Slot, vertices: &[Slot]) -> u64 {
+        let (after, before): (Vec<_>, Vec<_>) =
+            vertices.iter().partition(|&&at| self.from_root.is_attached(at));
+        let (store, numbers) = (cx.store, &mut self.numbers);
+        // No component has vertices on both sides.
+        let sides: [Found; 2] = match before.len().min(after.len()) * LARGE_SHARE > store.slots().max(MANY) {
+            true => cx
+                .thread_pool
+                .join(
+                    || tarjan(store, &before, numbers),
+                    || tarjan(store, &after, &mut vec![DONE; store.slots()]),
+                )
+                .into(),
+            false => [before, after].map(|side| tarjan(store, &side, numbers)),
+        };
+        let mut work = 0;
+        for (anchor, Found { members, sizes, work: searched }) in
+            [self.order.previous(root), root].into_iter().zip(sides)
+        {
+            let (mut roots, mut rest) = (Vec::with_capacity(sizes.len()), &members[..]);
+            for size in sizes {
+                let (root, cost) = self.found(store, summaries, &rest[..size as usize]);
+                roots.push(root);
+                (work, rest) = (work + cost, &rest[size as usize..]);
+            }
             roots.reverse();
             self.order.insert_after(anchor, &roots);
             self.changed.append(&mut roots);
+            work += searched;
         }
-        work + searched
+        work
     }
 }
 
-/// Gives `found` the components among `vertices`, each before any that reaches it. Returns the work.
-fn tarjan(store: &Store, vertices: &[Slot], numbers: &mut [u32], mut found: impl FnMut(&[Slot])) -> u64 {
+/// Components, each before any that reaches it.
+#[derive(Default)]
+struct Found {
+    members: Vec<Slot>,
+    sizes: Vec<u32>,
+    work: u64,
+}
+
+/// The components among `vertices`.
+fn tarjan(store: &Store, vertices: &[Slot], numbers: &mut [u32]) -> Found {
     vertices.iter().for_each(|&vertex| numbers[vertex as usize] = 0);
     // A vertex's number is its place on the stack, from 1. A frame has it, its next edge and its low link.
-    let (mut stack, mut frames, mut work) = (Vec::new(), Vec::<(u32, u32, u32)>::new(), 0);
+    let (mut stack, mut frames, mut found) = (Vec::new(), Vec::<(u32, u32, u32)>::new(), Found::default());
     for &start in vertices {
         let mut entering = (numbers[start as usize] == 0).then_some(start);
         loop {
@@ -109,7 +137,7 @@ fn tarjan(store: &Store, vertices: &[Slot], numbers: &mut [u32], mut found: impl
                 stack.push(vertex);
                 numbers[vertex as usize] = stack.len() as u32;
                 frames.push((stack.len() as u32, 0, stack.len() as u32));
-                work += 2 * VERTEX_COST + store.degree(Side::Out, vertex) as u64;
+                found.work += 2 * VERTEX_COST + store.degree(Side::Out, vertex) as u64;
             }
             let Some((number, next, low)) = frames.last_mut() else { break };
             let row = store.row(Side::Out, stack[*number as usize - 1]);
@@ -127,7 +155,8 @@ fn tarjan(store: &Store, vertices: &[Slot], numbers: &mut [u32], mut found: impl
                 if low == number {
                     let members = &stack[number as usize - 1..];
                     members.iter().for_each(|&member| numbers[member as usize] = DONE);
-                    found(members);
+                    found.members.extend_from_slice(members);
+                    found.sizes.push(members.len() as u32);
                     stack.truncate(number as usize - 1);
                 } else if let Some(parent) = frames.last_mut() {
                     parent.2 = parent.2.min(low);
@@ -135,5 +164,5 @@ fn tarjan(store: &Store, vertices: &[Slot], numbers: &mut [u32], mut found: impl
             }
         }
     }
-    work
+    found
 }
