@@ -182,7 +182,7 @@ fn ranks_report_a_shrinking_residual() {
         .finish();
     let residuals: Vec<f64> = residuals.try_iter().collect();
     assert!(
-        residuals.len() > 5 && residuals.windows(2).all(|pair| pair[1] <= 0.850_001 * pair[0]),
+        (3..8).contains(&residuals.len()) && residuals.windows(2).all(|pair| pair[1] <= 0.850_001 * pair[0]),
         "{residuals:?}"
     );
 }

@@ -117,11 +117,11 @@ impl Commands<'_> {
         Ok(words)
     }
 
-    /// Computes from scratch on the graph at its largest, or in a mix on the graph `after` some batches.
+    /// Computes from scratch on the graph at its largest, or on the graph `after` some batches.
     pub fn scratch(&self, cell: Cell, after: Option<usize>) -> Result<Vec<String>> {
         let batch = cell.batch;
         let (graph, vertices) = match (cell.stream, after.map(|batches| batches * batch)) {
-            (Stream::Growth, _) => (Input::Growth(cell.updates()), Input::Source),
+            (Stream::Growth, updates) => (Input::Growth(updates.unwrap_or(cell.updates())), Input::Source),
             (_, None) => (Input::Whole, Input::Source),
             (_, Some(updates)) => (Input::Mixed { batch, updates }, Input::Isolated { batch, updates }),
         };

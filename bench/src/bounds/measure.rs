@@ -121,8 +121,8 @@ impl Measurer<'_> {
             if bound == Bound::Batch && cell.mode == Mode::Nonstop { &trial.paced } else { &trial.own };
         let Some(breach) = judge(bound, cell.mode, runs, references) else { return Ok(None) };
         // Fewer edges can make more work. A first miss is mostly noise, and not worth writing a graph for.
-        let is_mixed_batch = (bound, cell.stream, cell.mode) == (Bound::Batch, Stream::Mix, Mode::Batch);
-        if !is_mixed_batch || breach.figure.is_infinite() || attempt == 0 && self.tries > 1 {
+        let is_of_a_batch = (bound, cell.mode) == (Bound::Batch, Mode::Batch);
+        if !is_of_a_batch || breach.figure.is_infinite() || attempt == 0 && self.tries > 1 {
             return Ok(Some(breach));
         }
         // A batch that is excused is set aside, so that it hides no other.

@@ -12,6 +12,7 @@ mod convergence;
 mod correction;
 mod dense;
 pub(super) mod gather;
+mod look_ahead;
 mod mixing;
 mod nonstop;
 mod packed_flow;

@@ -3,14 +3,16 @@
 //! A vertex's out-degree is counted in the same walk that spreads its rank, so every round is a step on
 //! one definite graph and the ranks keep summing to 1. With stored degrees they would not.
 //!
-//! Once the steps have converged, a round in which no update arrives first tries a local [`Correction`].
+//! While no update arrives, a step starts from ranks that sweeps have taken ahead. Once the steps have converged,
+//! such a round first tries a local [`Correction`].
 
 use super::convergence::Convergence;
 use super::correction::Correction;
+use super::look_ahead::{SWEEPS, look_ahead};
 use crate::Value;
 use crate::algorithm::{Accumulative, Inflow, PageRank, Sources};
 use crate::solver::{Analysis, Id, View};
-use crate::store::Side;
+use crate::store::{NIL, Side};
 
 /// The share of the allowed residual that steps may leave. The rest is for corrections.
 const STEP_SHARE: f64 = 0.8;
@@ -19,6 +21,7 @@ pub(crate) struct Jacobi {
     algorithm: PageRank,
     /// 0 where there is no vertex.
     ranks: Vec<f64>,
+    /// During a step, what each vertex has received. After it, how far its rank moved.
     sums: Vec<f64>,
     /// A bit for each vertex of the round: small enough to stay in the cache during the walk.
     present: Vec<u64>,
@@ -91,8 +94,46 @@ impl Jacobi {
         self.residual = moved.sum::<f64>() / correction.total;
         // The next step must scale the ranks again.
         self.present.clear();
+        self.sums.clear();
         self.correction = Some(correction);
         Some(())
+    }
+
+    /// One Jacobi step. Returns the rank that the sinks had.
+    fn step(&mut self, view: &View) -> f64 {
+        self.restart(view);
+        self.edges_read = 0;
+        self.sums.clear();
+        self.sums.resize(view.bound(), 0.0);
+        let sinks: f64 = (1..view.flows()).map(|flow| self.spread(view, flow)).sum();
+        let (sources, pool) = (Sources::default(), &[sinks]);
+        self.residual = 0.0;
+        for vertex in view.vertices() {
+            let (sum, mut rank) = (&[self.sums[vertex.index()]], 0.0);
+            let inflow = Inflow { sum, weight: &|| 0.0, own: &[], pool, vertices: view.vertex_count() };
+            self.algorithm.apply(
+                sources.vertex(view.order(vertex.0)),
+                inflow,
+                std::slice::from_mut(&mut rank),
+            );
+            self.sums[vertex.index()] = rank - std::mem::replace(&mut self.ranks[vertex.index()], rank);
+            self.residual += self.sums[vertex.index()].abs();
+        }
+        // What went to the gaps in rows.
+        self.sums[NIL as usize] = 0.0;
+        sinks
+    }
+
+    /// A step from further ahead. It is taken back if an update arrives, or if a plain one is sure to do better.
+    fn step_ahead(&mut self, view: &View) -> Option<f64> {
+        let ahead = look_ahead(view, self.algorithm.damping, &self.ranks, &self.sums)?;
+        let (ranks, residual) = (std::mem::replace(&mut self.ranks, ahead), self.residual);
+        let sinks = self.step(view);
+        if view.begun() == view.position() && self.residual <= self.algorithm.damping * residual {
+            return Some(sinks);
+        }
+        self.ranks = ranks;
+        None
     }
 
     /// Spreads the ranks of one flow, and returns the rank of its sinks.
@@ -101,11 +142,12 @@ impl Jacobi {
         let is_present =
             |slot: u32| present.get(slot as usize / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1);
         view.read(Side::Out, flow, |shared_block| {
-            let mut sinks = 0.0;
+            let (mut sinks, is_quiet) = (0.0, view.begun() == view.position());
             self.edges_read += shared_block.block.entries() as u64;
             for from in shape.slots(flow).filter(|&from| is_present(from)) {
                 let (targets, rank) = (shared_block.block.row(shape.offset(from)), self.ranks[from as usize]);
-                match targets.padded().filter(|&to| is_present(to)).count() {
+                let count = || targets.padded().filter(|&to| is_present(to)).count();
+                match if is_quiet { shared_block.block.degree(shape.offset(from)) } else { count() } {
                     0 => sinks += rank,
                     // What goes to a gap or to a later vertex is never read.
                     out_degree => {
@@ -131,30 +173,16 @@ impl Analysis for Jacobi {
         if self.correct(view).is_some() {
             return;
         }
-        self.restart(view);
-        self.edges_read = 0;
-        self.sums.clear();
-        self.sums.resize(view.bound(), 0.0);
-        let sinks: f64 = (1..view.flows()).map(|flow| self.spread(view, flow)).sum();
-        let (sources, pool) = (Sources::default(), &[sinks]);
-        self.residual = 0.0;
-        for vertex in view.vertices() {
-            let (sum, mut rank) = (&[self.sums[vertex.index()]], 0.0);
-            let inflow = Inflow { sum, weight: &|| 0.0, own: &[], pool, vertices: view.vertex_count() };
-            self.algorithm.apply(
-                sources.vertex(view.order(vertex.0)),
-                inflow,
-                std::slice::from_mut(&mut rank),
-            );
-            self.residual += (rank - std::mem::replace(&mut self.ranks[vertex.index()], rank)).abs();
-        }
+        let follows_quiet_step = start_before == Some(view.begun()) && self.sums.len() == view.bound();
+        let sinks =
+            follows_quiet_step.then(|| self.step_ahead(view)).flatten().unwrap_or_else(|| self.step(view));
         self.convergence.take_if(|_| start_before != Some(view.begun()));
         // A round is published, which costs about as much as ten passes over the vertices.
         let (excess, work) = (
             self.residual * self.algorithm.damping / (STEP_SHARE * self.allowance()),
             10 * view.bound() as u64,
         );
-        let fresh = Convergence::new(self.algorithm.damping, self.allowance(), work);
+        let fresh = Convergence::new(self.algorithm.damping, self.allowance(), SWEEPS * work);
         let outcome = self.convergence.get_or_insert(fresh).count_round(excess);
         self.failure = outcome.err().map(|reason| format!("rank cannot be computed: {reason}"));
         if excess <= 1.0 && view.begun() == view.position() {

@@ -56,9 +56,13 @@ impl<A: Selective> Solver for Repair<A> {
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
         let (changes, store) = (delta.tally.changed() + delta.born.len() as u64, call.cx.store);
-        // In a spanning forest about as many edges are key edges as there are vertices, and each is dear to change.
+        // About as many edges are key edges as there are vertices. Each is dear to change, most of all in a spanning forest.
         let key_edges = changes as f64 * (store.vertices as f64 / (store.edges + 1) as f64).min(1.0);
-        let dear = if A::SPANS_COMPONENTS { changes + key_edges as u64 * 2 * VERTEX_COST } else { 0 };
+        let dear = if A::SPANS_COMPONENTS {
+            changes + key_edges as u64 * 2 * VERTEX_COST
+        } else {
+            key_edges as u64 * 4
+        };
         call.budget.afford(changes * UPDATE_COST + dear)?;
         self.run(call, |schedule| schedule.seed(delta));
         Ok(())
