@@ -46,7 +46,7 @@ pub struct Breach {
 pub fn judge(bound: Bound, mode: Mode, runs: &[Run], references: &[Run]) -> Option<Breach> {
     let (batch, slowest_ms) = slowest(mode, runs);
     let (figure, reference) = match bound {
-        Bound::Batch => (slowest_ms, least(references, |run| run.lines[0].compute_ms)),
+        Bound::Batch => (slowest_ms, least(references, scratch_ms)),
         Bound::Memory => (least(runs, |run| run.peak_mb), least(references, |run| run.peak_mb)),
         Bound::Stream => (least(runs, stream_ms), least(references, stream_ms)),
         Bound::Corner => (change_ms(mode, runs), change_ms(mode, references)),
@@ -83,6 +83,11 @@ fn slowest(mode: Mode, runs: &[Run]) -> (usize, f64) {
         (1..run.lines.len()).map(|batch| (batch, time(batch))).max_by(by_time).unwrap_or((0, 0.0))
     };
     finished(runs).map(of_run).min_by(by_time).unwrap_or((0, f64::INFINITY))
+}
+
+/// A run without a stream has one line, except that non-stop PageRank has one for each round on its way.
+fn scratch_ms(run: &Run) -> f64 {
+    run.lines.iter().map(|line| line.compute_ms).sum()
 }
 
 /// All but loading. The first computation counts, as it too can blow up on two threads.

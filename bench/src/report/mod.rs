@@ -66,7 +66,7 @@ pub fn publish(results: &Results, page: &Path) -> Result<()> {
     replace(&mut text, "setting", &format!("Measured on {}.\n", results.setting)).with_context(context)?;
     let mut charts = Vec::new();
     for Section { name, caption, table, chart } in SECTIONS {
-        let table = table(results);
+        let table = table(results).without_targets();
         let mut body = if table.is_empty() { "Not measured.\n".into() } else { table.to_string() };
         if let Some(svg) = chart(results)? {
             body += &format!("\n![{caption}](charts/{name}.svg)\n");

@@ -21,6 +21,14 @@ impl Table {
         }
     }
 
+    /// Our targets are for the terminal, and not for the manual.
+    pub fn without_targets(mut self) -> Self {
+        let targets =
+            self.header.iter().enumerate().filter(|(_, title)| title.to_lowercase().contains("target"));
+        targets.for_each(|(column, _)| self.rows.iter_mut().for_each(|row| row[column].clear()));
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
