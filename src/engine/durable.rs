@@ -98,7 +98,6 @@ impl Engine {
     }
 
     /// The number of the last batch.
-    #[doc(hidden)]
     pub fn batch_number(&self) -> u64 {
         self.manager.batch
     }
