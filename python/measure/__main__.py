@@ -1,6 +1,7 @@
 """Times the package beside the library, NetworKit, igraph and Raphtory. docs/python.md has the method."""
 
 import argparse
+import importlib
 import json
 import random
 import statistics
@@ -20,7 +21,7 @@ from contenders import CONTENDERS, THREADS, TOLERANCE, Contender
 import graphfly as gf
 
 Table = list[list[str]]
-BATCHES, BATCH, LARGE_BATCH, CALLS = 100, 1000, 100_000, 100_000
+BATCHES, BATCH, LARGE_BATCH, CALLS = 100, 500, 100_000, 100_000
 
 
 class Workload:
@@ -116,10 +117,13 @@ def main() -> None:
         "--workloads", type=Path, default="target/bench/workloads", help="holds NAME.el and the rest"
     )
     cli.add_argument("--large", default="rmat20", help="the workload for loading and calls")
-    cli.add_argument("--job", default="slashdot", help="the workload for the job")
+    cli.add_argument("--job", default="wiki-vote", help="the workload for the job")
     cli.add_argument("--tables", default="loading,calls,job", help="what to measure")
     cli.add_argument("--runs", type=int, default=5, help="runs of loading and of calls")
     options = cli.parse_args()
+    for peer in ("igraph", "networkit", "raphtory"):
+        # Now, so that no time includes it.
+        importlib.import_module(peer)
     for name in options.tables.split(","):
         workload = Workload(options.workloads / (options.job if name == "job" else options.large))
         show(

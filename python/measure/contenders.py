@@ -127,7 +127,9 @@ class Raphtory:
 
     def read(self) -> tuple[Any, Any]:
         algorithms, latest = self.library.algorithms, self.graph.snapshot_latest()
-        ranks = algorithms.pagerank(latest, 1000, LAST_MOVE, use_l2_norm=False, damping_factor=DAMPING)
+        # Its bound is on the mean move, and not on their sum.
+        bound = LAST_MOVE / self.vertices
+        ranks = algorithms.pagerank(latest, 1000, bound, use_l2_norm=False, damping_factor=DAMPING)
         components = algorithms.weakly_connected_components(latest)
         return self.column(components, "component_id"), self.column(ranks, "pagerank_score")
 

@@ -9,8 +9,14 @@ use crate::store::Side;
 pub(super) const SWEEPS: u64 = 6;
 
 /// Ranks that are nearer the fixed point than `ranks`, which a step on this graph has moved by `moves`.
-/// None if an update has arrived.
-pub(super) fn look_ahead(view: &View, damping: f64, ranks: &[f64], moves: &[f64]) -> Option<Vec<f64>> {
+/// The sweeps end early at a residual of `enough`. None if an update has arrived.
+pub(super) fn look_ahead(
+    view: &View,
+    damping: f64,
+    enough: f64,
+    ranks: &[f64],
+    moves: &[f64],
+) -> Option<Vec<f64>> {
     let (shape, count) = (view.shape(), view.vertex_count() as f64);
     let vertices = Vec::from_iter(view.vertices().map(|vertex| vertex.0));
     let mut values = Vec::from_iter(ranks.iter().zip(moves).map(|(rank, moved)| rank - moved));
@@ -32,6 +38,9 @@ pub(super) fn look_ahead(view: &View, damping: f64, ranks: &[f64], moves: &[f64]
         }
         let mean = vertices.iter().map(|&at| residuals[at as usize]).sum::<f64>() / count;
         vertices.iter().for_each(|&at| residuals[at as usize] -= mean);
+        if vertices.iter().map(|&at| residuals[at as usize].abs()).sum::<f64>() <= enough {
+            break;
+        }
     }
     // No rank is below the jump's share, and one that is not positive would count as new.
     let least = (1.0 - damping) / count / 2.0;

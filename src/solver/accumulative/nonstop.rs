@@ -126,7 +126,8 @@ impl Jacobi {
 
     /// A step from further ahead. It is taken back if an update arrives, or if a plain one is sure to do better.
     fn step_ahead(&mut self, view: &View) -> Option<f64> {
-        let ahead = look_ahead(view, self.algorithm.damping, &self.ranks, &self.sums)?;
+        let ahead =
+            look_ahead(view, self.algorithm.damping, self.allowance() / 4.0, &self.ranks, &self.sums)?;
         let (ranks, residual) = (std::mem::replace(&mut self.ranks, ahead), self.residual);
         let sinks = self.step(view);
         if view.begun() == view.position() && self.residual <= self.algorithm.damping * residual {
