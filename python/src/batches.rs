@@ -11,8 +11,13 @@ use std::path::Path;
 pub type Batches = Box<dyn Iterator<Item = Result<Batch>> + Send>;
 
 /// All of it, or an error.
-pub fn whole(Input { origin, mut reader }: Input) -> Result<Batch> {
-    let mut rows = Batch::new();
+pub fn whole(input: Input) -> Result<Batch> {
+    refilled(Batch::new(), input)
+}
+
+/// The same in the memory of `rows`, as fresh pages cost more than reading a table does.
+pub fn refilled(mut rows: Batch, Input { origin, mut reader }: Input) -> Result<Batch> {
+    rows.clear();
     match origin {
         Origin::Rows(rows) => return Ok(rows),
         Origin::Table(batches) => {

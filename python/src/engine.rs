@@ -19,9 +19,17 @@ use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+const MOST_SPARE_ROWS: usize = 1 << 18;
+
+thread_local! {
+    /// The last batch that this thread applied.
+    static SPARE: Cell<graphfly::Batch> = Cell::default();
+}
 
 #[pyclass(frozen, module = "graphfly._core")]
 pub struct Engine {
@@ -127,11 +135,15 @@ impl Engine {
         let input = source.take(&notes, &stop)?.suit(&self.rules);
         let batch = match input.origin {
             Origin::File(_) => interruptible(py, &stop, move || batches::whole(input), || Ok(()))?,
-            _ => py.detach(|| caught(|| batches::whole(input)))?,
+            _ => py.detach(|| caught(|| batches::refilled(SPARE.take(), input)))?,
         };
         notes.warn(py)?;
         py.check_signals()?;
-        self.change(py, |graph| graph.apply(&batch)).map(Report::from)
+        let report = self.change(py, |graph| graph.apply(&batch)).map(Report::from);
+        if batch.len() <= MOST_SPARE_ROWS {
+            SPARE.set(batch);
+        }
+        report
     }
 
     /// Arms a trigger, and returns its key.

@@ -85,19 +85,21 @@ impl TableRows {
         Ok(true)
     }
 
-    /// The fast path: all of `rows` at once, if they add edges and nothing is amiss.
+    /// The fast path: all of `rows` at once, if they add or delete edges and nothing is amiss.
     fn push_plain(&self, rows: Range<usize>, batch: &mut Batch, report: &mut Reporter) -> Option<()> {
         let (places, options) = (&self.mapping.roles.places, &self.mapping.options);
-        let values = |role: Role| {
-            places[role].map_or(&Values::Unread, |at| {
-                self.columns.get(at).map_or(&Values::Unread, |column| &column.values)
-            })
-        };
+        let column = |role: Role| self.columns.get(places[role]?);
+        let values = |role: Role| column(role).map_or(&Values::Unread, |column| &column.values);
         let is_plain = |&at: &usize| {
-            places.role_at(at).is_none_or(|role| role != Role::Operation && self.columns[at].nulls.is_empty())
+            places.role_at(at).is_none_or(|role| role == Role::Weight || self.columns[at].nulls.is_empty())
         };
         (self.wanted.iter().all(is_plain) && options.filters.is_empty() && !self.mapping.purpose.is_list())
             .then_some(())?;
+        let ops = match values(Role::Operation) {
+            Values::Unread => Vec::new(),
+            Values::Texts(words) => self.plain_operations(words, rows.clone())?,
+            _ => return None,
+        };
         let ends = |role| match values(role) {
             Values::Integers(numbers) => (numbers[rows.clone()].iter().fold(0, |bits, number| bits | number)
                 >= 0)
@@ -109,52 +111,81 @@ impl TableRows {
             _ => None,
         };
         let (from, to) = (ends(Role::Source)?, ends(Role::Target)?);
-        let weights: Vec<f64> = match values(Role::Weight) {
+        let mut weights: Vec<f64> = match values(Role::Weight) {
             _ if options.weights == Weights::Ignore => Vec::new(),
             Values::Unread => Vec::new(),
             Values::Integers(numbers) => numbers[rows.clone()].iter().map(|&number| number as f64).collect(),
             Values::Reals(numbers) => numbers[rows.clone()].into(),
             _ => return None,
         };
-        let is_fit = |weight: &f64| {
+        let nulls =
+            column(Role::Weight).and_then(|column| column.nulls.get(rows.clone())).unwrap_or_default();
+        if weights.is_empty() && !nulls.is_empty() && options.weights != Weights::Ignore {
+            return None;
+        }
+        weights
+            .iter_mut()
+            .zip(nulls)
+            .filter(|(_, is_null)| **is_null)
+            .for_each(|(weight, _)| *weight = f64::NAN);
+        let is_fit = |(weight, op): (&f64, Op)| {
             weight.is_finite() & (weight.is_sign_positive() | (options.weights == Weights::Keep))
+                | weight.is_nan() & (op == Op::Delete)
         };
-        weights.iter().fold(true, |all, weight| all & is_fit(weight)).then_some(())?;
+        weights
+            .iter()
+            .zip(ops.iter().copied().chain(std::iter::repeat(Op::Add)))
+            .fold(true, |all, row| all & is_fit(row))
+            .then_some(())?;
         let times: Vec<i64> = match values(Role::Time) {
             Values::Unread => Vec::new(),
             Values::Times(times) => times[rows.clone()].into(),
             Values::Integers(counts) => self.mapping.clock().plain_times(&counts[rows.clone()])?,
             _ => return None,
         };
-        let weights = weights.into_iter().chain(std::iter::repeat(f64::NAN));
-        let edge = |from, to, weight| update::Row { op: Op::Add, from, to, weight };
+        let (first, edge) = (batch.len(), |from, to| update::Row { op: Op::Add, from, to, weight: f64::NAN });
         if let (Ends::Integers(from), Ends::Integers(to), []) = (from, to, &times[..]) {
             let pairs = from[rows.clone()].iter().zip(&to[rows]);
-            batch.rows.extend(
-                pairs.zip(weights).map(|((&from, &to), weight)| edge(from as u64, to as u64, weight)),
-            );
-            return Some(());
-        }
-        let mut times = times.into_iter();
-        for (at, weight) in rows.zip(weights) {
-            let mut code = |end, ends| match ends {
-                Ends::Integers(numbers) => numbers[at] as u64,
-                Ends::Texts(names) => {
-                    let (name, row) = (names.get(at), self.before + at as u64 + 1);
-                    let code = batch.code(name);
-                    if code >= TEXT {
-                        question_name(name, Some(end), self.mapping.integers, row, report);
+            batch.rows.extend(pairs.map(|(&from, &to)| edge(from as u64, to as u64)));
+        } else {
+            let mut times = times.into_iter();
+            for at in rows {
+                let mut code = |end, ends| match ends {
+                    Ends::Integers(numbers) => numbers[at] as u64,
+                    Ends::Texts(names) => {
+                        let (name, row) = (names.get(at), self.before + at as u64 + 1);
+                        let code = batch.code(name);
+                        if code >= TEXT {
+                            question_name(name, Some(end), self.mapping.integers, row, report);
+                        }
+                        code
                     }
-                    code
+                };
+                let row = edge(code(Role::Source, from), code(Role::Target, to));
+                batch.rows.push(row);
+                if let Some(time) = times.next() {
+                    batch.at(time);
                 }
-            };
-            let row = edge(code(Role::Source, from), code(Role::Target, to), weight);
-            batch.rows.push(row);
-            if let Some(time) = times.next() {
-                batch.at(time);
             }
         }
+        batch.rows[first..].iter_mut().zip(weights).for_each(|(row, weight)| row.weight = weight);
+        batch.rows[first..].iter_mut().zip(ops).for_each(|(row, op)| row.op = op);
         Some(())
+    }
+
+    fn plain_operations(&self, words: &Cells, rows: Range<usize>) -> Option<Vec<Op>> {
+        // Most tables have two words, which differ in their first byte or their length.
+        let (mut known, mut ops) = ([None::<(&[u8], Op)>; 64], Vec::with_capacity(rows.len()));
+        for at in rows {
+            let word = words.bytes(at);
+            let entry = &mut known[(usize::from(*word.first()?) + 8 * word.len()) % 64];
+            let is_same = |own: &[u8]| own.len() == word.len() && own.iter().zip(word).all(|(a, b)| a == b);
+            ops.push(match *entry {
+                Some((own, op)) if is_same(own) => op,
+                _ => entry.insert((word, self.mapping.plain_operation(words.get(at))?)).1,
+            });
+        }
+        Some(ops)
     }
 }
 

@@ -187,6 +187,13 @@ impl Mapping {
         op.map_or(Ok(()), |op| self.check_purpose(op)).map(|()| op)
     }
 
+    /// What `word` does to an edge, if its rows need no note, refusal or watching.
+    pub fn plain_operation(&self, word: &str) -> Option<Op> {
+        let is_watched = self.retractions.is_some() && self.is_weighted() && !matches!(word, "a" | "d");
+        let op = self.operations.known(word, &self.roles).flatten().filter(|_| !is_watched);
+        op.filter(|&op| op == Op::Add || op == Op::Delete && self.purpose == Purpose::Stream)
+    }
+
     #[inline]
     pub fn check_purpose(&self, op: Op) -> Result<(), Fault> {
         if self.purpose == Purpose::Graph && matches!(op, Op::Delete | Op::RemoveVertex) {
@@ -300,7 +307,7 @@ impl Mapping {
     /// To be called at the end of the input.
     pub fn finish(&self, report: &mut Reporter) {
         if !self.has_updates && !self.selection.is_empty() && report.found.left_out > 0 {
-            report.remark(0, "no row meets --where; text must match exactly, in case too");
+            report.note("where", 0, || "no row meets --where; text must match exactly, in case too".into());
         }
     }
 }

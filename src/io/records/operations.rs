@@ -38,6 +38,13 @@ impl Operations {
         Ok(Operations { given, first, denial })
     }
 
+    /// As [`read`](Self::read), for a word that needs no guess.
+    #[inline]
+    pub fn known(&self, word: &str, roles: &Roles) -> Option<Option<Op>> {
+        let given = self.given.get(word).or_else(|| self.given.get(OTHERS));
+        given.or_else(|| operation(word, roles.declared).map(Some))
+    }
+
     /// What `word` does, unless its rows are skipped.
     #[inline]
     pub fn read(
@@ -47,8 +54,7 @@ impl Operations {
         line: u64,
         report: &mut Reporter,
     ) -> Result<Option<Op>, Fault> {
-        let given = self.given.get(word).or_else(|| self.given.get(OTHERS));
-        if let Some(op) = given.or_else(|| operation(word, roles.declared).map(Some)) {
+        if let Some(op) = self.known(word, roles) {
             Ok(op)
         } else if roles.guessed_operations {
             report.note("word", line, || {

@@ -96,8 +96,7 @@ impl Cells {
     #[cfg(any(feature = "parquet", feature = "arrow"))]
     pub fn from_utf8(bytes: &[u8], ends: &[usize]) -> Option<Cells> {
         let text = str::from_utf8(bytes).ok()?;
-        ends.iter()
-            .all(|&end| text.is_char_boundary(end))
+        (text.is_ascii() || ends.iter().all(|&end| text.is_char_boundary(end)))
             .then(|| Cells { text: text.into(), ends: ends.into() })
     }
 
@@ -118,6 +117,12 @@ impl Cells {
     /// How many cells hold something.
     pub fn filled(&self) -> usize {
         self.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// As [`get`](Self::get), for a cell that exists.
+    #[inline]
+    pub fn bytes(&self, at: usize) -> &[u8] {
+        &self.text.as_bytes()[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]]
     }
 
     /// Empty past the last cell.

@@ -1,10 +1,12 @@
 //! Reads some rows of an Arrow array, by its type.
 
 use crate::io::columnar::column::{Column, Values};
-use crate::io::columnar::convert::{decimals, flags, texts, times, times_of_day, unsigned};
+use crate::io::columnar::convert::{
+    MAX_KEPT, decimals, flags, joined_texts, texts, times, times_of_day, unsigned,
+};
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrowPrimitiveType};
+use arrow_array::{Array, ArrowPrimitiveType, OffsetSizeTrait};
 use arrow_schema::{DataType, TimeUnit};
 
 /// `path` leads through structs to the column.
@@ -42,6 +44,23 @@ fn integers<T: ArrowPrimitiveType<Native: Into<i64>>>(array: &dyn Array, rows: &
 
 fn reals<T: ArrowPrimitiveType<Native: Into<f64>>>(array: &dyn Array, rows: &[usize]) -> Values {
     Values::Reals(each::<T>(array, rows).map(Into::into).collect())
+}
+
+/// All of an array is copied at once, unless a value may be too long.
+fn strings<O: OffsetSizeTrait>(array: &dyn Array, rows: &[usize]) -> Values {
+    let strings = array.as_string::<O>();
+    let (offsets, is_whole) = (
+        strings.value_offsets(),
+        rows.len() == array.len() && rows.iter().zip(0..).fold(true, |all, (&row, at)| all & (row == at)),
+    );
+    if !is_whole
+        || offsets.windows(2).fold(false, |any, pair| any | ((pair[1] - pair[0]).as_usize() > MAX_KEPT))
+    {
+        return texts(rows.iter().map(|&row| strings.value(row).as_bytes()), false);
+    }
+    let (start, end) = (offsets[0].as_usize(), offsets[array.len()].as_usize());
+    let ends = Vec::from_iter(offsets[1..].iter().map(|end| end.as_usize() - start));
+    joined_texts(&strings.value_data()[start..end], &ends)
 }
 
 fn values(array: &dyn Array, rows: &[usize]) -> Values {
@@ -84,9 +103,12 @@ fn values(array: &dyn Array, rows: &[usize]) -> Values {
         }
         DataType::Time64(Microsecond) => times_of_day(each::<Time64MicrosecondType>(array, rows), 1000),
         DataType::Time64(Nanosecond) => times_of_day(each::<Time64NanosecondType>(array, rows), 1),
-        DataType::Utf8 => texts(at.map(|row| array.as_string::<i32>().value(row).as_bytes()), false),
-        DataType::LargeUtf8 => texts(at.map(|row| array.as_string::<i64>().value(row).as_bytes()), false),
-        DataType::Utf8View => texts(at.map(|row| array.as_string_view().value(row).as_bytes()), false),
+        DataType::Utf8 => strings::<i32>(array, rows),
+        DataType::LargeUtf8 => strings::<i64>(array, rows),
+        DataType::Utf8View => {
+            let strings = array.as_string_view();
+            texts(at.map(|row| strings.value(row).as_bytes()), false)
+        }
         DataType::Binary => texts(at.map(|row| array.as_binary::<i32>().value(row)), false),
         DataType::LargeBinary => texts(at.map(|row| array.as_binary::<i64>().value(row)), false),
         DataType::BinaryView => texts(at.map(|row| array.as_binary_view().value(row)), false),
