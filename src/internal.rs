@@ -8,4 +8,5 @@ pub use crate::cluster::Job;
 pub use crate::cluster::Spread;
 pub use crate::parallel::{Traffic, Transport};
 pub use crate::partition::{Partitioner, Quality, Start};
+pub use crate::pipeline::service::{Answer, Cursor, Feed, Question, Refusal, Service, Status, Unread};
 pub use crate::tuning::Tuning;

@@ -48,6 +48,11 @@ impl Console {
         }
     }
 
+    /// Prints a line even under `--quiet`.
+    pub fn announce(&self, line: &str) {
+        print(self.bar.as_ref(), line);
+    }
+
     pub fn summary(&self, line: &str) {
         if !self.quiet {
             print(self.bar.as_ref(), line);

@@ -6,6 +6,7 @@
 mod allocator;
 mod cli;
 mod console;
+mod demo;
 mod failure;
 mod faults;
 mod flags;
@@ -14,6 +15,7 @@ mod interrupt;
 mod plan;
 mod ranks;
 mod run;
+mod serve;
 mod tools;
 mod tuning;
 
@@ -38,7 +40,8 @@ pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
                 return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
             }
             Ok(Invocation::Tool(tool)) => tool.run(cli::main_command),
-            Ok(Invocation::Run(request)) => run::run(*request),
+            Ok(Invocation::Run(request)) => run::run(*request, |_| Ok(())),
+            Ok(Invocation::Demo(request, demo)) => run::run(*request, |service| demo.feed(service)),
             Ok(Invocation::GraphBolt(request, flags)) => graphbolt::run(*request, &flags),
             Err(error) => Err(error),
         })

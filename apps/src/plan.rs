@@ -10,28 +10,31 @@ use graphfly::registry::{Parameter, listed};
 use graphfly::verify::Rules;
 use graphfly::{BuiltIn, Options};
 
-/// Options that mean nothing without another.
-const NEEDS: &[(&str, &str)] = &[
-    ("stream-columns", "stream"),
-    ("batch", "stream"),
-    ("batches", "stream"),
-    ("max-wait", "stream"),
-    ("batch-time", "stream"),
-    ("window", "stream"),
-    ("min-change", "changes"),
-    ("watch", "when"),
-    ("alerts", "when"),
-    ("checkpoint-every", "state"),
-    ("snapshot-every", "snapshots"),
-    ("snapshots", "snapshot-every"),
-    ("snapshots", "stream"),
+/// Options that mean nothing without one of some others.
+const NEEDS: &[(&str, &[&str])] = &[
+    ("stream-columns", &["stream", "serve"]),
+    ("follow", &["stream"]),
+    ("batch", &["stream"]),
+    ("batches", &["stream"]),
+    ("max-wait", &["stream"]),
+    ("batch-time", &["stream"]),
+    ("window", &["stream", "serve"]),
+    ("min-change", &["changes", "serve"]),
+    ("watch", &["when"]),
+    ("alerts", &["when"]),
+    ("checkpoint-every", &["state"]),
+    ("snapshot-every", &["snapshots"]),
+    ("snapshots", &["snapshot-every"]),
+    ("snapshots", &["stream"]),
+    ("token-file", &["serve"]),
+    ("allow-host", &["serve"]),
 ];
 
 /// The pipeline has yet to be checked as a whole.
 pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
     check_algorithms(&request)?;
     check_others(&request)?;
-    let RunOptions { graph, algorithm, shape, updates, reading, outputs, running } = request.options;
+    let RunOptions { graph, algorithm, shape, updates, reading, outputs, serving, running } = request.options;
     let set_parameters = |chosen: BuiltIn| {
         let mut chosen = chosen.sources(&algorithm.source).priority(algorithm.priority);
         chosen.parameters.iterations = algorithm.iterations;
@@ -59,6 +62,8 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
         reader,
         graph,
         streams: updates.stream,
+        follow: updates.follow,
+        kafka_config: updates.kafka_config,
         output: outputs.output,
         top: outputs.top,
         targets: outputs.target.iter().map(Into::into).collect(),
@@ -77,6 +82,7 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
         checkpoint_every: running.checkpoint_every.map(|every| every as u64),
         spelling: Some(flag),
         fault: faults::from_environment()?,
+        service: serving.serve.map(|_| Default::default()),
     })
 }
 
@@ -101,18 +107,22 @@ fn check_algorithms(request: &Request) -> Result {
 
 fn check_others(request: &Request) -> Result {
     let (has, lacks_graph) = (|option| request.has(option), request.options.graph.is_none());
-    if let Some((option, other)) = NEEDS.iter().find(|(option, other)| has(*option) && !has(*other)) {
-        return usage(format!("--{option} applies only with --{other}"));
+    let is_unmet = |(option, others): &&(&'static str, &[&'static str])| {
+        has(*option) && !others.iter().copied().any(has)
+    };
+    if let Some((option, others)) = NEEDS.iter().find(is_unmet) {
+        return usage(format!("--{option} applies only with --{}", others.join(" or --")));
     }
+    let lacks_updates = !has("stream") && !has("serve");
     let outputs = &request.options.outputs;
     let mut tables = outputs.output.iter().chain(&outputs.changes);
-    usage(if lacks_graph && !has("stream") && !has("vertices") {
+    usage(if lacks_graph && lacks_updates && !has("vertices") {
         "nothing to read: name a GRAPH, a --stream, or both (- is standard input)"
     } else if lacks_graph && has("columns") {
         "--columns describes GRAPH, and there is none: for the stream use --stream-columns"
     } else if lacks_graph && has("format") {
         "--format describes GRAPH, and there is none"
-    } else if !has("stream") && lacks_graph && (has("where") || has("ops")) {
+    } else if lacks_updates && lacks_graph && (has("where") || has("ops")) {
         "--where and --ops apply to GRAPH and --stream, and there is neither"
     } else if has("top") && !has("output") && outputs.changes.as_deref().is_some_and(is_standard) {
         "--top applies to the final result, which `--changes -` replaces: add --output FILE"

@@ -3,7 +3,7 @@
 use super::disk::{Disk, failed};
 use super::head::difference;
 use super::saved::{CHECKPOINT, LOG, file_name, generations};
-use super::{Consumed, Marks, Saved, Settings};
+use super::{Bookmarked, Consumed, Marks, Saved, Settings};
 use crate::io::{create_folders, shown_path};
 use crate::{Error, Result};
 use std::fs::{File, TryLockError};
@@ -27,6 +27,10 @@ pub struct StateDir {
     pub(crate) settings: Settings,
     /// Called for each checkpoint, while nothing is being published.
     pub(crate) marker: Option<Marker>,
+    /// Whether weights are part of a stream's checksum.
+    pub(crate) weights_count: bool,
+    /// The run's live sources.
+    pub(crate) sources: Vec<Bookmarked>,
     pub(crate) saved: Option<Saved>,
     _lock: Lock,
 }
@@ -50,7 +54,16 @@ impl StateDir {
         create_folders(folder).map_err(|error| failed("create the directory", folder, error))?;
         let _lock = Lock(lock(folder)?);
         let (disk, saved) = (Disk { folder: folder.into(), hook: None }, Saved::find(folder)?);
-        Ok(StateDir { disk, every: None, settings: Settings::new(), marker: None, saved, _lock })
+        Ok(StateDir {
+            disk,
+            every: None,
+            settings: Settings::new(),
+            marker: None,
+            weights_count: true,
+            sources: Vec::new(),
+            saved,
+            _lock,
+        })
     }
 
     /// Writes a checkpoint after every so many batches. By default one is written when the batches since
@@ -63,6 +76,11 @@ impl StateDir {
     /// Whether `folder` has a checkpoint, which is neither locked nor checked.
     pub(crate) fn exists(folder: &Path) -> bool {
         generations(folder, CHECKPOINT).is_ok_and(|found| !found.is_empty())
+    }
+
+    /// The records of a source's bookmark, oldest first.
+    pub(crate) fn bookmark(&self, source: &str) -> &[String] {
+        self.saved.as_ref().and_then(|saved| saved.bookmarks.get(source)).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn refusal(&self, why: &str) -> Error {

@@ -11,7 +11,8 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 const MAGIC: &[u8; 8] = b"GraphFly";
-const VERSION: u32 = 1;
+/// The newest that is read. A file is written in the oldest that can hold it.
+pub(super) const VERSION: u32 = 2;
 /// The magic, the version and their checksum. No later version may change these.
 const PREAMBLE: usize = 16;
 const FRAME_MAGIC: &[u8; 3] = b"\xf1GF";
@@ -31,6 +32,7 @@ pub(crate) enum Kind {
     End = 8,
     Updates = 9,
     Changes = 10,
+    Bookmark = 11,
 }
 
 /// The first frame of a file, which says where it belongs.
@@ -79,8 +81,8 @@ pub(crate) struct FrameWriter {
 }
 
 impl FrameWriter {
-    pub(super) fn start(mut file: Appender, start: Start) -> Result<Self> {
-        let mut preamble = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    pub(super) fn start(mut file: Appender, start: Start, version: u32) -> Result<Self> {
+        let mut preamble = [&MAGIC[..], &version.to_le_bytes()].concat();
         preamble.fixed(crc32fast::hash(&preamble).into(), 4);
         file.write(&preamble)?;
         let mut writer = FrameWriter::after(file, PREAMBLE as u64);
@@ -138,6 +140,7 @@ impl From<Unusable> for Error {
 pub(crate) struct FrameFile {
     path: PathBuf,
     file: Mutex<File>,
+    pub(super) version: u32,
     pub(super) start: Start,
     /// Those after the start.
     pub frames: Vec<Frame>,
@@ -153,13 +156,20 @@ impl FrameFile {
         let length = file.metadata().map_err(unreadable)?.len();
         let mut preamble = Vec::new();
         (&file).take(PREAMBLE as u64).read_to_end(&mut preamble).map_err(unreadable)?;
-        check_preamble(path, &preamble)?;
+        let version = check_preamble(path, &preamble)?;
         let (mut frames, good) = scan(&file, length).map_err(unreadable)?;
         let first = frames.first().copied().filter(|frame| frame.kind == Kind::Start);
         let first = first.ok_or_else(|| Unusable::Damaged(damaged(path, "its header is unreadable")))?;
         frames.remove(0);
-        let mut this =
-            FrameFile { path: path.into(), file: file.into(), start: Start::default(), frames, good, length };
+        let mut this = FrameFile {
+            path: path.into(),
+            file: file.into(),
+            version,
+            start: Start::default(),
+            frames,
+            good,
+            length,
+        };
         let start = this.read(&first, &mut Vec::new(), |mut bytes| {
             Ok(Start { identity: bytes.fixed(8)?, generation: bytes.fixed(8)?, follows: bytes.fixed(8)? })
         });
@@ -169,6 +179,11 @@ impl FrameFile {
 
     pub fn damaged(&self, how: &str) -> Error {
         damaged(&self.path, how)
+    }
+
+    /// Has the file end before its last frame.
+    pub(super) fn drop_last(&mut self) {
+        self.good = self.frames.pop().map_or(self.good, |last| last.start - FRAME_HEADER as u64);
     }
 
     pub fn of_kind(&self, kind: Kind) -> impl DoubleEndedIterator<Item = &Frame> {
@@ -225,12 +240,13 @@ fn damaged(path: &Path, how: &str) -> Error {
     Error::State(format!("{} is damaged: {how}", shown_path(path)))
 }
 
-fn check_preamble(path: &Path, preamble: &[u8]) -> Result<(), Unusable> {
+/// Returns the version.
+fn check_preamble(path: &Path, preamble: &[u8]) -> Result<u32, Unusable> {
     let mut fields = Cursor(preamble.strip_prefix(MAGIC).unwrap_or_default());
     match (fields.fixed(4), fields.fixed(4)) {
         (Ok(version), Ok(checksum)) if version > 0 && agrees(&preamble[..12], checksum as u32) => {
             if version <= VERSION.into() {
-                return Ok(());
+                return Ok(version as u32);
             }
             Err(Unusable::Fatal(Error::State(format!(
                 "{} is in format version {version}, and this GraphFly reads up to {VERSION}: use a newer one",

@@ -1,6 +1,7 @@
 //! The first frame of a checkpoint: all that is not kept for each vertex or edge.
 
 use super::Consumed;
+use super::bookmarks::Bookmarks;
 use crate::io::shown;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -18,6 +19,8 @@ pub(crate) struct Head {
     pub marks: Marks,
     pub batch: u64,
     pub streams: Vec<Consumed>,
+    #[serde(default, skip_serializing_if = "Bookmarks::is_empty")]
+    pub bookmarks: Bookmarks,
     /// Whether the feed and the triggers had reported these results.
     pub reported: bool,
     pub vertices: u64,

@@ -1,7 +1,8 @@
 //! Writing a state: appending to the log, and moving on to a new checkpoint.
 
+use super::bookmarks::Bookmarks;
 use super::codec::Put;
-use super::frames::{FrameWriter, Kind, Start};
+use super::frames::{FrameWriter, Kind, Start, VERSION};
 use super::log::{Stamp, entry};
 use super::saved::{CHECKPOINT, LOG, file_name, generations};
 use super::{Consumed, Head, Saved, StateDir, write_row, write_updates};
@@ -24,6 +25,8 @@ pub(crate) struct Journal {
     /// None while the engine has changed in a way that only a checkpoint can record.
     log: Option<FrameWriter>,
     streams: Vec<Consumed>,
+    /// Those of an earlier run's sources that this one lacks.
+    other_bookmarks: Bookmarks,
     /// Since the last checkpoint: the records of updates, and the time that they have taken.
     batches: u64,
     pub work: Duration,
@@ -43,6 +46,7 @@ impl Journal {
             base: 0,
             log: None,
             streams: Vec::new(),
+            other_bookmarks: Bookmarks::new(),
             batches: 0,
             work: Duration::ZERO,
             checkpoint_time: Duration::ZERO,
@@ -60,14 +64,22 @@ impl Journal {
         log.sync()?;
         directory.disk.sync()?;
         let base = saved.checkpoint.start.generation;
+        let mut other_bookmarks = saved.bookmarks.clone();
+        directory.sources.iter().for_each(|source| _ = other_bookmarks.remove(&source.name));
+        // Version 1 has no bookmarks, so a checkpoint must begin a new log.
+        let is_fit = last.version == VERSION || directory.sources.is_empty();
         Ok(Journal {
             start: last.start,
             base,
-            log: Some(log),
+            log: Some(log).filter(|_| is_fit),
+            other_bookmarks,
             streams: saved.streams.clone(),
             batches: saved.logs.iter().flat_map(|log| log.of_kind(Kind::Updates)).count() as u64,
             checkpoint_time,
-            is_current: saved.head.reported && last.frames.is_empty() && base == last.start.generation,
+            is_current: is_fit
+                && saved.head.reported
+                && last.frames.is_empty()
+                && base == last.start.generation,
             ..Journal::new(directory)
         })
     }
@@ -111,19 +123,42 @@ impl Journal {
 
     /// Makes updates durable. In event mode, `live` is the number of their stream.
     pub fn log_updates(&mut self, batch: u64, live: Option<usize>, updates: &Batch) -> Result<()> {
-        let (stream, is_live) = (live.unwrap_or(0), live.is_some());
+        let (stream, is_live, weights_count) =
+            (live.unwrap_or(0), live.is_some(), self.directory.weights_count);
         self.guarded(|this| {
             let mut consumed = *entry(&mut this.streams, stream);
+            // It comes first, so that updates are never there without it.
+            let log = this.log.as_mut().expect("a checkpoint is written first");
+            for source in this.directory.sources.iter_mut().filter(|source| source.stream == stream) {
+                source.log(log, consumed.updates + updates.len() as u64)?;
+            }
             let log = this.append(Kind::Updates, |out| {
                 let start = out.len() + Stamp::SIZE;
                 out.resize(start, 0);
                 write_updates(out, updates, 0..updates.len());
-                consumed.add_written(updates.len(), &out[start..]);
+                match weights_count {
+                    true => consumed.add_written(updates.len(), &out[start..]),
+                    false => consumed.add_with(updates, false),
+                }
                 out[start - Stamp::SIZE..start]
                     .copy_from_slice(&Stamp { batch, stream, is_live, consumed }.bytes());
             })?;
             log.sync()?;
             (this.streams[stream], this.batches) = (consumed, this.batches + 1);
+            Ok(())
+        })
+    }
+
+    /// Makes durable the bookmarks that have moved without an update.
+    pub fn log_bookmarks(&mut self) -> Result<()> {
+        self.guarded(|this| {
+            let Some(log) = &mut this.log else { return Ok(()) };
+            for source in &mut this.directory.sources {
+                if source.log(log, this.streams.get(source.stream).map_or(0, |held| held.updates))? {
+                    this.is_current = false;
+                    log.sync()?;
+                }
+            }
             Ok(())
         })
     }
@@ -163,11 +198,18 @@ impl Journal {
         head.settings.extend(self.directory.settings.clone());
         head.marks = self.directory.marker.as_mut().map(|marker| marker()).transpose()?.unwrap_or_default();
         head.streams.clone_from(&self.streams);
+        head.bookmarks.clone_from(&self.other_bookmarks);
+        for source in &mut self.directory.sources {
+            let updates = self.streams.get(source.stream).map_or(0, |held| held.updates);
+            head.bookmarks.insert(source.name.clone(), vec![source.bookmarker.whole(updates)]);
+        }
+        let is_plain = head.bookmarks.is_empty() && head.instances.iter().all(|instance| !instance.omitted);
+        let version = if is_plain { 1 } else { VERSION };
         let head = serde_json::to_vec(&head).expect("a head is plain data");
 
         let (disk, generation) = (&self.directory.disk, self.start.generation + 1);
         let start = Start { generation, follows: 0, ..self.start };
-        let mut checkpoint = FrameWriter::start(disk.create(CHECKPOINT_DRAFT)?, start)?;
+        let mut checkpoint = FrameWriter::start(disk.create(CHECKPOINT_DRAFT)?, start, version)?;
         checkpoint.write(Kind::Head, |out| out.extend(head))?;
         body(&mut checkpoint)?;
         checkpoint.write(Kind::End, |_| {})?;
@@ -175,7 +217,7 @@ impl Journal {
 
         // The log comes first, so that a checkpoint without one is known to have lost it.
         let follows = self.log.as_mut().map_or(Ok(0), |log| log.sync().map(|()| log.length))?;
-        let mut log = FrameWriter::start(disk.create(LOG_DRAFT)?, Start { follows, ..start })?;
+        let mut log = FrameWriter::start(disk.create(LOG_DRAFT)?, Start { follows, ..start }, version)?;
         log.sync()?;
         log.file.commit(&file_name(LOG, generation))?;
         checkpoint.file.commit(&file_name(CHECKPOINT, generation))?;

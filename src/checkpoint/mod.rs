@@ -2,6 +2,7 @@
 //!
 //! This module knows files, names, updates and values. The engine decides what is stored.
 
+mod bookmarks;
 mod changes;
 mod codec;
 mod directory;
@@ -14,6 +15,7 @@ mod log;
 mod saved;
 mod updates;
 
+pub(crate) use bookmarks::{Bookmarked, Bookmarker};
 pub(crate) use changes::{read_rows, write_row};
 pub(crate) use codec::{Cursor, Put, ensure};
 pub use directory::StateDir;

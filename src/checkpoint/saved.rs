@@ -1,5 +1,6 @@
 //! Finding what a directory holds, without changing it: the newest good checkpoint, and the logs after it.
 
+use super::bookmarks::{Bookmarks, Logged};
 use super::codec::{ensure, malformed};
 use super::disk::failed;
 use super::frames::{FrameFile, Kind, Unusable};
@@ -37,6 +38,7 @@ pub(crate) struct Saved {
     /// Where the last log leaves the run.
     pub batch: u64,
     pub streams: Vec<Consumed>,
+    pub bookmarks: Bookmarks,
     /// What had to be passed over.
     pub remarks: Vec<String>,
 }
@@ -65,9 +67,11 @@ impl Saved {
         };
         for &generation in checkpoints.iter().rev() {
             match read_checkpoint(folder, generation) {
-                Ok((checkpoint, head)) => {
+                Ok((checkpoint, mut head)) => {
+                    let bookmarks = std::mem::take(&mut head.bookmarks);
                     let (batch, streams, remarks) = (head.batch, head.streams.clone(), Vec::new());
-                    let mut saved = Saved { head, checkpoint, logs: Vec::new(), batch, streams, remarks };
+                    let mut saved =
+                        Saved { head, checkpoint, logs: Vec::new(), batch, streams, bookmarks, remarks };
                     match (generation..=newest).try_for_each(|generation| saved.add_log(folder, generation)) {
                         Err(error) if faults.is_empty() => return Err(error),
                         Err(error) => {
@@ -87,7 +91,7 @@ impl Saved {
     }
 
     fn add_log(&mut self, folder: &Path, generation: u64) -> Result<()> {
-        let log = open(folder, LOG, generation)?;
+        let mut log = open(folder, LOG, generation)?;
         if log.start.identity != self.checkpoint.start.identity {
             return Err(log.damaged("it belongs to another state"));
         }
@@ -105,6 +109,15 @@ impl Saved {
             let stamp = Stamp::read(&mut bytes)?;
             (self.batch, *entry(&mut self.streams, stamp.stream)) = (stamp.batch, stamp.consumed);
             check_counts(&self.streams)
+        })?;
+        while let Some(last) = log.frames.last().filter(|frame| frame.kind == Kind::Bookmark)
+            && log.read(last, &mut Vec::new(), Logged::read)?.is_ahead_of(&self.streams)
+        {
+            log.drop_last();
+        }
+        log.each(Kind::Bookmark, |bytes| {
+            Logged::read(bytes)
+                .map(|logged| self.bookmarks.entry(logged.name).or_default().push(logged.record))
         })?;
         self.logs.push(log);
         Ok(())

@@ -30,6 +30,17 @@ impl Consumed {
         self.add_written(batch.len(), &bytes);
     }
 
+    /// The same, but without the weights unless they `count`. A service reads those that it only shows, and a
+    /// stream must be the same one to a run that does not.
+    pub(crate) fn add_with(&mut self, batch: &Batch, weights_count: bool) {
+        if weights_count {
+            return self.add(batch);
+        }
+        let mut bare = batch.clone();
+        bare.rows.iter_mut().for_each(|row| row.weight = f64::NAN);
+        self.add(&bare);
+    }
+
     pub(super) fn add_written(&mut self, updates: usize, bytes: &[u8]) {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
         hasher.update(bytes);

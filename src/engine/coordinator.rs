@@ -3,7 +3,7 @@
 use crate::cluster::Workers;
 use crate::manager::{Departure, Manager, Resolved};
 use crate::runtime::event::{EventRuntime, note_unpublished};
-use crate::store::{NIL, Slot, Tally};
+use crate::store::{NIL, Slot, Store, Tally};
 use crate::worker::Mutation;
 use crate::{Batch, Change, Report, Result};
 use std::time::Instant;
@@ -125,6 +125,9 @@ impl EventCoordinator {
         let report = self.manager.take_outcome(workers.finish(), report, started).report;
         self.report_later(report);
         self.catch_up(workers);
+        if self.manager.publisher.paced_snapshots().is_some() {
+            self.take_unpublished(runtime, &workers.local.store);
+        }
         let result = work(&mut self.manager, workers);
         if workers.local.has_unsolved() || (workers.local.tracking && self.manager.publisher.all_changed) {
             self.catch_up(workers);
@@ -140,7 +143,7 @@ impl EventCoordinator {
             runtime.take_unpublished(&mut self.unpublished);
             self.manager.publisher.note_changed(std::mem::take(&mut self.unpublished), false);
         } else {
-            graph.has_feed = has_feed;
+            graph.lists_changes = has_feed || self.manager.publisher.paced_snapshots().is_some();
             runtime.lend(&mut graph);
         }
         result
@@ -168,10 +171,20 @@ impl EventCoordinator {
         }
     }
 
+    /// Passes the vertices that the threads have changed on to the snapshots and the feed.
+    fn take_unpublished(&mut self, runtime: &EventRuntime, store: &Store) {
+        let (publisher, mut changed) = (&mut self.manager.publisher, Vec::new());
+        runtime.take_unpublished(&mut changed);
+        publisher.paced_snapshots().into_iter().for_each(|snapshots| snapshots.note(changed.iter().copied()));
+        if publisher.feed.is_some() {
+            note_unpublished(store, &changed, &mut self.unpublished);
+        }
+    }
+
     pub fn changes(&mut self, runtime: &EventRuntime) -> Result<Vec<Change>> {
+        self.take_unpublished(runtime, &runtime.graph.read().workers.local.store);
         let Some(feed) = &mut self.manager.publisher.feed else { return Ok(Vec::new()) };
         let mut vertices = std::mem::take(&mut self.unpublished);
-        runtime.take_unpublished(&mut vertices);
         vertices.sort_unstable();
         vertices.dedup();
         let names = &self.manager.resolver.names;

@@ -158,7 +158,7 @@ fn repair_when_wanted(runtime: &EventRuntime, coordinator: &Mutex<EventCoordinat
 
 impl Live {
     /// Runs `work` on the whole graph, with every result exact.
-    fn paused<T>(&self, work: impl FnOnce(&mut Manager, &mut Workers) -> T) -> T {
+    pub(super) fn paused<T>(&self, work: impl FnOnce(&mut Manager, &mut Workers) -> T) -> T {
         self.coordinator.lock().pause(&self.runtime, false, work)
     }
 
@@ -300,6 +300,10 @@ impl Live {
     /// Whether a checkpoint would be due by default, for a caller that writes them itself.
     pub(crate) fn has_earned_checkpoint(&self) -> bool {
         self.coordinator.lock().manager.journal.as_deref().is_some_and(Journal::has_earned_checkpoint)
+    }
+
+    pub(super) fn with_journal(&self, work: impl FnOnce(&mut Journal) -> Result<()>) -> Result<()> {
+        self.coordinator.lock().manager.journal.as_deref_mut().map_or(Ok(()), work)
     }
 
     /// As [`Live::submit`], with the updates counted towards one of several streams in the state.

@@ -1,5 +1,6 @@
 //! The library's facades: [`Engine`] for batch mode, [`Live`] for event mode and [`NonStop`].
 
+mod access;
 mod batch;
 mod contents;
 mod coordinator;
@@ -13,6 +14,7 @@ mod options;
 mod ranks;
 mod results;
 
+pub(crate) use access::Access;
 pub use batch::{Engine, Refused};
 pub use live::Live;
 pub use nonstop::NonStop;

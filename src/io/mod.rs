@@ -31,6 +31,8 @@ pub(crate) use folder::create_folders;
 pub(crate) use message::shown_path;
 pub use reader::{Batches, Reader};
 pub(crate) use records::SIGNS;
+pub(crate) use source::{decompressed, is_compressed};
+pub(crate) use stream::{Feeder, Openings, Piece, Pieces, muted};
 pub use write::write_table;
 
 #[doc(hidden)]

@@ -19,33 +19,52 @@ impl ResultHandle {
     }
 }
 
+/// The slots in which one copy of the results differs from a newer.
+enum Behind {
+    Slots(Vec<Slot>),
+    /// So many that looking at each is cheaper than a list.
+    All,
+    /// Its slots or its queries are others.
+    Unknown,
+}
+
 pub(crate) struct Snapshots {
     pub handle: ResultHandle,
+    /// Whether their owner says when to publish, and not each batch.
+    pub is_paced: bool,
     older: Option<Arc<Snapshot>>,
-    /// The slots in which the latest differs from the Worker, and the older from the latest. None if
-    /// that is not known.
-    behind: [Option<Vec<Slot>>; 2],
+    /// The latest behind the Worker, and the older behind the latest.
+    behind: [Behind; 2],
+    slots: usize,
 }
 
 impl Snapshots {
     pub fn new(worker: &Worker, position: u64, batch: u64) -> Self {
         let handle = ResultHandle(Arc::new(Mutex::new(Arc::new(Snapshot::of(worker, position, batch)))));
-        Snapshots { handle, older: None, behind: [Some(Vec::new()), None] }
+        let behind = [Behind::Slots(Vec::new()), Behind::Unknown];
+        Snapshots { handle, is_paced: false, older: None, behind, slots: worker.store.slots() }
     }
 
-    pub fn note(&mut self, changed: impl Iterator<Item = Slot>) {
-        if let Some(behind) = &mut self.behind[0] {
-            behind.extend(changed);
+    pub fn note(&mut self, changed: impl ExactSizeIterator<Item = Slot>) {
+        match &mut self.behind[0] {
+            Behind::Slots(slots) if slots.len() + changed.len() <= self.slots / 8 => slots.extend(changed),
+            behind @ Behind::Slots(_) => *behind = Behind::All,
+            Behind::All | Behind::Unknown => {}
         }
     }
 
     /// Has the snapshots made anew, as their slots or queries are no longer the Worker's.
     pub fn invalidate(&mut self) {
-        self.behind[0] = None;
+        self.behind[0] = Behind::Unknown;
     }
 
     pub fn has_readers(&self) -> bool {
         Arc::strong_count(&self.handle.0) > 1
+    }
+
+    /// Whether publishing now would have to copy the older, as a reader still holds it.
+    pub fn is_held(&self) -> bool {
+        self.older.as_ref().is_some_and(|older| Arc::strong_count(older) > 1)
     }
 
     /// Says whether any reader is left.
@@ -53,20 +72,29 @@ impl Snapshots {
         if !self.has_readers() {
             return false;
         }
-        let latest = match (self.older.take(), &self.behind) {
-            (Some(mut older), [Some(new), Some(old)]) => {
+        self.slots = worker.store.slots();
+        let changed = match &self.behind {
+            [Behind::Unknown, _] | [_, Behind::Unknown] => None,
+            [Behind::Slots(new), Behind::Slots(old)] => {
                 let mut changed = [&new[..], old].concat();
                 changed.sort_unstable();
                 changed.dedup();
+                Some(changed)
+            }
+            _ => Some((0..self.slots as Slot).collect()),
+        };
+        let latest = match self.older.take().zip(changed) {
+            Some((mut older, changed)) => {
                 let snapshot = Arc::make_mut(&mut older);
                 snapshot.refresh(worker, &changed);
                 (snapshot.position, snapshot.batch) = (position, batch);
                 older
             }
-            _ => Arc::new(Snapshot::of(worker, position, batch)),
+            None => Arc::new(Snapshot::of(worker, position, batch)),
         };
         self.older = Some(std::mem::replace(&mut *self.handle.0.lock(), latest));
-        self.behind = [Some(Vec::new()), self.behind[0].take()];
+        self.behind.swap(0, 1);
+        self.behind[0] = Behind::Slots(Vec::new());
         true
     }
 }

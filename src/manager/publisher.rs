@@ -59,6 +59,11 @@ impl Publisher {
         self.snapshots.get_or_insert_with(|| Snapshots::new(&workers.local, position, batch)).handle.clone()
     }
 
+    /// The snapshots that are brought up to date in event mode too.
+    pub fn paced_snapshots(&mut self) -> Option<&mut Snapshots> {
+        self.snapshots.as_mut().filter(|snapshots| snapshots.is_paced)
+    }
+
     pub fn forget_changed(&mut self) {
         self.changed.clear();
     }
@@ -153,7 +158,8 @@ impl Publisher {
             }
         }
         let changed = self.check_triggers(worker, Some(position));
-        self.snapshots.take_if(|snapshots| !snapshots.publish(worker, position, batch));
+        self.snapshots
+            .take_if(|snapshots| !snapshots.is_paced && !snapshots.publish(worker, position, batch));
         self.feed.as_mut().map_or_else(Vec::new, |feed| feed.publish(worker, names, &changed, false))
     }
 }

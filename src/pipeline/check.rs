@@ -1,8 +1,9 @@
 //! Settings that do not fit together are refused, before any file is opened.
 
 use super::config::Pipeline;
+use super::kafka::{Address, is_kafka};
 use crate::algorithm::Parameter;
-use crate::io::{Output, TableFormat, check_distinct, is_standard, same_file, shown};
+use crate::io::{TableFormat, check_distinct, is_compressed, is_standard, same_file, shown};
 use crate::registry::BuiltIn;
 use crate::registry::Mode::{self, Batch, Event, NonStop};
 use crate::{Error, Result};
@@ -20,6 +21,7 @@ impl Pipeline {
         }
         self.check_algorithms()?;
         self.check_mode()?;
+        self.check_live()?;
         self.check_files()?;
         let mut named = self.clone();
         named.name_paths();
@@ -72,6 +74,7 @@ impl Pipeline {
             ("take", "batch_time", self.reader.batching.batch_time.is_some(), &[Batch, NonStop]),
             ("take", "iterations", has_rounds, &[Batch]),
             ("take", "state", self.state.is_some(), &[Batch, Event]),
+            ("take", "serve", self.service.is_some(), &[Batch, Event]),
             ("read more than one", "stream", self.streams.len() > 1, &[Event]),
         ] {
             if is_set && !able.contains(&self.mode) {
@@ -79,6 +82,46 @@ impl Pipeline {
             }
         }
         Ok(())
+    }
+
+    fn check_live(&self) -> Result<()> {
+        let mut topics = Vec::new();
+        let streams = self.streams.iter().map(|path| (self.option("stream"), Some(&**path)));
+        for (option, path) in streams.chain(self.growing_files().into_iter().take(2)) {
+            let Some(address) = path.map(Address::parse).transpose()?.flatten() else { continue };
+            // A state knows a topic by its name alone, as its brokers may change.
+            let is_same = |(other, own): &&(String, Address)| {
+                *own == address || *other == option && own.topic == address.topic
+            };
+            if let Some((other, _)) = topics.iter().find(is_same) {
+                return refuse(format!("{other} and {option} cannot both use the topic {}", address.topic));
+            }
+            topics.push((option, address));
+        }
+        let others = [&self.graph, &self.vertices, &self.seeds, &self.output, &self.stats, &self.state];
+        if others.into_iter().flatten().any(|path| is_kafka(path)) {
+            let [stream, changes, alerts] = ["stream", "changes", "alerts"].map(|option| self.option(option));
+            return refuse(format!("only {stream}, {changes} and {alerts} can be Kafka topics"));
+        } else if self.kafka_config.is_some() && topics.is_empty() {
+            return refuse(format!(
+                "{} applies only to a kafka://HOST:PORT/TOPIC",
+                self.option("kafka_config")
+            ));
+        }
+        let is_plain = |path: &Path| {
+            let is_columnar = path.extension().is_some_and(|end| {
+                ["parquet", "arrow", "feather", "zip", "tar"].iter().any(|own| end == *own)
+            });
+            !is_standard(path) && !is_kafka(path) && !is_compressed(path) && !is_columnar
+        };
+        match self.streams.iter().find(|path| self.follow && !is_plain(path)) {
+            Some(path) => refuse(format!(
+                "{} reads a plain file of rows as it grows, which {} is not",
+                self.option("follow"),
+                shown(path.display())
+            )),
+            None => Ok(()),
+        }
     }
 
     /// The files that are written as the run goes on, each with its option.
@@ -107,9 +150,11 @@ impl Pipeline {
         }
         inputs.push((self.option("vertices"), self.vertices.as_deref()));
         inputs.push((self.option("seeds"), self.seeds.as_deref()));
+        inputs.push((self.option("kafka_config"), self.kafka_config.as_deref()));
         let mut outputs = vec![(self.option("output"), self.output.as_deref())];
         outputs.extend(self.growing_files());
-        let is_compressed = |file: &&(String, Option<&Path>)| file.1.is_some_and(Output::compresses);
+        outputs.iter_mut().for_each(|(_, path)| _ = path.take_if(|path| is_kafka(path)));
+        let is_compressed = |file: &&(String, Option<&Path>)| file.1.is_some_and(is_compressed);
         if let Some((option, _)) = outputs[1..].iter().find(is_compressed).filter(|_| self.state.is_some()) {
             let cure = format!("with {}, name a plain one", self.option("state"));
             return refuse(format!("a compressed {option} file cannot be continued after a crash: {cure}"));

@@ -1,12 +1,14 @@
 //! What a run is to do.
 
 use super::condition::Condition;
+use super::kafka::is_kafka;
+use super::service::Service;
 use crate::algorithm::{Parameter, names};
 use crate::io::{Reader, shown};
 use crate::registry::{BuiltIn, Column, Entry, Mode, listed};
 use crate::{Error, Name, Options, Result, Trigger};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Called before each operation on a state or a continued file, and can make it fail. It is for tests.
@@ -26,8 +28,13 @@ pub struct Pipeline {
     pub reader: Reader,
     /// The initial graph.
     pub graph: Option<PathBuf>,
-    /// The updates. Only event mode takes more than one stream.
+    /// The updates. Only event mode takes more than one stream. With the cargo feature `kafka`, a stream, the
+    /// changes and the alerts may each be `kafka://HOST:PORT/TOPIC`.
     pub streams: Vec<PathBuf>,
+    /// Whether the streams' files are read on as they grow and are rotated, so that they never end.
+    pub follow: bool,
+    /// A file of librdkafka's `key=value` properties.
+    pub kafka_config: Option<PathBuf>,
     /// Where the final result goes, if anywhere.
     pub output: Option<PathBuf>,
     /// Keeps only this many rows of it: the highest in the first numeric column.
@@ -68,6 +75,9 @@ pub struct Pipeline {
     pub spelling: Option<fn(&str) -> String>,
     #[doc(hidden)]
     pub fault: Option<Fault>,
+    /// Answers questions during the run, which then goes on until it is stopped.
+    #[doc(hidden)]
+    pub service: Option<Service>,
 }
 
 impl Pipeline {
@@ -78,6 +88,22 @@ impl Pipeline {
 
     pub(super) fn note(&self, note: &str) {
         self.reader.reading.notes.iter().for_each(|notes| notes(note));
+    }
+
+    /// Whether the streams' weights are read for more than a service to show.
+    pub(super) fn weights_count(&self) -> bool {
+        self.service.is_none() || self.options.multi || self.algorithms.iter().any(BuiltIn::reads_weights)
+    }
+
+    /// Whether a stream's source can say where it stands.
+    pub(super) fn is_live_source(&self, stream: &Path) -> bool {
+        self.follow || is_kafka(stream)
+    }
+
+    /// Whether the run has more to do between batches than to wait for the next.
+    pub(super) fn has_chores(&self) -> bool {
+        self.service.is_some()
+            || self.state.is_some() && self.streams.iter().any(|path| self.is_live_source(path))
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = &'static Entry> + Clone {

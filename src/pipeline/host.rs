@@ -27,6 +27,9 @@ pub trait Host: Send {
     /// A batch has been applied.
     fn applied(&mut self, _: &Report) {}
 
+    /// The first results are there for the service to give.
+    fn serving(&mut self) {}
+
     /// Nothing more will be read.
     fn finished(&mut self) {}
 }

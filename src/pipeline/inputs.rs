@@ -8,7 +8,7 @@ use crate::io::{
 use crate::registry::Mode;
 use crate::{BuiltIn, Error, Name, Result, StateDir};
 use hashbrown::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// A pipeline's inputs, of which no more than the headers have been read.
@@ -47,6 +47,7 @@ impl Pipeline {
         reading.undirected = self.options.undirected;
         reading.repeats = if self.options.multi { Repeats::Parallel } else { Repeats::Replace };
         // A row that was cut short matters most where it is stored for good.
+        let warnings = reading.warnings.clone();
         reading.warnings.take_if(|_| self.state.is_none());
         if let Some(seeds) = self.seeds.as_deref().map(|path| self.read_seeds(path)).transpose()? {
             let takers =
@@ -63,15 +64,23 @@ impl Pipeline {
         let initial: Vec<_> = graph.chain(vertices).collect::<Result<_>>()?;
         self.options.undirected |= initial.iter().any(GraphReader::symmetric);
 
-        // Unless an algorithm reads them, weights only tell parallel edges apart.
-        if !reads_weights && !self.options.multi {
+        // Unless an algorithm reads them, weights only tell parallel edges apart, or are shown by a service.
+        if !reads_weights && !self.options.multi && self.service.is_none() {
             reader.reading.weights = Weights::Ignore;
         }
         // Event mode takes whatever has arrived, and counts batches itself.
         if self.mode == Mode::Event {
             reader.batching = StreamOptions { max_wait: Some(Duration::ZERO), ..StreamOptions::default() };
         }
-        let streams = self.streams.iter().map(|path| reader.open_stream(path)).collect::<Result<_>>()?;
+        let live = ReadOptions { columns: reader.stream_columns.clone(), warnings, ..reader.reading.clone() };
+        let open = |path: &PathBuf| match self.is_live_source(path) {
+            true => Stream::fed(&live, &reader.batching),
+            false => reader.open_stream(path),
+        };
+        let streams = self.streams.iter().map(open).collect::<Result<_>>()?;
+        if let Some(service) = &self.service {
+            service.describe(&self.algorithms, self.streams.is_empty().then_some(live));
+        }
         Ok(Inputs { initial, streams })
     }
 

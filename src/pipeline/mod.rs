@@ -25,18 +25,24 @@
 // A `Pipeline` says what to do, and is checked as a whole. `inputs` opens its files. A `Session` is the
 // engine with the sinks that follow it, and `run` takes one through `batches`, `event` or `nonstop`.
 
+mod arrivals;
+mod batches;
 mod check;
+mod chores;
 mod condition;
 mod config;
 mod event;
 mod host;
 mod inputs;
+mod kafka;
 mod nonstop;
 mod result;
 mod resume;
 mod run;
+pub(crate) mod service;
 mod session;
 mod sinks;
+mod sources;
 mod summary;
 
 pub use crate::registry::Mode;

@@ -6,14 +6,15 @@ use super::inputs::Inputs;
 use super::result::{self, Rows};
 use super::session::Session;
 use super::summary::Summary;
-use super::{event, nonstop};
+use super::{batches, event, nonstop};
 use crate::algorithm::Parameter;
+use crate::engine::Access;
 use crate::io::{GraphReader, Stop, Stream, check_writable, shown};
 use crate::registry::Mode;
-use crate::{Batch, Error, Name, Result, StateDir};
+use crate::{Error, Name, Result, StateDir};
 
 impl Pipeline {
-    /// Runs until the streams end.
+    /// Runs until the streams end. A file that is followed and a topic do so only at an error.
     ///
     /// # Errors
     /// Settings that do not fit together, and a state that does not fit them, are refused before any file
@@ -31,10 +32,12 @@ impl Pipeline {
     pub fn run_on(&self, Inputs { initial, mut streams }: Inputs, host: &mut dyn Host) -> Result<Summary> {
         self.output.as_deref().map_or(Ok(()), check_writable)?;
         event::prepare_snapshots(self)?;
-        let has_pipe = streams.iter().any(Stream::is_live);
+        let is_posted_to = streams.is_empty() && self.service.is_some();
+        let has_pipe = streams.iter().any(Stream::is_live) || is_posted_to;
         let mut session = Session::start(self, host, &mut streams)?;
         // Only updates repay a layout.
-        session.engine.workers.local.tuning.layout &= !streams.is_empty() || self.state.is_some();
+        session.engine.workers.local.tuning.layout &=
+            !streams.is_empty() || is_posted_to || self.state.is_some();
         let loaded = begin(&mut session, initial)?;
         match loaded {
             Err(Error::Stopped) => return session.close_sinks().and(Err(Error::Stopped)),
@@ -43,8 +46,12 @@ impl Pipeline {
         }
         let mut last_round = None;
         let (mut session, outcome) = match self.mode {
+            _ if loaded.is_err() && self.service.is_some() => {
+                let outcome = session.compute().map(drop);
+                (session, outcome)
+            }
             Mode::Batch => {
-                let outcome = follow_batches(&mut session, streams.first_mut());
+                let outcome = batches::run(&mut session, &mut streams);
                 (session, outcome)
             }
             Mode::Event => event::run(session, std::mem::take(&mut streams))?,
@@ -55,7 +62,9 @@ impl Pipeline {
         // What came before bad input is still written. With nothing before it, an older result is spared.
         let is_bad_input = matches!(outcome, Err(Error::Input(_) | Error::Weight { .. } | Error::State(_)));
         let saved = match outcome.is_ok() || is_bad_input {
-            true => session.resume.outputs.close().and_then(|()| session.engine.checkpoint()),
+            true => (session.resume.outputs.close())
+                .and_then(|()| session.engine.save_bookmarks())
+                .and_then(|()| session.engine.checkpoint()),
             false => Ok(()),
         };
         let closed = saved.and(session.close_sinks());
@@ -106,21 +115,6 @@ fn begin(session: &mut Session, initial: Vec<GraphReader>) -> Result<Result<()>>
         session.resume.start(&mut session.engine, |_, _| Ok(()))?;
     }
     Ok(loaded)
-}
-
-fn follow_batches(session: &mut Session, stream: Option<&mut Stream>) -> Result<()> {
-    session.compute()?;
-    let Some(stream) = stream else { return Ok(()) };
-    session.host.reading("streaming", stream.progress());
-    let (pipeline, mut batch) = (session.pipeline, Batch::new());
-    while let Some(read_time) = stream.next(&mut batch)? {
-        // A stop may have cut it short, and the next run can read it whole.
-        if pipeline.reader.reading.stop.is_requested() && pipeline.state.is_some() && !stream.is_live() {
-            break;
-        }
-        session.apply(&batch, read_time)?;
-    }
-    Ok(())
 }
 
 fn note_absent(session: &Session, role: &str, names: impl Iterator<Item = Name>) {

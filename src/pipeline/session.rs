@@ -30,6 +30,12 @@ impl<'a, E> Session<'a, E> {
         Ok(Session { engine: change(engine)?, pipeline, host, summary, sinks, loaded, resume })
     }
 
+    /// Takes note of the skipped and the late rows of streams that other threads read.
+    pub(super) fn count_irregular(&mut self, (skipped, late): (u64, u64)) {
+        (self.summary.skipped, self.summary.late) = (skipped, late);
+        self.pipeline.service.iter().for_each(|service| service.count_skipped(skipped + self.loaded.skipped));
+    }
+
     /// Counts a batch of this many updates.
     pub(super) fn count(&mut self, report: &Report, updates: usize) {
         self.summary.add(report, updates);
@@ -49,7 +55,8 @@ impl<'a> Session<'a> {
         };
         let mut engine = host.engine(pipeline.options.clone(), algorithms)?;
         let resume = Resume::open(pipeline, &engine, streams)?;
-        let sinks = sinks::open(pipeline, &mut engine, &resume.outputs, streams.iter().any(Stream::is_live))?;
+        let is_live = streams.iter().any(Stream::is_live) || pipeline.service.is_some();
+        let sinks = sinks::open(pipeline, &mut engine, &resume.outputs, is_live)?;
         let (summary, loaded) = Default::default();
         Ok(Session { engine, pipeline, host, summary, sinks, loaded, resume })
     }

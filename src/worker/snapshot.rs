@@ -72,11 +72,11 @@ impl Snapshot {
         self.data.iter().flat_map(|data| &data.tables)
     }
 
-    fn results(&self) -> Results<'_> {
+    pub(crate) fn results(&self) -> Results<'_> {
         Results { queries: &self.queries, data: &self.data, order: &self.order, name_table: &self.name_table }
     }
 
-    fn slot(&self, vertex: Name) -> Option<Slot> {
+    pub(crate) fn slot(&self, vertex: Name) -> Option<Slot> {
         let vertices = (0..self.order.slots() as Slot).filter(|&slot| self.results().is_vertex(slot));
         let slots =
             self.slots.get_or_init(|| vertices.map(|slot| (self.results().name(slot), slot)).collect());

@@ -22,6 +22,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("Follow distances as roads close", "sssp", "roads.gr --source 1 --stream closures.txt --changes -"),
     ("Be told when a host is cut off", "bfs", "links.txt --source gw --stream - --when 'level=inf'"),
     ("Be told the moment one comes near", "bfs", "--mode event --source gw --stream - --when 'level<3'"),
+    ("Follow a log, and answer HTTP", "cc,pagerank", "--stream calls.log --follow --state kept --serve 8080"),
     ("The best bandwidth to each site", "sswp", "links.csv --source hq --columns src=a,dst=b,weight=mbit"),
     ("Groups in the last week of calls", "cc", "--stream calls.csv.gz --window 7d --batch-time 1h"),
     ("The ten highest ranks", "pagerank", "web.txt --stream updates.txt --top 10"),

@@ -2,6 +2,7 @@
 
 mod help;
 
+use crate::demo::Demo;
 use crate::failure::{Result, usage};
 use crate::flags::{Request, RunOptions, applies_to, values};
 use crate::graphbolt;
@@ -14,12 +15,14 @@ use graphfly::io::shown;
 use std::ffi::OsString;
 
 const ALGORITHMS: &str = "algorithms";
+const DEMO: &str = "demo";
 
 pub enum Invocation {
     /// The parser's complaint, or the help that was asked for.
     Message(clap::Error),
     Tool(Box<Tool>),
     Run(Box<Request>),
+    Demo(Box<Request>, Demo),
     GraphBolt(Box<Request>, graphbolt::Flags),
 }
 
@@ -30,21 +33,34 @@ pub fn parse(own: Option<&str>, mut words: Vec<OsString>) -> Result<Invocation> 
     let chosen = own.or_else(|| words.get(1)?.to_str()).and_then(algorithm_list).unwrap_or_default();
     let mut command = taking_negatives(if chosen.is_empty() { command } else { narrowed(command, &chosen) });
     let parsed = command.try_get_matches_from_mut(words).and_then(|matches| {
-        if matches.subcommand().is_some() {
+        if let Some((DEMO, matches)) = matches.subcommand() {
+            let demo = Demo::from_arg_matches(matches)?;
+            let matches = command.try_get_matches_from_mut(demo.words())?;
+            return Ok(Invocation::Demo(request(&command, &matches, None)?, demo));
+        } else if matches.subcommand().is_some() {
             return Ok(Invocation::Tool(Box::new(Tool::from_arg_matches(&matches)?)));
         }
-        let algorithms = own.map_or_else(
-            || matches.get_many(ALGORITHMS).into_iter().flatten().cloned().collect(),
-            |_| chosen,
-        );
-        let options = RunOptions::from_arg_matches(&matches)?;
-        let request = Box::new(Request { algorithms, options, typed: typed(&command, &matches) });
+        let request = request(&command, &matches, own.map(|_| chosen))?;
         Ok(match flags {
             Some(flags) => Invocation::GraphBolt(request, flags),
             None => Invocation::Run(request),
         })
     });
     parsed.or_else(explained)
+}
+
+fn request(
+    command: &Command,
+    matches: &ArgMatches,
+    own: Option<Vec<BuiltIn>>,
+) -> clap::error::Result<Box<Request>> {
+    let algorithms =
+        own.unwrap_or_else(|| matches.get_many(ALGORITHMS).into_iter().flatten().cloned().collect());
+    Ok(Box::new(Request {
+        algorithms,
+        options: RunOptions::from_arg_matches(matches)?,
+        typed: typed(command, matches),
+    }))
 }
 
 /// The parser takes a word after GRAPH for a misplaced subcommand, where it is nearly always a stream.
@@ -69,6 +85,7 @@ pub fn main_command() -> Command {
         .hide_possible_values(true)
         .help(help::algorithms());
     Tool::augment_subcommands(RunOptions::augment_args(base("graphfly").arg(algorithms)))
+        .subcommand(Demo::augment_args(Command::new(DEMO)))
         .args_conflicts_with_subcommands(true)
         .subcommand_negates_reqs(true)
         .about(help::ABOUT)

@@ -56,6 +56,8 @@ pub struct RunOptions {
     #[command(flatten)]
     pub outputs: OutputOptions,
     #[command(flatten)]
+    pub serving: ServingOptions,
+    #[command(flatten)]
     pub running: RunningOptions,
 }
 
@@ -114,10 +116,16 @@ pub struct GraphOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Stream")]
 pub struct UpdateOptions {
-    /// Updates from a file, a FIFO or -: `a U V [W]`, `d U V`, `av V`, `dv V`, or plain edges.
-    /// In event mode, repeat it for several at once
+    /// Updates from a file, a FIFO, - or kafka://HOST:PORT/TOPIC: `a U V [W]`, `d U V`, `av V`, `dv V`, or
+    /// plain edges. In event mode, repeat it for several at once
     #[arg(long, value_name = "FILE")]
     pub stream: Vec<PathBuf>,
+    /// Keep reading the stream's file as it grows and is rotated
+    #[arg(long)]
+    pub follow: bool,
+    /// librdkafka's key=value properties, for TLS, SASL and the group
+    #[arg(long, value_name = "FILE")]
+    pub kafka_config: Option<PathBuf>,
     /// The stream's columns, written like --columns, as in time,_,src,dst,op
     #[arg(long, value_name = "LIST")]
     pub stream_columns: Option<Columns>,
@@ -127,7 +135,7 @@ pub struct UpdateOptions {
     /// Stop after N batches
     #[arg(long, value_name = "N")]
     pub batches: Option<u64>,
-    /// On a pipe, close a short batch after this long
+    /// On a pipe or a live source, close a short batch after this long
     #[arg(long, value_name = "TIME", default_value = "100ms", value_parser = values::wait)]
     pub max_wait: Duration,
     /// Cut batches by the stream's time column, as in 15m or 1h
@@ -150,7 +158,7 @@ pub struct OutputOptions {
     /// Keep only this vertex in the result and the changes; repeat it for several
     #[arg(long, value_name = "VERTEX")]
     pub target: Vec<String>,
-    /// After each batch, the rows that changed. With - they replace the final result
+    /// After each batch, the rows that changed, to a file or a kafka:// topic. With - they replace the final result
     #[arg(long, value_name = "FILE")]
     pub changes: Option<PathBuf>,
     /// The relative move of a rank or score that counts as a change
@@ -162,7 +170,7 @@ pub struct OutputOptions {
     /// Alert only on this vertex; repeat it for several
     #[arg(long, value_name = "VERTEX")]
     pub watch: Vec<String>,
-    /// Where alerts go, as JSON Lines [default: standard error]
+    /// Where alerts go, as JSON Lines or to a kafka:// topic [default: standard error]
     #[arg(long, value_name = "FILE")]
     pub alerts: Option<PathBuf>,
     /// Counts and times of each batch, as JSON Lines
@@ -177,6 +185,20 @@ pub struct OutputOptions {
     /// In CSV, do not guard names that a spreadsheet would run as formulas
     #[arg(long)]
     pub raw_names: bool,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Serving")]
+pub struct ServingOptions {
+    /// Answer HTTP and show a live page, until a signal. Without --stream, updates may be posted
+    #[arg(long, value_name = "[HOST:]PORT")]
+    pub serve: Option<String>,
+    /// Holds the token that requests must bear. Needed for any HOST but loopback
+    #[arg(long, value_name = "FILE")]
+    pub token_file: Option<PathBuf>,
+    /// A name by which clients or a proxy reach the server, besides HOST; repeat it for several
+    #[arg(long, value_name = "NAME")]
+    pub allow_host: Vec<String>,
 }
 
 #[derive(Args)]

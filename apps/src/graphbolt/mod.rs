@@ -12,7 +12,7 @@ use crate::console::Console;
 use crate::failure::Result;
 use crate::flags::Request;
 use crate::interrupt;
-use crate::run::summary_line;
+use crate::run::{Front, summary_line};
 use graphfly::Error;
 use graphfly::io::{Format, GraphReader, Notes, Stream, check_writable, counted, is_standard, shown};
 use graphfly::pipeline::{Inputs, Pipeline, Session, Summary};
@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 use symmetric::Halving;
 
 pub fn run(request: Request, flags: &Flags) -> Result {
-    let (mut console, started) = (Console::new(request.options.running.quiet, false), Instant::now());
+    let (console, started) = (Console::new(request.options.running.quiet, false), Instant::now());
     let (mut pipeline, notes) = (translate::pipeline(request, flags, &console)?, console.notes());
     if let Some(prefix) = &flags.output {
         check_writable(&files::path(prefix, 0, &pipeline)?)?;
@@ -39,12 +39,13 @@ pub fn run(request: Request, flags: &Flags) -> Result {
     }
     let Inputs { mut initial, mut streams } = pipeline.open()?;
     interrupt::catch(notes.clone(), "finishing this batch");
-    let mut session = Session::start(&pipeline, &mut console, &mut streams)?;
+    let mut front = Front { console, server: None };
+    let mut session = Session::start(&pipeline, &mut front, &mut streams)?;
     let outcome = load(&mut session, initial.remove(0), flags)
         .and_then(|()| follow(&mut session, streams.pop(), &pipeline, flags, &notes));
     let closed = session.close_sinks();
     drop(session);
-    console.summary(&summary_line(outcome?, pipeline.verify, started));
+    front.console.summary(&summary_line(outcome?, pipeline.verify, started));
     closed
 }
 

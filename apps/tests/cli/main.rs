@@ -21,6 +21,8 @@ mod outputs;
 mod partition;
 mod reading;
 #[cfg(unix)]
+mod service;
+#[cfg(unix)]
 mod signals;
 #[cfg(unix)]
 mod state;

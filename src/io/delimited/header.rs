@@ -115,6 +115,14 @@ pub(in crate::io) fn enough_for_a_stream(lines: &[SampleLine], options: &ReadOpt
     is_row && !header_is_due && !is_header(last)
 }
 
+/// Whether a stream's line names its columns. Most rows are told from that by a glance.
+pub(in crate::io) fn looks_like_header(line: &str, options: &ReadOptions) -> bool {
+    let lead = line.split([' ', '\t', ',', ';', '|']).next().unwrap_or_default();
+    !line.split([' ', '\t', ',', ';']).any(looks_numeric)
+        && operation(lead, false).is_none()
+        && named_header(line, separators(options), options).is_some()
+}
+
 /// Whether a stream plainly has no header. `--header` may have been meant for the graph alone.
 pub(in crate::io) fn opens_with_an_update(lines: &[SampleLine]) -> bool {
     match &split(&lines[..lines.len().min(2)], Separator::vote(lines, &Separator::ALL))[..] {

@@ -8,6 +8,6 @@ mod rows;
 mod unnamed;
 mod unquoted;
 
-pub(super) use header::{enough_for_a_stream, opens_with_an_update};
+pub(super) use header::{enough_for_a_stream, looks_like_header, opens_with_an_update};
 pub(super) use list::List;
 pub(super) use rows::RowParser;

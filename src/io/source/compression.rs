@@ -53,6 +53,19 @@ impl Compression {
     }
 }
 
+pub(crate) fn is_compressed(path: &Path) -> bool {
+    Compression::from_path(path).is_some()
+}
+
+/// The content of a file whose name tells its compression.
+pub(crate) fn decompressed(file: std::fs::File, path: &Path) -> io::Result<Bytes> {
+    let bytes = Box::new(file);
+    match Compression::from_path(path) {
+        Some(compression) => compression.decoder(bytes),
+        None => Ok(bytes),
+    }
+}
+
 /// Reads joined gzip members, and passes over the zeros with which tapes and `dd` pad them.
 struct Gzip(Option<GzDecoder<BufReader<Bytes>>>);
 

@@ -12,9 +12,10 @@ mod signature;
 mod unpack;
 
 pub(super) use compression::Compression;
+pub(crate) use compression::{decompressed, is_compressed};
 pub use input::Progress;
 pub(super) use input::{Bytes, Input, read_head};
 #[cfg(any(feature = "arrow", feature = "parquet"))]
 pub(super) use region::Region;
-pub(super) use signature::{Signature, needs_feature};
+pub(super) use signature::{Signature, identify, needs_feature};
 pub(super) use unpack::{Origin, Unpacked, unpack};

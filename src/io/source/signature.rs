@@ -40,7 +40,7 @@ const SIGNATURES: &[(&[u8], Result<Signature, &str>)] = &[
 ];
 
 /// What `input` is, and all of it again. No signature holds a line end, so this never holds up a row.
-pub(super) fn identify(mut input: Bytes) -> io::Result<(Signature, Bytes)> {
+pub(in crate::io) fn identify(mut input: Bytes) -> io::Result<(Signature, Bytes)> {
     let agrees =
         |head: &[u8], signature: &[u8]| head.iter().zip(signature).all(|(a, b)| a == b || *b == b'?');
     let find = |head: &[u8]| SIGNATURES.iter().find(|(s, _)| head.len() >= s.len() && agrees(head, s));

@@ -3,10 +3,14 @@
 //! A thread parses ahead into a bounded queue of chunks, and batches are cut from those on the
 //! caller's thread. So a batch of one costs a copy, not a hand-over between threads.
 
+mod feeder;
 mod order;
 mod parser;
+mod pieces;
 mod updates;
 
+pub(crate) use feeder::Feeder;
+pub(crate) use pieces::{Openings, Piece, Pieces, muted};
 pub use updates::Updates;
 
 use super::source::{Input, Progress};
@@ -57,24 +61,55 @@ pub struct Stream {
     late: u64,
     /// Held back until the rows before it have been taken.
     error: Option<Error>,
+    /// Until a source takes it.
+    feeder: Option<Feeder>,
 }
 
 impl Stream {
     /// Starts reading, without waiting for a FIFO's writer. `-` is standard input.
     pub fn open(path: &Path, reading: &ReadOptions, options: &StreamOptions) -> Result<Stream> {
+        let (mut stream, Feeder { options, queue, spare }) = Stream::new(reading, options)?;
+        let source = Input::find(path)?;
+        stream.progress = source.progress.clone();
+        let parser = Parser { source, options, queue, spare };
+        std::thread::Builder::new().name("stream".into()).spawn(move || parser.run())?;
+        Ok(stream)
+    }
+
+    /// A live stream whose updates will come through its [feeder](Self::take_feeder).
+    pub(crate) fn fed(reading: &ReadOptions, options: &StreamOptions) -> Result<Stream> {
+        Stream::new(reading, options).map(|(stream, feeder)| Stream { feeder: Some(feeder), ..stream })
+    }
+
+    pub(crate) fn take_feeder(&mut self) -> Option<Feeder> {
+        self.feeder.take()
+    }
+
+    fn new(reading: &ReadOptions, options: &StreamOptions) -> Result<(Stream, Feeder)> {
         if options.batch == 0 || options.batch_time.is_some_and(|time| time.as_micros() == 0) {
             return Err(Error::Options("a batch's size and time must be above zero".into()));
         }
-        let source = Input::find(path)?;
-        let (stop, progress) = (reading.stop.clone(), source.progress.clone());
         // Room for a whole batch, so that the next is parsed while this one is computed.
         let (queue, parsed) = bounded(options.batch.div_ceil(CHUNK_ROWS).clamp(2, 64) + 2);
-        let (used, spare) = bounded(4);
+        let ((used, spare), stop) = (bounded(4), reading.stop.clone());
         let reading = ReadOptions { times: reading.times || options.batch_time.is_some(), ..reading.clone() };
-        let parser = Parser { source, options: reading, queue, spare };
-        std::thread::Builder::new().name("stream".into()).spawn(move || parser.run())?;
-        let (options, (chunk, taken, batches, clock, late, error)) = (options.clone(), Default::default());
-        Ok(Stream { options, stop, progress, parsed, used, chunk, taken, batches, clock, late, error })
+        let (options, (progress, chunk, taken, batches, clock, late, error, feeder)) =
+            (options.clone(), Default::default());
+        let stream = Stream {
+            options,
+            stop,
+            progress,
+            parsed,
+            used,
+            chunk,
+            taken,
+            batches,
+            clock,
+            late,
+            error,
+            feeder,
+        };
+        Ok((stream, Feeder { options: reading, queue, spare }))
     }
 
     /// Refills `batch` and returns the time spent parsing it, or `None` at the end. An error comes
@@ -128,7 +163,7 @@ impl Stream {
         Ok(())
     }
 
-    /// Whether updates arrive over time: from a pipe, a FIFO or a terminal.
+    /// Whether updates arrive over time: from a pipe, a FIFO, a terminal or a live source.
     pub fn is_live(&self) -> bool {
         self.progress.total().is_none()
     }

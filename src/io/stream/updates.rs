@@ -7,11 +7,11 @@ use crate::io::json::{JsonLines, is_object};
 use crate::io::konect::Konect;
 use crate::io::open::{Content, open};
 use crate::io::records::Purpose;
-use crate::io::source::Origin;
-use crate::io::text::{Lines, Sample, SampleLine};
+use crate::io::source::{Origin, Signature, identify};
+use crate::io::text::{Lines, Reporter, Sample, SampleLine};
 use crate::io::{Format, ReadOptions};
 use crate::{Batch, Result};
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 /// The updates of a file, a message or a table, neither sorted nor cut into batches.
 pub struct Updates {
@@ -42,6 +42,31 @@ impl Updates {
 
     pub(in crate::io) fn open(origin: Origin, options: &ReadOptions) -> Result<Updates> {
         Updates::start(open(origin, Purpose::Stream, options)?, options)
+    }
+
+    /// Reads `text` as a file would be read, but as nothing other than rows of text or JSON.
+    pub(crate) fn from_text(text: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Updates> {
+        let (report, (signature, bytes)) =
+            (Reporter::new(name, options), identify(Box::new(Cursor::new(text)))?);
+        if signature != Signature::Text {
+            return Err(report.failure(0, "this is compressed or binary; send rows of text or JSON Lines"));
+        }
+        Updates::start(
+            Content { input: Lines::new(bytes, report, options)?, table: None, path: name.into() },
+            options,
+        )
+    }
+
+    /// For lines that are handed over, of which `opening` shows the columns.
+    pub(super) fn pushed(opening: &[u8], name: &str, options: &ReadOptions) -> Result<Updates> {
+        let mut input = Lines::pushed(Reporter::new(name, options));
+        input.push(opening.strip_prefix("\u{feff}".as_bytes()).unwrap_or(opening));
+        Updates::start(Content { input, table: None, path: name.into() }, options)
+    }
+
+    /// Appends the updates of all whole rows that have been handed over.
+    pub(super) fn read_pushed(&mut self, batch: &mut Batch) -> Result<()> {
+        self.body.read(&mut self.input, batch, usize::MAX >> 9).map(drop)
     }
 
     fn start(Content { mut input, table, .. }: Content, options: &ReadOptions) -> Result<Updates> {

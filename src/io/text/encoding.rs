@@ -23,6 +23,14 @@ impl FromStr for Encoding {
     }
 }
 
+impl Encoding {
+    pub(in crate::io) fn decode(self, bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>, String> {
+        let text = self.0.decode_without_bom_handling_and_without_replacement(bytes);
+        text.filter(|_| self.0.is_ascii_compatible())
+            .ok_or_else(|| format!("the text cannot be read as {self}"))
+    }
+}
+
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0.name())

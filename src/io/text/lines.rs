@@ -40,6 +40,8 @@ pub(in crate::io) struct Lines {
     last: u8,
     /// How the input ended, once it has. A failure waits here until the lines before it are used.
     ending: Option<std::result::Result<(), String>>,
+    /// Whether input is handed over, so that nothing waits for it.
+    is_pushed: bool,
     /// For a pipe, what may explain an early end.
     pub stop: Option<Stop>,
     /// The number of the line at the cursor.
@@ -53,17 +55,41 @@ impl Lines {
         let (input, encoding) =
             transcode(input, options.encoding).map_err(|error| report.failure(1, &error.to_string()))?;
         report.found.encoding = encoding.map(|encoding| encoding.to_string());
-        Ok(Lines {
-            input,
+        Ok(Lines { input, is_pushed: false, ..Lines::pushed(report) })
+    }
+
+    /// For UTF-8 that will be [pushed](Self::push).
+    pub fn pushed(report: Reporter) -> Lines {
+        Lines {
+            input: Box::new(io::empty()),
             buffer: Vec::new(),
             unread: 0..0,
             last: b'\n',
             ending: None,
+            is_pushed: true,
             stop: None,
             number: 1,
             report,
             line_ends: LineEnds::default(),
-        })
+        }
+    }
+
+    /// Appends whole lines.
+    pub fn push(&mut self, lines: &[u8]) {
+        if !lines.is_empty() {
+            self.make_room(lines.len())[..lines.len()].copy_from_slice(lines);
+            self.take_in(lines.len());
+        }
+    }
+
+    pub fn forget_unread(&mut self) {
+        self.unread = 0..0;
+    }
+
+    /// Numbers the next line that is pushed, once all before it has been read.
+    pub fn restart_at(&mut self, number: u64) {
+        self.number = number;
+        self.line_ends.forget_before(u64::MAX);
     }
 
     /// Hands over all that is unread, for a format that has no lines.
@@ -99,7 +125,7 @@ impl Lines {
             match end {
                 _ if end.unwrap_or(searched) - offset > MAX_ROW => return Ok(Peek::TooLong),
                 Some(end) => return Ok(Peek::Line(end)),
-                None if !wait => return Ok(Peek::Pending),
+                None if !wait || self.is_pushed => return Ok(Peek::Pending),
                 None if !self.fill()? => return Ok(Peek::End),
                 None => {}
             }
@@ -187,12 +213,8 @@ impl Lines {
             Some(Err(cause)) => return Err(self.report.failure(self.last_line(), cause)),
             None => {}
         }
-        if self.unread.start > 0 {
-            self.buffer.copy_within(self.unread.clone(), 0);
-            self.unread = 0..self.unread.len();
-        }
+        self.make_room(READ_SIZE);
         let end = self.unread.end;
-        self.buffer.resize(self.buffer.len().max(end + READ_SIZE), 0);
         match self.input.read(&mut self.buffer[end..]) {
             Ok(0) if matches!(self.last, b'\n' | b'\r') => self.ending = Some(Ok(())),
             Ok(0) | Err(_) if self.stop.as_ref().is_some_and(Stop::arrives) => {
@@ -207,17 +229,31 @@ impl Lines {
                 self.unread.end += 1;
                 self.ending = Some(Ok(()));
             }
-            Ok(count) => {
-                let new = &self.buffer[end..end + count];
-                if has_returns(new, self.last) && memchr(b'"', &self.buffer[..end + count]).is_some() {
-                    let number = self.last_line();
-                    self.line_ends.forget_before(self.number);
-                    self.line_ends.record(new, self.last, number);
-                }
-                self.unread.end += unify_line_ends(&mut self.buffer[end..end + count], &mut self.last)
-            }
+            Ok(count) => self.take_in(count),
             Err(error) => self.ending = Some(Err(error.to_string())),
         }
         Ok(true)
+    }
+
+    /// At least so many bytes, which follow the unread ones.
+    fn make_room(&mut self, bytes: usize) -> &mut [u8] {
+        if self.unread.start > 0 {
+            self.buffer.copy_within(self.unread.clone(), 0);
+            self.unread = 0..self.unread.len();
+        }
+        self.buffer.resize(self.buffer.len().max(self.unread.end + bytes), 0);
+        &mut self.buffer[self.unread.end..]
+    }
+
+    /// Counts so many bytes of that room as unread.
+    fn take_in(&mut self, count: usize) {
+        let end = self.unread.end;
+        let new = &self.buffer[end..end + count];
+        if has_returns(new, self.last) && memchr(b'"', &self.buffer[..end + count]).is_some() {
+            let number = self.last_line();
+            self.line_ends.forget_before(self.number);
+            self.line_ends.record(new, self.last, number);
+        }
+        self.unread.end += unify_line_ends(&mut self.buffer[end..end + count], &mut self.last)
     }
 }

@@ -46,6 +46,17 @@ impl Reporter {
         Reporter { name: name.into(), notes, warnings, noted, skip_errors, skipped, counts_rows, found }
     }
 
+    /// Takes the notes and the treatment of bad rows from other options.
+    pub fn follow(&mut self, options: &ReadOptions) {
+        (self.notes, self.skip_errors) = (options.notes.clone(), options.skip_errors);
+    }
+
+    pub fn rename(&mut self, name: std::fmt::Arguments) {
+        self.name.clear();
+        // Writing to a string cannot fail.
+        let _ = std::fmt::write(&mut self.name, name);
+    }
+
     /// Line 0 stands for the input as a whole.
     fn place(&self, line: u64) -> String {
         match line {

@@ -51,9 +51,13 @@ impl Output {
             && path.metadata().ok().is_none_or(|metadata| metadata.is_file())
     }
 
-    /// Whether what is written to `path` is compressed.
-    pub fn compresses(path: &Path) -> bool {
-        Compression::from_path(path).is_some()
+    /// For what is no file.
+    #[cfg(feature = "kafka")]
+    pub(crate) fn named(name: String, writer: impl Write + Send + 'static) -> Output {
+        Output {
+            name,
+            writer: BufWriter::with_capacity(1 << 16, Encoder::Plain(Target::Direct(Box::new(writer)))),
+        }
     }
 
     fn open(path: &Path, regular: impl FnOnce(&Path) -> io::Result<Target>) -> crate::Result<Output> {

@@ -3,17 +3,17 @@
 //! The sinks still get results after each batch's worth of updates, as they are at that moment. The engine
 //! settles first if no row is waiting, so that an idle stream leaves exact results, or if a sink needs that.
 
-mod arrivals;
 mod snapshots;
 
 pub use snapshots::{make_up_snapshot, prepare_snapshots};
 
+use super::arrivals::{Arrival, Arrivals, Next};
+use super::chores::Chores;
 use super::result::Rows;
 use super::session::Session;
 use super::sinks::BatchResult;
 use crate::io::{Stream, StreamOptions};
 use crate::{Batch, Engine, Live, Result};
-use arrivals::{Arrival, Arrivals, Next};
 use snapshots::SnapshotWriter;
 use std::time::{Duration, Instant};
 
@@ -24,20 +24,21 @@ const LULL: Duration = Duration::from_millis(5);
 pub(super) fn run(mut session: Session, streams: Vec<Stream>) -> Result<(Session, Result<()>)> {
     let (pipeline, outcome) = (session.pipeline, session.compute().map(drop));
     let longest = streams.iter().max_by_key(|stream| stream.progress().total().unwrap_or(u64::MAX));
-    let Some(longest) = longest.filter(|_| outcome.is_ok()) else {
+    if outcome.is_err() || longest.is_none() && pipeline.service.is_none() {
         return Ok((session, outcome));
-    };
-    session.host.reading("streaming", longest.progress());
-    let mut cuts = pipeline.reader.batching.clone();
-    cuts.max_wait = cuts.max_wait.filter(|_| longest.is_live());
+    }
+    longest.into_iter().for_each(|longest| session.host.reading("streaming", longest.progress()));
+    let (mut cuts, is_live) = (pipeline.reader.batching.clone(), longest.is_none_or(Stream::is_live));
+    cuts.max_wait = cuts.max_wait.filter(|_| is_live);
     let (position, size) = (session.engine.position(), cuts.batch as u64);
     // A crash may have left a batch open. With files, the position still says how many batches have ended.
-    let (closed, carried) = match longest.is_live() || cuts.batches.is_none() {
+    let (closed, carried) = match is_live || cuts.batches.is_none() {
         true => (session.engine.batch_number(), 0),
         false => (position / size, (position % size) as usize),
     };
     let mut run = EventRun {
         position,
+        chores: Chores::start(&mut session),
         session: session.switch(Engine::into_live)?,
         snapshots: SnapshotWriter::start(pipeline)?,
         always_settles: pipeline.verify
@@ -47,13 +48,14 @@ pub(super) fn run(mut session: Session, streams: Vec<Stream>) -> Result<(Session
         closed,
         carried,
     };
-    if !streams.iter().any(Stream::is_live) {
+    if !is_live {
         run.session.engine.repair_only_at_reports();
     }
-    let mut arrivals = Arrivals::start(streams)?;
+    let mut arrivals = Arrivals::start(streams, 2)?;
     let outcome = run.follow(&mut arrivals);
+    drop(run.chores);
 
-    (run.session.summary.skipped, run.session.summary.late) = arrivals.irregular();
+    run.session.count_irregular(arrivals.irregular());
     let outcome = run.snapshots.map_or(Ok(()), SnapshotWriter::finish).and(outcome);
     Ok((run.session.switch(|live| Ok(live.into_batch()))?, outcome))
 }
@@ -61,6 +63,7 @@ pub(super) fn run(mut session: Session, streams: Vec<Stream>) -> Result<(Session
 struct EventRun<'a> {
     session: Session<'a, Live>,
     snapshots: Option<SnapshotWriter>,
+    chores: Chores,
     /// Whether a sink needs every batch to be exact.
     always_settles: bool,
     /// Where batches end.
@@ -84,17 +87,40 @@ struct OpenBatch {
 
 impl EventRun<'_> {
     fn follow(&mut self, arrivals: &mut Arrivals) -> Result<()> {
-        while !self.is_done() {
+        let (mut has_ended, no_wake) = (false, crossbeam_channel::never());
+        while !(has_ended || self.is_done()) || self.chores.outlasts_streams() {
+            if self.is_done() && !std::mem::replace(&mut has_ended, true) {
+                arrivals.close();
+            }
             let lull = (self.room() == 0).then(|| Instant::now() + LULL);
             let deadline =
                 self.open.deadline.map(|deadline| lull.map_or(deadline, |lull| lull.min(deadline)));
-            match arrivals.next(deadline) {
+            // Chores wait for the open batch, so that each answer is for a whole one.
+            let next = match self.open.updates {
+                0 => arrivals.next(self.chores.deadline(), self.chores.wake()),
+                _ => arrivals.next(deadline, &no_wake),
+            };
+            self.session.count_irregular(arrivals.irregular());
+            match next {
                 Next::Rows(arrival) => self.take(&arrival)?,
-                Next::Quiet => self.close(true)?,
-                Next::End(outcome) => return self.close(true).and(outcome),
+                Next::Quiet if self.open.updates > 0 => self.close(true)?,
+                Next::Quiet => self.do_chores()?,
+                Next::End(outcome) => {
+                    self.close(true).and(outcome)?;
+                    has_ended = true;
+                    self.session.host.finished();
+                }
             }
         }
         Ok(())
+    }
+
+    fn do_chores(&mut self) -> Result<()> {
+        if let Some(post) = self.chores.next_post() {
+            let outcome = self.submit(0, &post.updates).and_then(|()| self.close(true));
+            self.chores.conclude(post, outcome)?;
+        }
+        self.chores.when_idle(&mut self.session.engine)
     }
 
     fn is_done(&self) -> bool {
@@ -165,7 +191,11 @@ impl EventRun<'_> {
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
         let result = BatchResult { changes, exact, report, read_time, position: self.position, round: None };
         result.publish(&mut self.session.sinks)?;
-        if checkpoints { self.checkpoint() } else { Ok(()) }
+        if checkpoints {
+            self.checkpoint()?;
+        }
+        self.chores.after_batch(&mut self.session.engine);
+        Ok(())
     }
 
     /// What came before a checkpoint is never replayed, so every output must have been written.

@@ -13,6 +13,7 @@ pub use record::RunRecord;
 pub use repeats::Written;
 
 use super::config::Pipeline;
+use super::sources;
 use crate::checkpoint::Consumed;
 use crate::io::{Stream, counted, shown};
 use crate::manager::Replayed;
@@ -31,7 +32,10 @@ pub struct Resume {
 impl Resume {
     /// Locks and checks the directory, if there is one, and moves `streams` past what it holds.
     pub fn open(pipeline: &Pipeline, engine: &Engine, streams: &mut [Stream]) -> Result<Resume> {
-        let Some(path) = &pipeline.state else { return Ok(Resume::default()) };
+        let Some(path) = &pipeline.state else {
+            start_sources(pipeline, streams, None)?;
+            return Ok(Resume::default());
+        };
         let mut directory = StateDir::open(path)?;
         if let Some(fault) = pipeline.fault.clone() {
             directory = directory.with_hook(move |_, _| fault());
@@ -41,7 +45,7 @@ impl Resume {
         if let Some(batches) = every {
             directory = directory.checkpoint_every(batches);
         }
-        directory.settings = settings::of(pipeline)?;
+        (directory.settings, directory.weights_count) = (settings::of(pipeline)?, pipeline.weights_count());
         engine.check_state(&directory)?;
         let outputs = Outputs::plan(pipeline, &directory)?;
         if let Some((batch, held)) = directory.held() {
@@ -50,10 +54,14 @@ impl Resume {
             notes.push(format!("resuming from {}, which holds {updates}", shown(path.display())));
             for (index, (stream, name)) in streams.iter_mut().zip(&pipeline.streams).enumerate() {
                 let held = held.get(index).copied().unwrap_or_default();
-                notes.extend(catch_up(pipeline, stream, name, batch, held)?);
+                match pipeline.is_live_source(name) {
+                    true => stream.pass_over(0, batch, |_| {})?,
+                    false => notes.extend(catch_up(pipeline, stream, name, batch, held)?),
+                }
             }
             notes.iter().for_each(|note| pipeline.note(note));
         }
+        start_sources(pipeline, streams, Some(&mut directory))?;
         let table = directory.recorded().and_then(|(earlier, _)| earlier.table);
         let (record, mut marks) =
             (RunRecord { algorithms: pipeline.algorithms.clone(), table }, outputs.marker());
@@ -80,6 +88,19 @@ impl Resume {
     }
 }
 
+/// Starts the live sources, and the taking of posted updates, from where a state has them.
+fn start_sources(
+    pipeline: &Pipeline,
+    streams: &mut [Stream],
+    mut state: Option<&mut StateDir>,
+) -> Result<()> {
+    for (number, stream) in streams.iter_mut().enumerate() {
+        sources::start(pipeline, number, stream, state.as_deref_mut())?;
+    }
+    let posting = pipeline.service.as_ref().filter(|_| streams.is_empty());
+    posting.zip(state).map_or(Ok(()), |(service, state)| service.keep_receipts(state))
+}
+
 /// Passes over the updates that are `held`, if they can be read again. Otherwise returns a note.
 fn catch_up(
     pipeline: &Pipeline,
@@ -97,7 +118,7 @@ fn catch_up(
             pipeline.option("stream")
         )));
     }
-    stream.pass_over(held.updates, batch, |updates| found.add(updates))?;
+    stream.pass_over(held.updates, batch, |updates| found.add_with(updates, pipeline.weights_count()))?;
     let difference = if found == held {
         return Ok(None);
     } else if pipeline.reader.reading.stop.is_requested() {

@@ -8,6 +8,7 @@ use crate::checkpoint::Marks;
 use crate::io::{Output, TableFormat, shown};
 use crate::manager::Redelivery;
 use crate::pipeline::config::{Fault, Pipeline};
+use crate::pipeline::kafka::{self, Address, is_kafka, table_format};
 use crate::{Error, Result, StateDir};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -53,7 +54,7 @@ impl Continued {
         state: &StateDir,
         pipeline: &Pipeline,
     ) -> Result<Arc<Self>> {
-        let path = path.filter(|path| Output::is_regular(path));
+        let path = path.filter(|path| Output::is_regular(path) && !is_kafka(path));
         let is_same = state.mark(option) == Some(&signature);
         let mark = state.mark(&format!("{option} file")).filter(|_| is_same);
         let mark = path.zip(mark).and_then(|(path, mark)| find_mark(path, mark));
@@ -96,7 +97,7 @@ impl Outputs {
     /// Decides how each output goes on, without opening any.
     pub(super) fn plan(pipeline: &Pipeline, state: &StateDir) -> Result<Outputs> {
         let changes = pipeline.changes.as_deref().map(|path| {
-            let signature = match TableFormat::from_path(path) {
+            let signature = match table_format(path) {
                 TableFormat::Tsv => "TSV",
                 TableFormat::Csv if pipeline.raw_names => "CSV with raw names",
                 TableFormat::Csv => "CSV",
@@ -147,8 +148,10 @@ impl Outputs {
     }
 
     /// The output, and whether its header is there already.
-    pub fn changes(&self, path: &Path) -> Result<(Output, bool)> {
-        if TableFormat::from_path(path) == TableFormat::Parquet {
+    pub fn changes(&self, pipeline: &Pipeline, path: &Path) -> Result<(Output, bool)> {
+        if let Some(address) = Address::parse(path)? {
+            return Ok((kafka::open(pipeline, address)?, false));
+        } else if TableFormat::from_path(path) == TableFormat::Parquet {
             return Ok((Output::create(path)?, false));
         }
         let Some(continued) = &self.changes else { return Ok((Output::live(path)?, false)) };
@@ -158,7 +161,10 @@ impl Outputs {
     }
 
     /// The output, and the alerts that it has beyond its mark.
-    pub fn alerts(&self, path: &Path) -> Result<(Output, Written)> {
+    pub fn alerts(&self, pipeline: &Pipeline, path: &Path) -> Result<(Output, Written)> {
+        if let Some(address) = Address::parse(path)? {
+            return Ok((kafka::open(pipeline, address)?, Written::default()));
+        }
         let Some(file) = self.alerts.as_ref().map_or(Ok(None), |output| output.open())? else {
             return Ok((Output::live(path)?, Written::default()));
         };

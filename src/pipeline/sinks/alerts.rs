@@ -5,6 +5,7 @@ use super::triggers::BatchTriggers;
 use crate::io::{Output, write_json, write_json_name};
 use crate::pipeline::config::Pipeline;
 use crate::pipeline::resume::{Outputs, Written};
+use crate::pipeline::service::Service;
 use crate::registry::Mode;
 use crate::{Alert, Change, Engine, Name, Result, Trigger, Value};
 use parking_lot::Mutex;
@@ -28,6 +29,7 @@ struct Lines {
     output: Option<Output>,
     /// Those that an earlier run wrote after its checkpoint.
     written: Written,
+    service: Option<Service>,
     /// The engine's callbacks cannot fail, so an error waits here for the batch to end.
     error: Option<io::Error>,
 }
@@ -35,10 +37,17 @@ struct Lines {
 impl Alerts {
     pub fn open(pipeline: &Pipeline, engine: &mut Engine, outputs: &Outputs, live: bool) -> Result<Self> {
         let (output, written) =
-            pipeline.alerts.as_deref().map(|path| outputs.alerts(path)).transpose()?.unzip();
+            pipeline.alerts.as_deref().map(|path| outputs.alerts(pipeline, path)).transpose()?.unzip();
         let (is_urgent, written) = (live && pipeline.mode == Mode::Event, written.unwrap_or_default());
-        let lines =
-            Arc::new(Mutex::new(Lines { pending: Vec::new(), is_urgent, output, written, error: None }));
+        let service = pipeline.service.clone();
+        let lines = Arc::new(Mutex::new(Lines {
+            pending: Vec::new(),
+            is_urgent,
+            output,
+            written,
+            service,
+            error: None,
+        }));
         // In event mode a passing value could meet a condition that does not last, so it waits for a batch's end.
         let (by_engine, by_batch): (Vec<_>, Vec<_>) =
             pipeline.conditions()?.into_iter().partition(|condition| {
@@ -106,6 +115,7 @@ impl Lines {
             (None, Some(output)) => output.write_all(&self.pending).and_then(|()| output.flush()),
             (None, None) => io::stderr().write_all(&self.pending),
         };
+        self.service.iter().for_each(|service| service.add_alerts(&self.pending));
         self.pending.clear();
         outcome
     }

@@ -1,8 +1,9 @@
 //! The change feed: the rows that each batch changed.
 
 use super::sink::{BatchResult, Sink};
-use crate::io::{Output, Table, TableFormat, TableOptions};
+use crate::io::{Output, Table, TableOptions};
 use crate::pipeline::config::Pipeline;
+use crate::pipeline::kafka::table_format;
 use crate::pipeline::resume::Outputs;
 use crate::registry::Mode;
 use crate::{Change, Engine, Name, Result, Value};
@@ -20,9 +21,9 @@ impl Changes {
             Mode::Batch | Mode::Event => engine.track_changes(pipeline.min_change),
             Mode::NonStop => columns.extend(["start".into(), "end".into()]),
         }
-        let (output, no_header) = outputs.changes(path)?;
+        let (output, no_header) = outputs.changes(pipeline, path)?;
         let options = TableOptions { batch_column: true, raw_names: pipeline.raw_names, no_header };
-        let table = Table::new(output, TableFormat::from_path(path), &columns, options)?;
+        let table = Table::new(output, table_format(path), &columns, options)?;
         Ok(Changes { table, shows: Box::new(pipeline.shows()) })
     }
 

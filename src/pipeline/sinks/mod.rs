@@ -2,6 +2,7 @@
 
 mod alerts;
 mod changes;
+mod served;
 mod sink;
 mod stats;
 mod triggers;
@@ -11,6 +12,7 @@ pub use sink::{BatchResult, Sink};
 pub use verify::failed_at;
 
 use super::config::Pipeline;
+use super::kafka::is_kafka;
 use super::resume::Outputs;
 use crate::io::check_writable;
 use crate::{Engine, Result};
@@ -23,7 +25,8 @@ pub fn open(
     live: bool,
 ) -> Result<Vec<Box<dyn Sink>>> {
     // Opening a file empties it, so none is opened unless all can be.
-    pipeline.growing_files().into_iter().filter_map(|(_, path)| path).try_for_each(check_writable)?;
+    let paths = pipeline.growing_files().into_iter().filter_map(|(_, path)| path);
+    paths.filter(|path| !is_kafka(path)).try_for_each(check_writable)?;
     let mut sinks: Vec<Box<dyn Sink>> = Vec::new();
     if pipeline.verify {
         sinks.push(Box::new(verify::Verifying::new(pipeline)));
@@ -36,6 +39,9 @@ pub fn open(
     }
     if let Some(path) = &pipeline.stats {
         sinks.push(Box::new(stats::Stats::new(outputs.stats(path)?, live || pipeline.state.is_some())));
+    }
+    if let Some(service) = &pipeline.service {
+        sinks.push(Box::new(served::Served::new(pipeline, service)));
     }
     Ok(sinks)
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicU64;
 pub(crate) struct Graph {
     pub workers: Workers,
     /// Whether the vertices that change are kept for a change feed.
-    pub has_feed: bool,
+    pub lists_changes: bool,
     /// How many snapshots have been started since the blocks were lent.
     pub(super) epoch: u64,
     pub(super) collecting: Option<Collecting>,

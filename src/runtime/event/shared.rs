@@ -45,7 +45,7 @@ impl EventRuntime {
         EventRuntime {
             shards: addresses.iter().map(|_| Mutex::default()).collect(),
             remote: Remote::new(workers.local.ranks.clone()),
-            graph: RwLock::new(Graph { workers, has_feed: false, epoch: 0, collecting: None }),
+            graph: RwLock::new(Graph { workers, lists_changes: false, epoch: 0, collecting: None }),
             addresses,
             in_flight: InFlight::default(),
             watching: Mutex::new(()),
@@ -281,7 +281,7 @@ impl EventRuntime {
         unpublished: &mut Vec<Slot>,
     ) {
         (self.observer)(graph.workers.local.results(), changed, position);
-        if graph.has_feed {
+        if graph.lists_changes {
             note_unpublished(&graph.workers.local.store, changed, unpublished);
         }
     }

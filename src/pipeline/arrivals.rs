@@ -2,7 +2,7 @@
 
 use crate::io::Stream;
 use crate::{Batch, Result};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use crossbeam_channel::{Receiver, Sender, bounded, never, select_biased};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -17,7 +17,7 @@ pub struct Arrival {
 
 pub enum Next {
     Rows(Arrival),
-    /// Nothing came in time.
+    /// Nothing came in time, or the wait was ended from outside.
     Quiet,
     /// Every stream has ended, or one has failed.
     End(Result<()>),
@@ -30,8 +30,9 @@ pub struct Arrivals {
 }
 
 impl Arrivals {
-    pub fn start(streams: Vec<Stream>) -> Result<Self> {
-        let (sender, messages) = sync_channel(2);
+    /// So many arrivals may wait, beside the one that each stream has in hand.
+    pub fn start(streams: Vec<Stream>, ahead: usize) -> Result<Self> {
+        let (sender, messages) = bounded(ahead);
         let irregular = vec![(0, 0); streams.len()];
         for (index, stream) in streams.into_iter().enumerate() {
             let sender = sender.clone();
@@ -41,18 +42,31 @@ impl Arrivals {
         Ok(Arrivals { messages, irregular })
     }
 
-    /// Waits for rows, until `deadline` if there is one.
-    pub fn next(&mut self, deadline: Option<Instant>) -> Next {
-        let left = deadline.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
-        match self.messages.recv_timeout(left) {
+    /// Waits for rows, until `deadline` if there is one, or until a message on `wake`. The end comes only once.
+    pub fn next(&mut self, deadline: Option<Instant>, wake: &Receiver<()>) -> Next {
+        let left =
+            deadline.map_or(Duration::from_secs(3600), |at| at.saturating_duration_since(Instant::now()));
+        let message = select_biased! {
+            recv(self.messages) -> message => message,
+            recv(wake) -> _ => return Next::Quiet,
+            default(left) => return Next::Quiet,
+        };
+        match message {
             Ok(Ok(arrival)) => {
                 self.irregular[arrival.stream] = arrival.irregular;
                 Next::Rows(arrival)
             }
             Ok(Err(failure)) => Next::End(Err(failure)),
-            Err(RecvTimeoutError::Timeout) => Next::Quiet,
-            Err(RecvTimeoutError::Disconnected) => Next::End(Ok(())),
+            Err(_) => {
+                self.close();
+                Next::End(Ok(()))
+            }
         }
+    }
+
+    /// Takes no more rows.
+    pub fn close(&mut self) {
+        self.messages = never();
     }
 
     /// The bad rows that were passed over, and the rows that came out of time order.
@@ -61,7 +75,7 @@ impl Arrivals {
     }
 }
 
-fn forward(mut stream: Stream, index: usize, sender: &SyncSender<Result<Arrival>>) {
+fn forward(mut stream: Stream, index: usize, sender: &Sender<Result<Arrival>>) {
     loop {
         let mut rows = Batch::new();
         let read = stream.next(&mut rows);
