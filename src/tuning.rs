@@ -1,5 +1,15 @@
 //! Switches for tests and benchmarks. None of them changes a result.
 
+/// How many updates follow the first computation, which decides what is worth preparing for them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Updates {
+    /// None at all. Components then have no key edges.
+    None,
+    /// Perhaps too few to repay a layout by key edges, which is left until the graph has drifted.
+    Unknown,
+    Many,
+}
+
 /// How the engines go about their work.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -37,6 +47,7 @@ pub struct Tuning {
     pub log_limit: usize,
     /// The most words that the scores of many labels may take.
     pub score_words: usize,
+    pub(crate) expects: Updates,
 }
 
 impl Default for Tuning {
@@ -58,6 +69,7 @@ impl Default for Tuning {
             piece_size: 1 << 22,
             log_limit: 1 << 20,
             score_words: 1 << 27,
+            expects: Updates::Many,
         }
     }
 }

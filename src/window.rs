@@ -4,6 +4,7 @@
 //! deletions and vertex removals. So no solver knows about time, and every mode has the same window.
 
 mod live;
+mod pairs;
 mod queue;
 #[cfg(test)]
 mod tests;
@@ -57,7 +58,7 @@ impl Window {
                 .queue
                 .get(edge.saturating_add(AHEAD))
                 .into_iter()
-                .for_each(|next| self.live.prefetch(next.ends));
+                .for_each(|next| self.live.prefetch_vertices(next.ends));
             edits.push(self.drop_edge(edge));
         }
     }

@@ -70,11 +70,12 @@ impl Demo {
         let wave = 1.0 + 0.35 * (seconds / 5.0).sin() + 0.15 * (seconds / 1.7).sin();
         for _ in 0..(f64::from(self.rate) * TICK.as_secs_f64() * wave) as usize {
             let is_flagged = rng.f64() < 0.4 / f64::from(self.rate);
-            let payer = if is_flagged { "flagged".into() } else { name(rng.f64() * accounts) };
-            let payee = match rng.bool() && !is_flagged {
+            let mut party = |share_of_businesses| match rng.f64() < share_of_businesses {
                 true => name((rng.f64().powi(3) * accounts / 20.0 + seconds / 8.0) % (accounts / 20.0)),
                 false => name(rng.f64() * accounts),
             };
+            let (payer, payee) =
+                if is_flagged { ("flagged".into(), party(0.0)) } else { (party(0.1), party(0.5)) };
             let _ = writeln!(rows, "{},{payer},{payee},{:.2}", time.as_millis(), 500_f64.powf(rng.f64()));
         }
         rows

@@ -32,9 +32,15 @@ pub fn main(algorithm: Option<&str>) -> ExitCode {
 /// The same for a command line that an interpreter has read, whose first word is the program's name.
 #[doc(hidden)]
 pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
-    interrupt::install(ranks::several().is_some());
-    ranks::launch(|| {
-        failure::report(match cli::parse(algorithm, words) {
+    interrupt::install(ranks::are_several());
+    let invocation = cli::parse(algorithm, words);
+    // Joining a job waits for all its ranks, which may be doing something else.
+    let needs_ranks = match &invocation {
+        Ok(Invocation::Message(message)) => message.use_stderr(),
+        other => !matches!(other, Ok(Invocation::Tool(_))),
+    };
+    let command = || {
+        failure::report(match invocation {
             Ok(Invocation::Message(message)) => {
                 let _ = message.print();
                 return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
@@ -45,5 +51,10 @@ pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
             Ok(Invocation::GraphBolt(request, flags)) => graphbolt::run(*request, &flags),
             Err(error) => Err(error),
         })
-    })
+    };
+    match needs_ranks {
+        true => ranks::launch(command),
+        false if ranks::repeats_rank_0() => ExitCode::SUCCESS,
+        false => command(),
+    }
 }

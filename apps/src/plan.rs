@@ -57,7 +57,7 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
     };
     Ok(Pipeline {
         algorithms: request.algorithms.into_iter().map(set_parameters).collect(),
-        options: Options::from_plain(&rules, running.threads),
+        options: running.spill.iter().fold(Options::from_plain(&rules, running.threads), Options::spill),
         mode: running.mode,
         reader,
         graph,

@@ -32,7 +32,7 @@ pub fn run(request: Request, beside: impl FnOnce(&Service) -> Result) -> Result 
     let server = pipeline.service.as_ref().map(|service| Server::start(&serving, service)).transpose()?;
     pipeline.service.as_ref().map_or(Ok(()), beside)?;
     let mut front = Front { console, server };
-    ranks::carry(pipeline.mode, || {
+    ranks::carry(pipeline, |mut pipeline| {
         let inputs = pipeline.open()?;
         interrupt::catch(front.console.notes(), "finishing this batch and writing the result");
         let summary = pipeline.run_on(inputs, &mut front)?;

@@ -170,7 +170,10 @@ fn send_rows(
 ) -> Vec<Block> {
     let (shape, mut entries) = (local.store.shape, entries.peekable());
     let empty = |flow: &Vec<[u32; 2]>| {
-        Block::with_degrees(&flow.iter().map(|degrees| degrees[side as usize] as usize).collect::<Vec<_>>())
+        Block::with_degrees(
+            shape,
+            &flow.iter().map(|degrees| degrees[side as usize] as usize).collect::<Vec<_>>(),
+        )
     };
     let mut blocks: Vec<Block> = local.thread_pool.install(|| arrived.par_iter().map(empty).collect());
     while local.ranks.sum(entries.peek().is_some().into()) > 0 {

@@ -5,13 +5,14 @@ use super::migration;
 use super::protocol::{Command, unpack_vertices};
 use super::replica::{receive_results, send_results};
 use super::workers::Workers;
+use crate::Result;
 use crate::parallel::{MANAGER, Unpacker, packed};
 use crate::solver::{FlowSchedule, Outcome};
 use crate::store::{Edit, NIL, Renumbering, Side, Slot};
 use crate::worker::Worker;
 
 /// Follows the commands of batch mode, and returns the first other one.
-pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Command {
+pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Result<Command> {
     // Event mode and a new layout change the flows unseen, so counting starts again after either.
     let (mut counter, mut unsolved) = (None::<Counter>, None);
     loop {
@@ -21,6 +22,7 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Comma
         (command, local.tracking) = Command::unpack(&mut message);
         match command {
             Command::Mutate => {
+                local.store.check_spill()?;
                 let mutation = unpack_vertices(&mut message);
                 let edits = message.0.chunks_exact(size_of::<Edit>()).map(bytemuck::pod_read_unaligned);
                 let delta = local.mutate(&mutation, &edits.collect::<Vec<Edit>>());
@@ -71,7 +73,7 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Comma
                 *while_loading = None;
                 Counter::answer(&mut counter, &local.store, &local.ranks);
             }
-            Command::RunEvents | Command::Stop => return command,
+            Command::RunEvents | Command::Stop => return Ok(command),
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::options::Options;
 use crate::cluster::Workers;
 use crate::manager::{Manager, Resolver, Solved};
-use crate::parallel::{Ranks, ThreadPool};
-use crate::store::{BulkEdges, Shape, Store};
+use crate::parallel::{MANAGER, Ranks, ThreadPool};
+use crate::store::{BulkEdges, Shape, Spill, Store};
 use crate::worker::Worker;
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId};
 use std::time::Instant;
@@ -52,12 +52,15 @@ impl Engine {
     pub(super) fn among(options: Options, ranks: Ranks) -> Result<Engine> {
         options.check()?;
         let Options { undirected, multi, tuning, tunes_process, .. } = options;
-        let shape = Shape { undirected, multi, shift: tuning.flow_size.ilog2() };
+        let has_edges = ranks.count() == 1 || ranks.rank != MANAGER;
+        let spill = options.spill.as_deref().filter(|_| has_edges).map(Spill::open).transpose()?;
+        let storage = spill.as_ref().map(Spill::storage).unwrap_or_default();
+        let shape = Shape { undirected, multi, shift: tuning.flow_size.ilog2(), storage };
         let threads =
             options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         let resolver = Resolver::new(shape, options.window, options.default_weight);
         let mut store = Store::new(shape, threads, ranks.rank, ranks.count());
-        store.wants_huge_pages = tunes_process;
+        (store.wants_huge_pages, store.spill) = (tunes_process && spill.is_none(), spill);
         let (thread_pool, name_table) =
             (ThreadPool::new(threads, tunes_process)?, resolver.names.name_table.clone());
         let workers = Workers::new(Worker::new(store, thread_pool, ranks, tuning, name_table));
@@ -88,6 +91,7 @@ impl Engine {
         work: impl FnOnce(&mut Manager, &mut Workers) -> Result<T>,
     ) -> Result<T> {
         self.check_poison()?;
+        self.workers.local.store.check_spill()?;
         self.is_poisoned = true;
         let result = work(&mut self.manager, &mut self.workers);
         self.is_poisoned = false;
@@ -163,9 +167,11 @@ impl Engine {
         read: impl FnOnce(&mut dyn FnMut(&Batch) -> Result<()>) -> Result<()>,
     ) -> Result<()> {
         let (report, outcome) = self.guarded(|manager, workers| {
-            let mut bulk = (workers.are_local() && workers.local.store.edges == 0).then(BulkEdges::default);
+            let store = &workers.local.store;
+            let mut bulk = (workers.are_local() && store.edges == 0).then(|| BulkEdges::new(store.shape));
             let mut report = Report::default();
             let outcome = read(&mut |batch| {
+                workers.local.store.check_spill()?;
                 report = manager.load(workers, batch, &mut bulk)?.plus(report.clone());
                 Ok(())
             });

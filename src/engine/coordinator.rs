@@ -56,6 +56,7 @@ impl EventCoordinator {
     /// Sends the updates of one of several streams on their way, once they are durable if there is a state.
     pub fn submit(&mut self, runtime: &EventRuntime, stream: usize, batch: &Batch) -> Result<()> {
         self.manager.resolver.check(batch)?;
+        runtime.graph.read().workers.local.store.check_spill()?;
         if self.manager.is_checkpoint_due() {
             self.checkpoint(runtime)?;
         }

@@ -145,6 +145,7 @@ impl Ingest {
     fn submit(&mut self, batch: &Batch) -> Result<Report> {
         let started = Instant::now();
         let Engine { manager, workers, .. } = &mut self.engine;
+        workers.local.store.check_spill()?;
         let Resolved { mut mutation, departures, ignored } = manager.resolve(workers, batch, false)?;
         let position = manager.position + batch.len() as u64;
         self.shared.begun.store(position, SeqCst);

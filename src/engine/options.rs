@@ -4,6 +4,7 @@ use crate::manager::DefaultWeight;
 use crate::tuning::Tuning;
 use crate::verify::Rules;
 use crate::{Error, Result};
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// More than any machine has cores, and few enough that each pair of threads can have a mailbox.
@@ -18,6 +19,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) default_weight: DefaultWeight,
     pub(crate) window: Option<Duration>,
+    pub(crate) spill: Option<PathBuf>,
     pub(crate) tunes_process: bool,
     pub(crate) tuning: Tuning,
 }
@@ -53,6 +55,14 @@ impl Options {
     /// A vertex then leaves with its last edge.
     pub fn window(self, span: Duration) -> Self {
         Options { window: Some(span), ..self }
+    }
+
+    /// Keeps the edges in files in `folder`, mapped into memory, so that the system can page them out. It needs
+    /// Linux. The files have no names, and are gone when the engine or the process is.
+    ///
+    /// If the disk fills up, the work in hand is finished in memory, and every later change is refused.
+    pub fn spill(self, folder: impl Into<PathBuf>) -> Self {
+        Options { spill: Some(folder.into()), ..self }
     }
 
     /// Whether the engine may tune the process for itself, which speeds large batches up on Linux: it
@@ -105,6 +115,10 @@ impl Options {
         };
         let Options { undirected, multi, window, threads, .. } = *self;
         (Rules { undirected, multi, weight_cap, graphbolt_weights, window }, threads)
+    }
+
+    pub fn spill_folder(&self) -> Option<&std::path::Path> {
+        self.spill.as_deref()
     }
 
     /// The reverse of [`plain`](Self::plain).

@@ -7,6 +7,7 @@ use super::scheduler::Scheduler;
 use crate::cluster::Workers;
 use crate::solver::{Dependence, Paths};
 use crate::store::Renumbering;
+use crate::tuning::Updates;
 use crate::worker::Worker;
 
 /// A graph with no more edges than this many flows have slots is laid out in a few milliseconds.
@@ -26,6 +27,9 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
     let store = &workers.local.store;
     let is_large = store.vertices.min(store.edges) > store.shape.flow_size() as u64;
     let is_due = (is_first && is_large) || parts.planner.is_due(store);
+    if is_due {
+        store.expect_pass();
+    }
     if parts.planner.is_under_way() {
         if let Some(draft) = parts.planner.advance(store, &workers.local.thread_pool) {
             parts.follow(&workers.local.adopt(draft));
@@ -33,7 +37,7 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
         parts.close_gaps(workers);
     } else if !(workers.local.tuning.layout && is_due) {
         return parts.close_gaps(workers);
-    } else if workers.are_local() && parts.planner.accept_if_good(store) {
+    } else if workers.are_local() && parts.planner.accept_if(store, is_first && can_wait(&workers.local)) {
         parts.close_gaps(workers);
         if is_first {
             workers.local.store.ask_for_huge_pages();
@@ -96,6 +100,11 @@ impl Relayout<'_> {
         self.scheduler.lose_track();
         self.publisher.renumber(renumbering);
     }
+}
+
+/// A layout by key edges costs about 70 ns an edge, and saves an update about 10.
+fn can_wait(worker: &Worker) -> bool {
+    worker.tuning.expects == Updates::Unknown && key_edges(worker).is_some()
 }
 
 fn first_instance(worker: &Worker, dependence: Dependence) -> Option<usize> {

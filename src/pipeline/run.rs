@@ -11,6 +11,7 @@ use crate::algorithm::Parameter;
 use crate::engine::Access;
 use crate::io::{GraphReader, Stop, Stream, check_writable, shown};
 use crate::registry::Mode;
+use crate::tuning::Updates;
 use crate::{Error, Name, Result, StateDir};
 
 impl Pipeline {
@@ -35,9 +36,13 @@ impl Pipeline {
         let is_posted_to = streams.is_empty() && self.service.is_some();
         let has_pipe = streams.iter().any(Stream::is_live) || is_posted_to;
         let mut session = Session::start(self, host, &mut streams)?;
-        // Only updates repay a layout.
-        session.engine.workers.local.tuning.layout &=
-            !streams.is_empty() || is_posted_to || self.state.is_some();
+        // Only updates repay a layout, and only batch mode can make one later.
+        let tuning = &mut session.engine.workers.local.tuning;
+        let is_final = streams.is_empty() && !is_posted_to && self.state.is_none();
+        tuning.layout &= !is_final;
+        if self.mode == Mode::Batch {
+            tuning.expects = if is_final { Updates::None } else { Updates::Unknown };
+        }
         let loaded = begin(&mut session, initial)?;
         match loaded {
             Err(Error::Stopped) => return session.close_sinks().and(Err(Error::Stopped)),

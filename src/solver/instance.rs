@@ -123,6 +123,7 @@ impl Instance {
         outcome.work += self.budget.run(cx.scale(), changes, |budget| {
             let call = &mut Call { cx, data, budget, outcome };
             if repair(&mut *self.solver, call).is_err() {
+                cx.store.expect_pass();
                 call.budget.restart();
                 self.solver.start(call);
                 outcome.restarted = true;

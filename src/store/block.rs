@@ -6,7 +6,7 @@ mod room;
 use super::entries::{Entries, LINE};
 use super::memory::memory_of;
 use super::row::Row;
-use super::{Edges, Effect, NIL, Shape, Slot, prefetch};
+use super::{Array, Edges, Effect, NIL, Shape, Slot, prefetch};
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ pub(crate) struct Applied {
 #[repr(align(128))]
 pub(crate) struct Block {
     /// One for each offset; none until the flow has an edge.
-    rows: Box<[Row]>,
+    rows: Array<Row>,
     entries: Entries,
     /// Where the last row ends.
     end: usize,

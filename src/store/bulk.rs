@@ -76,11 +76,10 @@ impl<'a> Bucket<'a> {
 fn block_for(shape: Shape, buckets: &[Bucket]) -> Block {
     let mut degrees = vec![0; shape.flow_size()];
     buckets.iter().for_each(|bucket| bucket.for_each(|offset, _, _| degrees[offset] += 1));
-    Block::with_degrees(&degrees)
+    Block::with_degrees(shape, &degrees)
 }
 
 /// The edges for a store that has none yet.
-#[derive(Default)]
 pub(crate) struct BulkEdges {
     words: MmapVec<u64>,
     /// The flow to whose out-block each page belongs.
@@ -90,6 +89,10 @@ pub(crate) struct BulkEdges {
 }
 
 impl BulkEdges {
+    pub fn new(shape: Shape) -> Self {
+        BulkEdges { words: MmapVec::stored_in(shape.storage), owners: Vec::new(), room: Vec::new() }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, shape: Shape, from: Slot, to: Slot, weight: f64) {
         encode(shape.offset(from), to, weight, |word| self.push(shape, shape.flow(from), word));

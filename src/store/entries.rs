@@ -2,7 +2,7 @@
 
 use super::edges::{PACKED_SHIFT, RowWeights, of_hundredths};
 use super::memory::memory_of;
-use super::{Edges, NIL, Slot, prefetch};
+use super::{Array, Edges, NIL, Slot, Storage, prefetch};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 use wide::{CmpEq, i8x16, i16x8, i32x4};
@@ -24,18 +24,19 @@ enum Weights {
     /// Every weight is a whole number below 256, in the top byte of its entry, which no target needs.
     Packed,
     /// Every weight is a whole number below 256.
-    Byte(Vec<u8>),
+    Byte(Array<u8>),
     /// Every weight has at most two decimals and is below 42 million, as most sums of money and lengths do.
-    Hundredths(Vec<u32>),
-    Wide(Vec<f64>),
+    Hundredths(Array<u32>),
+    Wide(Array<f64>),
 }
 
 /// An unused entry is all zeros: the target `NIL`, and a finite weight.
 #[derive(Debug, Default)]
 pub(super) struct Entries {
-    lines: Vec<Line>,
+    lines: Array<Line>,
     /// The bits of an entry that are not its target.
     weight_bits: u32,
+    storage: Storage,
     weights: Weights,
 }
 
@@ -57,17 +58,24 @@ fn has_two_decimals(weight: f64) -> bool {
 }
 
 impl Entries {
+    pub fn new(storage: Storage) -> Entries {
+        Entries { storage, ..Entries::default() }
+    }
+
     /// None yet, in the same form as `self`, with memory for `capacity`.
     pub fn empty_like(&self, capacity: usize) -> Entries {
-        let lines = Vec::with_capacity(capacity.div_ceil(LINE));
+        let storage = self.storage;
+        let lines = Array::with_capacity(storage, capacity.div_ceil(LINE));
         let weights = match self.weights {
             Weights::Unit => Weights::Unit,
             Weights::Packed => Weights::Packed,
-            Weights::Byte(_) => Weights::Byte(Vec::with_capacity(lines.capacity() * LINE)),
-            Weights::Hundredths(_) => Weights::Hundredths(Vec::with_capacity(lines.capacity() * LINE)),
-            Weights::Wide(_) => Weights::Wide(Vec::with_capacity(lines.capacity() * LINE)),
+            Weights::Byte(_) => Weights::Byte(Array::with_capacity(storage, lines.capacity() * LINE)),
+            Weights::Hundredths(_) => {
+                Weights::Hundredths(Array::with_capacity(storage, lines.capacity() * LINE))
+            }
+            Weights::Wide(_) => Weights::Wide(Array::with_capacity(storage, lines.capacity() * LINE)),
         };
-        Entries { lines, weight_bits: self.weight_bits, weights }
+        Entries { lines, weight_bits: self.weight_bits, storage, weights }
     }
 
     pub fn capacity(&self) -> usize {
@@ -91,12 +99,12 @@ impl Entries {
         if len <= self.words().len() {
             return;
         }
-        self.lines.resize(len.div_ceil(LINE), Line::zeroed());
+        self.lines.resize(self.storage, len.div_ceil(LINE));
         match &mut self.weights {
             Weights::Unit | Weights::Packed => {}
-            Weights::Byte(bytes) => bytes.resize(self.lines.len() * LINE, 0),
-            Weights::Hundredths(counts) => counts.resize(self.lines.len() * LINE, 0),
-            Weights::Wide(wide) => wide.resize(self.lines.len() * LINE, 0.0),
+            Weights::Byte(bytes) => bytes.resize(self.storage, self.lines.len() * LINE),
+            Weights::Hundredths(counts) => counts.resize(self.storage, self.lines.len() * LINE),
+            Weights::Wide(wide) => wide.resize(self.storage, self.lines.len() * LINE),
         }
     }
 
@@ -157,11 +165,16 @@ impl Entries {
             self.words_mut().iter_mut().for_each(|word| *word |= u32::from(*word != NIL) << PACKED_SHIFT);
             (self.weights, self.weight_bits) = (Weights::Packed, !PACKED_TARGET);
         } else {
+            let (storage, capacity) = (self.storage, self.capacity());
             let weights = (0..self.words().len()).map(|at| self.weight(at));
             self.weights = match (is_byte, has_two_decimals(weight)) {
-                (true, _) => Weights::Byte(collect(self.capacity(), weights.map(|weight| weight as u8))),
-                (false, true) => Weights::Hundredths(collect(self.capacity(), weights.map(hundredths))),
-                (false, false) => Weights::Wide(collect(self.capacity(), weights)),
+                (true, _) => {
+                    Weights::Byte(Array::collect(storage, capacity, weights.map(|weight| weight as u8)))
+                }
+                (false, true) => {
+                    Weights::Hundredths(Array::collect(storage, capacity, weights.map(hundredths)))
+                }
+                (false, false) => Weights::Wide(Array::collect(storage, capacity, weights)),
             };
             let target_bits = !std::mem::take(&mut self.weight_bits);
             self.words_mut().iter_mut().for_each(|word| *word &= target_bits);
@@ -297,10 +310,4 @@ impl Entries {
             Weights::Wide(wide) => prefetch(wide, at),
         }
     }
-}
-
-fn collect<T>(capacity: usize, items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut collected = Vec::with_capacity(capacity);
-    collected.extend(items);
-    collected
 }

@@ -7,7 +7,7 @@ use super::mmap_vec::MmapVec;
 use super::prefetch;
 
 #[derive(Default)]
-pub(crate) struct HashIndex {
+pub(super) struct HashIndex {
     /// 0 where there is none. At most three quarters are in use.
     cells: MmapVec<u64>,
     len: usize,

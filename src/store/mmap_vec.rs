@@ -3,11 +3,13 @@
 //! A vector that outgrows its memory is in memory twice, and has all its pages faulted in again. So on
 //! Linux a large array gets a mapping of its own, which the kernel can extend or move.
 
+use super::memory::HUGE_PAGE;
+use super::spill::{Storage, mapping::Mapping};
 use bytemuck::Zeroable;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
-pub(super) struct MmapVec<T> {
+pub(crate) struct MmapVec<T> {
     /// The start of `memory`, kept apart so that reading an item takes no branch.
     start: NonNull<T>,
     len: usize,
@@ -19,6 +21,8 @@ enum Memory<T> {
     /// All zeros beyond the items.
     #[cfg(target_os = "linux")]
     Mapped(memmap2::MmapMut),
+    /// Likewise.
+    Spilled(Mapping, Storage),
 }
 
 // SAFETY: it owns its items as a vector does.
@@ -27,9 +31,22 @@ unsafe impl<T: Send> Send for MmapVec<T> {}
 unsafe impl<T: Sync> Sync for MmapVec<T> {}
 
 impl<T: Zeroable> MmapVec<T> {
+    pub fn stored_in(storage: Storage) -> Self {
+        const { assert!(align_of::<T>() <= 4096 && !std::mem::needs_drop::<T>()) };
+        let in_file = |file: Mapping| MmapVec {
+            start: file.at(0).cast(),
+            len: 0,
+            memory: Memory::Spilled(file, storage),
+        };
+        storage.own_file().map(in_file).unwrap_or_default()
+    }
+
     /// Adds items of all zeros until there are at least `len`.
     pub fn grow(&mut self, len: usize) {
         if len <= self.len {
+            return;
+        }
+        if self.grow_spilled(len).is_some() {
             return;
         }
         #[cfg(target_os = "linux")]
@@ -58,8 +75,7 @@ impl<T: Zeroable> MmapVec<T> {
                 items.truncate(len);
                 *self = std::mem::take(items).into();
             }
-            #[cfg(target_os = "linux")]
-            Memory::Mapped(_) => {
+            _ => {
                 self[len..].fill_with(T::zeroed);
                 self.len = len;
             }
@@ -67,10 +83,21 @@ impl<T: Zeroable> MmapVec<T> {
         self.grow(len);
     }
 
+    /// None, and nothing has changed, unless it is in a file and the disk has room.
+    fn grow_spilled(&mut self, len: usize) -> Option<()> {
+        let Memory::Spilled(file, storage) = &mut self.memory else { return None };
+        let needed = len.checked_mul(size_of::<T>())?;
+        if needed > file.len() {
+            storage
+                .checked(file.grow(needed.checked_add(needed / 8)?.checked_next_multiple_of(HUGE_PAGE)?))?;
+        }
+        (self.start, self.len) = (file.at(0).cast(), len);
+        Some(())
+    }
+
     /// None, and nothing has changed, if the heap is the better place or the system refuses.
     #[cfg(target_os = "linux")]
     fn grow_mapped(&mut self, len: usize) -> Option<()> {
-        use super::memory::HUGE_PAGE;
         use memmap2::{Advice, MmapMut, RemapOptions};
         const { assert!(align_of::<T>() <= 4096 && !std::mem::needs_drop::<T>()) };
 
@@ -86,6 +113,7 @@ impl<T: Zeroable> MmapVec<T> {
                 unsafe { items.as_ptr().copy_to_nonoverlapping(map.as_mut_ptr().cast(), items.len()) };
                 self.memory = Memory::Mapped(map);
             }
+            Memory::Spilled(..) => return None,
             Memory::Mapped(map) if needed <= map.len() => {}
             // SAFETY: the mapping is anonymous, so all of it can be read, and `&mut self` rules out borrows.
             Memory::Mapped(map) => unsafe { map.remap(bytes, RemapOptions::new().may_move(true)).ok()? },

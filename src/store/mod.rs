@@ -3,6 +3,7 @@
 //! A vertex is addressed by its [`Slot`]: its flow in the high bits and its offset in the low ones.
 //! Each flow has a [`Block`] of edges for each direction, and one owner at a time.
 
+mod array;
 mod bins;
 mod block;
 mod bulk;
@@ -21,21 +22,24 @@ mod row;
 mod shape;
 mod shared;
 mod size;
+mod spill;
 mod table;
 mod texts;
 mod vacancies;
 
+pub(crate) use array::Array;
 pub(crate) use block::{Applied, Block};
 pub(crate) use bulk::BulkEdges;
 pub(crate) use delta::{Delta, EdgeChange, Edit, Effect, Tally};
 pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
-pub(crate) use hash_index::HashIndex;
+pub(crate) use mmap_vec::MmapVec;
 pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD};
 pub(crate) use names::{Birth, Names};
 pub(crate) use renumber::Renumbering;
 pub(crate) use shape::{NIL, Shape, Side, Slot, VACANT};
 pub(crate) use shared::{SharedBlock, SharedFlow, SharedStore};
+pub(crate) use spill::{Spill, Storage};
 pub(crate) use table::Table;
 pub(crate) use texts::NameTable;
 
@@ -53,6 +57,8 @@ pub(crate) struct Store {
     pub version: u64,
     /// Whether it may ask for huge pages on the heap, which it shares with the rest of the program.
     pub wants_huge_pages: bool,
+    /// Owns the files of `shape.storage`.
+    pub spill: Option<Spill>,
     rank: usize,
     ranks: usize,
     threads: usize,
@@ -70,6 +76,7 @@ impl Store {
             edges: 0,
             version: 0,
             wants_huge_pages: false,
+            spill: None,
             rank,
             ranks,
             threads,
@@ -78,6 +85,17 @@ impl Store {
         };
         store.grow(1);
         store
+    }
+
+    /// Fails once the disk has had no room for a block.
+    #[inline]
+    pub fn check_spill(&self) -> std::io::Result<()> {
+        self.spill.as_ref().map_or(Ok(()), Spill::check)
+    }
+
+    /// Says that whole blocks are about to be read, so that spilled ones come back in long reads.
+    pub fn expect_pass(&self) {
+        self.spill.iter().for_each(|spill| spill.expect_random(false));
     }
 
     pub fn flows(&self) -> usize {

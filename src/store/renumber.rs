@@ -93,7 +93,7 @@ impl Store {
     /// A block of one side's rows of the old slots in `sources`.
     pub(super) fn gather_block(&self, side: Side, sources: &[Slot], renumbering: &Renumbering) -> Block {
         let degrees: Vec<usize> = sources.iter().map(|&old| self.degree(side, old)).collect();
-        let mut block = Block::with_degrees(&degrees);
+        let mut block = Block::with_degrees(self.shape, &degrees);
         let mut renamed = Vec::new();
         for (offset, &old) in sources.iter().enumerate() {
             if let Some(&next) = sources.get(offset + 8) {

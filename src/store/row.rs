@@ -7,6 +7,7 @@
 use super::Slot;
 use super::entries::LINE;
 use super::size::{LEN_BITS, Size};
+use bytemuck::{Pod, Zeroable};
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -15,7 +16,8 @@ const SIZE_BITS: u32 = u8::BITS;
 /// From the low bits up: the size, the length and the start. One word never straddles two cache lines.
 ///
 /// The length of a giant row runs on into the low bits of its start, which its alignment leaves free.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(transparent)]
 pub(super) struct Row(u64);
 
 impl Row {

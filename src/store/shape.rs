@@ -1,5 +1,6 @@
 //! Slots, and how they fall into flows and blocks.
 
+use super::Storage;
 use std::ops::Range;
 
 /// A vertex's address: `flow << shift | offset`.
@@ -26,6 +27,7 @@ pub(crate) struct Shape {
     pub multi: bool,
     /// A flow has `1 << shift` slots.
     pub shift: u32,
+    pub storage: Storage,
 }
 
 impl Shape {

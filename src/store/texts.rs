@@ -1,6 +1,7 @@
 //! The names that are texts, end to end in one array.
 
-use super::{HashIndex, NIL, Slot, prefetch};
+use super::hash_index::HashIndex;
+use super::{NIL, Slot, prefetch};
 use crate::name::{Name, Repr, TEXT};
 use hashbrown::DefaultHashBuilder;
 use parking_lot::RwLock;

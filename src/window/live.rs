@@ -3,8 +3,9 @@
 //! Most streams only add, and let time delete. So what it takes to find a vertex's edges, or a certain one of
 //! parallel edges, is kept only from the first update that needs it.
 
+use super::pairs::PairIndex;
 use super::queue::{Edge, EdgeId, EdgeQueue};
-use crate::store::{HashIndex, Renumbering, Shape, Slot, VACANT, prefetch};
+use crate::store::{Renumbering, Shape, Slot, VACANT, prefetch};
 use hashbrown::DefaultHashBuilder;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -31,7 +32,7 @@ pub(super) struct LiveEdges {
     pub vertices: Vec<Vertex>,
     pub queue: EdgeQueue,
     /// Without parallel edges, the edge of each pair.
-    pairs: HashIndex,
+    pairs: PairIndex,
     hasher: DefaultHashBuilder,
     parallel: Option<BTreeSet<ParallelKey>>,
     has_chains: bool,
@@ -62,13 +63,18 @@ impl LiveEdges {
     #[inline]
     pub fn prefetch(&self, ends: [Slot; 2]) {
         self.pairs.prefetch(self.hash(ends));
+        self.prefetch_vertices(ends);
+    }
+
+    #[inline]
+    pub fn prefetch_vertices(&self, ends: [Slot; 2]) {
         ends.into_iter().for_each(|end| prefetch(&self.vertices, end as usize));
     }
 
     #[inline]
     fn find(&self, ends: [Slot; 2]) -> Option<EdgeId> {
         let joins = |id| self.queue.get(id).is_some_and(|edge| self.pair(edge.ends) == self.pair(ends));
-        Some(self.pairs.find(self.hash(ends), joins)?.1)
+        Some(self.pairs.find(self.hash(ends), self.queue.ids().start, joins)?.2)
     }
 
     /// Adds an edge. Without parallel edges, one that is there gets the weight, and the later time.
@@ -82,6 +88,8 @@ impl LiveEdges {
         }
         if self.queue.size() > 3 * self.queue.len() + 64 || self.queue.next_id() == NO_EDGE {
             self.refill();
+        } else if !self.shape.multi && !self.pairs.has_room_for(self.queue.len() + 1) {
+            self.reindex();
         }
         self.push(edge, weight);
     }
@@ -102,7 +110,7 @@ impl LiveEdges {
     fn index(&mut self, id: EdgeId, edge: Edge) {
         let pair = self.pair(edge.ends);
         if !self.shape.multi {
-            self.pairs.insert(self.hash(edge.ends), id);
+            self.pairs.insert(self.hash(edge.ends), self.queue.ids().start, id);
         } else if let Some(parallel) = &mut self.parallel {
             parallel.insert((pair, heaviest_first(self.queue.weight(id)), edge.time, id));
         }
@@ -114,7 +122,9 @@ impl LiveEdges {
         let (Edge { ends, time }, weight) =
             (self.queue.get(id).expect("the edge is live"), self.queue.weight(id));
         let pair = self.pair(ends);
-        self.pairs.remove(self.hash(ends), id);
+        if id != self.queue.ids().start {
+            self.pairs.remove(self.hash(ends), self.queue.ids().start, id);
+        }
         self.parallel
             .iter_mut()
             .for_each(|parallel| _ = parallel.remove(&(pair, heaviest_first(weight), time, id)));
@@ -153,6 +163,11 @@ impl LiveEdges {
         let vertex = |&old: &Slot| self.vertices.get(old as usize).copied().unwrap_or(NO_VERTEX);
         self.vertices = renumbering.old_slots().iter().map(vertex).collect();
         self.queue.renumber(renumbering);
+        self.reindex();
+    }
+
+    #[cold]
+    fn reindex(&mut self) {
         self.clear_indexes(self.queue.len());
         for id in self.queue.ids() {
             if let Some(next) = self.queue.get(id.saturating_add(AHEAD)) {
@@ -164,8 +179,8 @@ impl LiveEdges {
 
     fn clear_indexes(&mut self, edges: usize) {
         // The old one goes first, so that there are never two.
-        self.pairs = HashIndex::default();
-        self.pairs = HashIndex::with_capacity(if self.shape.multi { 0 } else { edges });
+        self.pairs = PairIndex::default();
+        self.pairs = PairIndex::with_capacity(if self.shape.multi { 0 } else { edges });
         self.parallel.iter_mut().for_each(BTreeSet::clear);
     }
 

@@ -5,6 +5,7 @@
 use super::mutation::Mutation;
 use super::results::{QueryPlan, Results};
 use crate::parallel::{Ranks, ThreadPool};
+use crate::solver::Dependence;
 use crate::solver::{Context, FlowSchedule, Instance, Outcome, VertexData};
 use crate::store::{
     Delta, Draft, Edit, NIL, NameTable, Renumbering, Side, Slot, Store, Table, Tally, VACANT,
@@ -12,6 +13,9 @@ use crate::store::{
 use crate::tuning::Tuning;
 use rayon::prelude::*;
 use std::sync::Arc;
+
+/// Roughly, with the gaps in rows and both directions.
+const EDGES_IN_A_PAGE: u64 = 512;
 
 pub(crate) struct Worker {
     pub store: Store,
@@ -99,6 +103,10 @@ impl Worker {
 
     /// Applies a mutation, of which `edits` are those that touch this Worker's flows, and returns what it did.
     pub fn mutate(&mut self, mutation: &Mutation, edits: &[Edit]) -> Box<Delta> {
+        if let Some(spill) = &self.store.spill {
+            let sweeps = self.instances.iter().any(|instance| instance.dependence == Dependence::AllEdges);
+            spill.expect_random(!sweeps && (edits.len() as u64) < self.store.edges / EDGES_IN_A_PAGE);
+        }
         self.make_room(mutation);
         let mut delta = self.new_delta();
         self.store.vertices = mutation.vertices;

@@ -69,8 +69,14 @@ impl Setup {
         Self { seed, rules, threads: [1, 1, 2, 3][rng.usize(..4)], tuning }
     }
 
+    /// Some seeds spill.
     pub fn options(&self) -> Options {
-        Options::from_plain(&self.rules, Some(self.threads)).tuning(self.tuning)
+        let options = Options::from_plain(&self.rules, Some(self.threads)).tuning(self.tuning);
+        if cfg!(target_os = "linux") && self.seed % 7 == 2 {
+            options.spill(std::env::temp_dir())
+        } else {
+            options
+        }
     }
 }
 

@@ -211,6 +211,9 @@ pub struct RunningOptions {
     /// Threads that update and compute [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::threads)]
     pub threads: Option<usize>,
+    /// Keep the edges in scratch files here, for a graph that is larger than memory
+    #[arg(long, value_name = "DIR")]
+    pub spill: Option<PathBuf>,
     /// Keep the graph and results here, safe from a crash. The same command again resumes the run
     #[arg(long, value_name = "DIR")]
     pub state: Option<PathBuf>,

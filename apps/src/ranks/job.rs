@@ -3,14 +3,17 @@
 //! The Manager alone reads the command line and the files, and alone reports what is wrong with them.
 //! A Worker is told what engine to make, and serves, until the Manager ends the job for whatever reason.
 
+use super::relay;
 use crate::allocator::EagerPurge;
 use crate::failure::{Result, report, usage};
 use crate::{interrupt, tuning};
 use graphfly::internal::{Job, Transport};
-use graphfly::pipeline::{Host, Mode};
+use graphfly::io::is_standard;
+use graphfly::pipeline::{Host, Mode, Pipeline};
 use graphfly::verify::Rules;
 use graphfly::{BuiltIn, Engine, Options};
 use std::cell::RefCell;
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -19,8 +22,9 @@ const MANAGER: usize = 0;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// What the Manager sends each Worker, as JSON: its version, the engine's options, the algorithms, the
-/// tuning, and whether the run is in event mode. Reals arrive exact, as serde_json has `float_roundtrip`.
-type Orders = (String, (Rules, Option<usize>), Vec<BuiltIn>, String, bool);
+/// tuning, whether the run is in event mode, and where to spill.
+/// Reals arrive exact, as serde_json has `float_roundtrip`.
+type Orders = (String, (Rules, Option<usize>), Vec<BuiltIn>, String, bool, Option<OsString>);
 
 /// The job's transport, and this rank's share of the cores.
 static RANK: OnceLock<(Arc<dyn Transport>, usize)> = OnceLock::new();
@@ -33,7 +37,7 @@ thread_local! {
 
 /// Runs `command`, unless this is a Worker.
 pub fn launch(command: impl FnOnce() -> ExitCode) -> ExitCode {
-    if super::several().is_none() {
+    if !super::are_several() {
         return command();
     }
     let job = match Job::join(tuning::parse(&tuning::settings()).unwrap_or_default().piece_size) {
@@ -45,7 +49,7 @@ pub fn launch(command: impl FnOnce() -> ExitCode) -> ExitCode {
         job.end();
         return report(usage(
             "started as one of several ranks, but MPI sees only this one: \
-             use the launcher of the MPI that this was built with",
+             use the launcher of the MPI that this was built with, or none for one rank",
         ));
     }
     if transport.rank() != MANAGER {
@@ -66,20 +70,32 @@ fn serve(job: &Job, transport: &dyn Transport) -> Result {
     // Some launchers pass a signal to every rank, and the Manager needs its Workers to finish the batch.
     interrupt::catch(Arc::new(|_| {}), "");
     let orders = serde_json::from_slice::<Orders>(&transport.receive(MANAGER)).ok();
-    let Some((_, (rules, threads), algorithms, tuning, is_pumped)) =
+    let Some((_, (rules, threads), algorithms, tuning, is_pumped, spill)) =
         orders.filter(|orders| orders.0 == VERSION)
     else {
         return usage(format!(
             "this rank runs version {VERSION}, and rank 0 another: install one on every host"
         ));
     };
-    let mut engine = make(Options::from_plain(&rules, threads), &algorithms, &tuning)?;
+    let options = spill.into_iter().fold(Options::from_plain(&rules, threads), Options::spill);
+    let mut engine = make(options, &algorithms, &tuning)?;
     engine.hold_while_loading(EagerPurge::begin());
     if is_pumped { job.pump(|| engine.serve()) } else { engine.serve() }
 }
 
-/// Carries out a run in the way that its mode needs.
-pub fn carry(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {
+/// Carries out a run.
+pub fn carry(pipeline: Pipeline, run: impl FnOnce(Pipeline) -> Result + Send) -> Result {
+    let is_relayed = RANK.get().is_some();
+    let resumes_input = pipeline.state.is_some() && pipeline.streams.iter().any(|path| is_standard(path));
+    let prints = [&pipeline.output, &pipeline.changes].into_iter().flatten().any(|path| is_standard(path));
+    if is_relayed && resumes_input {
+        relay::bypass_input()?;
+    }
+    in_mode(pipeline.mode, || run(pipeline))?;
+    if is_relayed && prints { relay::check_output() } else { Ok(()) }
+}
+
+fn in_mode(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {
     JOB.with_borrow(|job| match (job, mode) {
         (None, _) | (_, Mode::Batch) => run(),
         (Some(job), Mode::Event) => {
@@ -95,8 +111,15 @@ pub fn carry(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {
 
 /// Makes the engine, and has every Worker make its like.
 pub fn build(options: Options, algorithms: &[BuiltIn]) -> Result<Engine> {
-    let orders: Orders =
-        (VERSION.into(), options.plain(), algorithms.into(), tuning::settings(), IS_PUMPED.load(Relaxed));
+    let spill = options.spill_folder().map(Into::into);
+    let orders: Orders = (
+        VERSION.into(),
+        options.plain(),
+        algorithms.into(),
+        tuning::settings(),
+        IS_PUMPED.load(Relaxed),
+        spill,
+    );
     let engine = make(options, algorithms, &orders.3)?;
     if let Some((transport, _)) = RANK.get() {
         let message = serde_json::to_vec(&orders).expect("plain data has a JSON form");

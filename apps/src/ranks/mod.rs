@@ -4,6 +4,8 @@
 mod alone;
 #[cfg(feature = "mpi")]
 mod job;
+#[cfg(feature = "mpi")]
+mod relay;
 
 #[cfg(not(feature = "mpi"))]
 pub use alone::{build, carry, launch};
@@ -11,12 +13,27 @@ pub use alone::{build, carry, launch};
 pub use job::{build, carry, launch};
 
 use std::env;
+use std::path::Path;
 
-/// How many ranks the launcher has started, if more than one.
-pub fn several() -> Option<u32> {
-    let number = |name| env::var(name).ok()?.parse().ok();
+fn number(name: &str) -> Option<u32> {
+    env::var(name).ok()?.parse().ok()
+}
+
+/// Whether a launcher has started this as one of several ranks.
+pub fn are_several() -> bool {
     // Slurm counts tasks for any job step; only PMIx makes them ranks of one job.
     let slurm = || env::var_os("PMIX_RANK").and(number("SLURM_STEP_NUM_TASKS"));
     let size = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"].into_iter().find_map(number);
-    size.or_else(slurm).filter(|&ranks| ranks > 1)
+    // With `-pmi-port`, MPICH tells the size only to a rank that has joined.
+    size.or_else(slurm).map_or_else(|| env::var_os("PMI_PORT").is_some(), |ranks| ranks > 1)
+}
+
+/// Whether rank 0 is known to have this very command line, so that what needs no ranks is best left to it.
+/// Open MPI says so. In a script, each rank may have a line of its own.
+pub fn repeats_rank_0() -> bool {
+    let started = env::var_os("OMPI_COMMAND");
+    let name = |path: &std::ffi::OsString| Path::new(path).file_name().map(ToOwned::to_owned);
+    number("OMPI_COMM_WORLD_RANK").is_some_and(|rank| rank > 0)
+        && number("OMPI_NUM_APP_CTX") == Some(1)
+        && started.as_ref().map(name) == env::args_os().next().as_ref().map(name)
 }

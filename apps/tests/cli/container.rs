@@ -6,7 +6,7 @@ use crate::support::{Dir, brief};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-fn allows(probe: &str) -> bool {
+pub fn allows(probe: &str) -> bool {
     let is_allowed = Dir::new(&[]).shell(probe).status == Some(0);
     if !is_allowed {
         eprintln!("skipped, as `{probe}` fails here");

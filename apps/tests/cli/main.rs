@@ -24,6 +24,8 @@ mod reading;
 mod service;
 #[cfg(unix)]
 mod signals;
+#[cfg(target_os = "linux")]
+mod spill;
 #[cfg(unix)]
 mod state;
 mod support;

@@ -91,9 +91,13 @@ fn a_graph_may_be_named_like_a_command() {
 #[cfg(not(feature = "mpi"))]
 fn one_of_several_ranks_refuses_to_start() {
     let dir = Dir::new(&[("graph", "1 2\n")]);
-    for (ranks, status, text) in [("3", 2, "--features mpi"), ("1", 0, "")] {
+    for (name, value, status, text) in [
+        ("OMPI_COMM_WORLD_SIZE", "3", 2, "--features mpi"),
+        ("OMPI_COMM_WORLD_SIZE", "1", 0, ""),
+        ("PMI_PORT", "localhost:1", 2, "--features mpi"),
+    ] {
         let mut command = dir.command("cc graph");
-        command.env("OMPI_COMM_WORLD_SIZE", ranks);
+        command.env(name, value);
         crate::support::Ran::of(command, "").ended(status, text);
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::cluster::Cluster;
 use crate::model::{Graph, churn};
-use crate::running::Running;
 use crate::support::{Dir, json_lines};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -49,6 +48,12 @@ fn a_topic_gets_the_rows_of_a_file_and_a_crash_loses_none() {
         assert!(wanted.iter().all(|row| sent.iter().any(|(_, own)| own == row)), "{topic}");
         assert!(sent.iter().all(|(_, row)| wanted.contains(row)), "{topic}");
     }
+}
+
+#[test]
+fn the_key_is_the_name_as_it_stands() {
+    let (cluster, dir) = (Cluster::new(), Dir::new(&[("s.csv", "from,to\n\"a \"\"b\",\"a \"\"b\"\n")]));
+    dir.ok(&format!("degree --stream s.csv --changes {}", cluster.url("changes")));
     let row = json!({"batch": 1, "vertex": "a \"b", "in_degree": 1, "out_degree": 1});
     assert_eq!(cluster.messages("changes"), [("a \"b".into(), row)]);
 }

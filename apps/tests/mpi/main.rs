@@ -8,6 +8,7 @@ mod trial;
 
 mod failures;
 mod jobs;
+mod launchers;
 mod own;
 mod results;
 mod state;

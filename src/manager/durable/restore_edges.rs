@@ -51,7 +51,7 @@ pub(super) fn build(worker: &mut Worker, saved: &Saved, slots: &[Slot], degrees:
     blocks.par_iter_mut().enumerate().for_each(|(number, block)| {
         let degree = |slot: Slot| degrees[number % 2].get(indices[slot as usize] as usize);
         let degrees = shape.slots(number / 2).map(|slot| degree(slot).map_or(0, |&degree| degree as usize));
-        *block = Block::with_degrees(&degrees.collect::<Vec<_>>());
+        *block = Block::with_degrees(shape, &degrees.collect::<Vec<_>>());
     });
 
     let frames: Vec<_> = file.of_kind(Kind::Edges).collect();

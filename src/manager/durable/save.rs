@@ -84,6 +84,7 @@ fn vertices(worker: &Worker, slots: &[Slot], file: &mut FrameWriter) -> Result<(
 
 fn edges(workers: &Workers, indices: &[u32], file: &mut FrameWriter) -> Result<()> {
     let (mut edges, mut outcome) = (EdgeWriter::default(), Ok(()));
+    workers.local.store.expect_pass();
     // The other ranks send to the end whatever happens here, so a failure only stops the writing.
     workers.for_each_edge(|from, to, weight| {
         if outcome.is_ok() {

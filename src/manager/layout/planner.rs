@@ -63,10 +63,10 @@ impl LayoutPlanner {
         (self.drift, self.edges_laid_out, self.gradual) = (0, store.edges, None);
     }
 
-    /// Accepts the present layout if there is nothing to improve, and says whether it did. All edges
-    /// must be local.
-    pub fn accept_if_good(&mut self, store: &Store) -> bool {
-        let is_good = Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
+    /// Accepts the present layout if a new one `can_wait` or there is nothing to improve, and says whether
+    /// it did. All edges must be local.
+    pub fn accept_if(&mut self, store: &Store, can_wait: bool) -> bool {
+        let is_good = can_wait || Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
         if is_good {
             self.accept(store);
         }

@@ -64,7 +64,7 @@ impl Drop for Running {
 
 /// On another rank than the Manager's, follows it through batch mode and event mode until it is dismissed.
 pub(crate) fn serve(mut workers: Workers) -> Result<()> {
-    if cluster::serve(&mut workers) == Command::Stop {
+    if cluster::serve(&mut workers)? == Command::Stop {
         return Ok(());
     }
     let running = Running::start(workers, Box::new(|_, _, _| {})).map_err(|(_, error)| error)?;
@@ -73,7 +73,7 @@ pub(crate) fn serve(mut workers: Workers) -> Result<()> {
     loop {
         runtime.follow_manager();
         let (mut graph, ..) = runtime.take_back();
-        if cluster::serve(&mut graph.workers) == Command::Stop {
+        if cluster::serve(&mut graph.workers)? == Command::Stop {
             return Ok(());
         }
         runtime.lend(&mut graph);

@@ -5,7 +5,7 @@
 
 use super::gather::{is_safe, load, load_pair, share};
 use crate::algorithm::Accumulative;
-use crate::store::{NIL, Side, Slot, Store};
+use crate::store::{Array, NIL, Side, Slot, Store};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use wide::f64x2;
@@ -64,10 +64,10 @@ pub(super) struct Slices {
     /// Where the rows, and the slices, of each kind start, and where the last end.
     row_bounds: [usize; 4],
     slice_bounds: [usize; 4],
-    sources: Vec<[Slot; ROWS]>,
+    sources: Array<[Slot; ROWS]>,
     greatest_source: Slot,
     /// Empty unless weights are read.
-    weights: Vec<[f64; ROWS]>,
+    weights: Array<[f64; ROWS]>,
     /// The vertices whose weights have been scaled, so that their sums neither overflow nor underflow.
     pub scaled: Vec<Slot>,
     /// By offset, what contributions are multiplied by. Empty unless they are shared by weight.
@@ -99,8 +99,10 @@ impl Slices {
         self.sort_rows(store, flow);
         // With a column to spare, as every entry is written though only the edges are kept.
         let columns = self.cut_slices() + 1;
-        fit(&mut self.sources, columns);
-        fit(&mut self.weights, if A::WEIGHTED { columns } else { 0 });
+        self.sources.clear();
+        self.sources.fit(store.shape.storage, columns);
+        self.weights.clear();
+        self.weights.fit(store.shape.storage, if A::WEIGHTED { columns } else { 0 });
         self.copy_edges::<A>(store, flow);
         self.greatest_source = self.sources.as_flattened().iter().copied().max().unwrap_or(NIL);
         let sample = self.sources.iter().step_by(SAMPLE_STEP).flatten().filter(|&&source| source != NIL);
@@ -254,13 +256,4 @@ impl Slices {
             }
         }
     }
-}
-
-/// Gives a buffer this many zeros, and little more memory than that.
-fn fit<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
-    if len > buffer.capacity() || len < buffer.capacity() / 2 {
-        *buffer = Vec::with_capacity(len + len / 8);
-    }
-    buffer.clear();
-    buffer.resize(len, T::default());
 }

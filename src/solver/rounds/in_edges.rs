@@ -4,7 +4,7 @@
 //! So the rows are copied without their gaps and in order of length, once for all the rounds of a batch.
 
 use crate::solver::accumulative::gather::load;
-use crate::store::{Edges, NIL, Side, Slot, Store, prefetch};
+use crate::store::{Array, Edges, NIL, Side, Slot, Store, prefetch};
 use std::sync::atomic::AtomicU64;
 
 /// Rows longer than this are long enough for their ends not to matter.
@@ -20,9 +20,9 @@ const SAMPLE_STEP: usize = 61;
 pub(crate) struct InEdges {
     /// The offset and length of each row that has edges.
     rows: Vec<[u32; 2]>,
-    sources: Vec<Slot>,
+    sources: Array<Slot>,
     /// Empty unless weights are read.
-    weights: Vec<f64>,
+    weights: Array<f64>,
     /// By offset: the total weight, if weights are read, and the out-degree.
     pub totals: Vec<f64>,
     pub out_degrees: Vec<u32>,
@@ -55,8 +55,8 @@ impl InEdges {
         self.rows.drain(..empty);
 
         // With some to spare: every entry is written though only the edges are kept, and sums look ahead.
-        fit(&mut self.sources, block.entries() + AHEAD);
-        fit(&mut self.weights, if weighted { block.entries() + 1 } else { 0 });
+        self.sources.fit(store.shape.storage, block.entries() + AHEAD);
+        self.weights.fit(store.shape.storage, if weighted { block.entries() + 1 } else { 0 });
         self.totals.clear();
         self.totals.resize(if weighted { size } else { 0 }, 0.0);
         let mut end = 0;
@@ -126,12 +126,4 @@ impl InEdges {
             );
         }
     }
-}
-
-/// Gives a buffer this length, and little more memory than that.
-fn fit<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
-    if len > buffer.capacity() || len < buffer.capacity() / 2 {
-        *buffer = Vec::with_capacity(len + len / 4);
-    }
-    buffer.resize(len, T::default());
 }

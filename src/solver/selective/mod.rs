@@ -4,6 +4,7 @@
 //! recomputing are fused, as in Chen et al., "GraphFly: Efficient Asynchronous Streaming Graphs Processing via
 //! Dependency-Flow".
 
+mod afforest;
 mod batch;
 mod components;
 mod event;

@@ -3,11 +3,12 @@
 use super::job::{Directions, Job, VERTEX_COST};
 use super::roots::Roots;
 use super::search::{Round, Search};
-use super::{components, spanning};
+use super::{afforest, components, spanning};
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::solver::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
 use crate::store::{Delta, NIL, Slot};
+use crate::tuning::Updates;
 use bytemuck::{Pod, Zeroable};
 
 /// A round's work for one thread, in edges for each slot of a flow. Rounds between ranks cost more.
@@ -151,7 +152,10 @@ impl<'a, A: Selective> Schedule<'a, A> {
         self.searches.iter_mut().for_each(|search| search.drop_work(self.job.paths));
         if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() {
             self.job.solo = true;
-            return components::solve(&self.job, self.budget);
+            return match self.job.cx.tuning.expects {
+                Updates::None => afforest::solve(&self.job, self.budget),
+                _ => components::solve(&self.job, self.budget),
+            };
         }
         self.job.solo = !self.job.cx.is_shared(self.whole_graph_cost());
         self.each_worker(|search, job| search.forget(job, from));

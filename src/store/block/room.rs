@@ -1,10 +1,10 @@
 //! Finding room for rows: moving one that no longer fits its own, and packing a block again.
 
 use super::{Block, REHASH_AHEAD};
-use crate::store::Shape;
 use crate::store::entries::{Entries, LINE};
 use crate::store::row::Row;
 use crate::store::size::Size;
+use crate::store::{Array, Shape};
 use smallvec::SmallVec;
 
 /// A new row of up to this size is still in the cache from being cleared.
@@ -12,18 +12,18 @@ const CACHED_ENTRIES: usize = 1 << 16;
 
 impl Block {
     /// An empty block with a fitting row for each of `degrees`, to be filled by [`Block::append`].
-    pub fn with_degrees(degrees: &[usize]) -> Block {
+    pub fn with_degrees(shape: Shape, degrees: &[usize]) -> Block {
+        if degrees.iter().all(|&degree| degree == 0) {
+            return Block::default();
+        }
         let (mut end, branches) = (0, degrees.iter().any(|&degree| degree > 1));
         let place = |&degree: &usize| {
             let row = Row::placed(end, if degree == 1 && !branches { Size::ONE } else { Size::snug(degree) });
             end = row.room().end;
             row
         };
-        let rows = degrees.iter().map(place).collect();
-        if end == 0 {
-            return Block::default();
-        }
-        let mut entries = Entries::default().empty_like(if branches { end + end / 8 } else { end });
+        let rows = Array::collect(shape.storage, degrees.len(), degrees.iter().map(place));
+        let mut entries = Entries::new(shape.storage).empty_like(if branches { end + end / 8 } else { end });
         entries.extend_to(end);
         Block { rows, entries, end, branches, ..Block::default() }
     }
@@ -32,7 +32,8 @@ impl Block {
     #[inline]
     pub(super) fn widen(&mut self, shape: Shape, offset: usize) {
         if self.rows.is_empty() {
-            self.rows = vec![Row::default(); shape.flow_size()].into();
+            self.rows = Array::collect(shape.storage, shape.flow_size(), std::iter::repeat(Row::default()));
+            self.entries = Entries::new(shape.storage);
         }
         let len = self.rows[offset].len();
         self.branches |= len > 0;

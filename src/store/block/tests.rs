@@ -11,7 +11,7 @@ fn sorted_row(block: &Block, offset: usize) -> Vec<(Slot, f64)> {
 fn rows_match_plain_lists_through_growth_and_shrinking() {
     for seed in 0..12 {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let shape = Shape { undirected: false, multi: seed % 2 == 1, shift: 2 };
+        let shape = Shape { undirected: false, multi: seed % 2 == 1, shift: 2, storage: Default::default() };
         let mut block = Block::default();
         let mut lists = vec![Vec::<(Slot, f64)>::new(); 4];
         for step in 0..12_000 {
@@ -39,7 +39,7 @@ fn rows_match_plain_lists_through_growth_and_shrinking() {
 
 #[test]
 fn deletions_give_memory_back() {
-    let shape = Shape { undirected: false, multi: false, shift: 4 };
+    let shape = Shape { undirected: false, multi: false, shift: 4, storage: Default::default() };
     let mut block = Block::default();
     for target in 1..100_000 {
         block.add(shape, 3, target, 2.0);
@@ -53,9 +53,9 @@ fn deletions_give_memory_back() {
 
 #[test]
 fn many_parallel_edges_are_indexed_and_leave_by_weight() {
-    let shape = Shape { undirected: false, multi: true, shift: 2 };
+    let shape = Shape { undirected: false, multi: true, shift: 2, storage: Default::default() };
     let weight = |number: u32| f64::from(number % 5000) / 4.0;
-    let (mut grown, mut laid_out) = (Block::default(), Block::with_degrees(&[0, 40_000, 0, 0]));
+    let (mut grown, mut laid_out) = (Block::default(), Block::with_degrees(shape, &[0, 40_000, 0, 0]));
     for number in 0..20_000 {
         for (target, weight) in [(7, weight(number)), (10 + number, 1.0)] {
             grown.add(shape, 1, target, weight);

@@ -29,10 +29,12 @@ function drawNeighbourhood(answer, isForced) {
     edges.forEach(({ vertex, weight }, at) => {
       const y = height / 2 + (at - (edges.length - 1) / 2) * step;
       const [x1, y1, x2, y2] = isIn ? [chip, y, (width - chip) / 2, height / 2] : [(width + chip) / 2, height / 2, width - chip, y];
-      const middle = (x1 + x2) / 2;
-      const d = `M${x1},${y1}C${middle},${y1} ${middle},${y2} ${x2 - 1},${y2}m-5,-3.5l5,3.5l-5,3.5`;
-      lines.append(svg("path", { class: side, d }));
-      if (isWeighted && width > 480) {
+      // A weight stands on a level stretch at the neighbour's end.
+      const level = isWeighted && width > 480 ? 42 : 0;
+      const [from, to] = isIn ? [x1 + level, x2 - 6] : [x1, x2 - 6 - level];
+      const curve = `C${(from + to) / 2},${y1} ${(from + to) / 2},${y2} ${to},${y2}`;
+      lines.append(svg("path", { class: side, d: `M${x1},${y1}H${from}${curve}H${x2 - 1}m-5,-3.5l5,3.5l-5,3.5` }));
+      if (level) {
         const label = { x: isIn ? x1 + 6 : x2 - 9, y: y - 5, "text-anchor": isIn ? "start" : "end" };
         lines.append(svg("text", label, shown(weight, true)));
       }
