@@ -155,7 +155,7 @@ impl<'a> Edges<'a> {
 
 /// Starts loading `items[at]` into the cache. `at` may be out of range.
 ///
-/// It goes to the second level, which can have about twice as many misses under way as the first.
+/// It goes to the first level: on AMD EPYC, batches take far longer with a hint for the second.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     let address = items.as_ptr().wrapping_add(at);
@@ -163,8 +163,8 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     #[allow(unused_unsafe)]
     // SAFETY: a prefetch is a hint. It reads nothing and cannot fault, whatever the address.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: as above.
