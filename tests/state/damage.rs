@@ -133,11 +133,11 @@ fn a_newer_format_is_refused_even_with_an_older_checkpoint_to_hand() {
     let (scenario, whole) = saved(0);
     for name in [CHECKPOINT, LOG] {
         let newer = changed(&whole, name, |bytes| {
-            bytes[8] = 2;
+            bytes[8] = 3;
             let checksum = crc32fast::hash(&bytes[..12]);
             bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
         });
         let error = resume(&scenario, &newer).unwrap_err();
-        assert!(error.contains("format version 2") && error.contains(name), "{error}");
+        assert!(error.contains("format version 3") && error.contains(name), "{error}");
     }
 }
