@@ -28,7 +28,7 @@ def test_prometheus_reads_the_metrics(serve):
 
 
 def test_generated_requests_get_the_documented_answers(serve, tmp_path):
-    (tmp_path / "graph").write_text("0 1 2\n1 2 3\n0 A 1\nz z 1\n")
+    (tmp_path / "graph").write_text("0 1 2\n1 2 3\n0 A 1\nz z 1\n2 depot 1\n")
     run = serve("sssp,cc,pagerank graph --source 0 --verify")
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{run.url}/openapi.json", "--checks", checks]
@@ -36,5 +36,5 @@ def test_generated_requests_get_the_documented_answers(serve, tmp_path):
     command += ["--max-examples", "40", "--seed", "1", "--exclude-path-regex", "changes|alerts", "--warnings", "off"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    answered = run.send("/metrics")
-    assert all(f'route="/v1/{route}",status="200"' in answered for route in ("top", "path", "vertices", "updates"))
+    answered, routes = run.send("/metrics"), ("top", "path", "neighbours", "vertices", "updates")
+    assert all(f'route="/v1/{route}",status="200"' in answered for route in routes)
