@@ -3,7 +3,7 @@
 use crate::console::Console;
 use crate::failure::{Result, usage};
 use crate::faults;
-use crate::flags::{Request, RunOptions, applies_to, flag};
+use crate::flags::{Request, RunOptions, applies_to};
 use graphfly::io::{ReadOptions, Reader, StreamOptions, TableFormat, is_standard};
 use graphfly::pipeline::Pipeline;
 use graphfly::registry::{Parameter, listed};
@@ -80,7 +80,6 @@ pub fn pipeline(request: Request, console: &Console) -> Result<Pipeline> {
         snapshots: outputs.snapshots.zip(outputs.snapshot_every.map(|every| every as u64)),
         raw_names: outputs.raw_names,
         checkpoint_every: running.checkpoint_every.map(|every| every as u64),
-        spelling: Some(flag),
         fault: faults::from_environment()?,
         service: serving.serve.map(|_| Default::default()),
     })

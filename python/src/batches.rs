@@ -1,10 +1,10 @@
 //! An input of updates, whole or cut into batches. Nothing here knows Python.
 
 use crate::error::refuse;
-use crate::graph::pipeline;
 use crate::source::{Input, Origin, TABLE};
 use graphfly::internal::Consumed;
 use graphfly::io::{Reader, Stream, StreamOptions, Updates};
+use graphfly::pipeline::Pipeline;
 use graphfly::{Batch, Error, Result};
 use std::path::Path;
 
@@ -26,8 +26,9 @@ pub fn refilled(mut rows: Batch, Input { origin, mut reader }: Input) -> Result<
         }
         Origin::File(path) | Origin::VertexFile(path) => {
             reader.batching = StreamOptions::default();
-            for part in reader.stream(path)? {
-                part.map(|part| rows.extend_from(&part, 0..part.len()))?;
+            let (mut stream, mut part) = (reader.open_stream(&path)?, Batch::new());
+            while stream.next(&mut part)?.is_some() {
+                rows.extend_from(&part, 0..part.len());
             }
         }
     }
@@ -51,7 +52,7 @@ pub fn cut(mut input: Input, held: Consumed) -> Result<Batches> {
 
 fn after_held(path: &Path, reader: &Reader, held: Consumed) -> Result<Stream> {
     let open = |reader: &Reader| {
-        let (mut stream, mut pipeline) = (reader.open_stream(path)?, pipeline(Vec::new()));
+        let (mut stream, mut pipeline) = (reader.open_stream(path)?, Pipeline::default());
         pipeline.reader = reader.clone();
         if held.updates > 0 {
             pipeline.pass_over(held, &mut stream, path)?;

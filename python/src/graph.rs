@@ -48,11 +48,6 @@ pub struct Graph {
     subscription: Option<Weak<()>>,
 }
 
-/// A pipeline whose messages name options as the command's do, which Python then rewords.
-pub fn pipeline(algorithms: Vec<BuiltIn>) -> Pipeline {
-    Pipeline { algorithms, spelling: Some(|option| format!("--{option}")), ..Pipeline::default() }
-}
-
 impl Graph {
     pub fn new(rules: Rules, threads: Option<usize>) -> Result<Graph> {
         let engine = Engine::new(Options::from_plain(&rules, threads))?;
@@ -139,7 +134,7 @@ impl Graph {
         {
             return Ok(same.columns.clone());
         }
-        pipeline(vec![algorithm.clone()]).check()?;
+        Pipeline { algorithms: vec![algorithm.clone()], ..Pipeline::default() }.check()?;
         let columns = self.add_algorithm(algorithm)?;
         match self.compute() {
             Ok(_) => Ok(columns),
@@ -201,7 +196,8 @@ impl Graph {
             }
             None => (self.algorithms(), condition.into()),
         };
-        let (name, mut trigger) = Pipeline { when: vec![text], ..pipeline(algorithms) }.triggers()?.remove(0);
+        let pipeline = Pipeline { algorithms, when: vec![text], ..Pipeline::default() };
+        let (name, mut trigger) = pipeline.triggers()?.remove(0);
         let by_alias = || self.columns().find(|column| column.engine_name == name);
         let Some(column) = named.map(|(_, column)| column).or_else(by_alias).cloned() else {
             return refuse(format!("there is no column `{name}`"));

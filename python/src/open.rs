@@ -1,6 +1,6 @@
 //! A new graph: loaded from its inputs, or resumed from its state.
 
-use crate::graph::{Graph, pipeline};
+use crate::graph::Graph;
 use crate::reading::duration;
 use crate::source::{Input, Notes, Origin, TABLE};
 use graphfly::internal::Consumed;
@@ -85,7 +85,7 @@ impl Opened {
 
 /// The files among `inputs`, by which the command too knows a state.
 fn files(inputs: &[Input]) -> Pipeline {
-    let mut files = pipeline(Vec::new());
+    let mut files = Pipeline::default();
     for input in inputs {
         match &input.origin {
             Origin::File(path) => (files.graph, files.reader) = (Some(path.clone()), input.reader.clone()),

@@ -68,7 +68,8 @@ impl Source {
         let input = self.0.lock().take();
         let mut input = input.ok_or_else(|| PyValueError::new_err("a source can be read only once"))?;
         let notes = notes.clone();
-        input.reader = input.reader.notes(move |note| notes.add(note));
+        // Python rewords the flags that a note names, so it is not taken through `Reader::notes`.
+        input.reader.reading.notes = Some(Arc::new(move |note| notes.add(note)));
         input.reader.reading.warnings.clone_from(&input.reader.reading.notes);
         input.reader.reading.stop = stop.clone();
         Ok(input)

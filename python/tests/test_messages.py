@@ -1,7 +1,9 @@
 import re
+from pathlib import Path
 
 import pytest
 
+import graphfly as gf
 from graphfly._messages import reworded
 
 
@@ -25,11 +27,18 @@ def test_flags_become_keywords_and_the_users_text_stays(message, expected):
     assert reworded(message) == expected
 
 
+def test_every_way_of_reading_a_file_names_keywords():
+    Path("rows").write_text("1 2 1\n2 3 x\n")
+    for read in (gf.Graph, gf.Graph().apply, lambda path: list(gf.Graph().stream(path))):
+        with pytest.raises(ValueError, match="rows:2: .* on_error='skip'"):
+            read("rows")
+
+
 def test_every_flag_that_a_reader_can_name_is_reworded(checkout):
     texts = (
         text
         for path in (checkout / "src/io").rglob("*.rs")
-        if path.name != "inspect.rs" and "write" not in path.parts
+        if path.name not in ("inspect.rs", "wording.rs") and "write" not in path.parts
         for line in path.read_text().splitlines()
         if not line.lstrip().startswith("//")
         for text in re.findall(r'"((?:[^"\\]|\\.)*)"', line)

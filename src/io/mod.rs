@@ -25,6 +25,7 @@ mod stop;
 mod stream;
 mod text;
 mod time;
+mod wording;
 mod write;
 
 pub(crate) use folder::create_folders;
@@ -33,6 +34,7 @@ pub use reader::{Batches, Reader};
 pub(crate) use records::SIGNS;
 pub(crate) use source::{decompressed, is_compressed};
 pub(crate) use stream::{Feeder, Openings, Piece, Pieces, muted};
+pub(crate) use wording::reworded_error;
 pub use write::write_table;
 
 #[doc(hidden)]

@@ -1,5 +1,6 @@
 //! The documented way to read a file.
 
+use super::wording::{reworded, reworded_error};
 use super::{Columns, GraphReader, ReadOptions, Repeats, Stream, StreamOptions, Weights};
 use crate::{Batch, Error, Result};
 use std::fmt;
@@ -142,7 +143,7 @@ impl Reader {
 
     /// Receives one-line remarks on whatever was guessed or passed over, possibly on another thread.
     pub fn notes(mut self, receive: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        self.reading.notes = Some(Arc::new(receive));
+        self.reading.notes = Some(Arc::new(move |note| receive(&reworded(note))));
         self
     }
 
@@ -160,12 +161,14 @@ impl Reader {
 
     /// Opens a graph, whose parts are of a size to suit [`Engine::load`](crate::Engine::load).
     pub fn graph(&self, path: impl AsRef<Path>) -> Result<Batches> {
-        Ok(Batches(Opened::Graph(Box::new(GraphReader::open(path.as_ref(), &self.reading)?))))
+        let graph = GraphReader::open(path.as_ref(), &self.reading).map_err(reworded_error)?;
+        Ok(Batches(Opened::Graph(Box::new(graph))))
     }
 
     /// Opens a file, a FIFO or a pipe of updates. A thread parses it ahead of its use.
     pub fn stream(&self, path: impl AsRef<Path>) -> Result<Batches> {
-        Ok(Batches(Opened::Stream(Box::new(self.open_stream(path.as_ref())?))))
+        let stream = self.open_stream(path.as_ref()).map_err(reworded_error)?;
+        Ok(Batches(Opened::Stream(Box::new(stream))))
     }
 
     #[doc(hidden)]
@@ -206,7 +209,7 @@ impl Iterator for Batches {
             Opened::Graph(graph) => graph.read(&mut batch),
             Opened::Stream(stream) => stream.next(&mut batch).map(|time| time.is_some()),
         };
-        has_rows.map(|has_rows| has_rows.then_some(batch)).transpose()
+        has_rows.map(|has_rows| has_rows.then_some(batch)).map_err(reworded_error).transpose()
     }
 }
 

@@ -34,16 +34,15 @@ impl Pipeline {
             if self.entries().take(at).any(|earlier| earlier.name == name) {
                 return refuse(format!("{name} is named twice"));
             } else if entry.takes(Parameter::Source) && parameters.sources.is_empty() {
-                return refuse(format!("{name} needs {} VERTEX", self.option("source")));
+                return refuse(format!("{name} needs --source VERTEX"));
             } else if entry.takes(Parameter::Seeds) && parameters.seeds.is_empty() && self.seeds.is_none() {
-                return refuse(format!("{name} needs {} FILE", self.option("seeds")));
+                return refuse(format!("{name} needs --seeds FILE"));
             } else if algorithm.has(Parameter::Weighted)
                 && entry.takes(Parameter::Iterations)
                 && parameters.iterations.is_some()
             {
-                let [weighted, iterations] = ["weighted", "iterations"].map(|option| self.option(option));
                 return refuse(format!(
-                    "with {weighted}, {name} runs to a tolerance, and cannot take {iterations}"
+                    "with --weighted, {name} runs to a tolerance, and cannot take --iterations"
                 ));
             }
         }
@@ -52,7 +51,7 @@ impl Pipeline {
 
     /// What a mode cannot do is refused with the modes that can.
     fn check_mode(&self) -> Result<()> {
-        let as_option = |mode: &Mode| format!("{} {mode}", self.option("mode"));
+        let as_option = |mode: &Mode| format!("--mode {mode}");
         let cannot = |what: String, able: &[Mode]| {
             let able: Vec<_> = able.iter().map(as_option).collect();
             refuse(format!("{} cannot {what}: use {}", as_option(&self.mode), able.join(" or ")))
@@ -66,19 +65,19 @@ impl Pipeline {
         }
         if let Some(switch) = self.algorithms.iter().find_map(BuiltIn::switch).filter(|_| self.mode != Batch)
         {
-            return cannot(format!("take {}", self.option(&switch.name())), &[Batch]);
+            return cannot(format!("take --{}", switch.name()), &[Batch]);
         }
         let has_rounds = self.algorithms.iter().any(|algorithm| algorithm.parameters.iterations.is_some());
         for (verb, option, is_set, able) in [
-            ("take", "snapshot_every", self.snapshots.is_some(), &[Event][..]),
-            ("take", "batch_time", self.reader.batching.batch_time.is_some(), &[Batch, NonStop]),
+            ("take", "snapshot-every", self.snapshots.is_some(), &[Event][..]),
+            ("take", "batch-time", self.reader.batching.batch_time.is_some(), &[Batch, NonStop]),
             ("take", "iterations", has_rounds, &[Batch]),
             ("take", "state", self.state.is_some(), &[Batch, Event]),
             ("take", "serve", self.service.is_some(), &[Batch, Event]),
             ("read more than one", "stream", self.streams.len() > 1, &[Event]),
         ] {
             if is_set && !able.contains(&self.mode) {
-                return cannot(format!("{verb} {}", self.option(option)), able);
+                return cannot(format!("{verb} --{option}"), able);
             }
         }
         Ok(())
@@ -86,11 +85,11 @@ impl Pipeline {
 
     fn check_live(&self) -> Result<()> {
         let mut topics = Vec::new();
-        let streams = self.streams.iter().map(|path| (self.option("stream"), Some(&**path)));
+        let streams = self.streams.iter().map(|path| ("--stream", Some(&**path)));
         for (option, path) in streams.chain(self.growing_files().into_iter().take(2)) {
             let Some(address) = path.map(Address::parse).transpose()?.flatten() else { continue };
             // A state knows a topic by its name alone, as its brokers may change.
-            let is_same = |(other, own): &&(String, Address)| {
+            let is_same = |(other, own): &&(&str, Address)| {
                 *own == address || *other == option && own.topic == address.topic
             };
             if let Some((other, _)) = topics.iter().find(is_same) {
@@ -100,13 +99,9 @@ impl Pipeline {
         }
         let others = [&self.graph, &self.vertices, &self.seeds, &self.output, &self.stats, &self.state];
         if others.into_iter().flatten().any(|path| is_kafka(path)) {
-            let [stream, changes, alerts] = ["stream", "changes", "alerts"].map(|option| self.option(option));
-            return refuse(format!("only {stream}, {changes} and {alerts} can be Kafka topics"));
+            return refuse("only --stream, --changes and --alerts can be Kafka topics".into());
         } else if self.kafka_config.is_some() && topics.is_empty() {
-            return refuse(format!(
-                "{} applies only to a kafka://HOST:PORT/TOPIC",
-                self.option("kafka_config")
-            ));
+            return refuse("--kafka-config applies only to a kafka://HOST:PORT/TOPIC".into());
         }
         let is_plain = |path: &Path| {
             let is_columnar = path.extension().is_some_and(|end| {
@@ -116,8 +111,7 @@ impl Pipeline {
         };
         match self.streams.iter().find(|path| self.follow && !is_plain(path)) {
             Some(path) => refuse(format!(
-                "{} reads a plain file of rows as it grows, which {} is not",
-                self.option("follow"),
+                "--follow reads a plain file of rows as it grows, which {} is not",
                 shown(path.display())
             )),
             None => Ok(()),
@@ -125,38 +119,35 @@ impl Pipeline {
     }
 
     /// The files that are written as the run goes on, each with its option.
-    pub(super) fn growing_files(&self) -> [(String, Option<&Path>); 3] {
-        let files = [("changes", &self.changes), ("alerts", &self.alerts), ("stats", &self.stats)];
-        files.map(|(option, path)| (self.option(option), path.as_deref()))
+    pub(super) fn growing_files(&self) -> [(&'static str, Option<&Path>); 3] {
+        let files = [("--changes", &self.changes), ("--alerts", &self.alerts), ("--stats", &self.stats)];
+        files.map(|(option, path)| (option, path.as_deref()))
     }
 
     fn check_files(&self) -> Result<()> {
         let snapshots = self.snapshots.as_ref().map(|(folder, _)| folder);
         for (option, folder) in [("state", self.state.as_ref()), ("snapshots", snapshots)] {
             if folder.is_some_and(|folder| is_standard(folder)) {
-                return refuse(format!(
-                    "{} needs a directory, and cannot use standard output",
-                    self.option(option)
-                ));
+                return refuse(format!("--{option} needs a directory, and cannot use standard output"));
             }
         }
-        let mut inputs = vec![(self.option("graph"), self.graph.as_deref())];
+        let mut inputs = vec![("GRAPH", self.graph.as_deref())];
         for (at, path) in self.streams.iter().enumerate() {
             // Two readers of one FIFO would tear its rows apart.
             if !is_standard(path) && self.streams[..at].contains(path) {
-                return refuse(format!("{} {} is named twice", self.option("stream"), shown(path.display())));
+                return refuse(format!("--stream {} is named twice", shown(path.display())));
             }
-            inputs.push((self.option("stream"), Some(path)));
+            inputs.push(("--stream", Some(path)));
         }
-        inputs.push((self.option("vertices"), self.vertices.as_deref()));
-        inputs.push((self.option("seeds"), self.seeds.as_deref()));
-        inputs.push((self.option("kafka_config"), self.kafka_config.as_deref()));
-        let mut outputs = vec![(self.option("output"), self.output.as_deref())];
+        inputs.push(("--vertices", self.vertices.as_deref()));
+        inputs.push(("--seeds", self.seeds.as_deref()));
+        inputs.push(("--kafka-config", self.kafka_config.as_deref()));
+        let mut outputs = vec![("--output", self.output.as_deref())];
         outputs.extend(self.growing_files());
         outputs.iter_mut().for_each(|(_, path)| _ = path.take_if(|path| is_kafka(path)));
-        let is_compressed = |file: &&(String, Option<&Path>)| file.1.is_some_and(is_compressed);
+        let is_compressed = |file: &&(&str, Option<&Path>)| file.1.is_some_and(is_compressed);
         if let Some((option, _)) = outputs[1..].iter().find(is_compressed).filter(|_| self.state.is_some()) {
-            let cure = format!("with {}, name a plain one", self.option("state"));
+            let cure = "with --state, name a plain one";
             return refuse(format!("a compressed {option} file cannot be continued after a crash: {cure}"));
         }
         for (at, (option, path)) in outputs.iter().enumerate().skip(1) {
@@ -166,7 +157,7 @@ impl Pipeline {
                         "{option} is written as JSON Lines, not as Parquet: name it *.jsonl"
                     ));
                 } else if self.state.is_some() {
-                    let cure = format!("with {}, name a TSV, CSV or JSON Lines file", self.option("state"));
+                    let cure = "with --state, name a TSV, CSV or JSON Lines file";
                     return refuse(format!(
                         "a Parquet {option} file cannot be continued after a crash: {cure}"
                     ));
@@ -176,8 +167,7 @@ impl Pipeline {
         for (option, path) in inputs.iter().chain(&outputs) {
             if let Some(path) = path.filter(|path| self.is_snapshot(path)) {
                 return refuse(format!(
-                    "{} would overwrite {}, which is also given as {option}: choose another directory",
-                    self.option("snapshots"),
+                    "--snapshots would overwrite {}, which is also given as {option}: choose another directory",
                     shown(path.display())
                 ));
             }

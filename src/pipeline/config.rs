@@ -70,9 +70,6 @@ pub struct Pipeline {
     pub raw_names: bool,
     #[doc(hidden)]
     pub checkpoint_every: Option<u64>,
-    /// Turns an option's name into what the user would write, for messages: `batch_time` into `--batch-time`.
-    #[doc(hidden)]
-    pub spelling: Option<fn(&str) -> String>,
     #[doc(hidden)]
     pub fault: Option<Fault>,
     /// Answers questions during the run, which then goes on until it is stopped.
@@ -81,11 +78,6 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    /// An option, as the user knows it.
-    pub(super) fn option(&self, name: &str) -> String {
-        self.spelling.map_or_else(|| format!("`{name}`"), |spell| spell(name))
-    }
-
     pub(super) fn note(&self, note: &str) {
         self.reader.reading.notes.iter().for_each(|notes| notes(note));
     }
@@ -141,10 +133,10 @@ impl Pipeline {
     pub(super) fn conditions(&self) -> Result<Vec<Condition>> {
         let sources = self.sources();
         let parse = |text: &String| {
-            let refuse = |why| Error::Options(format!("{} '{}': {why}", self.option("when"), shown(text)));
+            let refuse = |why| Error::Options(format!("--when '{}': {why}", shown(text)));
             let condition = Condition::parse(text, &self.algorithms).map_err(refuse)?;
             match condition.source().filter(|source| !sources.contains(source)) {
-                Some(source) => Err(refuse(format!("{} is not a {}", shown(source), self.option("source")))),
+                Some(source) => Err(refuse(format!("{} is not a --source", shown(source)))),
                 None => Ok(condition),
             }
         };
@@ -171,8 +163,8 @@ impl Pipeline {
     pub(super) fn ranking(&self) -> Result<Option<(usize, usize)>> {
         match (self.top, self.columns().position(|column| column.kind.is_numeric())) {
             (Some(_), None) => {
-                let (top, algorithms) = (self.option("top"), listed(self.entries()));
-                Err(Error::Options(format!("{top} needs a numeric column, and {algorithms} gives none")))
+                let algorithms = listed(self.entries());
+                Err(Error::Options(format!("--top needs a numeric column, and {algorithms} gives none")))
             }
             (count, column) => Ok(count.zip(column)),
         }

@@ -35,9 +35,8 @@ impl Pipeline {
             .filter(|_| names_weights && !reads_weights)
         {
             self.note(&format!(
-                "{} does not read the weight column: add {} to have it read",
-                entry.name,
-                self.option("weighted")
+                "{} does not read the weight column: add --weighted to have it read",
+                entry.name
             ));
         }
         let reading = &mut self.reader.reading;

@@ -9,7 +9,7 @@ use super::summary::Summary;
 use super::{batches, event, nonstop};
 use crate::algorithm::Parameter;
 use crate::engine::Access;
-use crate::io::{GraphReader, Stop, Stream, check_writable, shown};
+use crate::io::{GraphReader, Stop, Stream, check_writable, reworded_error, shown};
 use crate::registry::Mode;
 use crate::tuning::Updates;
 use crate::{Error, Name, Result, StateDir};
@@ -23,9 +23,8 @@ impl Pipeline {
     pub fn run(mut self) -> Result<()> {
         // A run that fails requests its stop, which its clones must not inherit.
         self.reader.reading.stop = Stop::default();
-        self.check()?;
-        let inputs = self.open()?;
-        self.run_on(inputs, &mut ()).map(drop)
+        let inputs = self.check().and_then(|()| self.open());
+        inputs.and_then(|inputs| self.run_on(inputs, &mut ())).map(drop).map_err(reworded_error)
     }
 
     /// The rest of [`run`](Self::run), once the inputs are open.
@@ -97,8 +96,8 @@ impl Pipeline {
 
         let seeds = self.algorithms.iter().flat_map(|algorithm| &algorithm.parameters.seeds);
         note_absent(&session, "seed", seeds.map(|(seed, _)| seed.clone()));
-        note_absent(&session, &format!("{} vertex", self.option("watch")), self.watch.iter().map(Name::from));
-        note_absent(&session, &format!("{} vertex", self.option("target")), self.targets.iter().cloned());
+        note_absent(&session, "--watch vertex", self.watch.iter().map(Name::from));
+        note_absent(&session, "--target vertex", self.targets.iter().cloned());
         Ok(session.summary(streams.first()))
     }
 }

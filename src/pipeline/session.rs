@@ -112,9 +112,8 @@ impl<'a> Session<'a> {
         BatchResult::of(&self.engine, &report, self.loaded.time).publish(&mut self.sinks)?;
         if report.reweighted > 0 && !self.pipeline.options.multi && !self.pipeline.reader.reading.graphbolt {
             self.pipeline.note(&format!(
-                "{} a pair with another weight, and the last weight stands; {} keeps them as parallel edges",
+                "{} a pair with another weight, and the last weight stands; --multi keeps them as parallel edges",
                 counted(report.reweighted, "row of the graph repeats", "rows of the graph repeat"),
-                self.pipeline.option("multi")
             ));
         }
         Ok(report)
@@ -153,13 +152,12 @@ impl<'a> Session<'a> {
         if missing.is_empty() {
             return Ok(());
         }
-        let (option, verb) =
-            (self.pipeline.option("source"), if missing.len() == 1 { "appears" } else { "appear" });
+        let verb = if missing.len() == 1 { "appears" } else { "appear" };
         let cure = match missing.iter().any(|name| name.contains(',')) {
-            true => format!("for several sources, repeat {option}"),
-            false => "names must match as typed".into(),
+            true => "for several sources, repeat --source",
+            false => "names must match as typed",
         };
-        Err(Error::Input(format!("{option} {} never {verb} in the input: {cure}", missing.join(", "))))
+        Err(Error::Input(format!("--source {} never {verb} in the input: {cure}", missing.join(", "))))
     }
 
     /// The engine counts seeds among its sources, and a run does not.

@@ -81,13 +81,35 @@ fn refusals_name_fields_and_not_flags() {
         (Pipeline { algorithms: vec![], ..usual() }, "needs an algorithm"),
         (Pipeline { mode: Mode::Event, reader: Reader::new().batch(0), ..usual() }, "one update at least"),
         (Pipeline { changes: usual().graph, ..usual() }, "`changes` would overwrite"),
-        (Pipeline { algorithms: vec![BuiltIn::named("bfs").unwrap()], ..usual() }, "bfs needs `source`"),
-        (Pipeline { algorithms: vec![search("bfs").sources([9])], ..usual() }, "`source` 9 never appears"),
+        (Pipeline { algorithms: vec![BuiltIn::named("bfs").unwrap()], ..usual() }, "bfs needs `sources`"),
+        (Pipeline { algorithms: vec![search("bfs").sources([9])], ..usual() }, "`sources` 9 never appears"),
     ] {
         let message = pipeline.run().unwrap_err().to_string();
         assert!(message.contains(cause) && !message.contains("--"), "{message}");
         assert!(!folder.path("out.csv").exists());
     }
+}
+
+#[test]
+fn errors_and_notes_of_reading_name_methods_and_not_flags() {
+    let folder = Folder::new();
+    let path = folder.file("rows", "1 2 1\n2 3 -1\n");
+    let reader = Reader::new();
+    let errors = [
+        reader.graph(&path).unwrap().find_map(Result::err),
+        reader.stream(&path).unwrap().find_map(Result::err),
+        Pipeline { graph: Some(path.clone()), ..folder.pipeline() }.run().err(),
+    ];
+    for message in errors.map(|error| error.unwrap().to_string()) {
+        assert!(message.ends_with("pass `skip_bad_rows(true)`"), "{message}");
+    }
+    let message = Reader::new().member("rows").graph(&path).unwrap_err().to_string();
+    assert!(message.ends_with("so `member` does not apply"), "{message}");
+
+    let (notes, received) = std::sync::mpsc::channel();
+    let reader = reader.notes(move |note| notes.send(note.to_owned()).unwrap());
+    reader.graph(folder.file("floats", "1 2.0\n")).unwrap().for_each(drop);
+    assert!(received.try_iter().any(|note| note.ends_with("pass `integer_ids(true)`")));
 }
 
 #[test]

@@ -27,11 +27,6 @@ impl Request {
     }
 }
 
-/// How a pipeline's option is typed.
-pub fn flag(option: &str) -> String {
-    if option == "graph" { "GRAPH".into() } else { format!("--{}", option.replace('_', "-")) }
-}
-
 /// Whether the option of this long name has any effect on an algorithm.
 pub fn applies_to(option: &str, entry: &Entry) -> bool {
     let takes = |entry: &Entry| entry.parameters.iter().any(|parameter| parameter.name() == option);

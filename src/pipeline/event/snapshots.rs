@@ -62,7 +62,7 @@ fn write(pipeline: &Pipeline, (pending, verifier): Job) -> Result<()> {
     let snapshot = pending.wait();
     let position = snapshot.position();
     if let Some(Err(why)) = verifier.map(|verifier| verifier.check(snapshot.rows())) {
-        return Err(failed_at(&pipeline.option("verify"), format!("snapshot {position}"), why));
+        return Err(failed_at(format!("snapshot {position}"), why));
     }
     let path = pipeline.snapshot_at(position).expect("a snapshot is taken only where one is due");
     write_table(path, &snapshot.columns(), snapshot.rows())

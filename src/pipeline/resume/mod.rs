@@ -113,10 +113,7 @@ fn catch_up(
     let count = counted(held.updates, "update", "updates");
     if stream.is_live() {
         stream.pass_over(0, batch, |_| {})?;
-        return Ok(Some(format!(
-            "{} {name} is a pipe: send only what follows its first {count}",
-            pipeline.option("stream")
-        )));
+        return Ok(Some(format!("--stream {name} is a pipe: send only what follows its first {count}")));
     }
     stream.pass_over(held.updates, batch, |updates| found.add_with(updates, pipeline.weights_count()))?;
     let difference = if found == held {

@@ -1,6 +1,6 @@
 //! Where the changes, the alerts and the statistics go. With a state, their files are continued.
 //!
-//! The keys and signatures of marks are stored, so they keep the command's spelling for any caller.
+//! The keys and signatures of marks are stored, so their wording is part of the state's format.
 
 use super::file::{ContinuedFile, find_mark};
 use super::repeats::Written;
@@ -69,8 +69,7 @@ impl Continued {
                     None => "it is not the file that the state was writing".into(),
                 };
                 return Err(Error::Input(format!(
-                    "{} {} cannot be continued: {why}; move it away to start a new one",
-                    pipeline.option(&option[2..]),
+                    "{option} {} cannot be continued: {why}; move it away to start a new one",
                     shown(path.display())
                 )));
             }

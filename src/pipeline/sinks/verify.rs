@@ -6,19 +6,17 @@ use crate::{Batch, Engine, Error, Result, Verifier};
 
 pub struct Verifying {
     verifier: Verifier,
-    option: String,
 }
 
 impl Verifying {
     pub fn new(pipeline: &Pipeline) -> Self {
-        let verifier = Verifier::new(&pipeline.options, pipeline.algorithms.clone());
-        Verifying { verifier, option: pipeline.option("verify") }
+        Verifying { verifier: Verifier::new(&pipeline.options, pipeline.algorithms.clone()) }
     }
 }
 
-/// `option` is what asked for verification, and `place` a batch or a snapshot.
-pub fn failed_at(option: &str, place: String, why: impl std::fmt::Display) -> Error {
-    Error::Mismatch(format!("{option} failed at {place}: {why}"))
+/// `place` is a batch or a snapshot.
+pub fn failed_at(place: String, why: impl std::fmt::Display) -> Error {
+    Error::Mismatch(format!("--verify failed at {place}: {why}"))
 }
 
 impl Sink for Verifying {
@@ -28,7 +26,7 @@ impl Sink for Verifying {
 
     fn batch(&mut self, result: &BatchResult) -> Result<()> {
         let Some(rows) = result.exact else { return Ok(()) };
-        let fail = |why: String| failed_at(&self.option, format!("batch {}", result.report.batch), why);
+        let fail = |why: String| failed_at(format!("batch {}", result.report.batch), why);
         let (edges, expected) = (result.report.edges, self.verifier.graph.edge_count() as u64);
         if edges != expected {
             return Err(fail(format!("the graph has {edges} edges, but from scratch it has {expected}")));

@@ -92,9 +92,8 @@ fn locate(start: &Start, options: &ReadOptions) -> Result<(Follower, Bookmark)> 
             bookmark.line
         );
         if !options.skip_errors {
-            let option = start.pipeline.option("on_error");
             return Err(Error::Input(format!(
-                "{problem}; put it back as {name}.1, or pass {option} skip to go on with the newer files"
+                "{problem}; put it back as {name}.1, or pass --on-error skip to go on with the newer files"
             )));
         }
         warn(options, &format!("{problem}; going on with the newer files"));

@@ -25,7 +25,6 @@ struct Topic {
     address: Address,
     options: ReadOptions,
     /// How the user says to go on after a loss.
-    skip_option: String,
     pieces: Pieces,
     /// As [`Offsets::partitions`], for what has been read.
     next: BTreeMap<i32, (i64, u64)>,
@@ -53,14 +52,13 @@ pub fn start(start: &Start, address: Address, feeder: Feeder) -> Result<Option<B
     let consumer: BaseConsumer<Context> = properties.client(&address, options, &defaults, &fixed)?;
     let count = address.partitions(consumer.client(), options, &|| drop(consumer.poll(Duration::ZERO)))?;
     let mut offsets = Offsets::of(start.records)?;
-    let skip_option = format!("{} skip", start.pipeline.option("on_error"));
     let cluster = consumer.client().fetch_cluster_id(REQUEST_TIMEOUT).unwrap_or_default();
     let is_other =
         offsets.cluster.as_ref().is_some_and(|own| !own.is_empty() && !cluster.is_empty() && *own != cluster);
     if is_other || offsets.partitions.keys().any(|&partition| partition >= count) {
         let problem = format!("{address} is not the topic that the state has read, but another of that name");
         if !options.skip_errors {
-            return Err(Error::Input(format!("{problem}; pass {skip_option} to read it from its start")));
+            return Err(Error::Input(format!("{problem}; pass --on-error skip to read it from its start")));
         }
         warn(options, &format!("{problem}; reading it from its start"));
         offsets = Offsets::default();
@@ -86,7 +84,6 @@ pub fn start(start: &Start, address: Address, feeder: Feeder) -> Result<Option<B
         )?,
         address,
         options: options.clone(),
-        skip_option,
         next: offsets.partitions.clone(),
         updates: start.held.updates,
         messages: Vec::new(),
@@ -260,8 +257,7 @@ impl Topic {
             };
             if !self.options.skip_errors {
                 return Err(Error::Input(format!(
-                    "{problem}; pass {} to go on from offset {low}",
-                    self.skip_option
+                    "{problem}; pass --on-error skip to go on from offset {low}"
                 )));
             }
             warn(&self.options, &format!("{problem}; going on from offset {low}"));
