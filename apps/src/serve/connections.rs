@@ -4,9 +4,10 @@ use super::limits;
 use super::reply::Failure;
 use super::routes::{PATHS, router};
 use super::state::Shared;
+use super::unparsed::{self, Filtered};
 use axum::Router;
 use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderValue, Request};
+use axum::http::{HeaderValue, Request, StatusCode};
 use axum::response::{IntoResponse, Response};
 use futures_util::future::{Either, select};
 use hyper::body::Incoming;
@@ -54,7 +55,13 @@ async fn accept(listener: TcpListener, shared: &Arc<Shared>, closing: &watch::Se
         if let Ok(place) = shared.connections.clone().try_acquire_owned() {
             let (shared, router, closing) = (shared.clone(), router.clone(), closing.subscribe());
             tokio::spawn(async move {
-                if converse(&mut stream, &shared, &router, closing).await {
+                let mut held = None;
+                let filtered = Filtered { stream: &mut stream, held: &mut held };
+                let may_be_sending = converse(filtered, &shared, &router, closing).await;
+                if let Some(status) = held {
+                    shared.metrics.count_request("other", status.as_u16());
+                    refuse(stream, unparsed::failure(status)).await;
+                } else if may_be_sending {
                     linger(stream).await;
                 }
                 drop(place);
@@ -63,19 +70,20 @@ async fn accept(listener: TcpListener, shared: &Arc<Shared>, closing: &watch::Se
         }
         shared.metrics.count_drop("too_many");
         if let Ok(place) = refusals.clone().try_acquire_owned() {
-            tokio::spawn(async move { (refuse(stream).await, place) });
+            let failure = Failure::busy(format!("{} connections are open already", limits::CONNECTIONS));
+            tokio::spawn(async move { (refuse(stream, failure).await, place) });
         }
     }
 }
 
 /// Says whether the client may still be sending.
 async fn converse(
-    stream: &mut TcpStream,
+    stream: Filtered<'_>,
     shared: &Shared,
     router: &TowerToHyperService<Router>,
     mut closing: watch::Receiver<()>,
 ) -> bool {
-    let _ = stream.set_nodelay(true);
+    let _ = stream.stream.set_nodelay(true);
     let mut stream = TimeoutStream::new(stream);
     stream.set_write_timeout(Some(shared.idle_time));
     let mut builder = http1::Builder::new();
@@ -114,11 +122,13 @@ async fn respond(
     Ok(response)
 }
 
-async fn refuse(mut stream: TcpStream) {
-    let body = Failure::busy(format!("{} connections are open already", limits::CONNECTIONS)).body();
-    let head = "HTTP/1.1 503 Service Unavailable\r\ncontent-type: application/json\r\nretry-after: 1\r\nconnection: close";
+/// Answers without hyper, and closes the connection.
+async fn refuse(mut stream: TcpStream, failure: Failure) {
+    let (status, body) = (failure.0, failure.body());
+    let retry = if status == StatusCode::SERVICE_UNAVAILABLE { "retry-after: 1\r\n" } else { "" };
+    let head = format!("HTTP/1.1 {status}\r\ncontent-type: application/json\r\n{retry}connection: close");
     let response = format!("{head}\r\ncontent-length: {}\r\n\r\n{body}", body.len());
-    if stream.write_all(response.as_bytes()).await.is_ok() {
+    if let Ok(Ok(())) = timeout(LINGER, stream.write_all(response.as_bytes())).await {
         linger(stream).await;
     }
 }

@@ -10,6 +10,7 @@ mod posts;
 mod reply;
 mod routes;
 mod state;
+mod unparsed;
 
 use crate::failure::{Result, usage};
 use crate::flags::ServingOptions;

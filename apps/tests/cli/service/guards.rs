@@ -81,10 +81,12 @@ fn what_is_too_large_is_refused_before_it_is_sent() {
         .refused(415, "Encoding");
     run.client().post_once(&"k".repeat(256), "1 2\n").unwrap().refused(400, "Idempotency-Key");
     run.client().get(&format!("/v1/vertices?{}", "vertex=1&".repeat(1001))).refused(400, "1000 vertices");
-    assert_eq!(
-        run.client().send("GET /", &[&format!("X: {}", "x".repeat(1 << 18))], "").unwrap().status,
-        431
-    );
+    run.client().send("GET /", &[&format!("X: {}", "x".repeat(1 << 18))], "").unwrap().refused(431, "64 KiB");
+    let mut reused = run.client();
+    reused.get("/v1/status").ok();
+    let long = reused.get(&format!("/v1/vertices?vertex={}", "x".repeat(1 << 16)));
+    assert!([414, 431].contains(&long.status) && long.body.contains("64 KiB"), "{}", long.head);
+    run.client().get("/v1/vertices?vertex=North Bay").refused(400, "percent-encode");
 
     let mut chunked = run.client();
     chunked
