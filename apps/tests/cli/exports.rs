@@ -40,6 +40,19 @@ const BFS: &str = "bfs --source 1 --stream file.csv";
 const CUT: &str = "1:0 2:inf 3:inf";
 
 #[test]
+fn a_measure_does_not_stand_in_for_a_missing_end() {
+    for (text, end) in
+        [("timestamp,to,minutes\n1700000000,bo,4\n", "source"), ("from,Amount\nann,4\n", "target")]
+    {
+        for command in ["cc file.csv", "cc --stream file.csv"] {
+            with_file(command, text).run(command).ended(1, &format!("the header has no {end} column"));
+        }
+    }
+    reads("cc file.csv", "minutes,to,user\n4,2,1\n", "1:1 2:1");
+    reads("cc file.csv --columns src=minutes", "timestamp,to,minutes\n1700000000,2,4\n", "2:2 4:2");
+}
+
+#[test]
 fn operations_are_known_by_their_words() {
     for text in [
         "src,dst,action\n1,2,create\n2,3,create\n1,2,delete\n",

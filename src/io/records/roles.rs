@@ -6,7 +6,7 @@ use super::list::list_places;
 use super::ops::operation;
 use super::preview::{Preview, chosen_headers, position};
 use super::suspect::{Kind, kind_of};
-use super::words::{IDENTIFIERS, OTHER_TIMES, SERIALS, has_any, is_in, is_index, words};
+use super::words::{IDENTIFIERS, MEASURES, OTHER_TIMES, SERIALS, has_any, is_in, is_index, words};
 use crate::Op;
 use crate::io::text::number::{is_integer, looks_numeric};
 use crate::io::text::{Cells, Fault, Reporter, quoted, shown};
@@ -224,13 +224,18 @@ impl<'a> Finder<'a> {
         if !self.places.has_ends() && columns.count() > 3 && !preview.options.resumes {
             return Err(Fault::new("no two columns are named as an edge's source and target", cure()));
         }
+        // In `timestamp,to,minutes` an end is missing, and the minutes cannot stand in for it.
+        let names_one = ends.iter().any(|&end| self.places[end].is_some()) && !preview.options.resumes;
+        let is_measure =
+            |at| names_one && preview.holds_amounts(at) && is_in(&simplified(preview.name(at)), MEASURES);
         for (role, end) in ends.into_iter().zip(["source", "target"]) {
             if self.places[role].is_none() {
                 let missing = || Fault::new(format!("the header has no {end} column"), cure());
                 let has_spare = self.free().count()
                     > 1 + usize::from(self.places[Role::Target].is_none() && role == Role::Source);
-                let first = self.free().find(|&at| !has_spare || !preview.holds_no_vertices(at));
-                let first = first.or_else(|| self.free().next()).ok_or_else(missing)?;
+                let free = || self.free().filter(|&at| !is_measure(at));
+                let first = free().find(|&at| !has_spare || !preview.holds_no_vertices(at));
+                let first = first.or_else(|| free().next()).ok_or_else(missing)?;
                 (self.places[role], self.is_guess) = (Some(first), true);
             }
         }

@@ -36,6 +36,10 @@ pub(super) const IDENTIFIERS: &str = "id ids idx node vertex address addr ip h h
 /// Words for a time that is not when its row happened.
 pub(super) const OTHER_TIMES: &str = "birth end ended expiry expires expired until to zone unit";
 
+/// Words for a number that measures something.
+pub(super) const MEASURES: &str = "amount total price fee count quantity qty size bytes duration ms seconds secs \
+    minutes mins hours days km miles score rating";
+
 /// Words for a number that measures nothing.
 pub(super) const SERIALS: &str = "id port number no nonce index key block year month day zip code version";
 
