@@ -75,6 +75,8 @@ class Report:
     @property
     def edges(self) -> int: ...
     @property
+    def modularity(self) -> float | None: ...
+    @property
     def update_ms(self) -> float: ...
     @property
     def compute_ms(self) -> float: ...
@@ -95,6 +97,7 @@ class Engine:
         cls,
         settings: str,
         state: str | None,
+        spill: str | None,
         sources: Sequence[Source],
         progress: Callable[[int, float | None], object],
     ) -> Self: ...

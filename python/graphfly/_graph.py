@@ -46,6 +46,7 @@ class Graph(Algorithms, Tabular):
         weight_cap: An edge between integers without a weight gets `(u + v) % weight_cap + 1`.
         tolerance: The default of the algorithms that have one.
         threads: By default, one for each core.
+        spill: On Linux, a directory for scratch files that hold the edges, which the system can page out.
         state: A directory that keeps the graph and its results safe from a crash. If it holds a graph,
             that is resumed with its algorithms and options, and `edges` may be left out.
         checkpoint_every: The batches between two checkpoints of the state.
@@ -66,6 +67,7 @@ class Graph(Algorithms, Tabular):
         weight_cap: int | None = None,
         tolerance: float = 1e-6,
         threads: int | None = None,
+        spill: Path | None = None,
         state: Path | None = None,
         checkpoint_every: int | None = None,
         progress: bool | None = None,
@@ -91,10 +93,11 @@ class Graph(Algorithms, Tabular):
         }
         self._tolerance = real("tolerance", tolerance)
         self._state = None if state is None else os.fspath(state)
+        folder = None if spill is None else os.fspath(spill)
         bar = Progress(switch("progress", progress), _inputs.length(edges))
         sources = _inputs.initial(edges, vertices, given(reading))
         try:
-            self._engine = _core.Engine(json.dumps(settings), self._state, sources, bar)
+            self._engine = _core.Engine(json.dumps(settings), self._state, folder, sources, bar)
         finally:
             bar.clear()
 

@@ -66,6 +66,7 @@ impl Engine {
         py: Python<'_>,
         settings: &str,
         state: Option<PathBuf>,
+        spill: Option<PathBuf>,
         sources: Vec<Bound<'_, Source>>,
         progress: &Bound<'_, PyAny>,
     ) -> PyResult<Engine> {
@@ -77,7 +78,8 @@ impl Engine {
             let share = file.total().map(|total| file.bytes() as f64 / total.max(1) as f64);
             progress.call1((loading.rows.load(Relaxed), share)).map(drop)
         };
-        let graph = interruptible(py, &loading.stop, move || open(settings, state, inputs, &own), tick)?;
+        let graph =
+            interruptible(py, &loading.stop, move || open(settings, state, spill, inputs, &own), tick)?;
         loading.notes.warn(py)?;
         let (rules, callbacks) = (graph.rules.clone(), PyDict::new(py).unbind());
         Ok(Engine { graph: Shared::new(graph), rules, callbacks })

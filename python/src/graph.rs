@@ -10,6 +10,7 @@ use graphfly::{
 };
 use parking_lot::Mutex;
 use serde_json::{Map, Value as Json, json};
+use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
 #[derive(Clone)]
@@ -49,8 +50,9 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn new(rules: Rules, threads: Option<usize>) -> Result<Graph> {
-        let engine = Engine::new(Options::from_plain(&rules, threads))?;
+    pub fn new(rules: Rules, threads: Option<usize>, spill: Option<PathBuf>) -> Result<Graph> {
+        let engine =
+            Engine::new(spill.into_iter().fold(Options::from_plain(&rules, threads), Options::spill))?;
         let (record, is_changed, needs_layout, attached, triggers, raised, subscription) = Default::default();
         Ok(Graph {
             engine,

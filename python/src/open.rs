@@ -99,6 +99,7 @@ fn files(inputs: &[Input]) -> Pipeline {
 pub fn open(
     settings: Settings,
     state: Option<PathBuf>,
+    spill: Option<PathBuf>,
     inputs: Vec<Input>,
     loading: &Loading,
 ) -> Result<Graph> {
@@ -123,7 +124,7 @@ pub fn open(
     rules.undirected |= inputs.iter().any(Opened::is_symmetric);
     files.iter_mut().for_each(|files| files.options = graphfly::Options::from_plain(&rules, None));
 
-    let mut graph = Graph::new(rules, settings.threads)?;
+    let mut graph = Graph::new(rules, settings.threads, spill)?;
     let record = graph.record.clone();
     let recording = |directory: StateDir| directory.recording(files.as_ref(), move || record.lock().clone());
     match (directory.map(recording).transpose()?, earlier.zip(state)) {

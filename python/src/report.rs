@@ -19,6 +19,8 @@ pub struct Report {
     vertices: u64,
     /// Edges after the batch.
     edges: u64,
+    /// That of the communities, if `leiden` runs.
+    modularity: Option<f64>,
     /// Milliseconds spent on changing the graph.
     update_ms: f64,
     /// Milliseconds spent on the results.
@@ -28,10 +30,23 @@ pub struct Report {
 impl From<graphfly::Report> for Report {
     #[inline]
     fn from(report: graphfly::Report) -> Report {
-        let graphfly::Report { batch, added, deleted, ignored, reweighted, vertices, edges, .. } = report;
+        let graphfly::Report {
+            batch, added, deleted, ignored, reweighted, vertices, edges, modularity, ..
+        } = report;
         let [update_ms, compute_ms] =
             [report.update_time, report.compute_time].map(|time| time.as_secs_f64() * 1e3);
-        Report { batch, added, deleted, ignored, reweighted, vertices, edges, update_ms, compute_ms }
+        Report {
+            batch,
+            added,
+            deleted,
+            ignored,
+            reweighted,
+            vertices,
+            edges,
+            modularity,
+            update_ms,
+            compute_ms,
+        }
     }
 }
 

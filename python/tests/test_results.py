@@ -104,3 +104,10 @@ def test_a_result_keeps_its_graph_and_a_cycle_is_collected():
     gc.collect()
     assert graph() is None
     assert gf.Graph(state="state").columns == ["level"]
+
+
+def test_a_report_has_the_modularity_while_leiden_runs():
+    g = gf.Graph([(1, 2), (2, 3), (3, 1), (7, 8)])
+    assert g.add(8, 9).modularity is None
+    g.leiden()
+    assert g.add(9, 7).modularity == pytest.approx(0.5)

@@ -1,4 +1,5 @@
 import shutil
+import sys
 from itertools import pairwise
 from pathlib import Path
 
@@ -136,3 +137,15 @@ def test_checkpoints_are_written_when_asked_for():
         act()
         seen.append(newest())
     assert [old != new for old, new in pairwise(seen)] == [False, True, True, True, False]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="spilling needs Linux")
+def test_spilled_edges_are_in_files_and_give_the_same_results():
+    edges = [(u, (u * step + 1) % 20_000) for u in range(20_000) for step in (1, 3, 7)]
+    with gf.Graph(edges, spill=Path("scratch"), state="state") as g:
+        assert dict(g.bfs(0)) == dict(gf.Graph(edges).bfs(0))
+        assert "/scratch/" in Path("/proc/self/maps").read_text()
+    assert "/scratch/" not in Path("/proc/self/maps").read_text()
+    assert gf.Graph(state="state", spill="scratch").edge_count == len(set(edges))
+    with pytest.raises(OSError, match="cannot spill to inputs/roads.txt/x"):
+        gf.Graph(edges, spill="inputs/roads.txt/x")
