@@ -114,7 +114,7 @@ impl Pipeline {
         }
     }
 
-    /// Whether the result and the feed hold a vertex.
+    /// Whether the result, the feed and snapshots hold a vertex.
     pub(super) fn shows(&self) -> impl Fn(&Name) -> bool + Send + use<> {
         let targets: hashbrown::HashSet<Name> = self.targets.iter().cloned().collect();
         move |vertex| targets.is_empty() || targets.contains(vertex)

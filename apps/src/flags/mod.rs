@@ -150,7 +150,7 @@ pub struct OutputOptions {
     /// Keep only the K rows highest in the first numeric column, highest first
     #[arg(long, value_name = "K", value_parser = values::at_least_one)]
     pub top: Option<usize>,
-    /// Keep only this vertex in the result and the changes; repeat it for several
+    /// Keep only this vertex in the result, the changes and snapshots; repeat it for several
     #[arg(long, value_name = "VERTEX")]
     pub target: Vec<String>,
     /// After each batch, the rows that changed, to a file or a kafka:// topic. With - they replace the final result

@@ -65,11 +65,14 @@ fn write(pipeline: &Pipeline, (pending, verifier): Job) -> Result<()> {
         return Err(failed_at(format!("snapshot {position}"), why));
     }
     let path = pipeline.snapshot_at(position).expect("a snapshot is taken only where one is due");
-    write_table(path, &snapshot.columns(), snapshot.rows())
+    let shows = pipeline.shows();
+    write_table(path, &snapshot.columns(), snapshot.rows().filter(|(vertex, _)| shows(vertex)))
 }
 
 /// While a run is resumed, writes the snapshot of the engine's position if the crash prevented it.
 pub fn make_up_snapshot(pipeline: &Pipeline, engine: &Engine) -> Result<()> {
     let missing = pipeline.snapshot_at(engine.position()).filter(|path| !path.exists());
-    missing.map_or(Ok(()), |path| write_table(path, &engine.columns(), engine.rows()))
+    let Some(path) = missing else { return Ok(()) };
+    let shows = pipeline.shows();
+    write_table(path, &engine.columns(), engine.rows().filter(|(vertex, _)| shows(vertex)))
 }

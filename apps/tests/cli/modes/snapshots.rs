@@ -24,6 +24,13 @@ fn each_snapshot_is_the_result_of_the_stream_so_far() {
 }
 
 #[test]
+fn snapshots_hold_only_the_targets() {
+    let dir = Dir::new(&[("stream", "1 2\n2 3\n3 4\n")]);
+    dir.ok("cc --mode event --stream stream --snapshot-every 1 --snapshots s --target 2 --target 4 --verify");
+    assert_eq!([1, 3].map(|position| brief(&dir.read(&format!("s/{position}.tsv")))), ["2:1", "2:1 4:1"]);
+}
+
+#[test]
 fn snapshots_are_verified_too() {
     let dir = churn();
     let line = "sssp,colour graph --source 0 --stream stream --mode event --snapshot-every 1 --snapshots s";
