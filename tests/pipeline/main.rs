@@ -113,6 +113,17 @@ fn errors_and_notes_of_reading_name_methods_and_not_flags() {
 }
 
 #[test]
+fn a_missing_file_is_the_systems_error() {
+    let folder = Folder::new();
+    let path = folder.path("absent");
+    let run = Pipeline { graph: Some(path.clone()), ..folder.pipeline() }.run();
+    for error in [Reader::new().graph(&path).err(), Reader::new().stream(&path).err(), run.err()] {
+        let Some(Error::Io(error)) = error else { panic!("{error:?}") };
+        assert!(error.kind() == std::io::ErrorKind::NotFound && error.to_string().contains("absent: "));
+    }
+}
+
+#[test]
 fn a_window_has_the_times_read() {
     let folder = Folder::new();
     let streams = vec![folder.file("calls", "from,to,time\n1,2,0\n1,3,20\n")];

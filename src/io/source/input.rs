@@ -72,13 +72,16 @@ impl Input {
     /// Never blocks.
     pub fn find(path: &Path) -> Result<Input> {
         let name = if path == Path::new("-") { "stdin".into() } else { shown_path(path) };
-        Self::inspect(path, name.clone()).map_err(|error| Error::Input(format!("{name}: {error}")))
+        let named = |error: io::Error| Error::Io(io::Error::new(error.kind(), format!("{name}: {error}")));
+        Self::inspect(path, name.clone()).map_err(named)
     }
 
     fn inspect(path: &Path, name: String) -> io::Result<Input> {
         let mut file = match path == Path::new("-") {
             true => Some(standard_input()?),
-            false if path.is_dir() => return Err(io::Error::other("is a directory; name a file")),
+            false if path.is_dir() => {
+                return Err(io::Error::new(io::ErrorKind::IsADirectory, "is a directory; name a file"));
+            }
             false => path.metadata()?.is_file().then(|| File::open(path)).transpose()?,
         };
         let (mut start, mut progress) = (0, Progress::default());
