@@ -94,6 +94,11 @@ impl Pipeline {
         let written = if has_result && !is_void { result::write(self, rows) } else { Ok(()) };
         outcome.and(written).and(closed)?;
 
+        // Only a run that was stopped gets here without a source.
+        if let Some(source) = session.missing_sources().first() {
+            let so = if is_void && self.output.is_some() { ", so no result is written" } else { "" };
+            self.note(&format!("--source {} has not appeared{so}", shown(source)));
+        }
         let seeds = self.algorithms.iter().flat_map(|algorithm| &algorithm.parameters.seeds);
         note_absent(&session, "seed", seeds.map(|(seed, _)| seed.clone()));
         note_absent(&session, "--watch vertex", self.watch.iter().map(Name::from));

@@ -200,7 +200,10 @@ impl Service {
         let noted = notes.clone();
         let note = Arc::new(move |note: &str| noted.lock().push(note.to_owned()));
         let options = ReadOptions { skip_errors: false, notes: Some(note), ..self.takes_updates()?.clone() };
-        let invalid = |error: crate::Error| Refusal::Invalid(error.to_string());
+        // No flag lets a part of a body be applied.
+        let invalid = |error: crate::Error| {
+            Refusal::Invalid(error.to_string().replace(", or pass --on-error skip", ""))
+        };
         let mut rows = Updates::from_text(body, "body", &options).map_err(invalid)?;
         while rows.read(&mut updates, MOST_POSTED_UPDATES + 1).map_err(invalid)?
             && updates.len() <= MOST_POSTED_UPDATES

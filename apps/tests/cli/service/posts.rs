@@ -26,12 +26,22 @@ fn a_batch_is_applied_whole_or_not_at_all_and_can_be_read_at_once() {
             assert_eq!(client.get("/v1/vertices?vertex=a").ok()["rows"][0]["distance"], distance);
         }
         client.post("a s b 1\na s c -1\n").refused(400, "body:2");
+        assert!(!client.post("a s c -1\n").body.contains("--on-error"));
         client.post("a s b 1\na s\n").refused(400, "body:2");
         client.post("PAR1\u{15}").refused(400, "binary");
         client.get("/v1/vertices?vertex=b").refused(404, "no vertex");
         assert_eq!(client.post("").ok()["batch"], 3);
         run.stop();
     }
+}
+
+#[test]
+fn a_run_that_is_stopped_before_its_source_appears_says_so() {
+    let dir = Dir::new(&[("graph", "1 2\n")]);
+    let run = Running::start(&dir, "bfs graph --source 9 --serve 0 --output out");
+    run.client().post("2 3\n").ok();
+    assert!(run.stop().contains("--source 9 has not appeared, so no result is written"));
+    assert_eq!(dir.names(), ["graph"]);
 }
 
 #[test]
