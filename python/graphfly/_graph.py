@@ -104,7 +104,9 @@ class Graph(Algorithms, Tabular):
     def add(
         self, u: Vertex, v: Vertex, weight: float | None = None, time: Time | None = None
     ) -> _core.Report:
-        """Adds an edge, or replaces its weight, as a batch of one. `time` matters under a window.
+        """Adds an edge, or replaces its weight, as a batch of one.
+
+        Under a window, an edge without a `time` gets the newest so far. If there is none, it never expires.
 
         >>> gf.Graph().add("depot", "mill", 2.5).added
         1
@@ -311,7 +313,7 @@ class Graph(Algorithms, Tabular):
         (vertices, edges, _), (is_undirected, is_multi, window) = self._engine.counts(), self._engine.rules()
         parts = [counted(vertices, "vertex", "vertices"), counted(edges, "edge", "edges")]
         parts += ["undirected"] * is_undirected + ["multi"] * is_multi
-        parts += [f"window {timedelta(microseconds=window)}"] if window else []
+        parts += [f"window {timedelta(microseconds=window)}".removesuffix(", 0:00:00")] if window else []
         return ", ".join(parts + ([] if self._state is None else [f"state {self._state!r}"]))
 
     def __repr__(self) -> str:

@@ -40,6 +40,16 @@ def _by_position(columns: list[Any], keywords: Mapping[str, Any]) -> list[tuple[
     return list(zip(_BY_POSITION, columns, strict=False))
 
 
+def _with_index(rows: Any) -> Any:
+    """Makes columns of an index that holds ends or times, as `groupby` and `set_index` leave it."""
+    index, is_series = rows.index, rows.ndim == 1
+    if not is_instance(index, "pandas", "MultiIndex", "DatetimeIndex"):
+        return rows
+    frame = rows.to_frame("weight" if rows.name is None else rows.name) if is_series else rows
+    is_named = all(isinstance(name, str) and name not in frame.columns for name in index.names)
+    return frame.reset_index() if is_named else rows
+
+
 def _columns(rows: Any, keywords: Mapping[str, Any]) -> list[tuple[Any, Any]] | None:
     """With their labels, if `rows` is a table that does not speak Arrow without help."""
     if is_instance(rows, "pandas", "DataFrame") or (isinstance(rows, Mapping) and rows):
@@ -66,8 +76,10 @@ def _columns(rows: Any, keywords: Mapping[str, Any]) -> list[tuple[Any, Any]] | 
 def file_or_table(rows: Any, keywords: Mapping[str, Any]) -> Source | None:
     if is_path(rows):
         return Source.file(readable(rows), reading_json(keywords))
+    if is_instance(rows, "pandas", "DataFrame", "Series"):
+        rows = _with_index(rows)
     columns = _columns(rows, keywords)
-    if columns is None and not hasattr(rows, "__arrow_c_stream__"):
+    if is_instance(rows, "pandas", "Series") or (columns is None and not hasattr(rows, "__arrow_c_stream__")):
         return None
     refuse(keywords.keys() & {"format", "header", "encoding", "member"}, "a table")
     if columns is None:

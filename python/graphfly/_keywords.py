@@ -1,5 +1,6 @@
 """The keywords for reading files and tables, and checks of other keywords' values."""
 
+import difflib
 import json
 import math
 import numbers
@@ -8,6 +9,8 @@ from typing import Any, Literal, TypedDict
 
 _ROLES = ("src", "dst", "weight", "time", "op")
 _TEXTS = ("columns", "format", "time_unit", "time_format", "encoding", "member")
+# What NetworkX and igraph call them.
+_ELSEWHERE = {"source": "src", "target": "dst", "edge_attr": "weight", "directed": "undirected"}
 
 
 class Reading(TypedDict, total=False):
@@ -35,7 +38,10 @@ def given(reading: Reading) -> dict[str, Any]:
     """Those that are set."""
     for keyword in reading:
         if keyword not in Reading.__annotations__:
-            raise TypeError(f"unexpected keyword argument {keyword!r}")
+            close = difflib.get_close_matches(keyword, Reading.__annotations__, n=1, cutoff=0.8)
+            meant = _ELSEWHERE.get(keyword) or next(iter(close), None)
+            hint = f": did you mean {meant!r}?" if meant else ""
+            raise TypeError(f"unexpected keyword argument {keyword!r}{hint}")
     return {keyword: value for keyword, value in reading.items() if value is not None}
 
 

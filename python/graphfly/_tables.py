@@ -28,6 +28,9 @@ def _series(column: tuple[str, bytearray] | list[Any]) -> Any:
         return np.frombuffer(column[1], column[0])
     # Among missing values, pandas would make floats of integers, and round the large ones.
     kinds = set(map(type, column)) - {type(None)}
+    if kinds == {int, str}:
+        # As in Arrow. A frame has such names as text, and a merge with it would silently drop the integers.
+        return pd.Series([None if name is None else str(name) for name in column])
     return pd.Series(column, dtype="Int64" if kinds == {int} else "float64" if float in kinds else None)
 
 

@@ -287,3 +287,19 @@ def test_nothing_else_need_be_installed(script):
         print(gf.Graph(pd.DataFrame({"src": ["a"], "dst": ["b"]})).cc().to_pandas().values.tolist())
     """
     assert script(code) == "[]\n[['a', 'a'], ['b', 'a']]\n"
+
+
+def test_an_index_of_times_or_ends_is_read():
+    days = pd.to_datetime(["2025-03-01", "2025-03-20", "2025-03-21"])
+    frame = pd.DataFrame({"time": days, "src": [1, 2, 2], "dst": [2, 3, 3], "weight": [1, 2, 4]})
+    assert list(gf.Graph(frame.set_index("time"), window="7d", multi=True)) == [2, 3]
+    assert sorted(gf.Graph(frame.groupby(["src", "dst"]).weight.sum()).edges()) == [(1, 2, 1), (2, 3, 6)]
+    assert gf.Graph(frame.groupby(["src", "dst"]).size()).weight(2, 3) == 2
+    assert gf.Graph(frame.set_index(["src", "dst"], drop=False), multi=True).edge_count == 3
+    assert list(gf.Graph(pd.Series([(1, 2)])).edges()) == [(1, 2, 1)]
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("source", "src"), ("weights", "weight")])
+def test_a_mistaken_keyword_gets_the_right_one(typed, meant):
+    with pytest.raises(TypeError, match=f"did you mean '{meant}'"):
+        gf.Graph(COLUMNS, **{typed: "a"})

@@ -67,7 +67,7 @@ def test_a_columns_type_does_not_depend_on_what_is_reached():
     assert pa.table(g).schema.types == types
     assert list(pa.table(g).to_pylist()[0].values()) == [1, 0, 1, [1], None, 0]
     g.add("a", 1)
-    assert g.to_pandas().vertex.tolist() == [1, 2**62 + 1, "a"]
+    assert g.to_pandas().vertex.tolist() == ["1", str(2**62 + 1), "a"]
     assert pa.table(g)["vertex"].to_pylist() == ["1", str(2**62 + 1), "a"]
 
 
@@ -111,3 +111,9 @@ def test_a_report_has_the_modularity_while_leiden_runs():
     assert g.add(8, 9).modularity is None
     g.leiden()
     assert g.add(9, 7).modularity == pytest.approx(0.5)
+
+
+def test_a_merge_with_the_input_keeps_names_that_are_digits():
+    payments = pd.DataFrame({"src": ["ann", "12345"], "dst": ["12345", "007"]})
+    degree = gf.Graph(payments).degree().to_pandas()
+    assert payments.merge(degree, left_on="src", right_on="vertex").in_degree.tolist() == [0, 1]
