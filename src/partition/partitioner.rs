@@ -1,9 +1,10 @@
 //! Adaptive partitioning on its own: the vertices of a changing graph, in parts of even size.
 //!
 //! Vertices that stay on ties settle into small patches, with about a third of a mesh's edges still cut.
-//! So the patches then take the same steps as units of their own, and the vertices again after them.
+//! So V-cycles of multilevel refinement follow their steps.
 
-use super::groups;
+use super::flows::deal_flows;
+use super::multilevel::{count_cut, improve};
 use super::settle::{activate, settle};
 use crate::algorithm::scramble;
 use crate::cluster::adapt::Adapter;
@@ -12,11 +13,8 @@ use crate::cluster::placement::{Move, Part, Placement, SLACK, Units};
 use crate::store::{Effect, Slot, Store, in_vertex_order};
 use crate::{Batch, Engine, Error, Name, Options, Result};
 
-/// Patches move once one edge in this many has changed, and until a turn gains less than this share.
+/// V-cycles run once one edge in this many has changed.
 const DRIFT_SHARE: u64 = 8;
-const LEAST_PROGRESS: f64 = 0.03;
-/// A patch has to fit into a part's quota.
-const PATCHES_PER_PART: usize = 32;
 
 /// Where vertices start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +51,7 @@ pub struct Partitioner {
     /// The vertices that may want to move.
     active: Vec<usize>,
     cut: u64,
-    /// The edges that have changed since patches last moved.
+    /// The edges that have changed since the last V-cycle.
     drift: u64,
 }
 
@@ -93,17 +91,13 @@ impl Partitioner {
         let (store, count) = (&self.engine.workers.local.store, self.placement.sizes.len());
         let parts = match self.start {
             Start::Hash => (0..store.slots()).map(|slot| hashed(store, slot as Slot, count)).collect(),
-            Start::Flows => groups::deal_flows(store, count, self.most_steps),
+            Start::Flows => deal_flows(store, count, self.most_steps),
         };
         self.placement = Placement::new(store, parts, count);
         self.active = store.local_vertices().map(|slot| slot as usize).collect();
-        let mut ends = 0;
-        for &vertex in &self.active {
-            let home = self.placement.parts[vertex];
-            store.ties(vertex, &self.placement.parts, |part, _| ends += u64::from(part != home));
-        }
-        (self.cut, self.drift) = (ends / 2, store.edges);
-        self.adapt()
+        (self.cut, self.drift) = (count_cut(store, &self.placement.parts), store.edges);
+        // Later on, starting afresh would move most vertices.
+        self.adapt(self.start == Start::Flows)
     }
 
     /// Applies a batch of updates, after [`Partitioner::place`], and adapts to it.
@@ -128,11 +122,11 @@ impl Partitioner {
         self.drift += delta.tally.changed();
         workers.invalidate(delta);
         manager.release(&resolved.departures);
-        Ok(self.adapt())
+        Ok(self.adapt(false))
     }
 
-    fn adapt(&mut self) -> Quality {
-        let migrations = if self.most_steps == 0 { 0 } else { self.migrate() };
+    fn adapt(&mut self, afresh: bool) -> Quality {
+        let migrations = if self.most_steps == 0 { 0 } else { self.migrate(afresh) };
         let store = &self.engine.workers.local.store;
         Quality {
             vertices: store.vertices,
@@ -144,40 +138,25 @@ impl Partitioner {
     }
 
     /// Returns how many moves were made.
-    fn migrate(&mut self) -> u64 {
-        let moves = level(&self.engine.workers.local.store, &mut self.placement, SLACK);
-        let mut migrations = self.follow_up(&moves);
-        // Patches take a pass over the whole graph, so they wait until a good part of it has changed.
-        if self.drift * DRIFT_SHARE < self.engine.workers.local.store.edges {
-            return migrations;
-        }
-        self.drift = 0;
-        let largest = (self.placement.mean() as usize / PATCHES_PER_PART).max(1);
-        loop {
-            let before = self.cut;
-            for cap in [largest.isqrt(), largest] {
-                let store = &self.engine.workers.local.store;
-                let moves = groups::move_patches(store, &mut self.placement, cap, self.most_steps);
-                migrations += self.follow_up(&moves);
-            }
-            if self.cut as f64 >= before as f64 * (1.0 - LEAST_PROGRESS) {
-                return migrations;
-            }
-        }
-    }
-
-    /// Accounts for moves that have been made, and lets single vertices settle. Returns the count of all.
-    fn follow_up(&mut self, moves: &[Move]) -> u64 {
-        let Partitioner { engine, placement, adapter, active, cut, most_steps, .. } = self;
+    fn migrate(&mut self, afresh: bool) -> u64 {
+        let Partitioner { engine, placement, adapter, active, cut, drift, most_steps, .. } = self;
         let (store, mut migrations) = (&engine.workers.local.store, 0);
         let mut count = |placement: &mut Placement, moves: &[Move]| {
             *cut = cut.wrapping_add_signed(cut_difference(store, placement, moves));
             migrations += moves.len() as u64;
         };
-        count(placement, moves);
-        activate(store, moves, active);
+        let moves = level(store, placement, SLACK);
+        count(placement, &moves);
+        activate(store, &moves, active);
         settle(store, placement, adapter, active, *most_steps, count);
-        migrations
+        // A V-cycle takes passes over the whole graph, so it waits until a good part of that has changed.
+        if *drift * DRIFT_SHARE < store.edges {
+            return migrations;
+        }
+        *drift = 0;
+        let before = placement.parts.clone();
+        *cut = improve(store, placement, *cut, afresh);
+        migrations + before.iter().zip(&placement.parts).filter(|(was, is)| was != is).count() as u64
     }
 
     /// Every vertex with its part, from 0, in vertex order.

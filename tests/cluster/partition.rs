@@ -10,6 +10,7 @@ use std::path::PathBuf;
 
 const PARTS: usize = 9;
 const STEPS: usize = 1000;
+const DEFAULT_STEPS: usize = 200;
 
 fn place(graph: &Batch, start: Start, steps: usize) -> (Partitioner, Quality) {
     let mut partitioner = Partitioner::new(Options::new().undirected(true), PARTS, start, steps).unwrap();
@@ -42,10 +43,24 @@ fn layers(side: usize, range: std::ops::Range<usize>, height: usize) -> Batch {
     batch
 }
 
+/// The same graph, with its edges in a random order and its vertices numbered as they then appear.
+fn renamed(graph: &Batch, seed: u64) -> Batch {
+    let mut edges: Vec<_> = graph.iter().filter(|edge| edge.from != edge.to).collect();
+    fastrand::Rng::with_seed(seed).shuffle(&mut edges);
+    let (mut ids, mut batch) = (HashMap::new(), Batch::new());
+    let mut id = |name: Name| {
+        let next = ids.len();
+        *ids.entry(name).or_insert(next)
+    };
+    edges.into_iter().for_each(|edge| _ = batch.add(id(edge.from), id(edge.to)));
+    batch
+}
+
 fn assert_cuts(graph: &Batch, from_hash: f64, from_flows: f64) {
     assert!(place(graph, Start::Hash, 0).1.cut_ratio > 0.88);
     for (start, most) in [(Start::Hash, from_hash), (Start::Flows, from_flows)] {
         let (partitioner, quality) = place(graph, start, STEPS);
+        println!("{start:?}: {quality:?}");
         assert!(quality.cut_ratio <= most, "{start:?}: {quality:?}");
         assert_even(&partitioner, PARTS);
     }
@@ -53,7 +68,7 @@ fn assert_cuts(graph: &Batch, from_hash: f64, from_flows: f64) {
 
 #[test]
 fn a_cube_with_shuffled_ids() {
-    assert_cuts(&layers(40, 0..40, 40), 0.29, 0.09);
+    assert_cuts(&layers(40, 0..40, 40), 0.07, 0.05);
 }
 
 #[test]
@@ -65,7 +80,30 @@ fn the_4elt_mesh() {
     while reader.read(&mut chunk).unwrap() {
         graph.extend_from(&chunk, 0..chunk.len());
     }
-    assert_cuts(&graph, 0.29, 0.05);
+    assert_cuts(&graph, 0.035, 0.02);
+
+    // METIS cuts 764 edges. The order of the ids is the partitioner's only source of chance.
+    for seed in 0..8 {
+        let (partitioner, quality) = place(&renamed(&graph, seed), Start::Flows, DEFAULT_STEPS);
+        let cut = (quality.cut_ratio * quality.edges as f64).round();
+        println!("seed {seed}: {cut} edges cut");
+        assert!(quality.edges == 45_878 && cut <= 1.3 * 764.0, "seed {seed}: {quality:?}");
+        assert_even(&partitioner, PARTS);
+    }
+}
+
+#[test]
+fn a_grid_comes_close_to_its_nine_squares() {
+    let (side, mut grid) = (90u32, Batch::new());
+    for (line, at) in (0..side).flat_map(|line| (1..side).map(move |at| (line, at))) {
+        grid.add(line * side + at - 1, line * side + at).add((at - 1) * side + line, at * side + line);
+    }
+    for seed in 0..4 {
+        let (partitioner, quality) = place(&renamed(&grid, seed), Start::Flows, DEFAULT_STEPS);
+        let cut = quality.cut_ratio * quality.edges as f64;
+        assert!(cut <= 1.3 * f64::from(4 * side), "seed {seed}: {cut}");
+        assert_even(&partitioner, PARTS);
+    }
 }
 
 #[test]
@@ -84,7 +122,8 @@ fn on_a_growing_mesh_the_adaptive_cut_stays_level_and_the_hash_cut_does_not_impr
     assert!(cuts(Start::Hash, 0).iter().all(|&cut| cut > 0.88));
     for start in [Start::Hash, Start::Flows] {
         let cuts = cuts(start, STEPS);
-        assert!(cuts.iter().all(|&cut| cut < cuts[0] + 0.05 && cut < 0.2), "{start:?}: {cuts:?}");
+        println!("{start:?}: {cuts:.3?}");
+        assert!(cuts.iter().all(|&cut| cut < cuts[0] + 0.05 && cut < 0.13), "{start:?}: {cuts:?}");
     }
 }
 
