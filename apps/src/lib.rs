@@ -34,10 +34,11 @@ pub fn main(algorithm: Option<&str>) -> ExitCode {
 pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
     interrupt::install(ranks::are_several());
     let invocation = cli::parse(algorithm, words);
+    let is_tool = matches!(invocation, Ok(Invocation::Tool(_)));
     // Joining a job waits for all its ranks, which may be doing something else.
     let needs_ranks = match &invocation {
         Ok(Invocation::Message(message)) => message.use_stderr(),
-        other => !matches!(other, Ok(Invocation::Tool(_))),
+        _ => !is_tool,
     };
     let command = || {
         failure::report(match invocation {
@@ -45,7 +46,7 @@ pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
                 let _ = message.print();
                 return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
             }
-            Ok(Invocation::Tool(tool)) => tool.run(cli::main_command),
+            Ok(Invocation::Tool(tool)) => tool.run(cli::main_command).and_then(|()| ranks::check_printed()),
             Ok(Invocation::Run(request)) => run::run(*request, |_| Ok(())),
             Ok(Invocation::Demo(request, demo)) => run::run(*request, |service| demo.feed(service)),
             Ok(Invocation::GraphBolt(request, flags)) => graphbolt::run(*request, &flags),
@@ -54,7 +55,12 @@ pub fn main_with(algorithm: Option<&str>, words: Vec<OsString>) -> ExitCode {
     };
     match needs_ranks {
         true => ranks::launch(command),
-        false if ranks::repeats_rank_0() => ExitCode::SUCCESS,
+        false if ranks::repeats_rank_0() => {
+            if is_tool {
+                ranks::note_skipped_tool();
+            }
+            ExitCode::SUCCESS
+        }
         false => command(),
     }
 }

@@ -21,6 +21,10 @@ pub fn carry(pipeline: Pipeline, run: impl FnOnce(Pipeline) -> Result + Send) ->
     run(pipeline)
 }
 
+pub fn check_printed() -> Result {
+    Ok(())
+}
+
 pub fn build(options: Options, algorithms: &[BuiltIn]) -> Result<Engine> {
     ().engine(tuning::apply(options, &tuning::settings())?, algorithms)
 }

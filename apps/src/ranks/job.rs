@@ -85,14 +85,24 @@ fn serve(job: &Job, transport: &dyn Transport) -> Result {
 
 /// Carries out a run.
 pub fn carry(pipeline: Pipeline, run: impl FnOnce(Pipeline) -> Result + Send) -> Result {
-    let is_relayed = RANK.get().is_some();
-    let resumes_input = pipeline.state.is_some() && pipeline.streams.iter().any(|path| is_standard(path));
-    let prints = [&pipeline.output, &pipeline.changes].into_iter().flatten().any(|path| is_standard(path));
-    if is_relayed && resumes_input {
+    if !super::is_launched() {
+        return run(pipeline);
+    }
+    let Pipeline { output, changes, alerts, stats, .. } = &pipeline;
+    let prints = [output, changes, alerts, stats].into_iter().flatten().any(|path| is_standard(path));
+    if pipeline.state.is_some() && pipeline.streams.iter().any(|path| is_standard(path)) {
         relay::bypass_input()?;
     }
+    if prints {
+        relay::require_checked_output()?;
+    }
     in_mode(pipeline.mode, || run(pipeline))?;
-    if is_relayed && prints { relay::check_output() } else { Ok(()) }
+    if prints { relay::check_output() } else { Ok(()) }
+}
+
+/// Fails if the launcher has lost what a tool may have printed.
+pub fn check_printed() -> Result {
+    if super::is_launched() { relay::check_output() } else { Ok(()) }
 }
 
 fn in_mode(mode: Mode, run: impl FnOnce() -> Result + Send) -> Result {

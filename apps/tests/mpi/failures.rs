@@ -1,13 +1,13 @@
 //! Whatever goes wrong, the whole job ends, with one message and no half-written result.
 
-use crate::jobs::Job;
+use crate::jobs::{Job, is_mpich};
 use crate::support::{Dir, Ran, brief};
 use graphfly::algorithm::{Prefer, Selective, Vertex};
 use graphfly::{Batch, Engine, Options};
 use std::process::Command;
 
-/// `mpirun`'s status when the time limit ends a job.
-const TIMED_OUT: i32 = 110;
+/// The statuses of Open MPI and MPICH when the time limit ends a job.
+const TIMED_OUT: [i32; 2] = [110, 255];
 
 #[track_caller]
 fn fails_once(ran: Ran, status: i32, text: &str) {
@@ -37,6 +37,7 @@ fn a_bad_row_ends_the_job_with_all_before_it_written() {
 #[cfg(target_os = "linux")]
 mod on_an_open_pipe {
     use super::*;
+    use crate::jobs::noting_pids;
     use nix::sys::signal::{Signal, kill};
     use nix::unistd::Pid;
     use std::io::{BufRead, BufReader, Write};
@@ -45,9 +46,7 @@ mod on_an_open_pipe {
     /// A job of three ranks that has applied one update and waits for more, and each rank's process.
     fn waiting(dir: &Dir, mode: &str) -> (Child, [Pid; 3]) {
         let run = dir.command(&format!("degree --stream - --mode {mode} --stats - --output result.tsv"));
-        let mut rank = Command::new("sh");
-        rank.args(["-c", r#"echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@""#, "sh"]);
-        let mut command = Job::of(3).launcher(dir, rank.arg(run.get_program()).args(run.get_args()));
+        let mut command = Job::of(3).launcher(dir, &noting_pids(&run));
         let mut job =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         job.stdin.as_mut().unwrap().write_all(b"a 1 2\n").unwrap();
@@ -68,7 +67,8 @@ mod on_an_open_pipe {
             let dir = Dir::new(&[("result.tsv", "old")]);
             let (job, ranks) = waiting(&dir, mode);
             kill(ranks[victim], Signal::SIGKILL).unwrap();
-            assert!(![0, TIMED_OUT].contains(&status(job)));
+            let status = status(job);
+            assert!(status != 0 && !TIMED_OUT.contains(&status), "{status}");
             assert_eq!(dir.read("result.tsv"), "old");
         }
     }
@@ -154,6 +154,9 @@ fn a_panic_on_a_worker_ends_the_job() {
     for mode in ["batch", "event"] {
         let mut command = Job::of(3).launcher(&dir, &rank);
         command.env(RANK_MODE, mode);
-        fails_once(Ran::of(command, ""), 101, "an unlucky edge");
+        let ran = Ran::of(command, "");
+        // MPICH may give the status of a rank that it has killed instead.
+        let status = if is_mpich() && ran.status == Some(9) { 9 } else { 101 };
+        fails_once(ran, status, "an unlucky edge");
     }
 }

@@ -1,4 +1,4 @@
-//! Real jobs under Open MPI's `mpirun`, on this host alone. `scripts/test-mpi` runs them.
+//! Real jobs under Open MPI or MPICH, on this machine alone. `scripts/test-mpi` runs them.
 
 #[allow(dead_code)]
 #[path = "../cli/support.rs"]
@@ -7,6 +7,8 @@ mod support;
 mod trial;
 
 mod failures;
+#[cfg(target_os = "linux")]
+mod hosts;
 mod jobs;
 mod launchers;
 mod own;

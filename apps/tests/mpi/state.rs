@@ -1,11 +1,11 @@
 //! A job's state survives a killed Worker, and resumes on any number of ranks.
 
-use crate::jobs::Job;
+use crate::jobs::{Job, noting_pids};
 use crate::support::{Ran, churn};
 use crate::trial::{KINDS, Kind, Trial};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
 /// How many Workers to kill, if not the few that CI has time for.
@@ -47,13 +47,11 @@ fn a_disk_that_fills_during_a_checkpoint_ends_the_job() {
 /// ended the job.
 fn kill_a_worker(trial: &Trial, length: usize, rng: &mut fastrand::Rng) -> bool {
     let (dir, ranks) = (&trial.dir, [2, 3, 3, 5][rng.usize(..4)]);
-    let (run, mut rank) = (dir.command(&trial.line), Command::new("sh"));
     let victim = format!("pid{}", rng.usize(1..ranks));
     dir.write(&victim, "");
-    rank.args(["-c", r#"echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@""#, "sh"]);
-    let mut command = Job::forced(ranks).launcher(dir, rank.arg(run.get_program()).args(run.get_args()));
+    let mut command = Job::forced(ranks).launcher(dir, &noting_pids(&dir.command(&trial.line)));
     command.env("OMPI_MCA_odls_base_sigkill_timeout", "0");
-    let mut job = command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut job = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let mut is_killed = false;
     while !is_killed && job.try_wait().unwrap().is_none() {
         let is_due = dir.path("changes").metadata().is_ok_and(|file| file.len() >= length as u64);

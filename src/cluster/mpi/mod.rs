@@ -1,9 +1,11 @@
 //! The transport over MPI.
 //!
-//! Only the thread that joined the job calls MPI. In batch mode that is the thread which runs the
+//! Only the thread that joined the job carries messages. In batch mode that is the thread which runs the
 //! engine. Other threads hand it their messages, which it passes on while it is in [`Job::pump`].
 
 mod backoff;
+mod finalize;
+mod heartbeat;
 mod wire;
 
 use crate::parallel::{MANAGER, Transport};

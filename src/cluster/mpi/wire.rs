@@ -1,5 +1,7 @@
-//! Every call of MPI. Messages of any length travel as pieces of bounded length, as MPI counts in `i32`.
+//! Messages over MPI. Those of any length travel as pieces of bounded length, as MPI counts in `i32`.
 
+use super::finalize;
+use super::heartbeat::{self, Heartbeat};
 use crate::cluster::cores;
 use crate::parallel::MANAGER;
 use crate::{Error, Result};
@@ -42,6 +44,7 @@ pub(super) struct Wire {
     /// Dropping it finalises MPI, which waits for all ranks and so must never happen by accident.
     universe: Option<ManuallyDrop<Universe>>,
     world: SimpleCommunicator,
+    heartbeat: Option<Heartbeat>,
     piece_size: usize,
     /// Never dropped, as MPI may be reading from them.
     outgoing: &'static mut [Outgoing],
@@ -51,7 +54,8 @@ pub(super) struct Wire {
 
 impl Wire {
     pub fn open(piece_size: usize) -> Result<Wire> {
-        let (universe, threading) = mpi::initialize_with_threading(Threading::Funneled)
+        let timeout = heartbeat::timeout()?;
+        let (universe, threading) = mpi::initialize_with_threading(Threading::Multiple)
             .ok_or_else(|| Error::Options("MPI has been started already".into()))?;
         if threading < Threading::Funneled {
             return Err(Error::Options("this MPI library allows no threads: use one that does".into()));
@@ -61,6 +65,7 @@ impl Wire {
         Ok(Wire {
             universe: Some(ManuallyDrop::new(universe)),
             world,
+            heartbeat: (threading == Threading::Multiple).then(|| Heartbeat::start(timeout)).transpose()?,
             piece_size: piece_size.clamp(1, i32::MAX as usize),
             outgoing: (0..ranks).map(|_| Outgoing::default()).collect::<Vec<_>>().leak(),
             arriving: vec![Vec::new(); ranks],
@@ -151,7 +156,10 @@ impl Wire {
 
     /// Leaves the job, together with all other ranks.
     pub fn close(&mut self) {
-        drop(self.universe.take().map(ManuallyDrop::into_inner));
+        let Some(universe) = self.universe.take() else { return };
+        self.heartbeat.take().into_iter().for_each(Heartbeat::stop);
+        finalize::prepare(&self.world);
+        drop(ManuallyDrop::into_inner(universe));
     }
 }
 
