@@ -4,6 +4,8 @@
 set -eu
 
 up() {
+    # These mounts would hide a real host's folders.
+    [ $$ = 1 ] || { echo "This is for hosts.rs to run, in new namespaces." >&2 && exit 2; }
     mount -t tmpfs none /run
     mount -t tmpfs none /dev/shm
     mount -t sysfs none /sys
