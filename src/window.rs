@@ -3,6 +3,7 @@
 //! It follows the updates once their names have been looked up, and says what time does to the graph as plain
 //! deletions and vertex removals. So no solver knows about time, and every mode has the same window.
 
+mod chunks;
 mod live;
 mod pairs;
 mod queue;

@@ -26,10 +26,10 @@ struct Bucket {
 pub(super) struct PairIndex(MmapVec<Bucket>);
 
 impl PairIndex {
-    /// About half full with so many.
+    /// About three fifths full with so many.
     pub fn with_capacity(pairs: usize) -> Self {
         let mut buckets = MmapVec::default();
-        buckets.grow(pairs * 2 / CELLS + 2);
+        buckets.grow(pairs * 5 / 3 / CELLS + 2);
         PairIndex(buckets)
     }
 

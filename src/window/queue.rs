@@ -3,9 +3,10 @@
 //! An edge that is deleted or renewed leaves a void entry behind. When those are most of all, the window
 //! fills a new queue.
 
+use super::chunks::Chunks;
 use crate::store::{Renumbering, Slot};
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 /// An entry's place in the order of arrival.
 pub(super) type EdgeId = u32;
@@ -22,11 +23,11 @@ pub(super) struct Edge {
 
 #[derive(Default)]
 pub(super) struct EdgeQueue {
-    entries: VecDeque<Edge>,
+    entries: Chunks<Edge>,
     /// Empty while all are 1.
-    weights: VecDeque<f64>,
+    weights: Chunks<f64>,
     /// For each end, the entry before this one that has the same vertex. Empty if none are given.
-    chains: VecDeque<[EdgeId; 2]>,
+    chains: Chunks<[EdgeId; 2]>,
     first: EdgeId,
     /// No entry before this one will expire, unless it is late.
     next_due: EdgeId,
@@ -34,14 +35,6 @@ pub(super) struct EdgeQueue {
     /// The entries that came after one with a later time.
     late: BinaryHeap<Reverse<(i64, EdgeId)>>,
     live: usize,
-}
-
-/// A queue goes round all its memory, so it grows by less than usual.
-fn push_back<T>(queue: &mut VecDeque<T>, item: T) {
-    if queue.len() == queue.capacity() {
-        queue.reserve_exact(queue.len() / 4 + 16);
-    }
-    queue.push_back(item);
 }
 
 impl EdgeQueue {
@@ -77,7 +70,7 @@ impl EdgeQueue {
     #[inline]
     pub fn set_weight(&mut self, id: EdgeId, weight: f64) {
         if weight != 1.0 || !self.weights.is_empty() {
-            (self.weights.len()..self.entries.len()).for_each(|_| push_back(&mut self.weights, 1.0));
+            (self.weights.len()..self.entries.len()).for_each(|_| self.weights.push_back(1.0));
             self.weights[(id - self.first) as usize] = weight;
         }
     }
@@ -103,9 +96,9 @@ impl EdgeQueue {
     #[inline]
     pub fn push(&mut self, edge: Edge, weight: f64, previous: Option<[EdgeId; 2]>) {
         let id = self.next_id();
-        push_back(&mut self.entries, edge);
+        self.entries.push_back(edge);
         self.set_weight(id, weight);
-        previous.into_iter().for_each(|previous| push_back(&mut self.chains, previous));
+        previous.into_iter().for_each(|previous| self.chains.push_back(previous));
         self.live += 1;
         if Some(edge.time) < self.newest {
             self.late.push(Reverse((edge.time, id)));
@@ -118,8 +111,10 @@ impl EdgeQueue {
     pub fn remove(&mut self, id: EdgeId) {
         self.entries[(id - self.first) as usize].time = VOID;
         self.live -= 1;
-        while self.entries.front().is_some_and(|edge| edge.time == VOID) {
-            (_, _, _) = (self.entries.pop_front(), self.weights.pop_front(), self.chains.pop_front());
+        while self.entries.get(0).is_some_and(|edge| edge.time == VOID) {
+            self.entries.drop_front();
+            self.weights.drop_front();
+            self.chains.drop_front();
             self.first += 1;
         }
     }
