@@ -2,114 +2,145 @@
 //!
 //! Every rank makes each call.
 
-use super::replica::{VERTICES_PER_MESSAGE, pack_rows, unpack_rows};
-use crate::parallel::{MANAGER, Unpacker, pack};
-use crate::store::{Block, Renumbering, Shape, Side, Slot};
+use super::edge_codec;
+use super::replica::unpack_rows;
+use crate::parallel::{MANAGER, Ranks, Unpacker, pack};
+use crate::store::{Block, BulkEdges, Edit, MmapVec, NIL, Renumbering, Shape, Side, Slot, Store, Table};
 use crate::worker::Worker;
-use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
+use smallvec::SmallVec;
 use std::borrow::Borrow;
 
 /// About the most edges that a rank sends in one exchange, which bounds the memory that moving takes.
-const EDGES_PER_EXCHANGE: usize = 1 << 14;
+const EDGES_PER_EXCHANGE: usize = 1 << 15;
 
-/// One entry of a row.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Entry {
-    at: Slot,
-    other: Slot,
-    weight: f64,
-}
-
-/// The entries of one of a flow's blocks.
-fn entries_of(shape: Shape, flow: usize, block: &Block) -> Vec<Entry> {
-    let mut entries = Vec::with_capacity(block.entries());
-    for at in shape.slots(flow) {
-        block.row(shape.offset(at)).for_each(|other, weight| entries.push(Entry { at, other, weight }));
+/// Sends entries of rows to the ranks that they come with, a bounded number at a time, and has `take` visit those that come.
+fn stream(ranks: &Ranks, entries: impl Iterator<Item = (usize, Edit)>, mut take: impl FnMut(Edit)) {
+    let (mut entries, mut has_more) = (entries.peekable(), 1);
+    while has_more > 0 {
+        let mut parcels = vec![Vec::new(); ranks.count()];
+        entries
+            .by_ref()
+            .take(EDGES_PER_EXCHANGE)
+            .for_each(|(rank, entry)| edge_codec::push(&mut parcels[rank], entry));
+        (parcels, has_more) = ranks.exchange_with(parcels, u8::from(entries.peek().is_some()), u8::max);
+        parcels.iter().flat_map(|parcel| edge_codec::read(parcel)).for_each(&mut take);
     }
-    entries
 }
 
-/// A vertex on its way to its owner. Its degrees go ahead of its rows, so that a block is made only once.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Migrant {
-    slot: Slot,
-    /// By side.
-    degrees: [u32; 2],
-}
-
-/// For each flow, the degrees of its migrants by offset. Empty if it has received none.
-type Degrees = Vec<Vec<[u32; 2]>>;
-
-/// Has the Manager visit every edge once, a few flows at a time.
-pub(super) fn edges_to_manager(local: &Worker, mut visit: impl FnMut(Slot, Slot, f64)) {
-    let mut flows = local.store.local_flows().peekable();
-    while local.ranks.sum(flows.peek().is_some().into()) > 0 {
-        let mut edges = Vec::new();
-        while let Some(flow) = flows.next_if(|_| edges.len() < EDGES_PER_EXCHANGE) {
-            local.store.for_each_edge_of(flow, |at, other, weight| edges.push(Entry { at, other, weight }));
+/// The entries of one of a flow's blocks, each from the row's own vertex.
+fn entries_of(shape: Shape, flow: usize, block: impl Borrow<Block>) -> impl Iterator<Item = Edit> {
+    let (mut offset, mut at) = (0, 0);
+    std::iter::from_fn(move || {
+        while offset < shape.flow_size() {
+            let row = block.borrow().row(offset);
+            while at < row.span() {
+                let (to, place) = (row.target(at), at);
+                at += 1;
+                if to != NIL {
+                    return Some(Edit {
+                        from: shape.slots(flow).start + offset as Slot,
+                        to,
+                        weight: row.weight(place),
+                        delete: 0,
+                    });
+                }
+            }
+            (offset, at) = (offset + 1, 0);
         }
-        let edges = local.ranks.scatter(edges.into_iter(), |_| MANAGER);
-        edges.iter().for_each(|edge| visit(edge.at, edge.other, edge.weight));
-    }
+        None
+    })
+}
+
+fn out_entries(store: &Store) -> impl Iterator<Item = Edit> {
+    store.local_flows().flat_map(|flow| entries_of(store.shape, flow, &store.blocks[flow * 2]))
+}
+
+/// Has the Manager visit every edge once.
+pub(super) fn edges_to_manager(local: &Worker, mut visit: impl FnMut(Slot, Slot, f64)) {
+    let edges =
+        out_entries(&local.store).filter(|edge| !local.store.shape.undirected || edge.from <= edge.to);
+    stream(&local.ranks, edges.map(|edge| (MANAGER, edge)), |edge| visit(edge.from, edge.to, edge.weight));
 }
 
 /// Gives the Manager a row's other ends and weights: all, or only those of the edges to `other`.
 pub(super) fn row_to_manager(local: &Worker, side: Side, at: Slot, other: Option<Slot>) -> Vec<(Slot, f64)> {
     let (block, offset) = (local.store.block(side, at), local.store.shape.offset(at));
     let mut by_rank = vec![Vec::new(); local.ranks.count()];
-    let mut list = |other, weight| by_rank[MANAGER].push(Entry { at, other, weight });
+    let mut list = |other, weight| by_rank[MANAGER].push(Edit { from: at, to: other, weight, delete: 0 });
     match other {
         Some(other) => block.weights_to(offset, other).for_each(|weight| list(other, weight)),
         None => block.row(offset).for_each(list),
     }
-    local.ranks.exchange_items(&by_rank).iter().map(|entry| (entry.other, entry.weight)).collect()
+    local.ranks.exchange_items(&by_rank).iter().map(|entry| (entry.to, entry.weight)).collect()
+}
+
+/// What a rank is told of a new layout.
+pub(super) enum Plan<'a> {
+    Whole(&'a Renumbering),
+    /// The new slots of its own flows, one after another.
+    Share(Vec<Slot>),
+}
+
+/// The new slots of a Worker's vertices and of their neighbours, by old slot.
+fn new_slots_of_share(Worker { store, ranks, .. }: &Worker, own: Vec<Slot>) -> MmapVec<Slot> {
+    let (mut new_slots, mut last_told) = (MmapVec::sparse(), vec![NIL; ranks.count()]);
+    new_slots.grow(store.slots());
+    let moves = store.local_flows().flat_map(|flow| store.shape.slots(flow)).zip(own);
+    let notices = moves.flat_map(|(from, to)| {
+        let neighbours =
+            [Side::Out, Side::In].into_iter().flat_map(|side| store.row(side, from).neighbours());
+        let owners = neighbours.chain([from]).map(|other| store.owner(other));
+        let owners: SmallVec<[usize; 8]> =
+            owners.filter(|&rank| std::mem::replace(&mut last_told[rank], from) != from).collect();
+        owners.into_iter().map(move |rank| (rank, Edit { from, to, ..Edit::default() }))
+    });
+    stream(ranks, notices, |notice| new_slots[notice.from as usize] = notice.to);
+    new_slots
 }
 
 /// As in one process, the old in-rows go first, and the new ones are made from the new out-rows.
-/// A Worker's memory is at its peak here, so it has the `plan` only while it has no in-rows.
-pub(super) fn renumber<R: Borrow<Renumbering>>(
-    local: &mut Worker,
-    plan: impl FnOnce() -> R,
-    owners: Vec<u16>,
-) {
+pub(super) fn renumber(local: &mut Worker, plan: Plan, owners: Vec<u16>) {
     local.free_deltas();
-    let mut migrants: Vec<_> = local.store.local_vertices().map(|vertex| migrant(local, vertex)).collect();
+    let (whole, own) = match plan {
+        Plan::Whole(renumbering) => (Some(renumbering), Vec::new()),
+        Plan::Share(own) => (None, own),
+    };
+    let known = if local.allows_shares() { new_slots_of_share(local, own) } else { MmapVec::default() };
+    let new = |old: Slot| whole.map_or_else(|| known[old as usize], |whole| whole.new_slot(old));
+    let (shape, parcels) =
+        (local.store.shape, pack_vertices(local, local.store.local_vertices(), new, &owners));
     let empty = std::iter::repeat_with(Block::default).take(owners.len() * 2).collect();
     let old = std::mem::replace(&mut local.store.blocks, empty);
     // An allocator reuses a block's memory soonest if the threads that made it also free it.
     let outs: Vec<Block> = local.thread_pool.install(|| old.into_iter().step_by(2).collect());
 
-    let plan = plan();
-    let (shape, renumbering) = (local.store.shape, plan.borrow());
-    let new = |old| renumbering.new_slot(old);
-    migrants.iter_mut().for_each(|migrant| migrant.slot = new(migrant.slot));
-    local.store.order.renumber(renumbering);
-    local.store.set_owners(owners);
-    local.tables_mut().for_each(|table| table.renumber(renumbering));
-    let arrived = send_vertices(local, migrants);
-
-    let entries =
-        outs.into_iter().enumerate().filter(|(_, block)| block.entries() > 0).flat_map(|(flow, block)| {
-            let entries = entries_of(shape, flow, &block);
-            local.thread_pool.install(|| drop(block));
-            entries
-        });
-    let renamed = entries.map(|entry| Entry { at: new(entry.at), other: new(entry.other), ..entry });
-    let blocks = send_rows(local, Side::Out, &arrived, renamed);
-    install(local, Side::Out, blocks);
-    drop(plan);
-
-    if !shape.undirected {
-        let flows = local.store.local_flows();
-        let entries = flows.flat_map(|flow| entries_of(shape, flow, &local.store.blocks[flow * 2]));
-        let reversed = entries.map(|entry| Entry { at: entry.other, other: entry.at, ..entry });
-        let blocks = send_rows(local, Side::In, &arrived, reversed);
-        install(local, Side::In, blocks);
+    for table in local.all_tables_mut() {
+        match whole {
+            Some(renumbering) => table.renumber(renumbering),
+            None => table.start_sparse(owners.len() << shape.shift),
+        }
     }
+    local.store.set_owners(owners);
+    send_vertices(local, parcels);
+
+    let blocks = outs.into_iter().enumerate().filter(|(_, block)| block.entries() > 0);
+    let entries = blocks.flat_map(|(flow, block)| entries_of(shape, flow, block));
+    let arrived =
+        send_entries(local, entries.map(|entry| Edit { from: new(entry.from), to: new(entry.to), ..entry }));
+    drop(known);
+    build(local, Side::Out, arrived);
+    make_in_rows(local);
     local.tell_solvers();
+}
+
+/// Makes all ranks' in-rows from their out-rows.
+pub(super) fn make_in_rows(local: &mut Worker) {
+    if !local.store.shape.undirected {
+        let reversed =
+            out_entries(&local.store).map(|entry| Edit { from: entry.to, to: entry.from, ..entry });
+        let arrived = send_entries(local, reversed);
+        build(local, Side::In, arrived);
+    }
 }
 
 /// Gives each flow to the rank that `owners` names. It happens between batches, when no message
@@ -118,75 +149,69 @@ pub(super) fn migrate(local: &mut Worker, owners: Vec<u16>) {
     let flows: Vec<usize> =
         local.store.local_flows().filter(|&flow| usize::from(owners[flow]) != local.ranks.rank).collect();
     let vertices = flows.iter().flat_map(|&flow| local.store.vertices_of(flow));
-    let migrants = vertices.map(|vertex| migrant(local, vertex)).collect();
+    let (shape, parcels) = (local.store.shape, pack_vertices(local, vertices, |slot| slot, &owners));
+    if local.store.keeps_share {
+        local
+            .all_tables_mut()
+            .for_each(|table| flows.iter().for_each(|&flow| table.reset_range(shape.slots(flow))));
+    }
     local.store.set_owners(owners);
-    let (shape, arrived) = (local.store.shape, send_vertices(local, migrants));
+    send_vertices(local, parcels);
     for side in [Side::Out, Side::In] {
         let take = |&flow: &usize| (flow, std::mem::take(&mut local.store.blocks[flow * 2 + side as usize]));
         let leaving: Vec<_> = flows.iter().map(take).collect();
-        let entries = leaving.into_iter().flat_map(|(flow, block)| entries_of(shape, flow, &block));
-        let blocks = send_rows(local, side, &arrived, entries);
-        install(local, side, blocks);
+        let arrived =
+            send_entries(local, leaving.into_iter().flat_map(|(flow, block)| entries_of(shape, flow, block)));
+        build(local, side, arrived);
     }
     local.tell_solvers();
 }
 
-fn migrant(local: &Worker, slot: Slot) -> Migrant {
-    Migrant { slot, degrees: [Side::Out, Side::In].map(|side| local.store.degree(side, slot) as u32) }
+fn tables(local: &Worker) -> impl Iterator<Item = &Table> {
+    local.data.iter().flat_map(|data| &data.tables).chain([&local.store.order])
 }
 
-/// Sends the migrants, with their data, to whoever owns them now.
-fn send_vertices(local: &Worker, migrants: Vec<Migrant>) -> Degrees {
-    let (shape, mut arrived) = (local.store.shape, vec![Vec::new(); local.store.flows()]);
-    let tables = || local.data.iter().flat_map(|data| &data.tables);
-    let mut parts = migrants.chunks(VERTICES_PER_MESSAGE).peekable();
-    while local.ranks.sum(parts.peek().is_some().into()) > 0 {
-        let parcel = |theirs: &Vec<Migrant>| {
-            let mut parcel = Vec::new();
-            pack_rows(&mut parcel, tables(), &theirs.iter().map(|one| one.slot).collect::<Vec<_>>());
-            pack(&mut parcel, &theirs.iter().map(|one| one.degrees).collect::<Vec<_>>());
-            parcel
-        };
-        let mut by_rank = vec![Vec::new(); local.ranks.count()];
-        parts.next().into_iter().flatten().for_each(|one| by_rank[local.store.owner(one.slot)].push(*one));
-        for parcel in local.ranks.exchange(by_rank.iter().map(parcel).collect()) {
-            let mut parcel = Unpacker(&parcel);
-            for (slot, degrees) in unpack_rows(&mut parcel, tables()).into_iter().zip(parcel.iter()) {
-                let flow = &mut arrived[shape.flow(slot)];
-                flow.resize(shape.flow_size(), [0; 2]);
-                flow[shape.offset(slot)] = degrees;
+/// For each rank, those of `vertices` that it is to own, under their `new` slots.
+fn pack_vertices(
+    local: &Worker,
+    vertices: impl Iterator<Item = Slot>,
+    new: impl Fn(Slot) -> Slot + Copy,
+    owners: &[u16],
+) -> Vec<Vec<u8>> {
+    let (store, mut by_rank) = (&local.store, vec![Vec::new(); local.ranks.count()]);
+    vertices.for_each(|vertex| by_rank[usize::from(owners[store.shape.flow(new(vertex))])].push(vertex));
+    let parcel = |theirs: Vec<Slot>| {
+        let (mut parcel, each) = (Vec::new(), || theirs.iter().copied());
+        if !theirs.is_empty() {
+            pack(&mut parcel, &Vec::from_iter(each().map(new)));
+            for table in tables(local) {
+                pack(
+                    &mut parcel,
+                    &Vec::from_iter(each().flat_map(|vertex| table.read_renumbered(vertex, new))),
+                );
             }
         }
+        parcel
+    };
+    by_rank.into_iter().map(parcel).collect()
+}
+
+/// Exchanges the vertices, and writes the data of those that come into the tables.
+fn send_vertices(local: &Worker, parcels: Vec<Vec<u8>>) {
+    for parcel in local.ranks.exchange(parcels).into_iter().filter(|parcel| !parcel.is_empty()) {
+        unpack_rows(&mut Unpacker(&parcel), tables(local));
     }
+}
+
+/// Sends entries to the owners of their rows, and returns those that came.
+fn send_entries(local: &Worker, entries: impl Iterator<Item = Edit>) -> BulkEdges {
+    let (store, mut arrived) = (&local.store, BulkEdges::new(local.store.shape));
+    let take = |entry: Edit| arrived.add_entry(store.shape, entry.from, entry.to, entry.weight);
+    stream(&local.ranks, entries.map(|entry| (store.owner(entry.from), entry)), take);
     arrived
 }
 
-/// Sends entries of one side to the owners of their rows. Returns, by flow, the blocks of those that came.
-fn send_rows(
-    local: &Worker,
-    side: Side,
-    arrived: &Degrees,
-    entries: impl Iterator<Item = Entry>,
-) -> Vec<Block> {
-    let (shape, mut entries) = (local.store.shape, entries.peekable());
-    let empty = |flow: &Vec<[u32; 2]>| {
-        Block::with_degrees(
-            shape,
-            &flow.iter().map(|degrees| degrees[side as usize] as usize).collect::<Vec<_>>(),
-        )
-    };
-    let mut blocks: Vec<Block> = local.thread_pool.install(|| arrived.par_iter().map(empty).collect());
-    while local.ranks.sum(entries.peek().is_some().into()) > 0 {
-        let part = entries.by_ref().take(EDGES_PER_EXCHANGE);
-        for Entry { at, other, weight } in local.ranks.scatter(part, |entry| local.store.owner(entry.at)) {
-            blocks[shape.flow(at)].append(shape.offset(at), other, weight);
-        }
-    }
-    blocks
-}
-
-fn install(local: &mut Worker, side: Side, blocks: Vec<Block>) {
-    for (flow, block) in blocks.into_iter().enumerate().filter(|(_, block)| block.entries() > 0) {
-        local.store.blocks[flow * 2 + side as usize] = block;
-    }
+fn build(local: &mut Worker, side: Side, entries: BulkEdges) {
+    let may_repeat = local.store.shape.multi;
+    local.thread_pool.install(|| local.store.build_side(side, entries, may_repeat));
 }

@@ -8,9 +8,11 @@ pub(crate) mod adapt;
 #[cfg(any(feature = "mpi", test))]
 #[cfg_attr(not(feature = "mpi"), allow(dead_code))]
 mod cores;
+mod edge_codec;
 mod flow_counts;
 mod flow_table;
 pub(crate) mod level;
+mod loading;
 mod migration;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -22,6 +24,7 @@ mod serve;
 mod steal;
 mod workers;
 
+pub(crate) use loading::Loading;
 #[cfg(feature = "mpi")]
 pub use mpi::Job;
 pub(crate) use policy::PlacementPolicy;

@@ -1,4 +1,5 @@
-//! The Manager's three reasons to move a flow: uneven loads, an uneven batch, and cut edges.
+//! The Manager's three reasons to move a flow: uneven loads, an uneven batch, and cut edges. Where the flows
+//! themselves are badly cut, as in a graph that has grown from its stream, only a new layout helps.
 //!
 //! Costs are in units of load: about the time that moving one end of an edge takes. Nothing here reads
 //! a clock, so the same input moves the same flows.
@@ -21,6 +22,10 @@ const DRIFT: f64 = 1.2;
 const BYTES_PER_CREDIT: u64 = 160;
 /// One step of adaptation moves at most one part in this many of all load.
 const STEP_SHARE: u64 = 16;
+/// What a layout sends for each edge and each vertex.
+const LAYOUT_BYTES: [u64; 2] = [24, 32];
+/// A layout has paid if it leaves this share of the cut.
+const GOOD_LAYOUT: f64 = 0.8;
 /// About how many of a batch's updates are looked at to estimate each flow's work.
 const SAMPLE: usize = 1 << 14;
 
@@ -59,6 +64,11 @@ pub(crate) struct PlacementPolicy {
     reported: Traffic,
     /// The moves since the last report.
     spread: Spread,
+    /// The bytes that had been sent by the last layout, and the last cut ratio.
+    sent_by_layout: u64,
+    cut_ratio: f64,
+    /// The layouts in a row that have not paid.
+    failed_layouts: u32,
 }
 
 impl PlacementPolicy {
@@ -86,11 +96,12 @@ impl PlacementPolicy {
     }
 
     /// Runs when every result is up to date, and no message is on its way.
-    pub fn after_batch(&mut self, workers: &mut Workers) -> Spread {
+    pub fn after_batch(&mut self, workers: &mut Workers, is_laid_out: bool) -> Spread {
         self.table.batch += 1;
         self.table.is_restless = workers.local.tuning.restless;
         let before = self.sent.bytes;
-        if !self.recount(workers) {
+        self.recount(workers);
+        if !is_laid_out {
             self.credit += (self.sent.bytes - before) / BYTES_PER_CREDIT;
         }
         if workers.local.tuning.rebalance {
@@ -101,8 +112,15 @@ impl PlacementPolicy {
         }
         let placement = self.table.placement(&workers.local.store);
         let reported = std::mem::replace(&mut self.reported, self.sent);
+        let cut_ratio = self.table.cut(&placement) as f64 / workers.local.store.edges.max(1) as f64;
+        if is_laid_out {
+            self.failed_layouts =
+                if cut_ratio < GOOD_LAYOUT * self.cut_ratio { 0 } else { (self.failed_layouts + 1).min(16) };
+            self.sent_by_layout = self.sent.bytes;
+        }
+        self.cut_ratio = cut_ratio;
         Spread {
-            cut_ratio: self.table.cut(&placement) as f64 / workers.local.store.edges.max(1) as f64,
+            cut_ratio,
             imbalance: placement.imbalance(),
             traffic: Traffic {
                 bytes: self.sent.bytes - reported.bytes,
@@ -113,15 +131,21 @@ impl PlacementPolicy {
         }
     }
 
-    /// Brings the table up to date, and says whether it had to start again.
-    fn recount(&mut self, workers: &Workers) -> bool {
+    /// Whether the ranks have sent so much since the last layout that another would add little. Each that does not
+    /// pay doubles that.
+    pub fn wants_layout(&self, Worker { store, tuning, .. }: &Worker) -> bool {
+        let cost = store.edges * LAYOUT_BYTES[0] + store.vertices * LAYOUT_BYTES[1];
+        tuning.adapt && self.sent.bytes - self.sent_by_layout > cost << (1 + self.failed_layouts)
+    }
+
+    /// Brings the table up to date.
+    fn recount(&mut self, workers: &Workers) {
         let counts = workers.count_flows();
         self.table.update(&counts, &workers.local.store, workers.local.ranks.count());
         self.sent = counts.traffic;
         if counts.is_fresh {
             self.adapter.call_off();
         }
-        counts.is_fresh
     }
 
     fn rebalance(&mut self, workers: &mut Workers) {

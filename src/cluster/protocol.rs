@@ -1,7 +1,8 @@
 //! The Manager's commands to the other ranks.
 
+use super::edge_codec;
 use crate::parallel::{Unpacker, pack, packed};
-use crate::store::{Edit, NIL};
+use crate::store::{Birth, NIL};
 use crate::worker::{Mutation, Worker};
 use bytemuck::Contiguous;
 
@@ -9,12 +10,16 @@ use bytemuck::Contiguous;
 #[repr(u8)]
 pub(crate) enum Command {
     Mutate,
+    Load,
+    Build,
     Solve,
     Invalidate,
     Finish,
     Resume,
     SendResults,
     SendEdges,
+    SendSample,
+    SendDegrees,
     SendFlowEdges,
     SendRow,
     Migrate,
@@ -40,43 +45,63 @@ impl Command {
 /// Sends a command to every rank that this one manages. `body` packs its arguments.
 #[inline]
 pub(crate) fn announce(local: &Worker, command: Command, body: impl Fn(&mut Vec<u8>)) {
+    announce_each(local, command, |_, message| body(message));
+}
+
+/// The same, with arguments of its own for each rank.
+#[inline]
+pub(super) fn announce_each(local: &Worker, command: Command, body: impl Fn(usize, &mut Vec<u8>)) {
     for rank in local.ranks.managed() {
         let mut message = command.pack(local.tracking);
-        body(&mut message);
+        body(rank, &mut message);
         local.ranks.send(rank, message);
     }
 }
 
-/// Sends each rank the vertices of a mutation, and the edits that touch its flows.
+/// Sends each rank the vertices of a mutation that it is to know of, and the edits that touch its flows.
 pub(super) fn announce_mutation(local: &Worker, mutation: &Mutation) {
+    let (store, ranks) = (&local.store, local.ranks.count());
+    let mut births = vec![Vec::new(); if local.allows_shares() { ranks } else { 0 }];
+    if !births.is_empty() {
+        mutation.births.iter().for_each(|&birth| births[store.owner(birth.slot)].push(birth));
+    }
     // The Workers wait while this runs, so edits are written straight into the messages.
-    let (ranks, mut head) = (local.ranks.count(), Command::Mutate.pack(local.tracking));
-    pack_vertices(mutation, &mut head);
-    let room = head.len() + size_of_val(&mutation.edits[..]) * 2 / (ranks - 1).max(2);
-    let mut messages: Vec<Vec<u8>> = (0..ranks).map(|rank| Vec::with_capacity(room * rank.min(1))).collect();
-    messages[1..].iter_mut().for_each(|message| message.extend_from_slice(&head));
-    for edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
-        let (first, second) = (local.store.owner(edit.from), local.store.owner(edit.to));
-        messages[first].extend_from_slice(bytemuck::bytes_of(edit));
+    let start = |rank: usize| {
+        let mut message = Command::Mutate.pack(local.tracking);
+        pack_vertices_with(mutation, births.get(rank).unwrap_or(&mutation.births), &mut message);
+        message.reserve(mutation.edits.len() * 24 / (ranks - 1).max(2));
+        message
+    };
+    let mut messages = Vec::from_iter([Vec::new()].into_iter().chain((1..ranks).map(start)));
+    for &edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
+        let (first, second) = (store.owner(edit.from), store.owner(edit.to));
+        edge_codec::push(&mut messages[first], edit);
         // A branch on whether both ends have one owner mispredicts, so the second copy is written and then
         // undone.
-        let message = &mut messages[second];
-        message.extend_from_slice(bytemuck::bytes_of(edit));
-        message.truncate(message.len() - usize::from(first == second) * size_of::<Edit>());
+        let (before, message) = (messages[second].len(), &mut messages[second]);
+        edge_codec::push(message, edit);
+        message.truncate(std::hint::select_unpredictable(first == second, before, message.len()));
     }
     messages.into_iter().enumerate().skip(1).for_each(|(rank, message)| local.ranks.send(rank, message));
 }
 
-/// Packs all of a mutation but the edits, which is what every rank needs.
+/// Packs all of a mutation but the edits.
 pub(crate) fn pack_vertices(mutation: &Mutation, message: &mut Vec<u8>) {
-    pack(message, &[[mutation.flows as u64, mutation.vertices]]);
-    pack(message, &mutation.births);
+    pack_vertices_with(mutation, &mutation.births, message);
+}
+
+fn pack_vertices_with(mutation: &Mutation, births: &[Birth], message: &mut Vec<u8>) {
+    pack(
+        message,
+        &[[mutation.flows as u64, mutation.vertices, (mutation.births.len() - births.len()) as u64]],
+    );
+    pack(message, births);
     pack(message, &mutation.marks);
     pack(message, &mutation.deaths);
 }
 
 pub(crate) fn unpack_vertices(message: &mut Unpacker) -> Mutation {
-    let [flows, vertices]: [u64; 2] = message.one();
+    let [flows, vertices, unlisted_births]: [u64; 3] = message.one();
     let (births, marks, deaths) = (message.array(), message.array(), message.array());
-    Mutation { flows: flows as usize, vertices, births, marks, deaths, edits: Vec::new() }
+    Mutation { flows: flows as usize, vertices, births, unlisted_births, marks, deaths, edits: Vec::new() }
 }

@@ -1,20 +1,21 @@
 //! A Worker on another rank than the Manager's, which makes each call that is announced.
 
 use super::flow_counts::Counter;
-use super::migration;
+use super::migration::{self, Plan};
 use super::protocol::{Command, unpack_vertices};
 use super::replica::{receive_results, send_results};
 use super::workers::Workers;
+use super::{edge_codec, loading};
 use crate::Result;
 use crate::parallel::{MANAGER, Unpacker, packed};
 use crate::solver::{FlowSchedule, Outcome};
-use crate::store::{Edit, NIL, Renumbering, Side, Slot};
+use crate::store::{BulkEdges, NIL, Renumbering, Side, Slot};
 use crate::worker::Worker;
 
 /// Follows the commands of batch mode, and returns the first other one.
 pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Result<Command> {
     // Event mode and a new layout change the flows unseen, so counting starts again after either.
-    let (mut counter, mut unsolved) = (None::<Counter>, None);
+    let (mut counter, mut unsolved, mut loaded) = (None::<Counter>, None, None);
     loop {
         let bytes = local.ranks.receive(MANAGER);
         let mut message = Unpacker(&bytes);
@@ -24,10 +25,29 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Resul
             Command::Mutate => {
                 local.store.check_spill()?;
                 let mutation = unpack_vertices(&mut message);
-                let edits = message.0.chunks_exact(size_of::<Edit>()).map(bytemuck::pod_read_unaligned);
-                let delta = local.mutate(&mutation, &edits.collect::<Vec<Edit>>());
+                let delta = local.mutate(&mutation, &Vec::from_iter(edge_codec::read(message.0)));
                 counter.iter_mut().for_each(|counter| counter.follow(&local.store, &delta));
                 unsolved = Some(delta);
+            }
+            Command::Load => {
+                let (shape, entries) =
+                    (local.store.shape, loaded.get_or_insert_with(|| BulkEdges::new(local.store.shape)));
+                edge_codec::read(message.0)
+                    .for_each(|edit| entries.add_entry(shape, edit.from, edit.to, edit.weight));
+            }
+            Command::Build => {
+                counter = None;
+                loading::build_share(
+                    local,
+                    loaded.take().unwrap_or_else(|| BulkEdges::new(local.store.shape)),
+                );
+            }
+            Command::SendSample => {
+                local.ranks.send(MANAGER, packed(&local.store.sample_edges(message.one())))
+            }
+            Command::SendDegrees => {
+                let degrees = local.store.local_flows().flat_map(|flow| local.store.degrees_of(flow));
+                local.ranks.send(MANAGER, packed(&Vec::from_iter(degrees)));
             }
             Command::Solve => {
                 let delta = unsolved.take().unwrap_or_else(|| local.new_delta());
@@ -65,9 +85,17 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Resul
             }
             Command::Renumber => {
                 counter = None;
-                let (old_slots, owners, slots) = (message.array(), message.array(), local.store.slots());
+                let (owners, slots) = (message.array(), message.array());
                 drop(bytes);
-                migration::renumber(local, || Renumbering::new(old_slots, slots), owners);
+                if local.allows_shares() {
+                    migration::renumber(local, Plan::Share(slots), owners);
+                } else {
+                    migration::renumber(
+                        local,
+                        Plan::Whole(&Renumbering::new(slots, local.store.slots())),
+                        owners,
+                    );
+                }
             }
             Command::CountFlows => {
                 *while_loading = None;

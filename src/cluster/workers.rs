@@ -5,8 +5,8 @@
 //! the replica of the results.
 
 use super::flow_counts::FlowCounts;
-use super::migration;
-use super::protocol::{Command, announce, announce_mutation};
+use super::migration::{self, Plan};
+use super::protocol::{Command, announce, announce_each, announce_mutation};
 use super::replica::{receive_results, send_results};
 use crate::parallel::{Unpacker, pack};
 use crate::solver::{FlowSchedule, Outcome};
@@ -104,8 +104,7 @@ impl Workers {
         announce(&self.local, Command::Resume, |_| {});
         let store = &self.local.store;
         for rank in self.local.ranks.managed() {
-            let owned =
-                (0..store.slots() as Slot).filter(|&slot| store.owner(slot) == rank && store.is_vertex(slot));
+            let owned = self.slots_of(rank).filter(|&slot| store.is_vertex(slot));
             send_results(&self.local, rank, &owned.collect::<Vec<_>>());
         }
         let outcome =
@@ -158,15 +157,43 @@ impl Workers {
         migration::edges_to_manager(&self.local, visit);
     }
 
+    /// About one edge in `stride`.
+    pub fn sample_edges(&self, stride: u64) -> Vec<[Slot; 2]> {
+        announce(&self.local, Command::SendSample, |message| pack(message, &[stride]));
+        self.with_answers(self.local.store.sample_edges(stride))
+    }
+
+    /// The out- and in-degree of each slot.
+    pub fn degrees(&self) -> Vec<[u32; 2]> {
+        let store = &self.local.store;
+        announce(&self.local, Command::SendDegrees, |_| {});
+        let mut degrees = Vec::from_iter((0..store.flows()).flat_map(|flow| store.degrees_of(flow)));
+        for rank in self.local.ranks.managed() {
+            let message = self.local.ranks.receive(rank);
+            let answers = self.slots_of(rank).zip(Unpacker(&message).iter());
+            answers.for_each(|(slot, answer)| degrees[slot as usize] = answer);
+        }
+        degrees
+    }
+
+    /// The slots of a rank's flows.
+    fn slots_of(&self, rank: usize) -> impl Iterator<Item = Slot> {
+        let store = &self.local.store;
+        let flows = (1..store.flows()).filter(move |&flow| usize::from(store.owners()[flow]) == rank);
+        flows.flat_map(|flow| store.shape.slots(flow))
+    }
+
+    /// Appends what each other rank answers.
+    fn with_answers(&self, mut pairs: Vec<[u32; 2]>) -> Vec<[u32; 2]> {
+        let ranks = &self.local.ranks;
+        ranks.managed().for_each(|rank| pairs.extend(Unpacker(&ranks.receive(rank)).iter::<[u32; 2]>()));
+        pairs
+    }
+
     /// The pairs of flows that edges lead from and to.
     pub fn flow_edges(&self) -> Vec<[u32; 2]> {
         announce(&self.local, Command::SendFlowEdges, |_| {});
-        let mut edges = self.local.flow_edges();
-        self.local
-            .ranks
-            .managed()
-            .for_each(|rank| edges.extend(Unpacker(&self.local.ranks.receive(rank)).iter::<[u32; 2]>()));
-        edges
+        self.with_answers(self.local.flow_edges())
     }
 
     /// The other ends and the weights in one row: all, or only those of the edges to `other`.
@@ -184,11 +211,15 @@ impl Workers {
         }
         // The replica may still hold key edges that event mode cut, which have no new slot.
         self.results_with_key_edges();
-        announce(&self.local, Command::Renumber, |message| {
-            pack(message, renumbering.old_slots());
+        announce_each(&self.local, Command::Renumber, |rank, message| {
             pack(message, &owners);
+            if self.local.allows_shares() {
+                pack(message, &Vec::from_iter(self.slots_of(rank).map(|old| renumbering.new_slot(old))));
+            } else {
+                pack(message, renumbering.old_slots());
+            }
         });
-        migration::renumber(&mut self.local, || renumbering, owners);
+        migration::renumber(&mut self.local, Plan::Whole(renumbering), owners);
     }
 
     /// Gives each flow to the rank that `owners` names.

@@ -1,10 +1,10 @@
 //! The facade of batch mode.
 
 use super::options::Options;
-use crate::cluster::Workers;
+use crate::cluster::{Loading, Workers};
 use crate::manager::{Manager, Resolver, Solved};
 use crate::parallel::{MANAGER, Ranks, ThreadPool};
-use crate::store::{BulkEdges, Shape, Spill, Store};
+use crate::store::{Shape, Spill, Store};
 use crate::worker::Worker;
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId};
 use std::time::Instant;
@@ -167,9 +167,7 @@ impl Engine {
         read: impl FnOnce(&mut dyn FnMut(&Batch) -> Result<()>) -> Result<()>,
     ) -> Result<()> {
         let (report, outcome) = self.guarded(|manager, workers| {
-            let store = &workers.local.store;
-            let mut bulk = (workers.are_local() && store.edges == 0).then(|| BulkEdges::new(store.shape));
-            let mut report = Report::default();
+            let (mut bulk, mut report) = (Loading::start(workers), Report::default());
             let outcome = read(&mut |batch| {
                 workers.local.store.check_spill()?;
                 report = manager.load(workers, batch, &mut bulk)?.plus(report.clone());

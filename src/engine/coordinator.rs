@@ -10,6 +10,8 @@ use std::time::Instant;
 
 /// After a repair the stream runs on for this many times as long, before the next may hold it up.
 const RUN_PER_REPAIR: u32 = 3;
+/// Across ranks, the stream pauses for adaptation once there has been an update for every so many edges.
+const EDGES_PER_UPDATE: u64 = 16;
 
 /// Whoever holds this decides what enters the stream next.
 pub(super) struct EventCoordinator {
@@ -29,6 +31,8 @@ pub(super) struct EventCoordinator {
     /// The part of that count which has been reported.
     reported: Tally,
     slice: Batch,
+    /// The position from which the next pause also adapts.
+    adapts_at: u64,
 }
 
 impl EventCoordinator {
@@ -46,6 +50,7 @@ impl EventCoordinator {
             unreported,
             reported,
             slice,
+            adapts_at: 0,
         }
     }
 
@@ -94,10 +99,17 @@ impl EventCoordinator {
             self.may_need_repair = true;
             runtime.want_repair();
         }
+        if self.is_adaptation_due() {
+            self.pause(runtime, false, |_, _| {});
+        }
         let took = started.elapsed();
         self.unreported.update_time += took;
         self.manager.journal.iter_mut().for_each(|journal| journal.work += took);
         Ok(())
+    }
+
+    fn is_adaptation_due(&self) -> bool {
+        self.manager.placement.is_some() && self.manager.position > self.adapts_at
     }
 
     pub fn checkpoint(&mut self, runtime: &EventRuntime) -> Result<()> {
@@ -134,7 +146,13 @@ impl EventCoordinator {
             self.catch_up(workers);
         }
         let has_feed = self.manager.publisher.feed.is_some();
-        if self.manager.close_gaps(workers) {
+        let adapts = self.is_adaptation_due() && !is_last;
+        if adapts {
+            let store = &workers.local.store;
+            self.adapts_at =
+                self.manager.position + store.edges / EDGES_PER_UPDATE + 4 * store.shape.flow_size() as u64;
+        }
+        if (adapts && self.manager.adapt(workers)) | self.manager.close_gaps(workers) {
             runtime.take_unpublished(&mut self.unpublished);
             self.unpublished = (0..workers.local.store.slots() as Slot).filter(|_| has_feed).collect();
         }

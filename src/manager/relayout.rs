@@ -6,7 +6,7 @@ use super::resolver::Resolver;
 use super::scheduler::Scheduler;
 use crate::cluster::Workers;
 use crate::solver::{Dependence, Paths};
-use crate::store::Renumbering;
+use crate::store::{Renumbering, Slot};
 use crate::tuning::Updates;
 use crate::worker::Worker;
 
@@ -37,7 +37,7 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
         parts.close_gaps(workers);
     } else if !(workers.local.tuning.layout && is_due) {
         return parts.close_gaps(workers);
-    } else if workers.are_local() && parts.planner.accept_if(store, is_first && can_wait(&workers.local)) {
+    } else if workers.are_local() && parts.planner.accept_if(workers, is_first && can_wait(&workers.local)) {
         parts.close_gaps(workers);
         if is_first {
             workers.local.store.ask_for_huge_pages();
@@ -45,7 +45,7 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
     } else {
         let is_slow = store.edges > QUICK_FLOWS << store.shape.shift && workers.are_local();
         let paths = key_edges(&workers.local).filter(|_| is_slow && !(is_first && is_large));
-        if !paths.is_some_and(|paths| parts.planner.begin_gradually(store, paths)) {
+        if !paths.is_some_and(|paths| parts.planner.begin_gradually(workers, paths)) {
             parts.lay_out(workers);
         }
     }
@@ -74,15 +74,15 @@ impl Relayout<'_> {
         // or the next batch would stall on fresh pages while its other threads wait.
         let (changes, edits) = (workers.local.free_deltas(), self.resolver.free_buffers());
         let local = &workers.local;
-        let mut stats = if workers.are_local() {
-            GraphStats::of(&local.store)
-        } else {
-            workers.results_with_key_edges();
-            let mut stats = GraphStats::new(&local.store, key_edges(local).is_none());
-            workers.for_each_edge(|from, to, _| stats.count(from, to));
-            stats
+        workers.results_with_key_edges();
+        let stats = GraphStats::of(workers);
+        // Between ranks every edge counts, and key edges say nothing of the vertices that are not reached.
+        let reached = |paths: &Paths| {
+            (0..local.store.slots() as Slot).filter(|&slot| paths.is_reached(slot)).count() as u64
         };
-        let renumbering = self.planner.plan(&local.store, key_edges(local), &mut stats);
+        let paths =
+            key_edges(local).filter(|paths| workers.are_local() || reached(paths) * 2 > local.store.vertices);
+        let renumbering = self.planner.plan(workers, paths, &stats);
         let owners =
             if workers.are_local() { vec![] } else { stats.deal(&renumbering, local.ranks.count() - 1) };
         drop(stats);

@@ -7,9 +7,9 @@ use super::report::Report;
 use super::resolver::{Departure, Resolved, Resolver};
 use super::scheduler::Scheduler;
 use crate::checkpoint::Journal;
-use crate::cluster::{PlacementPolicy, Workers};
+use crate::cluster::{Loading, PlacementPolicy, Spread, Workers};
 use crate::solver::{FlowSchedule, Outcome};
-use crate::store::{BulkEdges, Delta};
+use crate::store::Delta;
 use crate::worker::Mutation;
 use crate::{Batch, Change, Error, Result};
 use std::time::{Duration, Instant};
@@ -82,7 +82,7 @@ impl Manager {
         &mut self,
         workers: &mut Workers,
         batch: &Batch,
-        bulk: &mut Option<BulkEdges>,
+        bulk: &mut Option<Loading>,
     ) -> Result<Report> {
         let started = Instant::now();
         let (shape, mut report) = (workers.local.store.shape, Report::default());
@@ -105,17 +105,17 @@ impl Manager {
         report = report.plus(Report::of(delta.tally));
         self.lose_track(delta.tally.changed());
         workers.invalidate(delta);
+        bulk.iter_mut().for_each(|bulk| bulk.send(workers));
         self.outrun_state();
         self.release(&departures);
         Ok(Report { update_time: started.elapsed(), ..report })
     }
 
     /// Puts the edges that [`Manager::load`] has gathered into the store.
-    pub fn build(&mut self, workers: &mut Workers, bulk: Option<BulkEdges>) -> Report {
-        let (started, local) = (Instant::now(), &mut workers.local);
+    pub fn build(&mut self, workers: &mut Workers, bulk: Option<Loading>) -> Report {
         let Some(bulk) = bulk else { return Report::default() };
-        let tally = local.thread_pool.install(|| local.store.build(bulk));
-        self.lose_track(local.count_edges(tally).changed());
+        let (started, tally) = (Instant::now(), bulk.build(workers));
+        self.lose_track(tally.changed());
         Report { update_time: started.elapsed(), ..Report::of(tally) }
     }
 
@@ -206,18 +206,37 @@ impl Manager {
         let changes = self.publisher.publish(&workers.local, &self.resolver.names, self.position, self.batch);
         let published = Instant::now();
         report.compute_time += published - since;
-        if self.tend_layout(workers, is_first) {
+        let is_laid_out = self.tend_layout(workers, is_first);
+        if is_laid_out {
             report.layout_time += published.elapsed();
             report.update_time += published.elapsed();
         }
-        if let Some(placement) = &mut self.placement {
+        if self.placement.is_some() {
             let started = Instant::now();
-            report.spread = Some(placement.after_batch(workers));
+            report.spread = self.place(workers, is_laid_out);
             report.update_time += started.elapsed();
         }
         let store = &workers.local.store;
         report.modularity = workers.local.data.iter().find_map(|data| data.modularity);
         Ok((Report { batch: self.batch, vertices: store.vertices, edges: store.edges, ..report }, changes))
+    }
+
+    /// Across ranks, moves flows, and hurries the next layout if the traffic calls for one.
+    fn place(&mut self, workers: &mut Workers, is_laid_out: bool) -> Option<Spread> {
+        let placement = self.placement.as_mut()?;
+        let spread = placement.after_batch(workers, is_laid_out);
+        self.layout.is_hurried = placement.wants_layout(&workers.local);
+        Some(spread)
+    }
+
+    /// The same in a pause of event mode, which makes no other layouts. Says whether it has made one.
+    pub fn adapt(&mut self, workers: &mut Workers) -> bool {
+        self.place(workers, false);
+        let is_laid_out = self.layout.is_hurried && self.tend_layout(workers, false);
+        if is_laid_out {
+            self.place(workers, true);
+        }
+        is_laid_out
     }
 
     /// Works on the layout if that is due, and says whether it was.

@@ -1,9 +1,8 @@
 //! Messages to vertices, whether their owner is another thread or another rank.
 
-use super::{Ranks, Unpacker, pack};
+use super::Ranks;
 use crate::store::{Slot, Store};
 use bytemuck::Pod;
-use smallvec::{SmallVec, smallvec};
 
 /// A message for the owner of a vertex.
 pub(crate) trait Addressed: Pod + Send {
@@ -46,14 +45,15 @@ impl<M: Addressed> Mail<M> {
 }
 
 /// Moves all mail to its owners, who must have emptied their inboxes. Each rank's `status` travels
-/// with it, and all are returned in rank order.
+/// with it, and all are merged.
 pub(crate) fn deliver<W, M: Addressed, S: Pod>(
     store: &Store,
     ranks: &Ranks,
     owners: &mut [W],
     mail_of: impl Fn(&mut W) -> &mut Mail<M>,
     status: S,
-) -> SmallVec<[S; 1]> {
+    merge: impl Fn(S, S) -> S,
+) -> S {
     let threads = owners.len();
     for from in 0..threads {
         for to in 0..threads {
@@ -66,26 +66,21 @@ pub(crate) fn deliver<W, M: Addressed, S: Pod>(
         }
     }
     if !ranks.is_cluster() {
-        return smallvec![status];
+        return status;
     }
     let mut parcels = vec![Vec::new(); ranks.count()];
     for (rank, parcel) in parcels.iter_mut().enumerate() {
-        pack(parcel, &[status]);
         for owner in owners.iter_mut() {
             let mail = &mut mail_of(owner).outgoing[threads + rank];
-            pack(parcel, mail);
+            parcel.extend_from_slice(bytemuck::cast_slice(mail));
             mail.clear();
         }
     }
-    let open = |parcel: &Vec<u8>| {
-        let mut parcel = Unpacker(parcel);
-        let status = parcel.one();
-        while !parcel.0.is_empty() {
-            for message in parcel.iter::<M>() {
-                mail_of(&mut owners[store.route(message.to())]).incoming[threads].push(message);
-            }
+    let (parcels, status) = ranks.exchange_with(parcels, status, merge);
+    for parcel in parcels {
+        for message in parcel.chunks_exact(size_of::<M>()).map(bytemuck::pod_read_unaligned::<M>) {
+            mail_of(&mut owners[store.route(message.to())]).incoming[threads].push(message);
         }
-        status
-    };
-    ranks.exchange(parcels).iter().map(open).collect()
+    }
+    status
 }

@@ -1,6 +1,7 @@
 //! Threads and ranks, and the messages between the flows that they own.
 
 mod affinity;
+mod collective;
 mod mail;
 mod ranks;
 mod thread_pool;

@@ -1,8 +1,6 @@
-//! The other ranks, if any, and the steps that all ranks take together.
+//! The other ranks, if any, and what has been sent to them.
 
-use super::{Unpacker, packed};
 use bytemuck::{Pod, Zeroable};
-use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -22,6 +20,8 @@ pub trait Transport: Send + Sync {
     fn send(&self, to: usize, message: Vec<u8>);
     /// Waits for the next message that `from` gave to [`Transport::send`].
     fn receive(&self, from: usize) -> Vec<u8>;
+    /// Waits until what was given to [`Transport::send`] needs no more of this rank to arrive.
+    fn flush(&self) {}
     /// Sends on the channel of event mode, from any thread. `to` may be this rank.
     fn send_event(&self, to: usize, message: Vec<u8>);
     /// Waits for the next message given to [`Transport::send_event`], and says who sent it.
@@ -36,7 +36,7 @@ pub struct Traffic {
     pub bytes: u64,
     /// Messages.
     pub messages: u64,
-    /// Exchanges among all ranks.
+    /// Steps that all ranks took together.
     pub rounds: u64,
 }
 
@@ -103,48 +103,11 @@ impl Ranks {
         self.transport().receive_event()
     }
 
-    /// Gives each rank its message, and returns what each sent to this one.
-    pub fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+    pub(super) fn count_round(&self) {
         self.sent[2].fetch_add(1, Relaxed);
-        let others = || (1..self.count()).map(|offset| (self.rank + offset) % self.count());
-        others().for_each(|to| self.send(to, std::mem::take(&mut messages[to])));
-        others().for_each(|from| messages[from] = self.receive(from));
-        messages
     }
 
-    /// Gives each rank its items, and returns all that came for this one, in rank order.
-    pub fn exchange_items<T: Pod>(&self, items: &[Vec<T>]) -> Vec<T> {
-        if !self.is_cluster() {
-            return items[0].clone();
-        }
-        let messages =
-            self.exchange(items.iter().map(|items| bytemuck::cast_slice(items).to_vec()).collect());
-        let items = messages.iter().flat_map(|message| message.chunks_exact(size_of::<T>()));
-        items.map(bytemuck::pod_read_unaligned).collect()
-    }
-
-    /// Gives each item to the rank that `to` names, and returns all that came for this one, in rank order.
-    pub fn scatter<T: Pod>(&self, items: impl Iterator<Item = T>, to: impl Fn(&T) -> usize) -> Vec<T> {
-        if !self.is_cluster() {
-            return items.collect();
-        }
-        let mut by_rank = vec![Vec::new(); self.count()];
-        items.for_each(|item| by_rank[to(&item)].push(item));
-        self.exchange_items(&by_rank)
-    }
-
-    /// Every rank's `mine`, in rank order, so that all come to the same decision.
-    #[inline]
-    pub fn gather<T: Pod>(&self, mine: T) -> SmallVec<[T; 1]> {
-        if !self.is_cluster() {
-            return smallvec![mine];
-        }
-        let messages = self.exchange(vec![packed(&[mine]); self.count()]);
-        messages.iter().map(|message| Unpacker(message).one()).collect()
-    }
-
-    #[inline]
-    pub fn sum(&self, mine: u64) -> u64 {
-        self.gather(mine).iter().sum()
+    pub(super) fn flush(&self) {
+        self.transport().flush();
     }
 }

@@ -54,12 +54,12 @@ impl ThreadPool {
             return self.install(work);
         }
         let (work, is_done, affinity) = (Mutex::new(Some(work)), AtomicBool::new(false), Affinity::default());
-        let results = self.pool.broadcast(|thread| {
+        let results = self.pool.broadcast(|_| {
+            // The first to wake leads, as another may have to wait for a core.
+            let work = work.lock().take();
             if self.moves_threads {
                 affinity.take();
             }
-            // With the same leader each time, the threads get the same shares, which their caches still hold.
-            let work = if thread.index() == 0 { work.lock().take() } else { None };
             let result = work.map(|work| work());
             is_done.fetch_or(result.is_some(), Relaxed);
             let mut last_busy = Instant::now();

@@ -3,26 +3,65 @@
 use crate::parallel::{Unpacker, pack};
 use crate::solver::Context;
 use crate::store::{Slot, Table};
+use bytemuck::Pod;
 
-/// For each rank, those of this rank's vertices that have a neighbour there.
+/// The vertices whose values cross to other ranks. Both sides keep the lists, so that only values travel.
 #[derive(Default)]
 pub(super) struct Boundary {
     /// The version of the store that the lists are for.
     version: Option<u64>,
-    by_rank: Vec<Vec<Slot>>,
+    /// By rank: this rank's vertices that have a neighbour there, and that rank's with one here.
+    sent: Vec<Vec<Slot>>,
+    received: Vec<Vec<Slot>>,
 }
 
 impl Boundary {
     /// Brings every rank's copy of its boundary values in `table` up to date.
     pub fn share_all(&mut self, cx: Context, table: &Table, both_ways: bool) {
+        self.share_with(
+            cx,
+            both_ways,
+            |vertex, words| words.extend(table.read(vertex)),
+            |vertex, words| table.write(vertex, words),
+        );
+    }
+
+    /// The same for values that `read` appends to a message, and `write` takes from one.
+    pub fn share_with<T: Pod>(
+        &mut self,
+        cx: Context,
+        both_ways: bool,
+        read: impl Fn(Slot, &mut Vec<T>),
+        write: impl Fn(Slot, &mut std::vec::IntoIter<T>),
+    ) {
         if !cx.ranks.is_cluster() {
             return;
         }
-        if self.version != Some(cx.store.version) {
-            self.by_rank = readers(cx, cx.store.local_vertices(), both_ways);
-            self.version = Some(cx.store.version);
+        let is_new = self.version.replace(cx.store.version) != Some(cx.store.version);
+        if is_new {
+            self.sent = readers(cx, cx.store.local_vertices(), both_ways);
+            self.received.resize(cx.ranks.count(), Vec::new());
         }
-        send(cx, table, &self.by_rank);
+        let parcel = |vertices: &Vec<Slot>| {
+            let (mut parcel, mut words) = (Vec::new(), Vec::new());
+            if !vertices.is_empty() {
+                vertices.iter().for_each(|&vertex| read(vertex, &mut words));
+                pack(&mut parcel, if is_new { vertices } else { &[] });
+                pack(&mut parcel, &words);
+            }
+            parcel
+        };
+        let parcels = cx.ranks.exchange(self.sent.iter().map(parcel).collect());
+        for (parcel, vertices) in
+            parcels.iter().zip(&mut self.received).filter(|(parcel, _)| !parcel.is_empty())
+        {
+            let mut parcel = Unpacker(parcel);
+            let (new, mut words) = (parcel.array(), parcel.array().into_iter());
+            if !new.is_empty() {
+                *vertices = new;
+            }
+            vertices.iter().for_each(|&vertex| write(vertex, &mut words));
+        }
     }
 }
 
@@ -53,13 +92,17 @@ fn readers(cx: Context, vertices: impl Iterator<Item = Slot>, both_ways: bool) -
 fn send(cx: Context, table: &Table, by_rank: &[Vec<Slot>]) -> Vec<Slot> {
     let parcel = |vertices: &Vec<Slot>| {
         let mut parcel = Vec::new();
-        pack(&mut parcel, vertices);
-        pack(&mut parcel, &vertices.iter().flat_map(|&vertex| table.read(vertex)).collect::<Vec<_>>());
+        if !vertices.is_empty() {
+            pack(&mut parcel, vertices);
+            pack(&mut parcel, &vertices.iter().flat_map(|&vertex| table.read(vertex)).collect::<Vec<_>>());
+        }
         parcel
     };
     let mut received = Vec::new();
-    for parcel in cx.ranks.exchange(by_rank.iter().map(parcel).collect()) {
-        let mut parcel = Unpacker(&parcel);
+    for parcel in
+        cx.ranks.exchange(by_rank.iter().map(parcel).collect()).iter().filter(|parcel| !parcel.is_empty())
+    {
+        let mut parcel = Unpacker(parcel);
         let (vertices, mut words) = (parcel.iter::<Slot>(), parcel.iter::<u64>());
         received.extend(vertices.inspect(|&vertex| table.write(vertex, &mut words)));
     }

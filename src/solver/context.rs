@@ -136,3 +136,25 @@ pub(super) fn each_flow<T: Send>(cx: Context, flows: &[usize], visit: impl Fn(us
     cx.thread_pool
         .install(|| (0..cx.thread_pool.threads()).into_par_iter().flat_map_iter(take_turns).collect())
 }
+
+/// The same for flows that are visited again and again. Each thread starts on a stretch of its own, which its
+/// cache may still hold, and then helps with the others.
+pub(super) fn each_flow_again<T: Send>(
+    cx: Context,
+    flows: &[usize],
+    visit: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let threads = cx.thread_pool.threads();
+    if !cx.is_worth_threads(cx.store.arcs() + cx.store.vertices * 4) || flows.len() < 2 {
+        return flows.iter().map(|&flow| visit(flow)).collect();
+    }
+    let stretch = |thread| &flows[thread * flows.len() / threads..(thread + 1) * flows.len() / threads];
+    let stretches = Vec::from_iter((0..threads).map(|thread| (stretch(thread), AtomicUsize::new(0))));
+    let take_turns = |_| {
+        let (before, from_own) = stretches.split_at(rayon::current_thread_index().unwrap_or(0));
+        let each = from_own.iter().chain(before);
+        each.flat_map(|(flows, next)| std::iter::from_fn(|| flows.get(next.fetch_add(1, Relaxed))))
+            .map(|&flow| visit(flow))
+    };
+    cx.thread_pool.install(|| (0..threads).into_par_iter().flat_map_iter(take_turns).collect())
+}

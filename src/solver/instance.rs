@@ -45,6 +45,12 @@ pub(crate) trait Solver: Send + Sync {
         self.moved(call.cx, call.data);
     }
 
+    /// Whether on a Worker it, and its handler, can do without the vertex order and the data of other ranks'
+    /// vertices, but for the values that are shared with it.
+    fn needs_only_share(&self) -> bool {
+        false
+    }
+
     /// Whether it reads [`Context::schedule`], which the Manager works out only then.
     fn follows_schedule(&self) -> bool {
         false
@@ -84,7 +90,7 @@ impl Instance {
     /// Brings the data up to date with a batch, within the budget.
     #[inline]
     pub fn solve(&mut self, cx: Context, data: &mut VertexData, delta: &Delta, outcome: &mut Outcome) {
-        let changes = delta.tally.changed() + delta.born.len() as u64;
+        let changes = delta.size();
         if self.fresh || cx.tuning.always_restart {
             self.run(cx, data, changes, outcome, |_, _| Err(OverBudget));
         } else if changes > 0 || !delta.died.is_empty() {

@@ -1,7 +1,10 @@
 //! One flow's edges in one direction: the pointer, edge and weight arrays.
 
+mod fill;
 mod parallel;
 mod room;
+
+pub(super) use fill::{Rows, Unsorted};
 
 use super::entries::{Entries, LINE};
 use super::memory::memory_of;

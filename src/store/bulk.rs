@@ -3,9 +3,11 @@
 //! Edges are first sorted into a bucket for each flow, so that each block is then built within the cache.
 //! The buckets take their pages from one array, whose memory goes back to the system afterwards.
 
+use super::block::{Rows, Unsorted};
 use super::entries::as_byte;
 use super::mmap_vec::MmapVec;
 use super::{Block, Shape, Side, Slot, Store, Tally};
+use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -20,11 +22,11 @@ fn page_size(shape: Shape) -> usize {
 
 /// An entry is a word with a weight, an offset and a target, and then any wide weight.
 #[inline(always)]
-fn encode(offset: usize, target: Slot, weight: f64, mut push: impl FnMut(u64)) {
-    let byte = as_byte(weight).unwrap_or(WIDE);
+fn encode(offset: usize, target: Slot, weight: Result<u8, f64>, mut push: impl FnMut(u64)) {
+    let byte = weight.unwrap_or(WIDE);
     push(u64::from(byte) << WEIGHT_SHIFT | (offset as u64) << Slot::BITS | u64::from(target));
     if byte == WIDE {
-        push(weight.to_bits());
+        push(weight.map_or_else(|real| real, f64::from).to_bits());
     }
 }
 
@@ -49,34 +51,28 @@ impl<'a> Bucket<'a> {
         self.page[self.len] = word;
         self.len += 1;
     }
+}
 
+impl Unsorted for &[Bucket<'_>] {
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(usize, Slot, f64)) {
-        let mut entry = |word: u64, weight| {
-            visit(((word % (1 << WEIGHT_SHIFT)) >> Slot::BITS) as usize, word as Slot, weight);
-        };
+    fn for_each(&self, mut visit: impl FnMut(usize, Slot, Result<u8, f64>)) {
         let mut awaiting_weight = None;
-        for page in self.full_pages.iter().map(|page| &**page).chain([&self.page[..self.len]]) {
-            for &word in page {
-                let (first, weight) = match (awaiting_weight.take(), (word >> WEIGHT_SHIFT) as u8) {
-                    (Some(first), _) => (first, f64::from_bits(word)),
-                    (None, WIDE) => {
-                        awaiting_weight = Some(word);
-                        continue;
-                    }
-                    (None, byte) => (word, byte.into()),
-                };
-                entry(first, weight);
+        for bucket in *self {
+            for page in bucket.full_pages.iter().map(|page| &**page).chain([&bucket.page[..bucket.len]]) {
+                for &word in page {
+                    let (first, weight) = match (awaiting_weight.take(), (word >> WEIGHT_SHIFT) as u8) {
+                        (Some(first), _) => (first, Err(f64::from_bits(word))),
+                        (None, WIDE) => {
+                            awaiting_weight = Some(word);
+                            continue;
+                        }
+                        (None, byte) => (word, Ok(byte)),
+                    };
+                    visit(((first % (1 << WEIGHT_SHIFT)) >> Slot::BITS) as usize, first as Slot, weight);
+                }
             }
         }
     }
-}
-
-/// An empty block with room for the entries of some buckets.
-fn block_for(shape: Shape, buckets: &[Bucket]) -> Block {
-    let mut degrees = vec![0; shape.flow_size()];
-    buckets.iter().for_each(|bucket| bucket.for_each(|offset, _, _| degrees[offset] += 1));
-    Block::with_degrees(shape, &degrees)
 }
 
 /// The edges for a store that has none yet.
@@ -95,10 +91,18 @@ impl BulkEdges {
 
     #[inline(always)]
     pub fn add(&mut self, shape: Shape, from: Slot, to: Slot, weight: f64) {
-        encode(shape.offset(from), to, weight, |word| self.push(shape, shape.flow(from), word));
+        self.add_entry(shape, from, to, weight);
         if shape.undirected && from != to {
-            encode(shape.offset(to), from, weight, |word| self.push(shape, shape.flow(to), word));
+            self.add_entry(shape, to, from, weight);
         }
+    }
+
+    /// Adds to the row of `at` alone.
+    #[inline(always)]
+    pub fn add_entry(&mut self, shape: Shape, at: Slot, other: Slot, weight: f64) {
+        encode(shape.offset(at), other, as_byte(weight).ok_or(weight), |word| {
+            self.push(shape, shape.flow(at), word)
+        });
     }
 
     #[inline(always)]
@@ -149,14 +153,29 @@ impl Store {
             .unzip();
         let by_flow: Vec<Vec<Bucket>> =
             (0..flows).map(|_| incoming.iter_mut().flat_map(Iterator::next).collect()).collect();
-        self.blocks.par_chunks_mut(2).zip(by_flow).with_max_len(1).for_each(|(blocks, buckets)| {
-            let block = &mut blocks[Side::In as usize];
-            *block = block_for(shape, &buckets);
-            for bucket in &buckets {
-                bucket.for_each(|offset, target, weight| block.append(offset, target, weight));
-            }
-        });
+        self.fill_side(Side::In, by_flow, shape.multi);
         tallies.into_iter().fold(Tally::default(), |sum, part| sum + part)
+    }
+
+    /// Makes one side's blocks of the flows that have `entries`, on the current rayon pool.
+    pub fn build_side(&mut self, side: Side, mut entries: BulkEdges, may_repeat: bool) -> Tally {
+        let buckets = entries.buckets(self.shape, self.flows(), 0).0;
+        self.fill_side(side, buckets.into_iter().map(|bucket| vec![bucket]).collect(), may_repeat)
+    }
+
+    fn fill_side(&mut self, side: Side, by_flow: Vec<Vec<Bucket>>, may_repeat: bool) -> Tally {
+        let (shape, blocks) = (self.shape, self.blocks.iter_mut().skip(side as usize).step_by(2));
+        let tasks = blocks.zip(by_flow).enumerate();
+        let tasks = Mutex::new(tasks.filter(|(_, (_, buckets))| buckets.iter().any(|bucket| bucket.len > 0)));
+        let take_turns = |_| {
+            let (mut rows, mut tally) = (Rows::new(), Tally::default());
+            for (flow, (block, buckets)) in std::iter::from_fn(|| tasks.lock().next()) {
+                rows.sort(shape, &&buckets[..], block);
+                tally = tally + rows.fill(shape, flow, block, may_repeat, |_, _, _| {});
+            }
+            tally
+        };
+        (0..self.threads).into_par_iter().with_max_len(1).map(take_turns).reduce(Tally::default, |a, b| a + b)
     }
 }
 
@@ -168,22 +187,18 @@ fn build_out_blocks<'a>(
     mut spare: Vec<&'a mut [u64]>,
 ) -> (Tally, std::vec::IntoIter<Bucket<'a>>) {
     let mut incoming: Vec<_> = std::iter::repeat_with(Bucket::default).take(flows).collect();
-    let mut tally = Tally::default();
+    let (mut tally, mut rows) = (Tally::default(), Rows::new());
     for (flow, block, bucket) in outgoing {
-        *block = block_for(shape, std::slice::from_ref(&bucket));
-        bucket.for_each(|offset, target, weight| {
-            let is_primary = !shape.undirected || shape.slots(flow).start + offset as Slot <= target;
-            tally.count(block.add(shape, offset, target, weight).effect, is_primary);
-        });
-        block.trim();
+        rows.sort(shape, &std::slice::from_ref(&bucket), block);
         spare.extend(bucket.full_pages.into_iter().chain([bucket.page]).filter(|page| !page.is_empty()));
-        if !shape.undirected {
-            block.for_each_edge(shape, flow, |from, to, weight| {
+        let reverse = |from: Slot, to: Slot, weight| {
+            if !shape.undirected {
                 encode(shape.offset(to), from, weight, |word| {
                     incoming[shape.flow(to)].push(word, &mut spare)
                 });
-            });
-        }
+            }
+        };
+        tally = tally + rows.fill(shape, flow, block, true, reverse);
     }
     (tally, incoming.into_iter())
 }

@@ -130,6 +130,8 @@ pub(super) struct Chunk {
 #[derive(Default)]
 pub(crate) struct Delta {
     pub born: Vec<Slot>,
+    /// How many more were born on other ranks.
+    pub unlisted_births: u64,
     pub died: Vec<Slot>,
     /// The place in vertex order that each of those had.
     pub died_orders: Vec<u64>,
@@ -152,8 +154,15 @@ impl Delta {
         self.chunks.iter().map(|chunk| chunk.changes.len()).collect()
     }
 
+    /// The changed edges and the new vertices, over all ranks.
+    #[inline]
+    pub fn size(&self) -> u64 {
+        self.tally.changed() + self.born.len() as u64 + self.unlisted_births
+    }
+
     pub fn clear(&mut self) {
         self.born.clear();
+        self.unlisted_births = 0;
         self.died.clear();
         self.died_orders.clear();
         self.replaced.clear();

@@ -42,7 +42,7 @@ pub(super) struct Entries {
 
 /// Adding 2^52 leaves a whole number in the low bits, which is quicker than a saturating conversion.
 #[inline(always)]
-pub(super) fn as_byte(weight: f64) -> Option<u8> {
+pub(crate) fn as_byte(weight: f64) -> Option<u8> {
     let byte = (weight + (1u64 << 52) as f64).to_bits() as u8;
     (f64::from(byte) == weight).then_some(byte)
 }
@@ -154,6 +154,21 @@ impl Entries {
             _ => return self.widen_and_set(at, target, weight),
         }
         self.words_mut()[at] = word;
+    }
+
+    /// Writes an entry that is a target alone, or one with its packed weight.
+    #[inline(always)]
+    pub fn set_word(&mut self, at: usize, word: u32) {
+        self.words_mut()[at] = word;
+    }
+
+    /// Has entries that are all still unused hold their weights, if targets with these bits leave room. Returns
+    /// what a weight is then multiplied by.
+    pub fn pack_for(&mut self, target_bits: Slot) -> Option<u32> {
+        (target_bits <= PACKED_TARGET).then(|| {
+            (self.weights, self.weight_bits) = (Weights::Packed, !PACKED_TARGET);
+            1 << PACKED_SHIFT
+        })
     }
 
     #[cold]

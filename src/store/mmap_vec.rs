@@ -6,7 +6,7 @@
 use super::memory::HUGE_PAGE;
 use super::spill::{Storage, mapping::Mapping};
 use bytemuck::Zeroable;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 
 pub(crate) struct MmapVec<T> {
@@ -14,6 +14,7 @@ pub(crate) struct MmapVec<T> {
     start: NonNull<T>,
     len: usize,
     memory: Memory<T>,
+    is_sparse: bool,
 }
 
 enum Memory<T> {
@@ -37,8 +38,34 @@ impl<T: Zeroable> MmapVec<T> {
             start: file.at(0).cast(),
             len: 0,
             memory: Memory::Spilled(file, storage),
+            is_sparse: false,
         };
         storage.own_file().map(in_file).unwrap_or_default()
+    }
+
+    /// One of which, on Linux, only the pages that are written take memory.
+    pub fn sparse() -> Self {
+        MmapVec { is_sparse: true, ..MmapVec::default() }
+    }
+
+    /// Makes some items zeros. A sparse array gives their pages back.
+    pub fn zero(&mut self, items: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if let (Memory::Mapped(map), true) = (&self.memory, self.is_sparse) {
+            let (start, len) = (items.start * size_of::<T>(), size_of_val(&self[items.clone()]));
+            let page = nix::unistd::sysconf(nix::unistd::SysconfVar::PAGE_SIZE)
+                .ok()
+                .flatten()
+                .map_or(HUGE_PAGE, |size| size as usize);
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            // SAFETY: these are whole pages of a private anonymous mapping, which then read as zeros, and `&mut self`
+            // rules out borrows.
+            if (start | len) % page == 0 && unsafe { map.unchecked_advise_range(advice, start, len) }.is_ok()
+            {
+                return;
+            }
+        }
+        self[items].fill_with(T::zeroed);
     }
 
     /// Adds items of all zeros until there are at least `len`.
@@ -63,7 +90,7 @@ impl<T: Zeroable> MmapVec<T> {
             }
         };
         items.resize_with(len, T::zeroed);
-        *self = items.into();
+        *self = MmapVec { is_sparse: self.is_sparse, ..items.into() };
     }
 
     /// Makes it hold `len` items, which the caller is to overwrite. Much spare memory is given back.
@@ -104,11 +131,13 @@ impl<T: Zeroable> MmapVec<T> {
         let needed = len.checked_mul(size_of::<T>())?;
         let bytes = needed.checked_add(needed / 4)?.checked_next_multiple_of(HUGE_PAGE)?;
         match &mut self.memory {
-            Memory::Heap(items) if len <= items.capacity() || needed < 2 * HUGE_PAGE => return None,
+            Memory::Heap(items) if !self.is_sparse && (len <= items.capacity() || needed < 2 * HUGE_PAGE) => {
+                return None;
+            }
             Memory::Heap(items) => {
                 let mut map = MmapMut::map_anon(bytes).ok()?;
-                // Without huge pages it is only slower.
-                drop(map.advise(Advice::HugePage));
+                // Either is only a hint.
+                drop(map.advise(if self.is_sparse { Advice::NoHugePage } else { Advice::HugePage }));
                 // SAFETY: the mapping is new, aligned to a page and longer than the items, which need no drop.
                 unsafe { items.as_ptr().copy_to_nonoverlapping(map.as_mut_ptr().cast(), items.len()) };
                 self.memory = Memory::Mapped(map);
@@ -128,7 +157,7 @@ impl<T: Zeroable> MmapVec<T> {
 impl<T> From<Vec<T>> for MmapVec<T> {
     fn from(mut items: Vec<T>) -> Self {
         let start = NonNull::new(items.as_mut_ptr()).unwrap_or(NonNull::dangling());
-        MmapVec { start, len: items.len(), memory: Memory::Heap(items) }
+        MmapVec { start, len: items.len(), memory: Memory::Heap(items), is_sparse: false }
     }
 }
 
@@ -184,4 +213,23 @@ fn items_that_were_cut_off_come_back_as_zeros() {
         items.grow(resized + len);
         assert!(items[resized..].iter().all(|&item| item == 0));
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_sparse_array_has_memory_only_where_it_is_written() {
+    let resident_kb = |items: &MmapVec<u64>| {
+        let maps = std::fs::read_to_string("/proc/self/smaps").unwrap();
+        let own = maps.lines().skip_while(|line| !line.starts_with(&format!("{:x}-", items.as_ptr().addr())));
+        own.filter_map(|line| line.strip_prefix("Rss:")?.trim_end_matches("kB").trim().parse::<usize>().ok())
+            .next()
+    };
+    let mut items = MmapVec::<u64>::sparse();
+    items.grow(1 << 24);
+    items[1 << 20..2 << 20].fill(7);
+    assert_eq!(items.iter().sum::<u64>(), 7 << 20);
+    // The system may have merged it with a neighbouring mapping.
+    assert!(resident_kb(&items).is_none_or(|size| (8192..16_384).contains(&size)));
+    items.zero(1 << 20..2 << 20);
+    assert!(items.iter().all(|&item| item == 0) && resident_kb(&items).is_none_or(|size| size < 8192));
 }

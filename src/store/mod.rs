@@ -33,6 +33,7 @@ pub(crate) use bulk::BulkEdges;
 pub(crate) use delta::{Delta, EdgeChange, Edit, Effect, Tally};
 pub(crate) use draft::Draft;
 pub(crate) use edges::{Edges, prefetch};
+pub(crate) use entries::as_byte;
 pub(crate) use mmap_vec::MmapVec;
 pub(crate) use mutate::{ENTRY_AHEAD, HEADER_AHEAD};
 pub(crate) use names::{Birth, Names};
@@ -57,6 +58,8 @@ pub(crate) struct Store {
     pub version: u64,
     /// Whether it may ask for huge pages on the heap, which it shares with the rest of the program.
     pub wants_huge_pages: bool,
+    /// Whether the tables hold only this rank's vertices, and the values of others that are shared with it.
+    pub keeps_share: bool,
     /// Owns the files of `shape.storage`.
     pub spill: Option<Spill>,
     rank: usize,
@@ -76,6 +79,7 @@ impl Store {
             edges: 0,
             version: 0,
             wants_huge_pages: false,
+            keeps_share: false,
             spill: None,
             rank,
             ranks,
@@ -174,6 +178,14 @@ impl Store {
         (1..self.flows()).filter(move |&flow| self.routes[flow] as usize == thread)
     }
 
+    /// Gives a slot a vertex, or `VACANT`, if this rank keeps its place in vertex order.
+    #[inline]
+    pub fn set_order(&self, slot: Slot, order: u64) {
+        if !self.keeps_share || self.is_local(slot) {
+            self.order.set(slot, order);
+        }
+    }
+
     #[inline]
     pub fn is_vertex(&self, slot: Slot) -> bool {
         self.order.get(slot) != VACANT
@@ -206,6 +218,29 @@ impl Store {
     #[inline]
     pub fn degree_over(&self, sides: &[Side], slot: Slot) -> usize {
         sides.iter().map(|&side| self.degree(side, slot)).sum()
+    }
+
+    /// About one in `stride` of this rank's edges.
+    pub fn sample_edges(&self, stride: u64) -> Vec<[Slot; 2]> {
+        // A fixed stride could hit only gaps, or the same edge of every row.
+        let (mut edges, mut skip, mut draw) = (Vec::new(), 0, 0u64);
+        for vertex in self.local_flows().flat_map(|flow| self.shape.slots(flow)) {
+            let row = self.row(Side::Out, vertex);
+            while skip < row.span() {
+                edges.extend(Some(row.target(skip)).filter(|&to| to != NIL).map(|to| [vertex, to]));
+                draw = draw.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(0x1405_7B7E_F767_814F);
+                skip += 1 + ((draw >> 32) % (2 * stride - 1)) as usize;
+            }
+            skip -= row.span();
+        }
+        edges
+    }
+
+    /// The out- and in-degree of each slot of a flow.
+    pub fn degrees_of(&self, flow: usize) -> impl Iterator<Item = [u32; 2]> {
+        self.shape
+            .slots(flow)
+            .map(|slot| [Side::Out, self.shape.incoming()].map(|side| self.degree(side, slot) as u32))
     }
 
     /// Visits the edges kept by one flow, so that over all flows each edge is visited once.

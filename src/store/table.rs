@@ -13,6 +13,8 @@ const CACHED_WORDS: usize = 1 << 15;
 ///
 /// Only a vertex's owner writes its words, while any thread may read them. They are atomics for
 /// that reason alone: a plain load or store is all that they cost.
+///
+/// A cell holds its word's difference from the neutral one, so that pages which are never written take no memory.
 #[derive(Default)]
 pub(crate) struct Table {
     cells: MmapVec<AtomicU64>,
@@ -38,31 +40,56 @@ impl Table {
 
     /// Adds neutral slots until there are at least `slots`.
     pub fn resize(&mut self, slots: usize) {
-        let before = self.cells.len();
         self.cells.grow(slots * self.width);
-        if self.neutral != 0 {
-            self.cells[before..].iter_mut().for_each(|cell| *cell.get_mut() = self.neutral);
-        }
+    }
+
+    /// Makes it `slots` neutral slots, of which only the pages that are written take memory.
+    pub fn start_sparse(&mut self, slots: usize) {
+        self.cells = MmapVec::sparse();
+        self.resize(slots);
     }
 
     /// The word of a table of width one.
     #[inline]
     pub fn get(&self, slot: Slot) -> u64 {
-        self.cells[slot as usize].load(Acquire)
+        self.cells[slot as usize].load(Acquire) ^ self.neutral
+    }
+
+    /// The same for a tight loop, which needs no order among threads.
+    #[inline(always)]
+    pub fn reader(&self) -> impl Fn(Slot) -> u64 + Copy {
+        let (cells, neutral) = (&self.cells[..], self.neutral);
+        move |slot| cells[slot as usize].load(Relaxed) ^ neutral
     }
 
     #[inline]
     pub fn set(&self, slot: Slot, word: u64) {
-        self.cells[slot as usize].store(word, Release);
+        self.cells[slot as usize].store(word ^ self.neutral, Release);
     }
 
+    /// Sets a word if that lowers it. Any thread may.
+    #[inline]
+    pub fn lower(&self, slot: Slot, word: u64) {
+        let lower = |cell| (word < cell ^ self.neutral).then_some(word ^ self.neutral);
+        _ = self.cells[slot as usize].fetch_update(Relaxed, Relaxed, lower);
+    }
+
+    /// Those of a table whose neutral word is 0.
     #[inline]
     pub fn cells(&self) -> &[AtomicU64] {
+        debug_assert_eq!(self.neutral, 0);
         &self.cells
     }
 
+    /// Likewise.
     #[inline]
     pub fn words(&self, slot: Slot) -> &[AtomicU64] {
+        debug_assert_eq!(self.neutral, 0);
+        self.cells_of(slot)
+    }
+
+    #[inline]
+    fn cells_of(&self, slot: Slot) -> &[AtomicU64] {
         &self.cells[slot as usize * self.width..][..self.width]
     }
 
@@ -75,19 +102,37 @@ impl Table {
     }
 
     pub fn read(&self, slot: Slot) -> impl Iterator<Item = u64> + '_ {
-        self.words(slot).iter().map(|cell| cell.load(Relaxed))
+        self.cells_of(slot).iter().map(|cell| cell.load(Relaxed) ^ self.neutral)
+    }
+
+    /// A slot's words, with any slots in them renumbered.
+    pub fn read_renumbered(&self, slot: Slot, new_slot: impl Fn(Slot) -> Slot) -> impl Iterator<Item = u64> {
+        self.read(slot).map(move |word| {
+            if self.holds_slots { word >> 32 << 32 | u64::from(new_slot(word as Slot)) } else { word }
+        })
     }
 
     pub fn write(&self, slot: Slot, words: impl IntoIterator<Item = u64>) {
-        self.words(slot).iter().zip(words).for_each(|(cell, word)| cell.store(word, Relaxed));
+        self.cells_of(slot)
+            .iter()
+            .zip(words)
+            .for_each(|(cell, word)| cell.store(word ^ self.neutral, Relaxed));
     }
 
     pub fn reset(&self, slot: Slot) {
-        self.write(slot, std::iter::repeat(self.neutral));
+        // A page that has never been written stays so.
+        self.cells_of(slot)
+            .iter()
+            .filter(|cell| cell.load(Relaxed) != 0)
+            .for_each(|cell| cell.store(0, Relaxed));
     }
 
     pub fn reset_all(&mut self) {
-        self.cells.iter_mut().for_each(|cell| *cell.get_mut() = self.neutral);
+        self.cells.zero(0..self.cells.len());
+    }
+
+    pub fn reset_range(&mut self, slots: std::ops::Range<Slot>) {
+        self.cells.zero(slots.start as usize * self.width..slots.end as usize * self.width);
     }
 
     #[inline]
@@ -110,7 +155,7 @@ impl Table {
         self.cells.resize(moved.len());
         let follow = |word: u64| word >> 32 << 32 | u64::from(renumbering.new_slot(word as Slot));
         for (cell, word) in self.cells.iter_mut().zip(moved) {
-            *cell.get_mut() = if self.holds_slots { follow(word) } else { word };
+            *cell.get_mut() = if self.holds_slots { follow(word) } else { word } ^ self.neutral;
         }
     }
 }

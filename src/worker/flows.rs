@@ -4,7 +4,7 @@
 
 use super::mutation::Mutation;
 use super::results::{QueryPlan, Results};
-use crate::parallel::{Ranks, ThreadPool};
+use crate::parallel::{MANAGER, Ranks, ThreadPool};
 use crate::solver::Dependence;
 use crate::solver::{Context, FlowSchedule, Instance, Outcome, VertexData};
 use crate::store::{
@@ -69,6 +69,11 @@ impl Worker {
         self.data.iter_mut().flat_map(|data| &mut data.tables)
     }
 
+    /// Those and the vertex order.
+    pub fn all_tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
+        self.data.iter_mut().flat_map(|data| &mut data.tables).chain([&mut self.store.order])
+    }
+
     /// Whether some instance has no result yet.
     pub fn has_unsolved(&self) -> bool {
         self.instances.iter().any(|instance| instance.fresh)
@@ -86,6 +91,9 @@ impl Worker {
         if !self.needs_room(mutation) {
             return;
         }
+        if self.store.flows() == 1 {
+            self.choose_tables();
+        }
         self.store.grow(mutation.flows);
         let slots = self.store.slots();
         self.tables_mut().for_each(|table| table.resize(slots));
@@ -93,6 +101,20 @@ impl Worker {
             Arc::make_mut(&mut self.data[mark.instance as usize].sources)
                 .place(mark.source as usize, mark.order);
         }
+    }
+
+    /// Decides, before the first vertex, whether this rank's tables hold only its share.
+    fn choose_tables(&mut self) {
+        self.store.keeps_share = self.ranks.rank != MANAGER && self.allows_shares();
+        if self.store.keeps_share {
+            let slots = self.store.slots();
+            self.all_tables_mut().for_each(|table| table.start_sparse(slots));
+        }
+    }
+
+    /// Whether no algorithm needs a Worker to know of every vertex.
+    pub fn allows_shares(&self) -> bool {
+        self.instances.iter().all(|instance| instance.solver.needs_only_share())
     }
 
     /// An empty delta, with the memory of the last.
@@ -109,9 +131,9 @@ impl Worker {
         }
         self.make_room(mutation);
         let mut delta = self.new_delta();
-        self.store.vertices = mutation.vertices;
+        (self.store.vertices, delta.unlisted_births) = (mutation.vertices, mutation.unlisted_births);
         for birth in &mutation.births {
-            self.store.order.set(birth.slot, birth.order);
+            self.store.set_order(birth.slot, birth.order);
             delta.born.push(birth.slot);
         }
         self.edit(edits, &mut delta);
@@ -126,7 +148,7 @@ impl Worker {
             }
             self.edit(&self.ranks.exchange_items(&by_rank), &mut delta);
             delta.died_orders.extend(mutation.deaths.iter().map(|&slot| self.store.order.get(slot)));
-            mutation.deaths.iter().for_each(|&slot| self.store.order.set(slot, VACANT));
+            mutation.deaths.iter().for_each(|&slot| self.store.set_order(slot, VACANT));
             delta.died.extend_from_slice(&mutation.deaths);
         }
         delta.tally = self.count_edges(delta.tally);
@@ -135,7 +157,7 @@ impl Worker {
 
     /// Adds up what every rank has done to its edges.
     pub fn count_edges(&mut self, local: Tally) -> Tally {
-        let tally = self.ranks.gather(local).into_iter().fold(Tally::default(), |sum, rank| sum + rank);
+        let tally = self.ranks.reduce(local, |a, b| a + b);
         self.store.edges = self.store.edges + tally.added - tally.removed;
         self.store.version += 1;
         tally

@@ -19,6 +19,8 @@ pub(crate) struct Mutation {
     pub flows: usize,
     pub vertices: u64,
     pub births: Vec<Birth>,
+    /// How many more there are on other ranks.
+    pub unlisted_births: u64,
     pub marks: Vec<SourceMark>,
     pub edits: Vec<Edit>,
     /// No later edit mentions a vertex that has died, so their edges can all go at the end.

@@ -3,9 +3,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod accumulative;
 mod alerts;
 mod budget;
 mod changes;
+mod components;
 mod cuts;
 mod failures;
 mod layouts;

@@ -3,7 +3,7 @@
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use graphfly::internal::Transport;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 const POLL: Duration = Duration::from_millis(100);
@@ -17,6 +17,7 @@ struct Network {
     steps: Vec<Vec<Queue<Vec<u8>>>>,
     events: Vec<Queue<(usize, Vec<u8>)>>,
     has_failed: AtomicBool,
+    bytes: AtomicUsize,
 }
 
 #[derive(Clone)]
@@ -32,8 +33,14 @@ impl Loopback {
             steps: (0..ranks).map(|_| (0..ranks).map(|_| unbounded()).collect()).collect(),
             events: (0..ranks).map(|_| unbounded()).collect(),
             has_failed: AtomicBool::new(false),
+            bytes: AtomicUsize::new(0),
         });
         (0..ranks).map(|rank| Loopback { rank, network: network.clone() }).collect()
+    }
+
+    /// What all ranks have sent.
+    pub fn bytes(&self) -> usize {
+        self.network.bytes.load(SeqCst)
     }
 
     fn wait<T>(&self, queue: &Queue<T>) -> T {
@@ -64,6 +71,7 @@ impl Transport for Loopback {
     }
 
     fn send(&self, to: usize, message: Vec<u8>) {
+        self.network.bytes.fetch_add(message.len(), SeqCst);
         self.network.steps[to][self.rank].0.send(message).unwrap();
     }
 
@@ -72,6 +80,7 @@ impl Transport for Loopback {
     }
 
     fn send_event(&self, to: usize, message: Vec<u8>) {
+        self.network.bytes.fetch_add(message.len(), SeqCst);
         self.network.events[to].0.send((self.rank, message)).unwrap();
     }
 

@@ -13,3 +13,4 @@ mod own;
 mod partition;
 mod schedule;
 mod support;
+mod traffic;

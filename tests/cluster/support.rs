@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-pub struct Workers(Vec<JoinHandle<()>>);
+pub struct Workers(Vec<JoinHandle<()>>, pub Loopback);
 
 impl Workers {
     pub fn dismiss(self, manager: Engine) {
@@ -19,13 +19,18 @@ impl Workers {
 
 /// The Manager's engine, with the Workers serving it. `prepare` attaches the algorithms on each.
 pub fn start(setup: &Setup, ranks: usize, prepare: impl Fn(&mut Engine)) -> (Engine, Workers) {
-    let mut engines = Loopback::connect(ranks).into_iter().map(|transport| {
+    let transports = Loopback::connect(ranks);
+    let network = transports[0].clone();
+    let mut engines = transports.into_iter().map(|transport| {
         let mut engine = Engine::on_transport(setup.options(), Arc::new(transport)).unwrap();
         prepare(&mut engine);
         engine
     });
     let manager = engines.next().unwrap();
-    (manager, Workers(engines.map(|engine| std::thread::spawn(|| engine.serve().unwrap())).collect()))
+    (
+        manager,
+        Workers(engines.map(|engine| std::thread::spawn(|| engine.serve().unwrap())).collect(), network),
+    )
 }
 
 /// Runs `test` on a Manager that is still loading, with those of the algorithms that run across ranks.

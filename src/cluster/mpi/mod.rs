@@ -220,6 +220,10 @@ impl Transport for MpiTransport {
         inbox.recv().expect("the transport keeps a sender")
     }
 
+    fn flush(&self) {
+        with_wire(|wire| self.carry_until(wire, |wire| (0..wire.ranks()).all(|to| wire.has_sent(to))));
+    }
+
     fn send_event(&self, to: usize, message: Vec<u8>) {
         self.dispatch(to, Channel::Events, message);
     }

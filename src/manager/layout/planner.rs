@@ -4,6 +4,7 @@ use super::arrange;
 use super::gradual::Gradual;
 use super::sample::Sample;
 use super::stats::GraphStats;
+use crate::cluster::Workers;
 use crate::parallel::ThreadPool;
 use crate::solver::Paths;
 use crate::store::{Delta, Draft, Renumbering, Side, Store, in_vertex_order};
@@ -12,6 +13,8 @@ use std::time::{Duration, Instant};
 
 /// With this share of the edges inside flows already, no layout can gain what it costs.
 const AMPLE_LOCALITY: f64 = 0.99;
+/// A layout that is hurried waits until one edge in this many has changed.
+const HURRIED_DRIFT: u64 = 16;
 
 impl Adjacency for Store {
     fn vertices(&self) -> usize {
@@ -27,12 +30,27 @@ impl Adjacency for Store {
     }
 }
 
+/// The edges pass through the Manager, and are never all held.
+fn trees_of_ranks(workers: &Workers) -> DTrees {
+    let shape = workers.local.store.shape;
+    let mut trees = DTrees::new(Some(shape.flow_size()));
+    workers.for_each_edge(|from, to, _| {
+        trees.add_edge(from, to);
+        if shape.undirected {
+            trees.add_edge(to, from);
+        }
+    });
+    trees
+}
+
 /// Decides when the store is laid out again, and how.
 #[derive(Default)]
 pub(crate) struct LayoutPlanner {
     /// Edges changed since the last layout.
     drift: u64,
     edges_laid_out: u64,
+    /// Whether the next layout is wanted as soon as the graph has changed a little.
+    pub is_hurried: bool,
     /// A new layout that is being made beside the batches.
     gradual: Option<Box<Gradual>>,
 }
@@ -61,14 +79,15 @@ impl LayoutPlanner {
     /// Takes the present layout to be a good one.
     pub fn accept(&mut self, store: &Store) {
         (self.drift, self.edges_laid_out, self.gradual) = (0, store.edges, None);
+        self.is_hurried = false;
     }
 
     /// Accepts the present layout if a new one `can_wait` or there is nothing to improve, and says whether
-    /// it did. All edges must be local.
-    pub fn accept_if(&mut self, store: &Store, can_wait: bool) -> bool {
-        let is_good = can_wait || Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
+    /// it did.
+    pub fn accept_if(&mut self, workers: &Workers, can_wait: bool) -> bool {
+        let is_good = can_wait || Sample::of(workers).locality(|slot| slot) >= AMPLE_LOCALITY;
         if is_good {
-            self.accept(store);
+            self.accept(&workers.local.store);
         }
         is_good
     }
@@ -82,19 +101,23 @@ impl LayoutPlanner {
     /// layout pays. A graph of one flow has nothing to gain, and one with no more edges than vertices
     /// too little for moving all those.
     pub fn is_due(&self, store: &Store) -> bool {
-        let has_drifted =
-            self.drift > (self.edges_laid_out * 3).max(store.vertices + 4 * store.shape.flow_size() as u64);
+        let enough =
+            if self.is_hurried { self.edges_laid_out / HURRIED_DRIFT } else { self.edges_laid_out * 3 };
+        let has_drifted = self.drift
+            > enough.max(store.vertices * u64::from(!self.is_hurried) + 4 * store.shape.flow_size() as u64);
         has_drifted && store.edges > store.vertices && store.vertices > store.shape.flow_size() as u64
     }
 
     /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
-    pub fn plan(&mut self, store: &Store, paths: Option<Paths>, stats: &mut GraphStats) -> Renumbering {
+    pub fn plan(&mut self, workers: &Workers, paths: Option<Paths>, stats: &GraphStats) -> Renumbering {
+        let store = &workers.local.store;
         self.accept(store);
         let size = store.shape.flow_size();
         if let Some(paths) = paths {
             return arrange::by_key_edges(stats, arrange::parents(paths));
         }
-        let mut trees = stats.trees.take().unwrap_or_else(|| DTrees::build(store, Some(size)));
+        let mut trees =
+            if workers.are_local() { DTrees::build(store, Some(size)) } else { trees_of_ranks(workers) };
         trees.grow(store.slots());
         let flows = trees.cut(size);
         drop(trees);
@@ -103,8 +126,8 @@ impl LayoutPlanner {
     }
 
     /// Starts a layout by key edges that holds up no batch for long. Says whether it could.
-    pub fn begin_gradually(&mut self, store: &Store, paths: Paths) -> bool {
-        self.gradual = Gradual::begin(store, paths).map(Box::new);
+    pub fn begin_gradually(&mut self, workers: &Workers, paths: Paths) -> bool {
+        self.gradual = Gradual::begin(workers, paths).map(Box::new);
         self.is_under_way()
     }
 

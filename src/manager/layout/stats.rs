@@ -1,8 +1,8 @@
 //! What a layout needs to know of the graph.
 
 use super::sample::Sample;
-use crate::store::{NIL, Renumbering, Shape, Side, Slot, Store};
-use graphfly_dtree::DTrees;
+use crate::cluster::Workers;
+use crate::store::{NIL, Renumbering, Shape, Slot};
 
 /// Its memory follows the vertices, and it borrows nothing, so the graph may change while it is used.
 pub(crate) struct GraphStats {
@@ -11,36 +11,13 @@ pub(crate) struct GraphStats {
     /// Out- and in-degree, by slot.
     pub(super) degrees: Vec<[u32; 2]>,
     pub(super) sample: Sample,
-    /// Built on the way, where the edges are on other ranks.
-    pub(super) trees: Option<DTrees>,
 }
 
 impl GraphStats {
-    /// Empty, to be told of each edge.
-    pub fn new(store: &Store, with_trees: bool) -> Self {
-        let trees = with_trees.then(|| DTrees::new(Some(store.shape.flow_size())));
+    pub fn of(workers: &Workers) -> Self {
+        let store = &workers.local.store;
         let is_vertex = (0..store.slots() as Slot).map(|slot| store.is_vertex(slot)).collect();
-        let degrees = vec![[0; 2]; store.slots()];
-        GraphStats { shape: store.shape, is_vertex, degrees, sample: Sample::new(store), trees }
-    }
-
-    pub fn count(&mut self, from: Slot, to: Slot) {
-        for (from, to) in [(from, to), (to, from)].into_iter().take(1 + usize::from(self.shape.undirected)) {
-            self.degrees[from as usize][0] += 1;
-            self.degrees[to as usize][1] += 1;
-            self.trees.iter_mut().for_each(|trees| trees.add_edge(from, to));
-        }
-        self.sample.offer(from, to);
-    }
-
-    /// Those of a store that holds all its edges.
-    pub fn of(store: &Store) -> Self {
-        let mut stats = GraphStats { sample: Sample::of(store), ..GraphStats::new(store, false) };
-        for vertex in store.local_vertices() {
-            let degrees = [Side::Out, store.shape.incoming()].map(|side| store.degree(side, vertex) as u32);
-            stats.degrees[vertex as usize] = degrees;
-        }
-        stats
+        GraphStats { shape: store.shape, is_vertex, degrees: workers.degrees(), sample: Sample::of(workers) }
     }
 
     pub(super) fn degree(&self, vertex: Slot) -> u64 {

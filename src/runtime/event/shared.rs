@@ -235,7 +235,7 @@ impl EventRuntime {
         let graph = self.graph.read();
         let (store, mut by_thread) = (&graph.workers.local.store, vec![Vec::new(); self.shards.len()]);
         for birth in &mutation.births {
-            store.order.set(birth.slot, birth.order);
+            store.set_order(birth.slot, birth.order);
             if let Some(events) = by_thread.get_mut(store.route(birth.slot)) {
                 events.push(Event::init(birth.slot));
             }

@@ -36,7 +36,7 @@ pub(super) struct Accumulators<'a, A> {
     /// The sums, then the residual, then if weighted the in-weight and the most that it has been.
     /// They are together so that a push touches one cache line.
     pub received: &'a Table,
-    relative: bool,
+    pub relative: bool,
 }
 
 /// Room for one vertex's sum and value.
@@ -62,7 +62,7 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
 
     // The widths are spelled out, rather than read from the tables, so that they can be constants.
     #[inline(always)]
-    fn lanes_of(&self, table: &'a Table, vertex: Slot) -> &'a [AtomicU64] {
+    pub fn lanes_of(&self, table: &'a Table, vertex: Slot) -> &'a [AtomicU64] {
         &table.cells()[vertex as usize * self.algorithm.lanes()..][..self.algorithm.lanes()]
     }
 
@@ -137,7 +137,8 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         }
         self.set_sums(vertex, sum, weight);
         if is_scaled {
-            self.mark_scaled(vertex);
+            // An infinite peak weight has it recomputed, and never added to.
+            save(&self.entry(vertex).1[2], f64::INFINITY);
         }
     }
 
@@ -149,21 +150,24 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         extra[1..].iter().for_each(|cell| save(cell, weight));
     }
 
-    /// Says, by an infinite peak weight, that a sum has been scaled, so that it is recomputed and never added to.
-    pub fn mark_scaled(&self, vertex: Slot) {
-        save(&self.entry(vertex).1[2], f64::INFINITY);
+    #[inline(always)]
+    pub fn sums(&self, vertex: Slot) -> &'a [AtomicU64] {
+        self.entry(vertex).0
     }
 
-    /// The cells of each lane's value and contribution. `lanes` is the algorithm's, and may be a constant.
+    /// The total weight of the in-edges, or their number if weights are not read.
     #[inline(always)]
-    pub fn cells(&self, vertex: Slot, lanes: usize) -> impl Iterator<Item = (&'a AtomicU64, &'a AtomicU64)> {
-        let of = |cells: &'a [AtomicU64]| &cells[vertex as usize * lanes..][..lanes];
-        of(self.values.cells()).iter().zip(of(self.sent.cells()))
+    pub fn in_weight(&self, vertex: Slot) -> f64 {
+        match A::WEIGHTED {
+            true => load(&self.entry(vertex).1[1]),
+            false => self.store.degree(self.store.shape.incoming(), vertex) as f64,
+        }
     }
 
     /// The algorithm's apply step.
     #[inline(always)]
-    pub fn apply(&self, vertex: Slot, sum: &[f64], weight: &dyn Fn() -> f64, value: &mut [f64]) {
+    pub fn apply(&self, vertex: Slot, sum: &[f64], value: &mut [f64]) {
+        let weight = &|| self.in_weight(vertex);
         let inflow = Inflow { sum, weight, own: &[], pool: &[], vertices: 0 };
         self.algorithm.apply(self.sources.vertex_in(&self.store.order, vertex), inflow, value);
     }
@@ -182,12 +186,9 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
     fn target<'s>(&self, vertex: Slot, scratch: &'s mut Scratch) -> (&'s [f64], f64) {
         let lanes = self.algorithm.lanes();
         let (sum, target) = scratch.0[..lanes * 2].split_at_mut(lanes);
-        let (sums, extra) = self.entry(vertex);
-        sum.iter_mut().zip(sums).for_each(|(sum, cell)| *sum = load(cell));
+        sum.iter_mut().zip(self.sums(vertex)).for_each(|(sum, cell)| *sum = load(cell));
         if self.store.is_vertex(vertex) {
-            let in_degree = || self.store.degree(self.store.shape.incoming(), vertex) as f64;
-            let weight = &|| if A::WEIGHTED { load(&extra[1]) } else { in_degree() };
-            self.apply(vertex, sum, weight, target);
+            self.apply(vertex, sum, target);
         } else {
             target.fill(0.0);
         }
@@ -217,12 +218,12 @@ impl<'a, A: Accumulative> Accumulators<'a, A> {
         self.lanes_of(self.values, vertex).iter().map(|cell| load(cell).abs()).sum()
     }
 
-    /// Moves the value to where the sum puts it, and returns the new mass.
+    /// Moves the value to where the sum puts it. Returns the new mass, with the move as the residual.
     #[inline(always)]
-    pub fn advance(&self, vertex: Slot, scratch: &mut Scratch) -> f64 {
-        let (target, _) = self.target(vertex, scratch);
+    pub fn advance(&self, vertex: Slot, scratch: &mut Scratch) -> Totals {
+        let (target, gap) = self.target(vertex, scratch);
         self.lanes_of(self.values, vertex).iter().zip(target).for_each(|(cell, &lane)| save(cell, lane));
-        self.mass(vertex)
+        Totals { residual: gap, mass: self.mass(vertex), worst: gap }
     }
 
     /// Forgets the vertex that a slot has had.

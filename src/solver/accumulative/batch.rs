@@ -20,21 +20,24 @@ const USUAL_SWEEPS: u64 = 10;
 impl<A: Accumulative> Solver for Converged<A> {
     fn start(&mut self, call: &mut Call) {
         self.prepare(call.cx);
-        self.packed.iter_mut().for_each(|packed| packed.get_mut().is_current = false);
+        self.systems.iter_mut().for_each(|system| system.get_mut().slices.is_current = false);
         self.start_values(call.cx, call.data);
         self.solve(call, &FlowSchedule::together(call.cx.store));
         self.publish_total(call.cx, call.data);
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
-        if A::FADES && delta.died_orders.iter().any(|&order| call.data.sources.vertex(order).is_source()) {
+        let sources_lost =
+            delta.died_orders.iter().filter(|&&order| call.data.sources.vertex(order).is_source());
+        if A::FADES && !delta.died.is_empty() && call.cx.ranks.sum(sources_lost.count() as u64) > 0 {
             return Err(OverBudget);
         }
         self.prepare(call.cx);
-        self.invalidate_packed(call.cx, delta);
+        self.patch(call.cx, delta);
         let pushed = self.push_until_within_bound(call, delta);
         if pushed != Pushed::Enough {
             call.budget.recompute();
+            self.send_again(call.cx, call.data, delta);
             let together = FlowSchedule::together(call.cx.store);
             self.solve(call, call.cx.schedule.filter(|_| pushed == Pushed::Partly).unwrap_or(&together));
         }
@@ -43,13 +46,13 @@ impl<A: Accumulative> Solver for Converged<A> {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        self.packed.clear();
+        self.unpack();
         self.prepare(cx);
         self.recount(cx, data);
     }
 
     fn resume(&mut self, call: &mut Call) {
-        self.packed.clear();
+        self.unpack();
         self.prepare(call.cx);
         call.budget.recompute();
         call.budget.spend_shared(USUAL_SWEEPS * round_cost(call.cx));
@@ -61,6 +64,10 @@ impl<A: Accumulative> Solver for Converged<A> {
     }
 
     fn follows_schedule(&self) -> bool {
+        true
+    }
+
+    fn needs_only_share(&self) -> bool {
         true
     }
 }

@@ -40,6 +40,14 @@ pub(super) struct Bound {
 }
 
 impl Bound {
+    /// A power of two between a usual value and the residual allowed it, so that in this unit both fit 32-bit
+    /// floats, as do their squares.
+    pub fn unit(self, mass: f64, vertices: u64) -> f64 {
+        let mean = mass / vertices as f64;
+        let unit = self.allowance.sqrt() * if self.relative && mean.is_normal() { mean } else { 1.0 };
+        unit.log2().round().exp2()
+    }
+
     /// The residual as a multiple of what is allowed.
     pub fn excess(self, totals: Totals) -> f64 {
         match self.relative {

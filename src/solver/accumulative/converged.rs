@@ -2,12 +2,13 @@
 
 use super::accumulators::Accumulators;
 use super::bound::{Bound, Totals};
-use super::packed_flow::PackedFlow;
+use super::linear::{FlowSystem, width_of};
+use super::newton::Experience;
 use super::pusher::Pusher;
 use crate::algorithm::Accumulative;
 use crate::solver::boundary::Boundary;
 use crate::solver::{Context, VertexData};
-use crate::store::{Delta, Table};
+use crate::store::{Delta, EdgeChange, Effect, MmapVec, Table};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
@@ -23,7 +24,10 @@ pub(crate) struct Converged<A> {
     pub(super) boundary: Mutex<Boundary>,
     /// The edges pushed along since the sums were last added up afresh.
     pub(super) pushed: u64,
-    pub(super) packed: Vec<Mutex<PackedFlow>>,
+    pub(super) systems: Vec<Mutex<FlowSystem>>,
+    /// During a Newton step, the corrections to the contributions. Otherwise zeros, for this rank's vertices.
+    pub(super) corrections: MmapVec<AtomicU32>,
+    pub(super) experience: Mutex<Experience>,
 }
 
 impl<A: Accumulative> Converged<A> {
@@ -38,7 +42,9 @@ impl<A: Accumulative> Converged<A> {
             pushers: Vec::new(),
             boundary: Mutex::default(),
             pushed: 0,
-            packed: Vec::new(),
+            systems: Vec::new(),
+            corrections: MmapVec::default(),
+            experience: Mutex::default(),
         }
     }
 
@@ -48,7 +54,11 @@ impl<A: Accumulative> Converged<A> {
 
     pub(super) fn prepare(&mut self, cx: Context) {
         self.peaks.resize_with(cx.store.flows(), AtomicU32::default);
-        self.packed.resize_with(cx.store.flows(), Mutex::default);
+        self.systems.resize_with(cx.store.flows(), Mutex::default);
+        if cx.store.keeps_share && self.corrections.is_empty() {
+            self.corrections = MmapVec::sparse();
+        }
+        self.corrections.grow(cx.store.slots() * width_of(self.algorithm.lanes()).unwrap_or(0));
         if self.pushers.is_empty() {
             self.pushers = (0..cx.thread_pool.threads())
                 .map(|thread| Pusher::new(thread, cx, self.algorithm.lanes()))
@@ -56,16 +66,35 @@ impl<A: Accumulative> Converged<A> {
         }
     }
 
-    /// Takes note of the flows whose packed edges a batch has put out of date.
-    pub(super) fn invalidate_packed(&mut self, cx: Context, delta: &Delta) {
-        let ends = delta.changes().map(|change| change.at);
-        for vertex in ends.chain(delta.born.iter().chain(&delta.died).copied()) {
-            self.packed[cx.store.shape.flow(vertex)].get_mut().is_current = false;
-        }
+    /// Patches the packed edges with a batch's changes.
+    pub(super) fn patch(&mut self, cx: Context, delta: &Delta) {
+        let shape = cx.store.shape;
+        let mut patch = |change: &EdgeChange| {
+            let sign = match change.effect {
+                _ if change.side != shape.incoming() => return,
+                Effect::Added => 1.0,
+                Effect::Reweighted if A::WEIGHTED => 1.0,
+                Effect::Removed => -1.0,
+                _ => return,
+            };
+            let weight = if A::WEIGHTED { sign * change.weight as f32 } else { sign };
+            self.systems[shape.flow(change.at)].get_mut().slices.patch(
+                shape.offset(change.at),
+                change.other,
+                weight,
+            );
+        };
+        delta.for_each_run(&[shape.incoming()], |_| true, |changes| changes.iter().for_each(&mut patch));
+        delta.replaced.iter().filter(|_| A::WEIGHTED).for_each(patch);
+    }
+
+    /// Drops all that depends on slots and owners.
+    pub(super) fn unpack(&mut self) {
+        (self.systems, self.corrections) = Default::default();
     }
 
     pub(super) fn everywhere(&self, cx: Context) -> Totals {
-        cx.ranks.gather(self.totals).into_iter().fold(Totals::default(), Totals::merge)
+        cx.ranks.reduce(self.totals, Totals::merge)
     }
 
     pub(super) fn publish_total(&self, cx: Context, data: &mut VertexData) {

@@ -1,53 +1,22 @@
-//! Sweeps over whole flows, group by group in the Manager's schedule.
+//! Solving whole flows, group by group in the Manager's schedule.
 
 use super::accumulators::{Accumulators, Scratch};
 use super::bound::{Totals, round_cost};
 use super::converged::Converged;
-use super::convergence::Convergence;
-use super::mixing::{Mixer, Moves};
-use super::packed_flow::PackedFlow;
+use super::linear::width_of;
+use super::newton::{Settled, Sweeps};
+use super::sparse::rewired;
 use crate::algorithm::Accumulative;
 use crate::solver::context::each_flow;
 use crate::solver::{Call, Context, FlowSchedule, VertexData};
+use crate::store::Delta;
 use rayon::prelude::*;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// With more lanes than this, the history for mixing would take too much memory.
-const MOST_MIXED_LANES: usize = 8;
-/// A first guess at the residual that a sweep leaves, over its move.
-const RESIDUAL_PER_MOVE: f64 = 0.4;
-/// What packing and measuring cost together, in sweeps.
+/// What measuring before and after costs, in sweeps.
 const FIXED_COST: u64 = 5;
-
-/// What has come of iterating one group of flows.
-#[derive(Default)]
-struct Settled {
-    /// Over this rank's part of it.
-    totals: Totals,
-    /// The flows swept, with repeats.
-    sweeps: u64,
-    has_mixed: bool,
-    failure: Option<String>,
-}
-
-impl Settled {
-    fn merge(self, other: Settled) -> Settled {
-        Settled {
-            totals: self.totals.merge(other.totals),
-            sweeps: self.sweeps + other.sweeps,
-            has_mixed: self.has_mixed | other.has_mixed,
-            failure: self.failure.or(other.failure),
-        }
-    }
-}
-
-/// One computation.
-struct Sweeps<'a, A> {
-    solver: &'a Converged<A>,
-    cx: Context<'a>,
-    accumulators: Accumulators<'a, A>,
-    may_mix: bool,
-}
+/// What visiting a vertex out of order costs, where one in a pass over all costs 1.
+const LOOKUP_COST: u64 = 40;
 
 impl<A: Accumulative> Converged<A> {
     /// Gives every vertex its starting value.
@@ -55,18 +24,37 @@ impl<A: Accumulative> Converged<A> {
         let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
         let masses = each_flow(cx, &cx.store.local_flows().collect::<Vec<_>>(), |flow| {
             let mut scratch = Scratch::new(self.algorithm.lanes());
-            cx.store.vertices_of(flow).map(|vertex| accumulators.start(vertex, &mut scratch)).sum::<f64>()
+            let mass = cx
+                .store
+                .vertices_of(flow)
+                .map(|vertex| accumulators.start(vertex, &mut scratch))
+                .sum::<f64>();
+            cx.store.shape.slots(flow).for_each(|slot| accumulators.send(slot));
+            mass
         });
         self.totals = Totals { mass: masses.iter().sum(), ..Totals::default() };
     }
 
+    /// Brings up to date what the vertices send that a batch has added, removed or given other out-edges.
+    pub(super) fn send_again(&self, cx: Context, data: &VertexData, delta: &Delta) {
+        let (store, accumulators) =
+            (cx.store, Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative));
+        if delta.size() * LOOKUP_COST > store.vertices {
+            let flows: Vec<_> = store.local_flows().collect();
+            each_flow(cx, &flows, |flow| store.shape.slots(flow).for_each(|slot| accumulators.send(slot)));
+        } else {
+            rewired(store, delta, |_| true).into_iter().for_each(|slot| accumulators.send(slot));
+        }
+    }
+
     /// Iterates from the present values until the bound is met, or gives the outcome the reason why it
-    /// cannot be. The sums and residuals of the flows that `schedule` leaves out must be up to date.
+    /// cannot be. What vertices send must be up to date, and so must the sums and residuals of the flows that
+    /// `schedule` leaves out.
     pub(super) fn solve(&mut self, call: &mut Call, schedule: &FlowSchedule) {
         let (cx, Call { data, budget, outcome, .. }) = (call.cx, call);
-        let (may_mix, flows) = (self.algorithm.lanes() <= MOST_MIXED_LANES, cx.store.flows() as u64);
-        let mut attempt = |this: &mut Self, schedule: &FlowSchedule, may_mix| {
-            let settled = this.follow(cx, data, schedule, may_mix);
+        let (may_linearise, flows) = (width_of(self.algorithm.lanes()).is_some(), cx.store.flows() as u64);
+        let mut attempt = |this: &mut Self, schedule: &FlowSchedule, may_linearise| {
+            let settled = this.follow(cx, data, schedule, may_linearise);
             budget.spend_shared(
                 round_cost(cx) / flows * (settled.sweeps + FIXED_COST * schedule.flows().len() as u64),
             );
@@ -74,13 +62,13 @@ impl<A: Accumulative> Converged<A> {
                 schedule.flows().iter().filter(|&&flow| cx.store.is_local_flow(flow as usize)).count() as u64;
             settled
         };
-        let mut settled = attempt(self, schedule, may_mix);
+        let mut settled = attempt(self, schedule, may_linearise);
         // Each group kept to a share of the bound that rested on a guess at the mass.
         if settled.failure.is_none() && self.bound.excess(self.everywhere(cx)) > 1.0 {
-            settled = attempt(self, &FlowSchedule::together(cx.store), may_mix).merge(settled);
+            settled = attempt(self, &FlowSchedule::together(cx.store), may_linearise).merge(settled);
         }
-        // Mixed values may lie where the algorithm is not defined.
-        if settled.has_mixed && self.everywhere(cx).is_broken() {
+        // A Newton step may end where the algorithm is not defined.
+        if settled.has_linearised && self.everywhere(cx).is_broken() {
             self.start_values(cx, data);
             settled = attempt(self, &FlowSchedule::together(cx.store), false);
         }
@@ -94,11 +82,24 @@ impl<A: Accumulative> Converged<A> {
             .map(|reason| format!("{} cannot be computed: {reason}", self.algorithm.columns().join(", ")));
     }
 
-    fn follow(&mut self, cx: Context, data: &VertexData, schedule: &FlowSchedule, may_mix: bool) -> Settled {
+    fn follow(
+        &mut self,
+        cx: Context,
+        data: &VertexData,
+        schedule: &FlowSchedule,
+        may_linearise: bool,
+    ) -> Settled {
         let is_whole = schedule.is_whole(cx.store);
-        let mass_per_flow = self.everywhere(cx).mass / cx.store.flows() as f64;
+        let mass = self.everywhere(cx).mass;
+        let mass_per_flow = mass / cx.store.flows() as f64;
         let accumulators = Accumulators::new(&*self.algorithm, cx.store, data, self.bound.relative);
-        let sweeps = Sweeps { solver: self, cx, accumulators, may_mix };
+        let sweeps = Sweeps {
+            solver: self,
+            cx,
+            accumulators,
+            may_linearise,
+            unit: self.bound.unit(mass, cx.store.vertices),
+        };
         let left_out = if is_whole { Totals::default() } else { sweeps.totals_without(schedule.flows()) };
         // A group's share of the bound goes half by its mass and half by its size, as its mass may tend to 0.
         // Where other flows keep their residuals, some room is left for those.
@@ -149,73 +150,5 @@ impl<A: Accumulative> Converged<A> {
             totals
         });
         self.totals = by_flow.into_iter().fold(Totals::default(), Totals::merge);
-    }
-}
-
-impl<A: Accumulative> Sweeps<'_, A> {
-    fn local(&self, flows: &[u32]) -> Vec<usize> {
-        flows.iter().map(|&flow| flow as usize).filter(|&flow| self.cx.store.is_local_flow(flow)).collect()
-    }
-
-    /// This rank's totals, but for some flows.
-    fn totals_without(&self, flows: &[u32]) -> Totals {
-        let by_flow = self.each(&self.local(flows), |flow, _| {
-            self.accumulators.totals_of(self.cx.store.shape.slots(flow)).0
-        });
-        let (all, part) = (self.solver.totals, by_flow.into_iter().fold(Totals::default(), Totals::merge));
-        Totals { residual: (all.residual - part.residual).max(0.0), mass: all.mass - part.mass, worst: 0.0 }
-    }
-
-    fn each<T: Send>(&self, flows: &[usize], visit: impl Fn(usize, &mut PackedFlow) -> T + Sync) -> Vec<T> {
-        let visit = |flow: usize| visit(flow, &mut self.solver.packed[flow].lock());
-        if let [flow] = *flows { vec![visit(flow)] } else { each_flow(self.cx, flows, visit) }
-    }
-
-    /// Iterates flows whose other inputs are final, until they are within the bound for the mass that
-    /// `share` makes of theirs.
-    fn settle(&self, group: &[u32], share: impl Fn(f64) -> f64) -> Settled {
-        let Sweeps { solver, cx, ref accumulators, may_mix } = *self;
-        let (flows, bound) = (self.local(group), solver.bound);
-        let excess_of = |totals: Totals| bound.excess(Totals { mass: share(totals.mass), ..totals });
-        let share_values = || solver.boundary.lock().share_all(cx, accumulators.sent, false);
-        let work = (round_cost(cx) + cx.store.slots() as u64) / cx.store.flows() as u64 * group.len() as u64;
-        let (mut convergence, mut mixer) =
-            (Convergence::new(bound.damping, bound.allowance, work), Mixer::new(bound.damping, may_mix));
-        let (mut settled, mut residual_per_move) = (Settled::default(), RESIDUAL_PER_MOVE);
-        self.each(&flows, |flow, packed| packed.begin(accumulators, flow, may_mix));
-        loop {
-            share_values();
-            let moves = self.each(&flows, |_, packed| packed.sweep(accumulators, &mixer));
-            let moves = moves.into_iter().fold(Moves::default(), Moves::merge);
-            let moves = cx.ranks.gather(moves).into_iter().fold(Moves::default(), Moves::merge);
-            let moved = excess_of(moves.totals);
-            let mut excess = moved * residual_per_move;
-            settled.sweeps += group.len() as u64;
-            if excess <= 1.0 || !excess.is_finite() {
-                share_values();
-                let by_flow = self.each(&flows, |flow, packed| {
-                    packed.measure(accumulators);
-                    let (totals, peak) = accumulators.totals_of(cx.store.shape.slots(flow));
-                    solver.peaks[flow].store(peak, Relaxed);
-                    totals
-                });
-                settled.totals = by_flow.into_iter().fold(Totals::default(), Totals::merge);
-                excess = excess_of(
-                    cx.ranks.gather(settled.totals).into_iter().fold(Totals::default(), Totals::merge),
-                );
-                residual_per_move = (excess / moved).min(2.0);
-            }
-            settled.failure = convergence.count_round(excess).err();
-            if settled.failure.is_some() {
-                self.each(&flows, |_, packed| packed.store_values(accumulators));
-            }
-            if excess <= 1.0 || settled.failure.is_some() {
-                return Settled { has_mixed: mixer.has_mixed, ..settled };
-            }
-            let size = if bound.relative { moves.totals.residual } else { moves.totals.worst };
-            if let Some(mix) = mixer.step(&moves, size) {
-                self.each(&flows, |_, packed| packed.mix(accumulators, mix));
-            }
-        }
     }
 }

@@ -3,32 +3,10 @@
 use crate::algorithm::Accumulative;
 use crate::store::{Edges, NIL, Side, Slot, Store};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use wide::f64x2;
 
 #[inline(always)]
 pub(crate) fn load(cell: &AtomicU64) -> f64 {
     f64::from_bits(cell.load(Relaxed))
-}
-
-/// Two cells with one instruction, where atomics would take three.
-#[inline(always)]
-pub(super) fn load_pair(cells: &[AtomicU64; 2]) -> f64x2 {
-    #[cfg(target_arch = "x86_64")]
-    {
-        let pair: std::arch::x86_64::__m128d;
-        // SAFETY: this reads the sixteen bytes of `cells`, and each aligned word at once, as two relaxed loads would.
-        unsafe {
-            std::arch::asm!(
-                "movupd {}, [{}]",
-                out(xmm_reg) pair,
-                in(reg) cells,
-                options(pure, readonly, nostack, preserves_flags)
-            );
-        }
-        bytemuck::cast(pair)
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    f64x2::from([load(&cells[0]), load(&cells[1])])
 }
 
 #[inline(always)]
@@ -83,6 +61,7 @@ pub(crate) fn gather<A: Accumulative>(row: Edges, sent: &[AtomicU64], sum: &mut 
         }
         1 => gather_lanes::<1>(row, sent, sum),
         2 => gather_lanes::<2>(row, sent, sum),
+        4 => gather_lanes::<4>(row, sent, sum),
         lanes => {
             sum.fill(0.0);
             row.for_each(|from, weight| {

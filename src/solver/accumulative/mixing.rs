@@ -1,16 +1,15 @@
 //! Anderson mixing (Anderson, 1965; Walker and Ni, 2011), which about halves the number of sweeps.
 //!
-//! A sweep takes the values `x` to `g`, by the move `f = g - x`. With `ΔF` and `ΔG` the differences between
+//! A sweep takes the values `x` to `g`, by the move `f = g - x`. With `ΔF` and `ΔG` the differences from
 //! the last few moves and results, the next sweep starts from `g - ΔG γ`, where `γ` minimises `|f - ΔF γ|`.
-//! All of these are small beside the values, so 32-bit floats hold them. Nothing rests on them: an
-//! algorithm need not be linear, mixing pauses when it does not help, and the final residual is measured.
+//! Mixing pauses when it does not help. Here a "sweep" is all that happens between two mixes.
 
 use super::bound::Totals;
 use bytemuck::{Pod, Zeroable};
 use wide::f32x8;
 
 /// The differences that are kept.
-const DEPTH: usize = 3;
+const DEPTH: usize = 2;
 /// Progress is judged after this many sweeps.
 const TRIAL: u32 = 10;
 
@@ -18,10 +17,10 @@ const TRIAL: u32 = 10;
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Moves {
-    /// The moves stand in for the residuals.
+    /// The moves stand in for the residuals, and the size of the results for the mass.
     pub totals: Totals,
-    /// The product of each column of `ΔF` with the newest one, and with the move.
-    with_newest: [f64; DEPTH],
+    /// The products of each column of `ΔF` with the others, and with the move.
+    gram: [[f64; DEPTH]; DEPTH],
     with_move: [f64; DEPTH],
 }
 
@@ -30,27 +29,19 @@ impl Moves {
         let add = |a: [f64; DEPTH], b: [f64; DEPTH]| std::array::from_fn(|at| a[at] + b[at]);
         Moves {
             totals: self.totals.merge(other.totals),
-            with_newest: add(self.with_newest, other.with_newest),
+            gram: std::array::from_fn(|row| add(self.gram[row], other.gram[row])),
             with_move: add(self.with_move, other.with_move),
         }
     }
 }
 
-/// The `γ` of one step, and the column of `ΔG` that the next sweep replaces.
-#[derive(Clone, Copy)]
-pub(super) struct Mix {
-    factors: [f32; DEPTH],
-    depth: usize,
-    spare: usize,
-}
+/// The `γ` of one step.
+pub(super) type Mix = [f32; DEPTH];
 
 /// What is common to the flows that are iterated together.
 pub(super) struct Mixer {
     /// The sweeps since the history began.
     sweeps: usize,
-    gram: [[f64; DEPTH]; DEPTH],
-    was_mixed: bool,
-    pub has_mixed: bool,
     damping: f64,
     /// The size of the move at the start of this trial, and the sweeps since.
     earlier: f64,
@@ -61,33 +52,17 @@ pub(super) struct Mixer {
 }
 
 impl Mixer {
-    pub fn new(damping: f64, may_mix: bool) -> Self {
-        let (sweeps, gram, was_mixed, has_mixed, tried) = Default::default();
-        let (earlier, pause) = (f64::INFINITY, if may_mix { 0 } else { u32::MAX });
-        Mixer { sweeps, gram, was_mixed, has_mixed, damping, earlier, tried, pause, next_pause: TRIAL }
-    }
-
-    /// The column that the next sweep's differences go to, if there are any.
-    fn column(&self) -> Option<usize> {
-        self.sweeps.checked_sub(1).map(|before| before % DEPTH)
+    pub fn new(damping: f64) -> Self {
+        let (sweeps, tried, pause) = Default::default();
+        Mixer { sweeps, damping, earlier: f64::INFINITY, tried, pause, next_pause: TRIAL }
     }
 
     /// Takes in a sweep whose move had this `size`, and returns the mix that is to follow it.
-    pub fn step(&mut self, moves: &Moves, size: f64) -> Option<Mix> {
+    pub fn step(&mut self, moves: &Moves, size: f64) -> Mix {
         self.judge(size);
-        self.was_mixed = false;
-        if self.pause > 0 {
-            (self.pause, self.sweeps) = (self.pause - 1, 0);
-            return None;
-        }
-        let (column, depth) = (self.column(), self.sweeps.min(DEPTH));
-        self.sweeps += 1;
-        for (other, &product) in moves.with_newest.iter().enumerate() {
-            (self.gram[column?][other], self.gram[other][column?]) = (product, product);
-        }
-        let factors = solve(self.gram, moves.with_move, depth)?;
-        (self.was_mixed, self.has_mixed) = (true, true);
-        Some(Mix { factors, depth, spare: self.column()? })
+        let depth = if self.pause > 0 { 0 } else { self.sweeps.min(DEPTH) };
+        (self.sweeps, self.pause) = (self.sweeps + 1, self.pause.saturating_sub(1));
+        solve(moves.gram, moves.with_move, depth).unwrap_or_default()
     }
 
     /// Pauses the mixing if it does worse than plain rounds are sure to.
@@ -122,71 +97,64 @@ fn solve(mut gram: [[f64; DEPTH]; DEPTH], mut right: [f64; DEPTH], depth: usize)
     factors.iter().all(|factor| factor.is_finite()).then_some(factors)
 }
 
-/// One flow's last sweeps, with an entry for each lane of each vertex that is iterated.
+/// One flow's last sweeps, newest first, with an entry for each lane of each row.
 #[derive(Default)]
 pub(super) struct History {
-    moves: Vec<f32x8>,
-    /// These are empty if there is no mixing.
-    last_moves: Vec<f32x8>,
-    move_differences: Vec<[f32x8; DEPTH]>,
-    /// Until the next sweep, the spare column holds what mixing took off.
-    result_differences: [Vec<f32x8>; DEPTH],
+    pub results: [Vec<f32x8>; DEPTH + 1],
+    /// Until a sweep has been recorded, the first holds the values from which it started.
+    moves: [Vec<f32x8>; DEPTH + 1],
 }
 
 impl History {
-    pub fn resize(&mut self, entries: usize, may_mix: bool) {
-        let (len, zero) = (if may_mix { entries.div_ceil(8) } else { 0 }, f32x8::ZERO);
-        self.last_moves.resize(len, zero);
-        self.move_differences.resize(len, [zero; DEPTH]);
-        self.result_differences.iter_mut().for_each(|column| column.resize(len, zero));
+    /// For sweeps that start from zeros.
+    pub fn begin(&mut self, len: usize) {
+        self.moves[0].clear();
+        self.results.iter_mut().chain(&mut self.moves).for_each(|column| column.resize(len, f32x8::ZERO));
     }
 
-    pub fn mixes(&self) -> bool {
-        !self.last_moves.is_empty()
-    }
-
-    /// Zeros, for a sweep to add its moves to.
-    pub fn new_moves(&mut self, entries: usize) -> &mut [f32] {
-        self.moves.clear();
-        self.moves.resize(entries.div_ceil(8), f32x8::ZERO);
-        bytemuck::must_cast_slice_mut(&mut self.moves)
-    }
-
-    /// Takes those moves in. Their totals lack the mass.
-    pub fn record(&mut self, mixer: &Mixer) -> Moves {
-        let sum = |vector: f32x8| f64::from(vector.reduce_add());
-        let (total, worst) = (self.moves.iter().map(|moved| moved.abs()))
-            .fold((f32x8::ZERO, f32x8::ZERO), |(total, worst), size| (total + size, worst.fast_max(size)));
-        let worst = worst.to_array().into_iter().fold(0.0, f32::max).into();
-        let (mut with_newest, mut with_move) = ([f32x8::ZERO; DEPTH], [f32x8::ZERO; DEPTH]);
-        if let Some(column) = mixer.column() {
-            let differences = self.move_differences.iter_mut().zip(&mut self.result_differences[column]);
-            for ((&moved, &last), (moves, result)) in self.moves.iter().zip(&self.last_moves).zip(differences)
-            {
-                moves[column] = moved - last;
-                *result = if mixer.was_mixed { moved - *result } else { moved };
-                for other in 0..DEPTH {
-                    with_newest[other] += moves[other] * (moved - last);
-                    with_move[other] += moves[other] * moved;
-                }
+    /// Takes in the results of a sweep. Columns that are not yet filled hold leftovers, whose products are never read.
+    pub fn record(&mut self) -> Moves {
+        let (results, zero) = (&self.results[0][..], f32x8::ZERO);
+        let [newest, earlier @ ..] = self.moves.each_mut().map(|column| &mut column[..results.len()]);
+        let (mut total, mut worst, mut mass, mut gram, mut with_move) =
+            (zero, zero, zero, [[zero; DEPTH]; DEPTH], [zero; DEPTH]);
+        for at in 0..results.len() {
+            let moved = results[at] - newest[at];
+            newest[at] = moved;
+            (total, worst, mass) =
+                (total + moved.abs(), worst.fast_max(moved.abs()), mass + results[at].abs());
+            for row in 0..DEPTH {
+                with_move[row] += (moved - earlier[row][at]) * moved;
+                (row..DEPTH).for_each(|other| {
+                    gram[row][other] += (moved - earlier[row][at]) * (moved - earlier[other][at])
+                });
             }
         }
-        if self.mixes() {
-            std::mem::swap(&mut self.moves, &mut self.last_moves);
+        let sum = |vector: f32x8| f64::from(vector.reduce_add());
+        let worst = worst.to_array().into_iter().fold(0.0, f32::max).into();
+        let gram =
+            std::array::from_fn(|row| std::array::from_fn(|other| sum(gram[row.min(other)][row.max(other)])));
+        Moves {
+            totals: Totals { residual: sum(total), mass: sum(mass), worst },
+            gram,
+            with_move: with_move.map(sum),
         }
-        let totals = Totals { residual: sum(total), mass: 0.0, worst };
-        Moves { totals, with_newest: with_newest.map(sum), with_move: with_move.map(sum) }
     }
 
-    /// What a mix takes off each value. Whoever takes off less writes that back.
-    pub fn corrections(&mut self, Mix { factors, depth, spare }: Mix) -> &mut [f32] {
-        let mut sums = std::mem::take(&mut self.result_differences[spare]);
-        sums.iter_mut()
-            .for_each(|sum| *sum = if spare < depth { *sum * factors[spare] } else { f32x8::ZERO });
-        for (column, factor) in self.result_differences[..depth].iter().zip(factors) {
-            sums.iter_mut().zip(column).for_each(|(sum, &difference)| *sum += difference * factor);
+    /// Works out where the next sweep starts.
+    pub fn mix(&mut self, mix: Mix) {
+        self.moves.rotate_right(1);
+        let ([newest, earlier @ ..], starts) = (&self.results, &mut self.moves[0]);
+        starts.copy_from_slice(newest);
+        for (earlier, factor) in earlier.iter().zip(mix).filter(|&(_, factor)| factor != 0.0) {
+            for ((start, &newest), &earlier) in starts.iter_mut().zip(newest).zip(earlier) {
+                *start -= (newest - earlier) * factor;
+            }
         }
-        self.result_differences[spare] = sums;
-        bytemuck::must_cast_slice_mut(&mut self.result_differences[spare])
+        self.results.rotate_right(1);
+    }
+
+    pub fn starts(&self) -> &[f32x8] {
+        &self.moves[0]
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A vertex's residual is how far one more round would move it, and the residuals bound the error. A small batch
 //! pushes them on from where they arise, refining and recomputing at once as in the GraphFly paper. A large
-//! one has Gauss-Seidel sweeps with Anderson mixing, over the flows that it can reach and in their order.
+//! one takes Newton steps, each solved by Gauss-Seidel sweeps with Anderson mixing, over the flows that it can reach
+//! and in their order.
 
 mod accumulators;
 mod batch;
@@ -12,10 +13,12 @@ mod convergence;
 mod correction;
 mod dense;
 pub(super) mod gather;
+mod linear;
 mod look_ahead;
 mod mixing;
+mod newton;
 mod nonstop;
-mod packed_flow;
+mod passes;
 mod pusher;
 mod slices;
 mod sparse;

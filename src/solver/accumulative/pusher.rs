@@ -107,7 +107,7 @@ impl Pusher {
                 store.block(Side::Out, next).prefetch_row(store.shape.offset(next));
             }
             self.totals.mass -= accumulators.mass(vertex);
-            self.totals.mass += accumulators.advance(vertex, &mut self.scratch);
+            self.totals.mass += accumulators.advance(vertex, &mut self.scratch).mass;
             self.touch(accumulators, vertex);
             self.flows.visit(store.shape, vertex);
             accumulators.contribute(vertex, |lane, difference| {

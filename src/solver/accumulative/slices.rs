@@ -1,110 +1,102 @@
 //! One flow's in-edges, packed for sweeps in the SELL-C-σ format (Kreutzer et al., 2014).
 //!
 //! A sweep over a sparse graph is bound by mispredicting where each short row ends. So rows are sorted by
-//! length, and eight at a time are stored column by column, padded with `NIL`. A long row fills a slice alone.
+//! length, and eight at a time are stored column by column, padded with `NIL`. Long rows lie one after another.
+//! Changes are kept beside them as patches, until there are so many that packing again is cheaper.
 
-use super::gather::{is_safe, load, load_pair, share};
-use crate::algorithm::Accumulative;
-use crate::store::{Array, NIL, Side, Slot, Store};
-use std::ops::Range;
-use std::sync::atomic::AtomicU64;
-use wide::f64x2;
+use crate::store::{Array, Block, NIL, Slot, Store, prefetch};
+use bytemuck::Zeroable;
+use std::ops::Add;
 
 /// The rows in a slice.
 pub(super) const ROWS: usize = 8;
-/// A row with this many edges fills a slice alone.
+/// A row with this many edges has columns of its own.
 const LONG: usize = 96;
 /// One column in this many is looked at, to tell where the sources lie.
 const SAMPLE_STEP: usize = 13;
+/// A flow is packed again when it has a patch for this many entries.
+const ENTRIES_PER_PATCH: usize = 48;
+/// How far ahead the columns are prefetched.
+const ENTRIES_AHEAD: usize = 384;
 
-/// The kinds of vertex, in the order in which they are stored.
+/// An edge that has come since packing, or with a negative weight one that has gone.
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
-    /// Without in-edges: its value is final before the sweeps.
-    Source,
-    Inner,
-    /// Without out-edges: its value is needed only after them.
-    Sink,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Slice {
-    first_row: u32,
-    rows: u32,
-    first_column: u32,
-    columns: u32,
-}
-
-impl Slice {
-    /// Its places in [`Slices::rows`].
-    #[inline(always)]
-    pub fn rows(self) -> Range<usize> {
-        self.first_row as usize..(self.first_row + self.rows) as usize
-    }
-
-    #[inline(always)]
-    fn columns(self) -> Range<usize> {
-        self.first_column as usize..self.first_column as usize + self.columns as usize
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Row {
-    pub vertex: Slot,
-    /// At least 1.
-    pub out_degree: u32,
-    /// The total weight of the in-edges, or their number if weights are not read.
-    pub weight: f64,
+struct Patch {
+    row: u32,
+    source: Slot,
+    weight: f32,
 }
 
 #[derive(Default)]
 pub(super) struct Slices {
-    pub rows: Vec<Row>,
-    slices: Vec<Slice>,
-    /// Where the rows, and the slices, of each kind start, and where the last end.
-    row_bounds: [usize; 4],
-    slice_bounds: [usize; 4],
+    /// Whether the slices and the patches have the flow's present edges.
+    pub is_current: bool,
+    /// Each row's offset in the flow, and each offset's row. A tiny flow repeats offset 0 in its first rows.
+    pub offsets: Vec<[u32; ROWS]>,
+    pub rows: Vec<u32>,
+    /// Where the columns of each slice of short rows end, and then those of each long row.
+    ends: Vec<u32>,
+    short_slices: usize,
     sources: Array<[Slot; ROWS]>,
     greatest_source: Slot,
     /// Empty unless weights are read.
-    weights: Array<[f64; ROWS]>,
-    /// The vertices whose weights have been scaled, so that their sums neither overflow nor underflow.
-    pub scaled: Vec<Slot>,
-    /// By offset, what contributions are multiplied by. Empty unless they are shared by weight.
-    shares: Vec<f64>,
+    weights: Array<[f32; ROWS]>,
+    patches: Vec<Patch>,
     /// The share of the edges that come from this flow.
     pub locality: f64,
 }
 
 impl Slices {
-    pub fn slices_of(&self, kind: Kind) -> &[Slice] {
-        &self.slices[self.slice_bounds[kind as usize]..self.slice_bounds[kind as usize + 1]]
-    }
-
-    pub fn rows_of(&self, kind: Kind) -> Range<usize> {
-        self.row_bounds[kind as usize]..self.row_bounds[kind as usize + 1]
-    }
-
-    /// What a row's vertex sends for one lane of its value.
-    #[inline(always)]
-    pub fn contribution<A: Accumulative>(&self, algorithm: &A, row: &Row, value: f64) -> f64 {
-        let share = if A::SHARES { self.shares[row.vertex as usize & (self.shares.len() - 1)] } else { 1.0 };
-        algorithm.contribution(value, row.out_degree as usize) * share
-    }
-
-    pub fn pack<A: Accumulative>(&mut self, store: &Store, flow: usize) {
-        if A::SHARES {
-            self.shares = store.shape.slots(flow).map(|vertex| share::<A>(store, vertex)).collect();
+    /// Takes note of an edge that has come, or with a negative `weight` gone.
+    #[inline]
+    pub fn patch(&mut self, offset: usize, source: Slot, weight: f32) {
+        self.is_current &=
+            self.patches.len() <= (self.sources.len() * ROWS + self.rows.len()) / ENTRIES_PER_PATCH;
+        if self.is_current {
+            self.greatest_source = self.greatest_source.max(source);
+            self.patches.push(Patch { row: self.rows[offset], source, weight });
         }
-        self.sort_rows(store, flow);
+    }
+
+    /// The offsets that have lost an edge since packing. Their sums are not exact, as a term is taken off again.
+    pub fn shortened(&self) -> impl Iterator<Item = usize> {
+        let removals = self
+            .patches
+            .chunk_by(|a, b| a.row == b.row)
+            .filter(|row| row.iter().any(|patch| patch.weight < 0.0));
+        removals.map(|row| self.offsets.as_flattened()[row[0].row as usize] as usize)
+    }
+
+    /// Makes it ready to be read.
+    pub fn refresh(&mut self, store: &Store, flow: usize, is_weighted: bool) {
+        if std::mem::replace(&mut self.is_current, true) {
+            return self.patches.sort_by_key(|patch| patch.row);
+        }
+        let block = store.block(store.shape.incoming(), store.shape.slots(flow).start);
+        let lengths = self.sort_rows(block, store.shape.flow_size());
+        self.short_slices = lengths.partition_point(|&length| (length as usize) < LONG) / ROWS;
+        let (short, long) = lengths.split_at(self.short_slices * ROWS);
+        let widths = short.chunks(ROWS).map(|slice| slice[ROWS - 1]);
+        let mut end = 0;
+        self.ends.clear();
+        self.ends.extend(widths.chain(long.iter().map(|length| length.div_ceil(ROWS as u32))).map(|width| {
+            end += width;
+            end
+        }));
         // With a column to spare, as every entry is written though only the edges are kept.
-        let columns = self.cut_slices() + 1;
+        let columns = end as usize + 1;
         self.sources.clear();
         self.sources.fit(store.shape.storage, columns);
         self.weights.clear();
-        self.weights.fit(store.shape.storage, if A::WEIGHTED { columns } else { 0 });
-        self.copy_edges::<A>(store, flow);
-        self.greatest_source = self.sources.as_flattened().iter().copied().max().unwrap_or(NIL);
+        self.weights.fit(store.shape.storage, if is_weighted { columns } else { 0 });
+        self.patches.clear();
+        let first = lengths.partition_point(|&length| length == 0);
+        if is_weighted {
+            self.copy_edges::<true>(block, first)
+        } else {
+            self.copy_edges::<false>(block, first)
+        }
+        self.greatest_source = store.slots() as Slot - 1;
         let sample = self.sources.iter().step_by(SAMPLE_STEP).flatten().filter(|&&source| source != NIL);
         let (inside, all) = sample.fold((0, 1), |(inside, all), &source| {
             (inside + u32::from(store.shape.flow(source) == flow), all + 1)
@@ -112,148 +104,108 @@ impl Slices {
         self.locality = f64::from(inside) / f64::from(all);
     }
 
-    /// A counting sort by kind and length.
-    fn sort_rows(&mut self, store: &Store, flow: usize) {
-        const CLASSES: usize = 3 * (LONG + 1);
-        let (slots, size) = (store.shape.slots(flow), store.shape.flow_size());
-        let (ins, outs) =
-            (store.block(store.shape.incoming(), slots.start), store.block(Side::Out, slots.start));
-        let class_of = |(offset, slot): (usize, Slot)| {
-            let (length, is_sink) = (ins.degree(offset), outs.degree(offset) == 0);
-            let kind = usize::from(length > 0) * (1 + usize::from(is_sink));
-            (if store.is_vertex(slot) { kind * (LONG + 1) + length.min(LONG) } else { CLASSES }) as u16
-        };
-        let (classes, mut next): (Vec<u16>, _) =
-            (slots.clone().enumerate().map(class_of).collect(), [0; CLASSES + 1]);
-        classes.iter().for_each(|&class| next[usize::from(class)] += 1);
-        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-        self.row_bounds = std::array::from_fn(|kind| next[kind * (LONG + 1)]);
-        self.rows.resize(size, Row::default());
+    /// A counting sort by length. Returns each row's.
+    fn sort_rows(&mut self, block: &Block, size: usize) -> Vec<u32> {
+        let degrees: Vec<u32> = (0..size).map(|offset| block.degree(offset) as u32).collect();
+        let (mut next, count) = ([0; LONG + 1], size.max(ROWS));
+        degrees.iter().for_each(|&degree| next[LONG.min(degree as usize)] += 1);
+        next.iter_mut().fold(count - size, |start, count| start + std::mem::replace(count, start));
+        self.offsets = vec![[0; ROWS]; count / ROWS];
+        self.rows.resize(size, 0);
+        let (offsets, mut lengths) = (self.offsets.as_flattened_mut(), vec![0; count]);
         // The rows of a slice see each other's old values, so they are taken from far apart in the flow.
-        let stride = size.div_ceil(ROWS);
+        let stride = count / ROWS;
         for first in 0..stride {
             for offset in (first..size).step_by(stride) {
-                let (place, out_degree) =
-                    (&mut next[usize::from(classes[offset])], outs.degree(offset).max(1) as u32);
-                let (vertex, weight) = (slots.start + offset as Slot, ins.degree(offset) as f64);
-                self.rows[*place] = Row { vertex, out_degree, weight };
-                *place += 1;
+                let row = &mut next[LONG.min(degrees[offset] as usize)];
+                (offsets[*row], lengths[*row], self.rows[offset]) =
+                    (offset as u32, degrees[offset], *row as u32);
+                *row += 1;
             }
         }
-        self.rows.truncate(self.row_bounds[3]);
+        lengths
     }
 
-    /// Groups the rows, whose weights are still their lengths. Returns the number of columns.
-    fn cut_slices(&mut self) -> usize {
-        let mut first_column = 0;
-        self.slices.clear();
-        for kind in [Kind::Source, Kind::Inner, Kind::Sink] {
-            let Range { start: mut first, end } = self.rows_of(kind);
-            let long = first + self.rows[first..end].partition_point(|row| row.weight < LONG as f64);
-            while first < end {
-                let rows = long.saturating_sub(first).clamp(1, ROWS);
-                let longest = self.rows[first + rows - 1].weight as usize;
-                let columns = if rows == 1 { longest.div_ceil(ROWS) } else { longest } as u32;
-                self.slices.push(Slice { first_row: first as u32, rows: rows as u32, first_column, columns });
-                (first, first_column) = (first + rows, first_column + columns);
+    /// Fills the rows from `first` on.
+    fn copy_edges<const WEIGHTED: bool>(&mut self, block: &Block, first: usize) {
+        let (sources, weights) = (self.sources.as_flattened_mut(), self.weights.as_flattened_mut());
+        let (offsets, short_rows) = (self.offsets.as_flattened(), self.short_slices * ROWS);
+        let start_of =
+            |part: usize| part.checked_sub(1).map_or(0, |before| self.ends[before] as usize * ROWS);
+        for (row, &offset) in offsets.iter().enumerate().skip(first) {
+            if let Some(&next) = offsets.get(row + 16) {
+                block.prefetch_row(next as usize);
             }
-            self.slice_bounds[kind as usize + 1] = self.slices.len();
-        }
-        first_column as usize
-    }
-
-    fn copy_edges<A: Accumulative>(&mut self, store: &Store, flow: usize) {
-        let (shape, sources, weights) =
-            (store.shape, self.sources.as_flattened_mut(), self.weights.as_flattened_mut());
-        let block = store.block(shape.incoming(), shape.slots(flow).start);
-        self.scaled.clear();
-        for slice in &self.slices[self.slice_bounds[Kind::Inner as usize]..] {
-            let step = if slice.rows == 1 { 1 } else { ROWS };
-            for (start, row) in (slice.columns().start * ROWS..).zip(slice.rows()) {
-                if let Some(next) = self.rows.get(row + 16) {
-                    block.prefetch_row(shape.offset(next.vertex));
+            let (mut end, step) = match row.checked_sub(short_rows) {
+                None => (start_of(row / ROWS) + row % ROWS, ROWS),
+                Some(long) => (start_of(self.short_slices + long), 1),
+            };
+            let edges = block.row(offset as usize);
+            if WEIGHTED { edges } else { edges.unweighted() }.for_each_padded(|source, weight| {
+                sources[end] = source;
+                if WEIGHTED {
+                    weights[end] = weight as f32;
                 }
-                let (row, mut end) = (&mut self.rows[row], start);
-                let edges = block.row(shape.offset(row.vertex));
-                if A::WEIGHTED { edges } else { edges.unweighted() }.for_each_padded(|source, weight| {
-                    sources[end] = source;
-                    if A::WEIGHTED {
-                        weights[end] = weight;
-                    }
-                    end += step * usize::from(source != NIL);
-                });
-                if A::WEIGHTED {
-                    let own = &mut weights[start..end];
-                    row.weight = own.iter().step_by(step).sum();
-                    if A::AVERAGES && !is_safe(row.weight) {
-                        let greatest =
-                            own.iter().step_by(step).fold(0.0, |most: f64, &weight| most.max(weight));
-                        own.iter_mut().step_by(step).for_each(|weight| *weight /= greatest);
-                        row.weight = own.iter().step_by(step).sum();
-                        self.scaled.push(row.vertex);
-                    }
-                }
-            }
+                end += step * usize::from(source != NIL);
+            });
         }
     }
 
-    /// Adds up the contributions in `sent` for each row of a slice. `sums` has `ROWS` sums, each of `LANES`
-    /// lanes, or if that is 0 of any number.
+    /// Gives `visit` the number and the sums of each slice in turn. `term` is what an edge of some weight adds,
+    /// given its source's item of `sent`.
     #[inline(always)]
-    pub fn sum<A: Accumulative, const LANES: usize>(
+    pub fn for_each_sum<const WEIGHTED: bool, C, T: Copy + Zeroable + Add<Output = T>>(
         &self,
-        slice: Slice,
-        sent: &[AtomicU64],
-        sums: &mut [f64],
+        sent: &[C],
+        term: impl Fn(&C, f32) -> T,
+        mut visit: impl FnMut(usize, [T; ROWS]),
     ) {
-        let lanes = if LANES == 0 { sums.len() / ROWS } else { LANES };
-        let sources = &self.sources[slice.columns()];
-        let weights = if A::WEIGHTED { &self.weights[slice.columns()] } else { &[] };
-        let weight = |column: usize, row: usize| if A::WEIGHTED { weights[column][row] } else { 1.0 };
-        assert!((self.greatest_source as usize + 1) * lanes <= sent.len());
-        let cells_of = |source: Slot| {
-            // SAFETY: it is given only entries of `sources`, and the greatest of those has just been checked.
-            unsafe { sent.get_unchecked(source as usize * lanes..(source as usize + 1) * lanes) }
+        assert!((self.greatest_source as usize) < sent.len());
+        // SAFETY: it is given only sources of edges and patches, none of which is above the one just checked.
+        let item = |source: Slot| unsafe { sent.get_unchecked(source as usize) };
+        let (all_sources, all_weights) = (&self.sources[..], &self.weights[..]);
+        let (mut ends, mut start, mut patches) = (self.ends.iter(), 0, &self.patches[..]);
+        let mut next_columns = || {
+            let end = ends.next().map_or(start, |&end| end as usize);
+            let columns = std::mem::replace(&mut start, end)..end;
+            (&all_sources[columns.clone()], if WEIGHTED { &all_weights[columns] } else { &[] })
         };
-        if LANES == 1 {
-            let mut totals = [0.0; ROWS];
-            for (column, sources) in sources.iter().enumerate() {
-                (0..ROWS)
-                    .for_each(|row| totals[row] += weight(column, row) * load(&cells_of(sources[row])[0]));
-            }
-            sums.copy_from_slice(&totals);
-        } else if LANES > 0 && LANES.is_multiple_of(2) {
-            // So many rows at a time that their sums stay in registers.
-            for (first, sums) in (0..).step_by(ROWS / 2).zip(sums.chunks_exact_mut(ROWS / 2 * LANES)) {
-                let mut totals = [[f64x2::ZERO; LANES]; ROWS / 2];
-                for (column, sources) in sources.iter().enumerate() {
-                    for (row, totals) in (first..).zip(&mut totals) {
-                        let (pairs, _) = cells_of(sources[row]).as_chunks::<2>();
-                        let weight = f64x2::splat(weight(column, row));
-                        totals
-                            .iter_mut()
-                            .zip(pairs)
-                            .for_each(|(total, pair)| *total += weight * load_pair(pair));
-                    }
-                }
-                for (sums, totals) in sums.chunks_exact_mut(LANES).zip(totals) {
-                    sums.copy_from_slice(&bytemuck::must_cast_slice(&totals)[..LANES]);
+        let term = |source: Slot, weight: f32| term(item(source), weight);
+        for slice in 0..self.offsets.len() {
+            let mut sums = [T::zeroed(); ROWS];
+            if slice < self.short_slices {
+                sums = add_columns::<WEIGHTED, T>(next_columns(), term);
+            } else {
+                for sum in &mut sums {
+                    let [a, b, c, d, e, f, g, h] = add_columns::<WEIGHTED, T>(next_columns(), term);
+                    *sum = ((a + b) + (c + d)) + ((e + f) + (g + h));
                 }
             }
-        } else {
-            sums.fill(0.0);
-            for (column, sources) in sources.iter().enumerate() {
-                for (row, sum) in sums.chunks_exact_mut(lanes).enumerate() {
-                    let (cells, weight) = (cells_of(sources[row]), weight(column, row));
-                    sum.iter_mut().zip(cells).for_each(|(sum, cell)| *sum += weight * load(cell));
-                }
+            while let Some((patch, rest)) =
+                patches.split_first().filter(|(patch, _)| patch.row as usize / ROWS == slice)
+            {
+                let sum = &mut sums[patch.row as usize % ROWS];
+                (*sum, patches) = (*sum + term(patch.source, patch.weight), rest);
             }
-        }
-        if slice.rows == 1 {
-            let (first, others) = sums.split_at_mut(lanes);
-            for other in others.chunks_exact(lanes) {
-                first.iter_mut().zip(other).for_each(|(sum, part)| *sum += part);
-            }
+            visit(slice, sums);
         }
     }
+}
+
+#[inline(always)]
+fn add_columns<const WEIGHTED: bool, T: Copy + Zeroable + Add<Output = T>>(
+    (sources, weights): (&[[Slot; ROWS]], &[[f32; ROWS]]),
+    term: impl Fn(Slot, f32) -> T,
+) -> [T; ROWS] {
+    let mut sums = [T::zeroed(); ROWS];
+    for (column, sources) in sources.iter().enumerate() {
+        prefetch(sources, ENTRIES_AHEAD);
+        if WEIGHTED {
+            prefetch(&weights[column], ENTRIES_AHEAD);
+        }
+        for row in 0..ROWS {
+            sums[row] = sums[row] + term(sources[row], if WEIGHTED { weights[column][row] } else { 1.0 });
+        }
+    }
+    sums
 }

@@ -6,7 +6,7 @@ use super::converged::Converged;
 use crate::algorithm::Accumulative;
 use crate::parallel::deliver;
 use crate::solver::{Budget, Call, Context};
-use crate::store::{Delta, Effect, Side, Slot};
+use crate::store::{Delta, Effect, Side, Slot, Store};
 use bytemuck::{Pod, Zeroable};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -20,6 +20,10 @@ const REFRESH_AFTER_ROUNDS: u64 = 2000;
 const THRESHOLD_STEP: f32 = 3.0;
 /// A residual of up to this many times the bound is near it.
 const NEAR: f64 = 25.0;
+/// And one of this many times is far from it.
+const FAR: f64 = 1000.0;
+/// So many changes are much like any others of their number.
+const MANY: u64 = 500;
 /// Once pushing has begun it goes this far below the bound, so that the next batches need none.
 const HEADROOM: f64 = 0.95;
 
@@ -56,12 +60,31 @@ impl Status {
     }
 }
 
+/// This rank's vertices that a batch has added or removed, or whose out-edges it has changed in a way that `matters`.
+pub(super) fn rewired(store: &Store, delta: &Delta, matters: impl Fn(Effect) -> bool) -> Vec<Slot> {
+    let mut vertices = Vec::from_iter(
+        delta.born.iter().chain(&delta.died).copied().filter(|&vertex| store.is_local(vertex)),
+    );
+    let changes = delta.changes().filter(|change| change.side == Side::Out && matters(change.effect));
+    vertices.extend(changes.map(|change| change.at));
+    vertices.sort_unstable();
+    vertices.dedup();
+    vertices
+}
+
 impl<A: Accumulative> Converged<A> {
     /// Takes in a batch and pushes until the bound holds, unless whole rounds would be cheaper.
     pub(super) fn push_until_within_bound(&mut self, call: &mut Call, delta: &Delta) -> Pushed {
         let (cx, Call { data, budget, outcome, .. }) = (call.cx, call);
         let (whole, insists) = (round_cost(cx), cx.tuning.never_restart);
-        let is_large = delta.tally.changed() * 4 * VERTEX_COST * PUSH_COST > whole;
+        // Changes that leave many times the allowed residual must be pushed on for many more waves.
+        let is_far =
+            self.bound.relative && delta.tally.changed() as f64 > FAR * self.bound.allowance * whole as f64;
+        let is_large = delta.tally.changed()
+            * if is_far && delta.tally.changed() >= MANY { 40 } else { 4 }
+            * VERTEX_COST
+            * PUSH_COST
+            > whole;
         if self.pushed > (whole + 1000) * REFRESH_AFTER_ROUNDS {
             return Pushed::Stale;
         } else if (is_large && !insists) || budget.afford(0).is_err() {
@@ -86,8 +109,6 @@ impl<A: Accumulative> Converged<A> {
         let matters = |effect| {
             matches!(effect, Effect::Added | Effect::Removed) || (A::WEIGHTED && effect == Effect::Reweighted)
         };
-        let mut rewired: Vec<Slot> =
-            delta.born.iter().chain(&delta.died).copied().filter(|&v| store.is_local(v)).collect();
         let replaced = delta.replaced.iter().filter(|_| A::WEIGHTED);
         for change in delta
             .changes()
@@ -95,11 +116,10 @@ impl<A: Accumulative> Converged<A> {
             .filter(|change| change.side == Side::Out && matters(change.effect))
         {
             self.pushers[store.route(change.at)].carry(accumulators, change);
-            rewired.push(change.at);
         }
-        rewired.sort_unstable();
-        rewired.dedup();
-        rewired.iter().for_each(|&vertex| self.pushers[store.route(vertex)].make_due(accumulators, vertex));
+        for vertex in rewired(store, delta, matters) {
+            self.pushers[store.route(vertex)].make_due(accumulators, vertex);
+        }
     }
 
     fn push_rounds(&mut self, cx: Context, accumulators: &Accumulators<A>, budget: &mut Budget) -> Pushed {
@@ -163,7 +183,7 @@ impl<A: Accumulative> Converged<A> {
     }
 
     fn settle(&mut self, cx: Context, accumulators: &Accumulators<A>, threshold: u32, work: u64) -> Status {
-        deliver(cx.store, cx.ranks, &mut self.pushers, |pusher| &mut pusher.mail, 0u8);
+        deliver(cx.store, cx.ranks, &mut self.pushers, |pusher| &mut pusher.mail, (), |(), ()| ());
         let (peaks, precision) = (&self.peaks, (1e-13 / self.bound.allowance).min(0.01));
         cx.thread_pool.each(cx.is_worth_threads(work), &mut self.pushers, |pusher| {
             pusher.settle(accumulators, peaks, threshold, precision)
@@ -184,7 +204,7 @@ impl<A: Accumulative> Converged<A> {
         if local.due == 0 && self.bound.relative {
             local.peak = self.peaks.iter().map(|peak| peak.load(Relaxed)).max().unwrap_or(0);
         }
-        cx.ranks.gather(local).into_iter().fold(Status::default(), |all, rank| Status {
+        cx.ranks.reduce(local, |all, rank| Status {
             totals: all.totals.merge(rank.totals),
             due: all.due + rank.due,
             direct: all.direct + rank.direct,

@@ -143,9 +143,10 @@ impl<'a> Repair<'a> {
             }
             self.exchange();
             budget.spend(2 * cx.exchange_cost());
-            let everywhere = cx.ranks.gather([std::mem::take(&mut self.work), self.queue.len() as u64]);
-            budget.spend(everywhere.iter().map(|rank| rank[0]).max().unwrap_or(0));
-            if everywhere.iter().all(|rank| rank[1] == 0) {
+            let [busiest, longest] =
+                cx.ranks.greatest([std::mem::take(&mut self.work), self.queue.len() as u64]);
+            budget.spend(busiest);
+            if longest == 0 {
                 outcome.flows_run += flows.take();
                 return Ok(());
             }

@@ -135,9 +135,9 @@ impl<'a> Rounds<'a> {
 
     /// Counts a round's work, and says whether any rank has vertices `waiting`.
     fn end_round(&mut self, waiting: usize) -> bool {
-        let all = self.cx.ranks.gather([std::mem::take(&mut self.work), waiting as u64]);
-        self.budget.spend(all.iter().map(|rank| rank[0]).max().unwrap_or(0) + 2 * self.cx.exchange_cost());
-        all.iter().any(|rank| rank[1] > 0)
+        let [busiest, waiting] = self.cx.ranks.greatest([std::mem::take(&mut self.work), waiting as u64]);
+        self.budget.spend(busiest + 2 * self.cx.exchange_cost());
+        waiting > 0
     }
 
     /// Lowers what this rank can, and says whether another round is needed.

@@ -40,4 +40,8 @@ impl Solver for RowLengths {
         call.outcome.flows_run += self.flows.take();
         Ok(())
     }
+
+    fn needs_only_share(&self) -> bool {
+        true
+    }
 }

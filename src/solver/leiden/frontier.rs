@@ -47,10 +47,7 @@ impl Frontier {
         delta: &Delta,
     ) -> Result<(Vec<Slot>, Vec<u32>), OverBudget> {
         let (store, budget) = (call.cx.store, &mut *call.budget);
-        let (rules, work) = (
-            Rules { store, weighing, resolution },
-            (delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST,
-        );
+        let (rules, work) = (Rules { store, weighing, resolution }, delta.size() * UPDATE_COST);
         budget.afford(work)?;
         budget.spend(work);
         let mut bridged = self.take_in(rules, partition, delta);

@@ -196,7 +196,7 @@ impl<K: Kernel> Rounds<K> {
                 self.close_round(round);
                 let lanes = if self.pooled { self.kernel.lanes() } else { 0 };
                 let local = |lane: usize| pools.iter().map(|pool| pool[lane]).sum::<f64>();
-                pool = (0..lanes).map(|lane| cx.ranks.gather(local(lane)).iter().sum()).collect();
+                pool = (0..lanes).map(|lane| cx.ranks.reduce(local(lane), |a, b| a + b)).collect();
             }
         }
         self.remembers = !self.pooled && cx.ranks.sum(self.late.is_lost.into()) == 0;

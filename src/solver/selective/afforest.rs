@@ -73,10 +73,7 @@ pub(super) fn solve<A: Selective>(job: &Job<A>, budget: &mut Budget) {
     });
     each_flow(cx, &flows, |flow| {
         for vertex in store.shape.slots(flow) {
-            let (least, key) = (&keys.cells()[forest.root(vertex) as usize], keys.get(vertex));
-            if key < least.load(Relaxed) {
-                least.fetch_min(key, Relaxed);
-            }
+            keys.lower(forest.root(vertex), keys.get(vertex));
         }
     });
     each_flow(cx, &flows, |flow| {

@@ -7,6 +7,8 @@
 //! The two need no barrier between them, only a horizon: the least key of any suspect. Keys grow along
 //! key edges, so whatever lies below the horizon rests on no suspect, and can be built on at once.
 //!
+//! Ranks agree on the horizon in each round, and answer a question about a key only once it is below that.
+//!
 //! The flows of real graphs lie on cycles, so they are scheduled by value. Each round lets every
 //! thread run its flows through a window of keys, after which the messages between flows are delivered.
 
@@ -22,11 +24,12 @@ use std::sync::Arc;
 pub(crate) struct Repair<A> {
     algorithm: Arc<A>,
     searches: Vec<Search>,
+    large_component: u64,
 }
 
 impl<A: Selective> Repair<A> {
     pub fn new(algorithm: Arc<A>) -> Self {
-        Repair { algorithm, searches: Vec::new() }
+        Repair { algorithm, searches: Vec::new(), large_component: NOTHING }
     }
 
     /// Runs the repair whose first work `begin` queues.
@@ -39,7 +42,7 @@ impl<A: Selective> Repair<A> {
         let solo = cx.owns_all_flows();
         let job =
             Job { algorithm: &*self.algorithm, cx, paths: Paths::of(data), sources: &data.sources, solo };
-        let mut schedule = Schedule::new(job, &mut self.searches, call.budget);
+        let mut schedule = Schedule::new(job, &mut self.searches, call.budget, &mut self.large_component);
         begin(&mut schedule);
         schedule.run();
         schedule.finish(call.outcome);
@@ -55,7 +58,7 @@ impl<A: Selective> Solver for Repair<A> {
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
-        let (changes, store) = (delta.tally.changed() + delta.born.len() as u64, call.cx.store);
+        let (changes, store) = (delta.size(), call.cx.store);
         // About as many edges are key edges as there are vertices. Each is dear to change, most of all in a spanning forest.
         let key_edges = changes as f64 * (store.vertices as f64 / (store.edges + 1) as f64).min(1.0);
         let dear = if A::SPANS_COMPONENTS {
@@ -76,10 +79,14 @@ impl<A: Selective> Solver for Repair<A> {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        // On a Worker's rank, the keys of remote vertices record the offers sent, so they are cleared.
-        if cx.ranks.rank != crate::parallel::MANAGER {
+        // A Worker must not read what it knew of vertices that have left it.
+        if cx.ranks.rank != crate::parallel::MANAGER && !cx.store.keeps_share {
             let foreign = (0..cx.store.slots() as Slot).filter(|&slot| !cx.store.is_local(slot));
             foreign.for_each(|slot| data.tables[0].set(slot, NOTHING));
         }
+    }
+
+    fn needs_only_share(&self) -> bool {
+        true
     }
 }

@@ -14,7 +14,7 @@ const STRETCH: usize = SIEVE_SIZE / 2;
 impl Search {
     /// Has `vertices`, which all have this key, make their offers.
     pub fn push<A: Selective>(&mut self, job: &Job<A>, vertices: &[Slot], key: u64) {
-        let (algorithm, keys) = (job.algorithm, job.paths.keys.cells());
+        let (algorithm, keys) = (job.algorithm, job.paths.keys.reader());
         let mut count = 0;
         for &side in A::downstream(job) {
             for &from in vertices {
@@ -26,8 +26,7 @@ impl Search {
                     let sift = |to: Slot, weight: f64| {
                         let offer = algorithm.offer(key, weight);
                         sieve[count % SIEVE_SIZE] = Candidate { from, to, offer };
-                        count +=
-                            usize::from(offer < keys[to as usize].load(std::sync::atomic::Ordering::Relaxed));
+                        count += usize::from(offer < keys(to));
                     };
                     if A::WEIGHTED { stretch } else { stretch.unweighted() }.for_each_padded(sift);
                     if count >= STRETCH {
@@ -51,7 +50,7 @@ impl Search {
     }
 
     #[inline(always)]
-    pub fn make_offer<A: Selective>(&mut self, job: &Job<A>, from: Slot, key: u64, to: Slot, offer: u64) {
+    fn make_offer<A: Selective>(&mut self, job: &Job<A>, from: Slot, key: u64, to: Slot, offer: u64) {
         if offer >= job.paths.key(to) {
             return;
         }
@@ -59,10 +58,8 @@ impl Search {
         if self.owns(job, to) {
             return self.accept(job, to, offer, link);
         }
-        if !job.cx.store.is_local(to) {
-            job.paths.keys.set(to, offer);
-            self.offered_remotely.push(to);
+        if job.cx.store.is_local(to) || self.offered.improve(to, offer) {
+            self.send_offer(job, to, offer, link);
         }
-        self.send_offer(job, to, offer, link);
     }
 }

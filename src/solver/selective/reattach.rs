@@ -14,17 +14,36 @@ use hashbrown::HashSet;
 
 /// The most work for one cut. Beyond it, refining takes the subtree's values away.
 const MOST_WORK: u64 = 1 << 15;
+/// The most times in a batch that the large component is given another root.
+const MOST_ROOTS: usize = 4;
 /// What a step towards the root costs.
 const CLIMB_COST: u64 = 2;
 /// How many suspects ahead the rows are prefetched.
 const AHEAD: usize = 8;
 
+fn most_work<A>(job: &Job<A>) -> u64 {
+    MOST_WORK.min(2 * job.cx.store.slots() as u64)
+}
+
 impl Search {
-    /// Reattaches what suspects it can. This thread must have all flows.
-    pub fn reattach_suspects<A: Selective>(&mut self, job: &Job<A>, budget: &Budget) {
+    /// Reattaches what suspects it can, and returns the key that the `large` component has then. This thread must
+    /// have all flows.
+    pub fn reattach_suspects<A: Selective>(&mut self, job: &Job<A>, budget: &Budget, mut large: u64) -> u64 {
+        for _ in 0..MOST_ROOTS {
+            if !self.reattach_each(job, budget, large) {
+                break;
+            }
+            let Some(key) = self.mend_from_root(job, large, most_work(job)) else { break };
+            large = key;
+        }
+        large
+    }
+
+    /// Says whether a subtree of the `large` component was too large to search.
+    fn reattach_each<A: Selective>(&mut self, job: &Job<A>, budget: &Budget, large: u64) -> bool {
         let (store, mut suspects) = (job.cx.store, Vec::new());
         std::mem::take(&mut self.suspects).drain(|_, vertex| suspects.push(vertex));
-        let (mut seen, mut chain) = (HashSet::new(), Vec::new());
+        let (mut seen, mut chain, mut is_too_large) = (HashSet::new(), Vec::new(), false);
         for (at, &vertex) in suspects.iter().enumerate() {
             let [near, far] =
                 [AHEAD, 2 * AHEAD].map(|ahead| suspects.get(at + ahead).copied().unwrap_or(NIL));
@@ -37,14 +56,16 @@ impl Search {
             }
             self.flows.visit(store.shape, vertex);
             // Not the key that it was queued with: one batch may cut it, improve it and cut it again.
-            let key = job.paths.key(vertex);
+            let (key, before) = (job.paths.key(vertex), self.work);
             let is_reattached = budget.afford(self.work).is_ok()
                 && (self.take_earlier_neighbour(job, vertex, key)
                     || self.search_subtree(job, vertex, key, &mut seen, &mut chain));
             if !is_reattached {
+                is_too_large |= key == large && self.work - before > most_work(job);
                 self.suspects.push(key, vertex);
             }
         }
+        is_too_large
     }
 
     fn take_earlier_neighbour<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, key: u64) -> bool {
@@ -65,7 +86,7 @@ impl Search {
         seen: &mut HashSet<Slot>,
         chain: &mut Vec<Slot>,
     ) -> bool {
-        let (paths, limit, level) = (job.paths, self.work + MOST_WORK, job.paths.link(top).level);
+        let (paths, limit, level) = (job.paths, self.work + most_work(job), job.paths.link(top).level);
         let (mut queue, mut next) = (vec![(top, 1)], 0);
         seen.clear();
         seen.insert(top);

@@ -3,7 +3,8 @@
 use super::job::{Directions, Job, VERTEX_COST};
 use super::roots::Roots;
 use super::search::{Round, Search};
-use super::{afforest, components, spanning};
+use super::seed::Part;
+use super::{afforest, components, relabel, spanning};
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::solver::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
@@ -13,11 +14,13 @@ use bytemuck::{Pod, Zeroable};
 
 /// A round's work for one thread, in edges for each slot of a flow. Rounds between ranks cost more.
 const QUOTA: u64 = 4;
-const CLUSTER_QUOTA: u64 = 64;
+const CLUSTER_QUOTA: u64 = 16;
 /// The repair goes back to one thread once parallel rounds have cost this many barriers more than they saved.
 const BARRIERS_LOST: i64 = 32;
 /// One thread passes over the graph once. Several that need this many passes are undoing each other's work.
 const MOST_PASSES: u64 = 3;
+/// After this much work, finding the large component again costs next to nothing.
+const RESAMPLE_FROM: u64 = 1000;
 
 /// Where the threads of one rank, or of all, have got to.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,10 +41,11 @@ impl Progress {
 
     #[inline]
     fn take(search: &mut Search) -> Progress {
-        let work = std::mem::take(&mut search.work);
+        let (work, asked) =
+            (std::mem::take(&mut search.work), search.questions.peek().map_or(NOTHING, |first| first.0.0));
         Progress {
             horizon: search.suspects.peek().min(search.least_lost),
-            next: search.pulls.peek().min(search.pushes.peek()).min(search.least_offered),
+            next: search.pulls.peek().min(search.pushes.peek()).min(search.least_offered).min(asked),
             stopped_at: search.stopped_at,
             work,
             busiest: work,
@@ -68,6 +72,8 @@ pub(super) struct Schedule<'a, A> {
     job: Job<'a, A>,
     searches: &'a mut [Search],
     budget: &'a mut Budget,
+    /// The key that a large component had when that was last looked into, or `NOTHING`.
+    large: &'a mut u64,
     roots: Roots,
     has_restarted: bool,
     /// Whether any thread but the first has run.
@@ -79,13 +85,20 @@ pub(super) struct Schedule<'a, A> {
 }
 
 impl<'a, A: Selective> Schedule<'a, A> {
-    pub fn new(job: Job<'a, A>, searches: &'a mut [Search], budget: &'a mut Budget) -> Self {
+    pub fn new(
+        job: Job<'a, A>,
+        searches: &'a mut [Search],
+        budget: &'a mut Budget,
+        large: &'a mut u64,
+    ) -> Self {
         job.paths.keys.set(NIL, 0);
+        searches.iter_mut().for_each(|search| search.offered.clear(job.cx));
         let roots = Roots::default();
         Schedule {
             job,
             searches,
             budget,
+            large,
             roots,
             has_restarted: false,
             has_shared: false,
@@ -117,21 +130,42 @@ impl<'a, A: Selective> Schedule<'a, A> {
             paths.set(vertex, algorithm.start_key(sources, cx.store.order.get(vertex)), Link::ROOT);
         }
         self.job.solo &= !self.job.cx.is_worth_threads(delta.tally.changed() * 6);
-        self.each_worker(|search, job| search.seed(job, delta));
-        self.reattach();
+        if A::SPANS_COMPONENTS && cx.owns_all_flows() {
+            return self.seed_components(delta);
+        }
+        self.each_worker(|search, job| search.seed(job, delta, Part::All));
     }
 
-    /// In a component, nearly every cut key edge has a replacement nearby, which one thread finds.
-    fn reattach(&mut self) {
-        if A::SPANS_COMPONENTS
-            && self.job.cx.owns_all_flows()
-            && self.searches.iter_mut().any(|search| search.suspects.peek() != NOTHING)
-        {
-            let seeding = self.searches.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
-            self.budget.spend(seeding.busiest);
-            self.redistribute(true);
-            self.searches[0].reattach_suspects(&self.job, self.budget);
+    /// The forest is mended first, while each of its trees still has one key.
+    fn seed_components(&mut self, delta: &Delta) {
+        let (solo, mut large) = (self.job.solo, *self.large);
+        if delta.tally.removed > 0 {
+            self.each_worker(|search, job| search.seed(job, delta, Part::Losses));
+            large = self.reattach(large);
+            self.redistribute(solo);
         }
+        self.each_worker(|search, job| search.seed(job, delta, Part::Gains { large }));
+        let joins = Vec::from_iter(self.searches.iter_mut().flat_map(|search| search.joins.drain(..)));
+        if !joins.is_empty() || self.has_suspects() {
+            self.redistribute(true);
+            self.searches[0].join_large(&self.job, large, &joins);
+        }
+    }
+
+    fn has_suspects(&self) -> bool {
+        self.searches.iter().any(|search| search.suspects.peek() != NOTHING)
+    }
+
+    /// In a component, nearly every cut key edge has a replacement nearby, which one thread finds. Returns the
+    /// key that the `large` component has then.
+    fn reattach(&mut self, large: u64) -> u64 {
+        if !(A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() && self.has_suspects()) {
+            return large;
+        }
+        let seeding = self.searches.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
+        self.budget.spend(seeding.busiest);
+        self.redistribute(true);
+        self.searches[0].reattach_suspects(&self.job, self.budget, large)
     }
 
     /// Queues what event mode has left.
@@ -142,14 +176,14 @@ impl<'a, A: Selective> Schedule<'a, A> {
         for &vertex in &unfinished.deferred {
             self.searches[self.owner(vertex)].pushes.push(self.job.paths.key(vertex), vertex);
         }
-        self.reattach();
+        self.reattach(NOTHING);
     }
 
     /// Sets the threads to computing everything from key `from` on as if from scratch.
     pub fn restart(&mut self, from: u64) {
         self.budget.restart();
         (self.has_restarted, self.work, self.solo_until) = (true, 0, 0);
-        self.searches.iter_mut().for_each(|search| search.drop_work(self.job.paths));
+        self.searches.iter_mut().for_each(|search| search.drop_work(self.job.cx));
         if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() {
             self.job.solo = true;
             return match self.job.cx.tuning.expects {
@@ -215,7 +249,9 @@ impl<'a, A: Selective> Schedule<'a, A> {
 
     /// Hands all that is queued to the first thread, or to the owners of the flows.
     fn redistribute(&mut self, solo: bool) {
-        self.job.solo = solo;
+        if std::mem::replace(&mut self.job.solo, solo) == solo {
+            return;
+        }
         let queues: [fn(&mut Search) -> &mut Queue; 3] =
             [|search| &mut search.suspects, |search| &mut search.pulls, |search| &mut search.pushes];
         for queue in queues {
@@ -229,14 +265,13 @@ impl<'a, A: Selective> Schedule<'a, A> {
     /// Rounds on all threads and ranks. Says whether they have finished, or have left the rest to one thread.
     fn run_rounds(&mut self) -> bool {
         let (cx, barrier) = (self.job.cx, self.job.cx.barrier_cost());
-        let fused = cx.tuning.fused && cx.owns_all_flows();
         let (mut window, mut previous, mut gain) = (0u64, None::<u64>, 0i64);
         loop {
             let mut local =
                 self.searches.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
             local.next = self.release_roots(local.next, true);
-            let everywhere = deliver(cx.store, cx.ranks, self.searches, |search| &mut search.mail, local);
-            let progress = everywhere.into_iter().fold(Progress::DONE, Progress::merge);
+            let progress =
+                deliver(cx.store, cx.ranks, self.searches, |search| &mut search.mail, local, Progress::merge);
             self.budget.spend(progress.busiest + barrier);
             self.work += progress.work + barrier;
             if progress.frontier() == NOTHING {
@@ -255,7 +290,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
             gain = gain.min(BARRIERS_LOST * barrier as i64);
             if !cx.owns_all_flows() {
                 if is_wasteful && A::SPANS_COMPONENTS {
-                    self.searches.iter_mut().for_each(|search| search.drop_work(self.job.paths));
+                    self.searches.iter_mut().for_each(|search| search.drop_work(self.job.cx));
                     spanning::solve(&self.job);
                     self.budget.spend_shared(self.whole_graph_cost());
                     return true;
@@ -274,12 +309,17 @@ impl<'a, A: Selective> Schedule<'a, A> {
                     stopped_at => stopped_at.saturating_sub(previous).min(window),
                 };
             }
-            let waits = !fused && progress.horizon != NOTHING;
+            let waits = !cx.tuning.fused && progress.horizon != NOTHING;
             previous = (!waits).then_some(frontier);
             let round = Round {
                 horizon: if waits { 0 } else { progress.horizon },
-                // Refining leads by a window, so that recomputing finds its rows still in the cache.
-                refine_to: if waits { NOTHING } else { frontier.saturating_add(window.saturating_mul(2)) },
+                // Refining leads by a window, so that recomputing finds its rows still in the cache. Between ranks
+                // that would take more rounds, which cost more.
+                refine_to: if waits || !cx.owns_all_flows() {
+                    NOTHING
+                } else {
+                    frontier.saturating_add(window.saturating_mul(2))
+                },
                 recompute_to: frontier.saturating_add(window),
                 quota: self.quota(),
             };
@@ -320,10 +360,13 @@ impl<'a, A: Selective> Schedule<'a, A> {
         for search in &mut self.searches[..active] {
             flows_run += search.flows.take();
             outcome.changed.append(&mut search.changed);
-            search.offered_remotely.drain(..).for_each(|vertex| self.job.paths.keys.set(vertex, UNREACHED));
         }
-        if self.has_restarted {
-            outcome.restarted = true;
+        let is_whole = std::mem::take(&mut self.searches[0].has_relabelled) || self.has_restarted;
+        if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() && (is_whole || self.work > RESAMPLE_FROM) {
+            *self.large = relabel::large_component(&self.job);
+        }
+        if is_whole {
+            outcome.restarted |= self.has_restarted;
             outcome.swept(self.job.cx.store);
         } else {
             outcome.flows_run += flows_run.min(self.job.cx.store.flows() as u64 - 1);

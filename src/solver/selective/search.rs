@@ -1,12 +1,15 @@
 //! One thread's part of a repair.
 
 use super::job::{Directions, Job, VERTEX_COST};
+use super::offered::Offered;
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::parallel::{Addressed, Mail};
 use crate::solver::{Context, FlowCount, Link};
 use crate::solver::{NOTHING, Queue};
 use crate::store::{NIL, Side, Slot};
 use bytemuck::{Pod, Zeroable};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// A power of two, so that indexing the sieve needs no check.
 pub(super) const SIEVE_SIZE: usize = 1024;
@@ -73,8 +76,12 @@ pub(super) struct Search {
     pub changed: Vec<Slot>,
     /// After a restart, the vertices that have a starting value and an edge to offer it along.
     pub roots: Vec<(u64, Slot)>,
-    /// Other ranks' vertices whose keys hold the best offer sent to them.
-    pub offered_remotely: Vec<Slot>,
+    /// New edges from the large component to a lesser one, and whether a whole component has had a new key.
+    pub joins: Vec<[Slot; 2]>,
+    pub has_relabelled: bool,
+    pub offered: Offered,
+    /// Other ranks' questions, by the key of the vertex that is asked: it, the asker and the edge's weight.
+    pub questions: BinaryHeap<Reverse<(u64, Slot, Slot, u64)>>,
     pub flows: FlowCount,
     pub sieve: Box<[Candidate; SIEVE_SIZE]>,
     bucket: Vec<Slot>,
@@ -94,7 +101,10 @@ impl Search {
             work: 0,
             changed: Vec::new(),
             roots: Vec::new(),
-            offered_remotely: Vec::new(),
+            joins: Vec::new(),
+            has_relabelled: false,
+            offered: Offered::default(),
+            questions: BinaryHeap::new(),
             flows: FlowCount::default(),
             sieve: Box::new([Candidate::default(); SIEVE_SIZE]),
             bucket: Vec::new(),
@@ -111,6 +121,7 @@ impl Search {
         self.stopped_at = NOTHING;
         if !job.solo {
             self.receive(job);
+            self.answer(job, round.horizon);
         }
         let exhausted = self.work + round.quota;
         let mut bucket = std::mem::take(&mut self.bucket);
@@ -192,15 +203,29 @@ impl Search {
                         self.accept(job, to, word, Link { parent: from, level })
                     }
                     LOST => self.cut(job, to, from),
-                    ASK => {
-                        let key = job.paths.key(to);
-                        self.make_offer(job, to, key, from, job.algorithm.offer(key, f64::from_bits(word)));
+                    ASK if job.paths.is_reached(to) => {
+                        self.questions.push(Reverse((job.paths.key(to), to, from, word)))
                     }
                     _ => {}
                 }
             }
             mail.clear();
             self.mail.incoming[sender] = mail;
+        }
+    }
+
+    /// Answers the questions to vertices below the horizon. One whose key has changed since will make its offers anyway.
+    fn answer<A: Selective>(&mut self, job: &Job<A>, horizon: u64) {
+        while let Some(&Reverse((key, from, to, weight))) =
+            self.questions.peek().filter(|first| first.0.0 < horizon)
+        {
+            self.questions.pop();
+            self.work += 1;
+            let offer = job.algorithm.offer(key, f64::from_bits(weight));
+            // The asker may have turned an earlier offer down, so what was sent before does not count.
+            if job.paths.key(from) == key && offer != UNREACHED {
+                self.send_offer(job, to, offer, job.paths.link_below(from, key, offer));
+            }
         }
     }
 

@@ -3,27 +3,39 @@
 use super::job::{Directions, Job, UPDATE_COST, VERTEX_COST};
 use super::search::Search;
 use crate::algorithm::{Keyed, Selective, UNREACHED};
-use crate::solver::{Link, NOTHING, Paths, Queue};
+use crate::solver::{Context, Link, NOTHING, Queue};
 use crate::store::{Delta, EdgeChange};
 use std::hint::select_unpredictable;
 
 /// How many changes ahead the keys are prefetched.
 const AHEAD: usize = 48;
 
+/// Which of a batch's changes are taken in.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    All,
+    Losses,
+    /// But for those that would give the component with this key another, which are only listed.
+    Gains {
+        large: u64,
+    },
+}
+
 impl Search {
     /// Queues the vertices that a batch improves, and those whose key edges it cuts.
-    pub fn seed<A: Selective>(&mut self, job: &Job<A>, delta: &Delta) {
+    pub fn seed<A: Selective>(&mut self, job: &Job<A>, delta: &Delta, part: Part) {
         let thread = self.thread;
         let is_mine = |owner| job.solo || owner == thread;
-        delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes));
+        delta.for_each_run(A::upstream(job), is_mine, |changes| self.take_in(job, changes, part));
         if !job.cx.owns_all_flows() {
             delta.for_each_run(A::downstream(job), is_mine, |changes| self.send_remote(job, changes));
         }
     }
 
     #[inline]
-    fn take_in<A: Selective>(&mut self, job: &Job<A>, changes: &[EdgeChange]) {
-        let (paths, sides) = (job.paths, A::upstream(job));
+    fn take_in<A: Selective>(&mut self, job: &Job<A>, changes: &[EdgeChange], part: Part) {
+        let (paths, sides, part) =
+            (job.paths, A::upstream(job), if A::SPANS_COMPONENTS { part } else { Part::All });
         let prefetch = |change: &EdgeChange| {
             paths.keys.prefetch(change.at);
             let (table, slot) = select_unpredictable(
@@ -43,14 +55,30 @@ impl Search {
                 continue;
             }
             self.work += UPDATE_COST;
-            if effect.loses() && (A::WEIGHTED || !effect.gains()) {
+            if effect.loses() && (A::WEIGHTED || !effect.gains()) && !matches!(part, Part::Gains { .. }) {
                 self.cut(job, at, other);
+            }
+            if part == Part::Losses {
+                continue;
             }
             // A deletion reads the target's own key as a dummy, which avoids a branch and a cache miss.
             let key = paths.key(select_unpredictable(effect.gains(), other, at));
             let offer = job.algorithm.offer(key, weight);
             if (offer < paths.key(at)) & effect.gains() {
-                self.accept(job, at, offer, paths.link_below(other, key, offer));
+                // An edge that has gone again must not become a key edge once the losses are past.
+                let is_there = |&side| {
+                    job.cx
+                        .store
+                        .block(side, at)
+                        .weights_to(job.cx.store.shape.offset(at), other)
+                        .next()
+                        .is_some()
+                };
+                match part {
+                    Part::Gains { .. } if !sides.iter().any(is_there) => {}
+                    Part::Gains { large } if paths.key(at) == large => self.joins.push([at, other]),
+                    _ => self.accept(job, at, offer, paths.link_below(other, key, offer)),
+                }
             }
         }
     }
@@ -67,7 +95,7 @@ impl Search {
             }
             let key = job.paths.key(at);
             if effect.loses() && key != UNREACHED {
-                self.send_lost(job, other, at, 0);
+                self.send_lost(job, other, at, key);
             }
             let offer = job.algorithm.offer(key, weight);
             if effect.gains() && offer != UNREACHED {
@@ -77,11 +105,12 @@ impl Search {
     }
 
     /// Drops all that is queued or in the mail.
-    pub fn drop_work(&mut self, paths: Paths) {
+    pub fn drop_work(&mut self, cx: Context) {
         (self.suspects, self.pulls, self.pushes) = (Queue::default(), Queue::default(), Queue::default());
         (self.least_lost, self.least_offered, self.stopped_at) = (NOTHING, NOTHING, NOTHING);
         self.mail.clear();
-        self.offered_remotely.drain(..).for_each(|vertex| paths.keys.set(vertex, UNREACHED));
+        self.questions.clear();
+        self.offered.clear(cx);
     }
 
     /// Gives every vertex from key `from` on its starting value.

@@ -126,4 +126,8 @@ impl Solver for Sizes {
         self.0.resume(call);
         count_all(call.cx, call.data);
     }
+
+    fn needs_only_share(&self) -> bool {
+        true
+    }
 }

@@ -5,6 +5,7 @@
 
 use super::job::Job;
 use crate::algorithm::{Keyed, Selective, UNREACHED};
+use crate::parallel::{MANAGER, Ranks};
 use crate::solver::Link;
 use crate::store::{Slot, Store};
 
@@ -29,13 +30,16 @@ fn local_forest(store: &Store) -> Vec<[Slot; 2]> {
     forest
 }
 
+fn to_all_workers<T: bytemuck::Pod>(ranks: &Ranks, items: Vec<T>) -> Vec<T> {
+    let mut by_rank = vec![items; ranks.count()];
+    by_rank[MANAGER].clear();
+    ranks.exchange_items(&by_rank)
+}
+
 /// Gives each local vertex the least starting key in its component, and a key edge that leads to it.
 pub(super) fn solve<A: Selective>(job: &Job<A>) {
     let (store, ranks) = (job.cx.store, job.cx.ranks);
-    let mut by_rank = vec![local_forest(store); ranks.count()];
-    by_rank[crate::parallel::MANAGER].clear();
-    let mut arcs = ranks.exchange_items(&by_rank);
-    drop(by_rank);
+    let mut arcs = to_all_workers(ranks, local_forest(store));
     let edges = arcs.len();
     arcs.extend_from_within(..);
     arcs[edges..].iter_mut().for_each(|arc| arc.reverse());
@@ -44,13 +48,15 @@ pub(super) fn solve<A: Selective>(job: &Job<A>) {
     arcs.iter().for_each(|arc| starts[arc[0] as usize + 1] += 1);
     (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
 
-    let start = |vertex: Slot| (job.algorithm.start_key(job.sources, store.order.get(vertex)), vertex);
-    let mut roots: Vec<_> =
-        (0..store.slots() as Slot).map(start).filter(|root| root.0 != UNREACHED).collect();
+    let start = |vertex: Slot| [job.algorithm.start_key(job.sources, store.order.get(vertex)), vertex.into()];
+    let mut roots = to_all_workers(
+        ranks,
+        store.local_vertices().map(start).filter(|root| root[0] != UNREACHED).collect(),
+    );
     roots.sort_unstable();
     let (mut is_seen, mut queue) = (vec![false; store.slots()], std::collections::VecDeque::new());
-    for (key, root) in roots {
-        queue.push_back((root, Link::ROOT));
+    for [key, root] in roots {
+        queue.push_back((root as Slot, Link::ROOT));
         while let Some((vertex, link)) = queue.pop_front() {
             if std::mem::replace(&mut is_seen[vertex as usize], true) {
                 continue;

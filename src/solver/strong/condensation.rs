@@ -26,7 +26,7 @@ impl Condensation {
     /// Leaves what has changed in the components' lists.
     pub(super) fn repair(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
         let (store, summaries, all) = (call.cx.store, Summaries::of(call.data), &mut self.components);
-        let work = (delta.tally.changed() + delta.born.len() as u64) * UPDATE_COST;
+        let work = delta.size() * UPDATE_COST;
         call.budget.afford(work)?;
         call.budget.spend(work);
         all.fit(store);

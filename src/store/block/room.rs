@@ -118,7 +118,7 @@ impl Block {
         // A minimum of spare room amortises the pass over all rows.
         let floor = if self.branches { self.rows.len() / 8 } else { 0 };
         let capacity = match self.branches {
-            true => (self.end - self.abandoned + extra) * 5 / 4 + floor,
+            true => (self.end - self.abandoned + extra) * 3 / 2 + floor,
             false => ((self.end + extra) * 4).min(self.rows.len()).max(self.end + extra),
         };
         let roomier = self.entries.empty_like(capacity);
