@@ -83,6 +83,7 @@ fn bytes_for_grown_grid(adapt: bool, is_live: bool) -> usize {
 fn adaptation_saves_a_third_on_a_graph_grown_from_its_stream() {
     for is_live in [false, true] {
         let [fixed, adapted] = [false, true].map(|adapt| bytes_for_grown_grid(adapt, is_live));
-        assert!(adapted * 3 <= fixed * 2, "{adapted} bytes against {fixed}, in event mode: {is_live}");
+        println!("{adapted} bytes against {fixed}, in event mode: {is_live}");
+        assert!(adapted * 3 <= fixed * 2);
     }
 }

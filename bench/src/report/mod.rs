@@ -60,12 +60,16 @@ pub fn text(results: &Results) -> String {
 }
 
 /// Rewrites what lies between each `<!-- NAME -->` and the next `<!-- end -->`, and draws the charts.
+/// A page takes only the sections that it has marks for.
 pub fn publish(results: &Results, page: &Path) -> Result<()> {
     let context = || format!("cannot update {}", page.display());
     let mut text = fs::read_to_string(page).with_context(context)?;
     replace(&mut text, "setting", &format!("Measured on {}.\n", results.setting)).with_context(context)?;
     let mut charts = Vec::new();
     for Section { name, caption, table, chart } in SECTIONS {
+        if !text.contains(&format!("<!-- {name} -->")) {
+            continue;
+        }
         let table = table(results).without_targets();
         let mut body = if table.is_empty() { "Not measured.\n".into() } else { table.to_string() };
         if let Some(svg) = chart(results)? {
