@@ -3,7 +3,7 @@
 use super::*;
 use graphfly::Value;
 use graphfly::io::{
-    Format, GraphWriter, Output, StreamOptions, StreamWriter, Table, TableFormat, TableOptions, same_file,
+    Format, GraphWriter, Output, StreamOptions, StreamWriter, Table, TableFormat, TableOptions,
 };
 use std::collections::BTreeSet;
 use std::fs;
@@ -74,6 +74,7 @@ fn a_file_appears_whole_or_not_at_all() {
 #[cfg(unix)]
 #[test]
 fn links_and_devices_stay_what_they_are() {
+    use graphfly::io::same_file;
     let folder = tempfile::tempdir().unwrap();
     let [file, soft, hard, other] = ["file", "soft", "hard", "other"].map(|name| folder.path().join(name));
     std::os::unix::fs::symlink("file", &soft).unwrap();

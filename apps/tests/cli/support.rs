@@ -53,6 +53,7 @@ impl Dir {
     }
 
     /// Runs a shell script that finds the binaries on its path.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Ran {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let path = std::env::join_paths([binaries().into()].into_iter().chain(std::env::split_paths(&path)))
