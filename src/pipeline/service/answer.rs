@@ -32,8 +32,8 @@ impl Refusal {
     }
 }
 
-/// An answer that is being written.
-pub(super) struct Json(pub Vec<u8>);
+/// An answer or an event that is being written.
+pub(in crate::pipeline) struct Json(pub Vec<u8>);
 
 impl Json {
     pub fn begin(batch: u64, position: u64) -> Json {

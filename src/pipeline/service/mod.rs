@@ -13,6 +13,7 @@ mod rates;
 mod receipts;
 mod results;
 
+pub(super) use answer::Json;
 pub use answer::{Answer, Refusal};
 pub(super) use answering::Answering;
 pub use events::{Cursor, Unread};

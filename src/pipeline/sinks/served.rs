@@ -1,52 +1,43 @@
 //! Passes each batch's counts and changes on to a service.
 
 use super::sink::{BatchResult, Sink};
-use crate::io::{write_json, write_json_name};
 use crate::pipeline::config::Pipeline;
-use crate::pipeline::service::Service;
-use crate::{Engine, Name, Result, Value};
-use std::io::Write;
+use crate::pipeline::service::{Json, Service};
+use crate::{Change, Engine, Name, Result, Value};
 
 /// The most rows in one event.
 const ROWS_PER_EVENT: usize = 1000;
 
 pub struct Served {
     service: Service,
-    /// What comes before each column's value.
-    keys: Vec<String>,
+    columns: Vec<&'static str>,
     shows: Box<dyn Fn(&Name) -> bool + Send>,
 }
 
 impl Served {
     pub fn new(pipeline: &Pipeline, service: &Service) -> Self {
-        let keys = pipeline.columns().map(|column| format!(",\"{}\":", column.name)).collect();
-        Served { service: service.clone(), keys, shows: Box::new(pipeline.shows()) }
+        let columns = pipeline.columns().map(|column| &*column.name).collect();
+        Served { service: service.clone(), columns, shows: Box::new(pipeline.shows()) }
     }
 
     fn events(&self, result: &BatchResult) -> Vec<Vec<u8>> {
         let shown: Vec<_> = result.changes.iter().filter(|change| (self.shows)(&change.vertex)).collect();
         let (batch, position, parts) =
             (result.report.batch, result.position, shown.len().div_ceil(ROWS_PER_EVENT));
-        let mut events = Vec::new();
-        for (part, changes) in (1..).zip(shown.chunks(ROWS_PER_EVENT)) {
-            let (mut event, more) = (Vec::new(), part < parts);
-            let _ = write!(event, "{{\"batch\":{batch},\"position\":{position},\"more\":{more},\"rows\":");
-            for (at, change) in changes.iter().enumerate() {
-                event.extend_from_slice(if at == 0 { b"[{\"vertex\":" } else { b",{\"vertex\":" });
-                write_json_name(&mut event, &change.vertex);
-                for (column, key) in self.keys.iter().enumerate() {
-                    event.extend_from_slice(key.as_bytes());
-                    write_json(
-                        &mut event,
-                        change.values.as_ref().map_or(&Value::Empty, |values| &values[column]),
-                    );
-                }
-                event.push(b'}');
-            }
-            event.extend_from_slice(b"]}");
-            events.push(event);
-        }
-        events
+        let removed = vec![Value::Empty; self.columns.len()];
+        let event = |(part, changes): (usize, &[&Change])| {
+            let rows = changes
+                .iter()
+                .map(|change| (change.vertex.clone(), change.values.as_ref().unwrap_or(&removed)));
+            let mut event = Json::begin(batch, position)
+                .data("more", &(part < parts))
+                .rows("rows", &self.columns, rows)
+                .end();
+            // A feed ends its own lines.
+            event.pop();
+            event
+        };
+        (1..).zip(shown.chunks(ROWS_PER_EVENT)).map(event).collect()
     }
 }
 
@@ -65,7 +56,7 @@ impl Sink for Served {
         Ok(())
     }
 
-    fn replayed(&mut self, batch: u64, _: &[crate::Change]) -> Result<()> {
+    fn replayed(&mut self, batch: u64, _: &[Change]) -> Result<()> {
         self.service.expect_batch(batch + 1);
         Ok(())
     }
