@@ -196,7 +196,7 @@ impl Engine {
 
     fn weight(&self, source: &Bound<'_, PyAny>, target: &Bound<'_, PyAny>) -> PyResult<Option<f64>> {
         let ends = name(source).ok().zip(name(target).ok());
-        self.graph.peek(source.py(), |graph| Ok(ends.and_then(|(from, to)| graph.engine.edge(from, to))))
+        self.graph.peek(source.py(), |graph| Ok(ends.and_then(|(from, to)| graph.engine.weight(from, to))))
     }
 
     fn neighbours<'py>(

@@ -116,7 +116,7 @@ impl Engine {
 
     /// The weight of the edge from one vertex to another, or of the lightest of parallel ones. It takes
     /// constant time, or as many steps as there are parallel edges.
-    pub fn edge(&self, from: impl Into<Name>, to: impl Into<Name>) -> Option<f64> {
+    pub fn weight(&self, from: impl Into<Name>, to: impl Into<Name>) -> Option<f64> {
         let edges = self.workers.row(Side::Out, self.slot(from)?, Some(self.slot(to)?));
         edges.into_iter().map(|(_, weight)| weight).min_by(f64::total_cmp)
     }
@@ -130,7 +130,7 @@ impl Engine {
     /// let mut engine = Engine::new(Options::new())?;
     /// engine.apply(Batch::new().add_weighted(1, 3, 2.5).add(1, 2))?;
     /// assert_eq!(engine.out_edges(1), Some(vec![(2.into(), 1.0), (3.into(), 2.5)]));
-    /// assert_eq!((engine.edge(1, 3), engine.edge(3, 1)), (Some(2.5), None));
+    /// assert_eq!((engine.weight(1, 3), engine.weight(3, 1)), (Some(2.5), None));
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn out_edges(&self, vertex: impl Into<Name>) -> Option<Vec<(Name, f64)>> {

@@ -6,7 +6,7 @@ use super::resolver::Resolver;
 use super::scheduler::Scheduler;
 use crate::cluster::Workers;
 use crate::solver::{Dependence, Paths};
-use crate::store::{Renumbering, Slot};
+use crate::store::Renumbering;
 use crate::tuning::Updates;
 use crate::worker::Worker;
 
@@ -77,11 +77,7 @@ impl Relayout<'_> {
         workers.results_with_key_edges();
         let stats = GraphStats::of(workers);
         // Between ranks every edge counts, and key edges say nothing of the vertices that are not reached.
-        let reached = |paths: &Paths| {
-            (0..local.store.slots() as Slot).filter(|&slot| paths.is_reached(slot)).count() as u64
-        };
-        let paths =
-            key_edges(local).filter(|paths| workers.are_local() || reached(paths) * 2 > local.store.vertices);
+        let paths = key_edges(local).filter(|&paths| workers.are_local() || stats.is_mostly_reached(paths));
         let renumbering = self.planner.plan(workers, paths, &stats);
         let owners =
             if workers.are_local() { vec![] } else { stats.deal(&renumbering, local.ranks.count() - 1) };

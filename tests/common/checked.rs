@@ -169,12 +169,12 @@ pub fn check_rows(checked: &Checked) {
     for vertex in &vertices {
         let (mut out, mut into) = (Vec::new(), Vec::new());
         for other in &vertices {
-            assert_eq!(engine.edge(vertex, other), weights(vertex, other).first().copied());
+            assert_eq!(engine.weight(vertex, other), weights(vertex, other).first().copied());
             out.extend(weights(vertex, other).into_iter().map(|weight| (other.clone(), weight)));
             into.extend(weights(other, vertex).into_iter().map(|weight| (other.clone(), weight)));
         }
         assert_eq!([engine.out_edges(vertex), engine.in_edges(vertex)], [Some(out), Some(into)]);
     }
     assert_eq!(engine.edges().count(), checked.reference.edge_count());
-    assert_eq!((engine.out_edges("absent"), engine.edge(&vertices[0], "absent")), (None, None));
+    assert_eq!((engine.out_edges("absent"), engine.weight(&vertices[0], "absent")), (None, None));
 }

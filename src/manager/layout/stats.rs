@@ -2,6 +2,7 @@
 
 use super::sample::Sample;
 use crate::cluster::Workers;
+use crate::solver::Paths;
 use crate::store::{NIL, Renumbering, Shape, Slot};
 
 /// Its memory follows the vertices, and it borrows nothing, so the graph may change while it is used.
@@ -22,6 +23,12 @@ impl GraphStats {
 
     pub(super) fn degree(&self, vertex: Slot) -> u64 {
         self.degrees[vertex as usize].iter().map(|&degree| u64::from(degree)).sum()
+    }
+
+    /// Whether most ends of edges are at vertices that have a value.
+    pub fn is_mostly_reached(&self, paths: Paths) -> bool {
+        let vote = |slot| self.degree(slot) as i64 * if paths.is_reached(slot) { 1 } else { -1 };
+        (0..self.degrees.len() as Slot).map(vote).sum::<i64>() > 0
     }
 
     /// Deals the flows of a layout to the Workers in unbroken stretches of about equal load, which

@@ -46,14 +46,16 @@ impl<A: Accumulative> Solver for Converged<A> {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        self.unpack();
-        self.prepare(cx);
+        self.unpack(cx);
         self.recount(cx, data);
+        // Otherwise the next large batch would stall on packing, and on fresh pages. Between ranks, flows move too often.
+        if cx.owns_all_flows() {
+            self.pack(cx);
+        }
     }
 
     fn resume(&mut self, call: &mut Call) {
-        self.unpack();
-        self.prepare(call.cx);
+        self.unpack(call.cx);
         call.budget.recompute();
         call.budget.spend_shared(USUAL_SWEEPS * round_cost(call.cx));
         self.measure(call.cx, call.data);

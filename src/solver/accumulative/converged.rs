@@ -7,6 +7,7 @@ use super::newton::Experience;
 use super::pusher::Pusher;
 use crate::algorithm::Accumulative;
 use crate::solver::boundary::Boundary;
+use crate::solver::context::each_flow_again;
 use crate::solver::{Context, VertexData};
 use crate::store::{Delta, EdgeChange, Effect, MmapVec, Table};
 use parking_lot::Mutex;
@@ -89,8 +90,19 @@ impl<A: Accumulative> Converged<A> {
     }
 
     /// Drops all that depends on slots and owners.
-    pub(super) fn unpack(&mut self) {
+    pub(super) fn unpack(&mut self, cx: Context) {
         (self.systems, self.corrections) = Default::default();
+        self.prepare(cx);
+    }
+
+    /// Packs every flow, and makes room for its Newton steps.
+    pub(super) fn pack(&self, cx: Context) {
+        let Some(width) = width_of(self.algorithm.lanes()) else { return };
+        each_flow_again(cx, &Vec::from_iter(cx.store.local_flows()), |flow| {
+            let mut system = self.systems[flow].lock();
+            system.slices.refresh(cx.store, flow, A::WEIGHTED);
+            system.begin(width);
+        });
     }
 
     pub(super) fn everywhere(&self, cx: Context) -> Totals {
