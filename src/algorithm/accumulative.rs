@@ -7,7 +7,8 @@ use crate::{Error, Name, Result, Value};
 ///
 /// A vertex's value is one or more reals, its lanes. It sends its
 /// [`contribution`](Self::contribution) along each out-edge, and [`apply`](Self::apply) turns the
-/// sum that arrives into a new value, until the [`Stop`] is reached.
+/// sum that arrives into a new value, until the [`Stop`] is reached. To find their slopes, both are also
+/// called on numbers a little beside the real ones.
 ///
 /// ```
 /// use graphfly::algorithm::{Accumulative, Inflow, Stop, Vertex};

@@ -12,18 +12,19 @@ const MOST_POLLS: usize = 600;
 
 type Queue<T> = (Sender<T>, Receiver<T>);
 
-struct Network {
+pub struct Network {
     /// By receiver, then sender.
     steps: Vec<Vec<Queue<Vec<u8>>>>,
     events: Vec<Queue<(usize, Vec<u8>)>>,
     has_failed: AtomicBool,
-    bytes: AtomicUsize,
+    /// What all ranks have sent.
+    pub bytes: AtomicUsize,
 }
 
 #[derive(Clone)]
 pub struct Loopback {
     rank: usize,
-    network: Arc<Network>,
+    pub network: Arc<Network>,
 }
 
 impl Loopback {
@@ -36,11 +37,6 @@ impl Loopback {
             bytes: AtomicUsize::new(0),
         });
         (0..ranks).map(|rank| Loopback { rank, network: network.clone() }).collect()
-    }
-
-    /// What all ranks have sent.
-    pub fn bytes(&self) -> usize {
-        self.network.bytes.load(SeqCst)
     }
 
     fn wait<T>(&self, queue: &Queue<T>) -> T {

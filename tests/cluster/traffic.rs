@@ -4,6 +4,7 @@ use crate::common::{Setup, named};
 use crate::support::{across, start};
 use graphfly::Batch;
 use graphfly::verify::{Graph, Rules};
+use std::sync::atomic::Ordering::SeqCst;
 
 fn setup(fused: bool) -> Setup {
     let mut setup = Setup::plain(Rules::default());
@@ -73,7 +74,7 @@ fn bytes_for_grown_grid(adapt: bool, is_live: bool) -> usize {
     } else {
         batches.for_each(|batch| _ = engine.apply(&batch).unwrap());
     }
-    let bytes = workers.1.bytes();
+    let bytes = workers.1.network.bytes.load(SeqCst);
     assert_eq!(reference.check(&algorithms, engine.rows()), Ok(()));
     workers.dismiss(engine);
     bytes

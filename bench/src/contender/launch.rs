@@ -28,7 +28,7 @@ fn peer(text: &str) -> Result<Peer, String> {
 /// Where the programs outside this one are.
 #[derive(Args)]
 pub struct Programs {
-    /// A program that speaks the peer protocol of docs/performance.md (repeatable)
+    /// A program that speaks the peer protocol of bench/README.md (repeatable)
     #[arg(long = "peer", value_name = "NAME=PROGRAM", value_parser = peer)]
     peers: Vec<Peer>,
     /// The folder of GraphBolt's SSSP, PageRank and LabelPropagation programs

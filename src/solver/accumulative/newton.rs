@@ -208,8 +208,10 @@ impl<A: Accumulative> Group<'_, A> {
             });
             let Some(Solution { moved, is_rounded }) = solution else { return false };
             let excess = self.measure(true);
-            if moved > 0.0 && !is_rounded {
-                experience.is_linear &= excess <= (30.0 * moved).max(1.0);
+            // A small group says little of the others.
+            if moved > 0.0 && !is_rounded && self.size * 4 >= accumulators.store.flows() as u64 {
+                let rounding = 1000.0 * ROUNDING * self.excess(start.totals);
+                experience.is_linear &= excess <= (30.0 * moved).max(rounding).max(1.0);
                 experience.residual_per_move =
                     (excess / moved).clamp(0.05, 1.0).max(experience.residual_per_move * 0.8);
                 *solver.experience.lock() = experience;
