@@ -5,13 +5,14 @@
 
 use super::queue::EdgeId;
 use crate::store::{MmapVec, prefetch};
-use bytemuck::Zeroable;
-use wide::{CmpEq, i8x16};
+use bytemuck::{Pod, Zeroable};
+use wide::{CmpEq, CmpGt, i8x16, i32x4};
 
 const CELLS: usize = 12;
+const ALL_CELLS: u32 = (1 << CELLS) - 1;
 
 /// An id is kept as its successor, so that an empty cell is one whose entry has left.
-#[derive(Clone, Copy, Zeroable)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct Bucket {
     ends: [EdgeId; CELLS],
@@ -19,6 +20,23 @@ struct Bucket {
     tags: [u8; CELLS],
     /// The latest entry that found no room here, and went on to the next bucket.
     passed: EdgeId,
+}
+
+impl Bucket {
+    /// A bit for each cell with this tag.
+    #[inline(always)]
+    fn tagged(&self, tag: u8) -> u32 {
+        let [.., tags]: &[i8x16; 4] = bytemuck::cast_ref(self);
+        tags.cmp_eq(i8x16::splat(tag as i8)).move_mask() as u32 & ALL_CELLS
+    }
+
+    /// A bit for each cell whose entry lies before `first`. The comparison is signed, so the top bits are flipped.
+    #[inline(always)]
+    fn free(&self, first: EdgeId) -> u32 {
+        let ([ends @ .., _], top): (&[i32x4; 4], _) = (bytemuck::cast_ref(self), i32x4::splat(i32::MIN));
+        let live = ends.map(|ends| (ends ^ top).cmp_gt(i32x4::splat(first as i32) ^ top).move_mask() as u32);
+        !(live[0] | live[1] << 4 | live[2] << 8) & ALL_CELLS
+    }
 }
 
 /// In each call, `first` is the id at the front of the queue.
@@ -62,13 +80,11 @@ impl PairIndex {
     ) -> Option<(usize, usize, EdgeId)> {
         let mut at = self.home(hash);
         for _ in 0..self.0.len() {
-            let (bucket, mut tags) = (&self.0[at], [0; 16]);
-            tags[..CELLS].copy_from_slice(&bucket.tags);
-            let equal = bytemuck::cast::<_, i8x16>(tags).cmp_eq(i8x16::splat(hash as i8));
-            let mut cells = equal.move_mask() & ((1 << CELLS) - 1);
+            let bucket = &self.0[at];
+            let mut cells = bucket.tagged(hash as u8) & !bucket.free(first);
             while cells != 0 {
                 let cell = cells.trailing_zeros() as usize;
-                if bucket.ends[cell] > first && is_wanted(bucket.ends[cell] - 1) {
+                if is_wanted(bucket.ends[cell] - 1) {
                     return Some((at, cell, bucket.ends[cell] - 1));
                 }
                 cells &= cells - 1;
@@ -87,8 +103,7 @@ impl PairIndex {
         let mut at = self.home(hash);
         loop {
             let bucket = &mut self.0[at];
-            let free =
-                (0..CELLS).fold(0_u32, |free, cell| free | u32::from(bucket.ends[cell] <= first) << cell);
+            let free = bucket.free(first);
             if free != 0 {
                 let cell = free.trailing_zeros() as usize;
                 (bucket.ends[cell], bucket.tags[cell]) = (id + 1, hash as u8);

@@ -23,7 +23,7 @@ use wire::{Channel, Wire};
 /// The exit status of a job in which a rank has panicked, as for any Rust program.
 const PANICKED: i32 = 101;
 /// How long a thread that has panicked leaves the main thread to abort the job, before it exits itself.
-const GRACE: Duration = Duration::from_millis(200);
+const GRACE: Duration = Duration::from_millis(400);
 
 static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
 

@@ -167,5 +167,7 @@ pub(super) fn abort(status: i32) -> ! {
     if mpi::environment::is_finalized() {
         std::process::exit(status);
     }
+    // MPICH's launcher drops what it has not yet relayed, which would be the reason.
+    std::thread::sleep(std::time::Duration::from_millis(150));
     SimpleCommunicator::world().abort(status)
 }
