@@ -275,7 +275,7 @@ impl Batch {
     }
 
     #[inline]
-    fn push_named(&mut self, op: Op, from: &Name, to: &Name, weight: f64) -> &mut Self {
+    pub(crate) fn push_named(&mut self, op: Op, from: &Name, to: &Name, weight: f64) -> &mut Self {
         let [from, to] = [from, to].map(|name| match &name.0 {
             Repr::Integer(number) => *number,
             Repr::Text(text) => self.intern(text),

@@ -32,8 +32,12 @@ impl Window {
         Window { span: span_micros, clock: None, live: LiveEdges::new(shape), removed: Vec::new() }
     }
 
+    pub fn edges(&self) -> usize {
+        self.live.queue.len()
+    }
+
     pub fn has_room_for(&self, edges: usize) -> bool {
-        self.live.queue.len() + edges <= MOST_EDGES
+        self.edges() + edges <= MOST_EDGES
     }
 
     #[inline]
@@ -54,14 +58,18 @@ impl Window {
             return;
         }
         self.clock = time;
-        while let Some(edge) = self.horizon().and_then(|horizon| self.live.queue.next_expired(horizon)) {
-            self.live
-                .queue
-                .get(edge.saturating_add(AHEAD))
-                .into_iter()
-                .for_each(|next| self.live.prefetch_vertices(next.ends));
-            edits.push(self.drop_edge(edge));
+        while let Some((_, deletion)) = self.expire_next() {
+            edits.push(deletion);
         }
+    }
+
+    /// Deletes the oldest edge if it has expired. Returns the time at which it did, and the deletion.
+    #[inline(always)]
+    pub fn expire_next(&mut self) -> Option<(i64, Edit)> {
+        let (time, edge) = self.live.queue.next_expired(self.horizon()?)?;
+        let next = self.live.queue.get(edge.saturating_add(AHEAD));
+        next.into_iter().for_each(|next| self.live.prefetch_vertices(next.ends));
+        Some((time + self.span, self.drop_edge(edge)))
     }
 
     /// Whether an edge of this time would have left already.

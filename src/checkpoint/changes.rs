@@ -41,11 +41,15 @@ fn write_value(out: &mut Vec<u8>, value: &Value) {
 pub(crate) fn read_rows(mut bytes: Cursor) -> Result<Vec<Change>> {
     let mut rows = Vec::new();
     while bytes.has_more() {
-        let (vertex, count) = (bytes.name()?, bytes.number()?.checked_sub(1));
-        let values = count.map(|count| (0..count).map(|_| read_value(&mut bytes)).collect());
-        rows.push(Change { vertex, values: values.transpose()? });
+        rows.push(read_row(&mut bytes)?);
     }
     Ok(rows)
+}
+
+pub(crate) fn read_row(bytes: &mut Cursor) -> Result<Change> {
+    let (vertex, count) = (bytes.name()?, bytes.number()?.checked_sub(1));
+    let values = count.map(|count| (0..count).map(|_| read_value(bytes)).collect());
+    Ok(Change { vertex, values: values.transpose()? })
 }
 
 fn read_value(bytes: &mut Cursor) -> Result<Value> {

@@ -16,7 +16,7 @@ mod saved;
 mod updates;
 
 pub(crate) use bookmarks::{Bookmarked, Bookmarker};
-pub(crate) use changes::{read_rows, write_row};
+pub(crate) use changes::{read_row, read_rows, write_row};
 pub(crate) use codec::{Cursor, Put, ensure};
 pub use directory::StateDir;
 pub(crate) use edges::{EdgeWriter, read_edges};

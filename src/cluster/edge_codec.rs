@@ -1,6 +1,6 @@
 //! Edges in messages: ten bytes each, and eight more for a weight that is no small whole number.
 
-use crate::store::{Edit, Slot, as_byte};
+use crate::store::{Edit, Slot, Store, as_byte};
 
 /// In place of a weight: that there is none, and that it follows.
 const NONE: u8 = u8::MAX - 1;
@@ -15,6 +15,26 @@ pub(super) fn push(message: &mut Vec<u8>, Edit { from, to, weight, delete }: Edi
     message.extend_from_slice(&bytes);
     if code == WIDE {
         message.extend_from_slice(&weight.to_ne_bytes());
+    }
+}
+
+/// Puts an edit into the message of each rank that owns an end.
+#[inline(always)]
+pub(super) fn push_to_owners(store: &Store, messages: &mut [Vec<u8>], edit: Edit) {
+    let (first, second) = (store.owner(edit.from), store.owner(edit.to));
+    push(&mut messages[first], edit);
+    // A branch on whether both ends have one owner mispredicts, so the second copy is written and then undone.
+    let (before, message) = (messages[second].len(), &mut messages[second]);
+    push(message, edit);
+    message.truncate(std::hint::select_unpredictable(first == second, before, message.len()));
+}
+
+/// Puts an edge's entries of out-rows into the messages of their owners.
+#[inline(always)]
+pub(super) fn push_entries(store: &Store, messages: &mut [Vec<u8>], edge: Edit) {
+    push(&mut messages[store.owner(edge.from)], edge);
+    if store.shape.undirected && edge.from != edge.to {
+        push(&mut messages[store.owner(edge.to)], Edit { from: edge.to, to: edge.from, ..edge });
     }
 }
 

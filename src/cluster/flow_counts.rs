@@ -135,6 +135,7 @@ impl FlowCounts {
             let traffic: Traffic = message.one();
             counts.traffic.bytes += traffic.bytes;
             counts.traffic.messages += traffic.messages;
+            counts.traffic.rounds = counts.traffic.rounds.max(traffic.rounds);
         }
         counts
     }

@@ -5,7 +5,7 @@ use super::placement::{Part, Placement, Units};
 use crate::store::Store;
 
 /// The load of a vertex, where that of an edge is one at each end.
-const VERTEX_LOAD: u64 = 4;
+pub(super) const VERTEX_LOAD: u64 = 4;
 /// A flow that has moved stays for this many batches, so that one policy does not undo another's work.
 const REST: u64 = 8;
 

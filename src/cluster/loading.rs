@@ -36,15 +36,7 @@ impl Loading {
     pub fn send(&mut self, Workers { local, .. }: &Workers) {
         let Loading::OnRanks(edits) = self else { return };
         let mut by_rank = vec![Vec::new(); local.ranks.count()];
-        for edit in edits.drain(..) {
-            edge_codec::push(&mut by_rank[local.store.owner(edit.from)], edit);
-            if local.store.shape.undirected && edit.from != edit.to {
-                edge_codec::push(
-                    &mut by_rank[local.store.owner(edit.to)],
-                    Edit { from: edit.to, to: edit.from, ..edit },
-                );
-            }
-        }
+        edits.drain(..).for_each(|edge| edge_codec::push_entries(&local.store, &mut by_rank, edge));
         announce_each(local, Command::Load, |rank, message| message.extend_from_slice(&by_rank[rank]));
     }
 

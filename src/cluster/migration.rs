@@ -51,7 +51,7 @@ fn entries_of(shape: Shape, flow: usize, block: impl Borrow<Block>) -> impl Iter
     })
 }
 
-fn out_entries(store: &Store) -> impl Iterator<Item = Edit> {
+pub(super) fn out_entries(store: &Store) -> impl Iterator<Item = Edit> {
     store.local_flows().flat_map(|flow| entries_of(store.shape, flow, &store.blocks[flow * 2]))
 }
 
@@ -82,7 +82,7 @@ pub(super) enum Plan<'a> {
 }
 
 /// The new slots of a Worker's vertices and of their neighbours, by old slot.
-fn new_slots_of_share(Worker { store, ranks, .. }: &Worker, own: Vec<Slot>) -> MmapVec<Slot> {
+pub(super) fn new_slots_of_share(Worker { store, ranks, .. }: &Worker, own: Vec<Slot>) -> MmapVec<Slot> {
     let (mut new_slots, mut last_told) = (MmapVec::sparse(), vec![NIL; ranks.count()]);
     new_slots.grow(store.slots());
     let moves = store.local_flows().flat_map(|flow| store.shape.slots(flow)).zip(own);

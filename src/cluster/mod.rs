@@ -1,4 +1,4 @@
-//! All that only ranks need: the Manager's commands, its replica of the results, moving flows, the
+//! All that only ranks need: the Manager's commands, the directory of names, the replica, moving flows, the
 //! policies for placing them, and MPI.
 //!
 //! [`Workers`] is the boundary. Above it nothing knows how many ranks there are, and below it a solver
@@ -8,6 +8,7 @@ pub(crate) mod adapt;
 #[cfg(any(feature = "mpi", test))]
 #[cfg_attr(not(feature = "mpi"), allow(dead_code))]
 mod cores;
+mod directory;
 mod edge_codec;
 mod flow_counts;
 mod flow_table;
@@ -24,6 +25,9 @@ mod serve;
 mod steal;
 mod workers;
 
+pub(crate) use directory::{
+    Dealt, Directory, Fullness, Group, Grouping, Needs, ResultRow, Rows, Section, Survey,
+};
 pub(crate) use loading::Loading;
 #[cfg(feature = "mpi")]
 pub use mpi::Job;

@@ -23,7 +23,7 @@ const BYTES_PER_CREDIT: u64 = 160;
 /// One step of adaptation moves at most one part in this many of all load.
 const STEP_SHARE: u64 = 16;
 /// What a layout sends for each edge and each vertex.
-const LAYOUT_BYTES: [u64; 2] = [24, 32];
+const LAYOUT_BYTES: [u64; 2] = [24, 64];
 /// A layout has paid if it leaves this share of the cut.
 const GOOD_LAYOUT: f64 = 0.8;
 /// About how many of a batch's updates are looked at to estimate each flow's work.
@@ -74,20 +74,26 @@ pub(crate) struct PlacementPolicy {
 impl PlacementPolicy {
     /// Sees a batch whose names have been looked up, before it is routed.
     pub fn before_batch(&mut self, workers: &mut Workers, mutation: &Mutation) {
-        // Event mode may have closed gaps since the last count.
-        let (is_free, flows) =
-            (workers.local.tuning.restless, self.table.flows().min(workers.local.store.flows()));
-        let overhead = overhead(&workers.local);
-        if !workers.local.tuning.steal || flows == 0 || mutation.edits.len() as u64 * END_COST <= overhead {
-            return;
+        if self.may_steal(workers, mutation.edits.len()) {
+            let (shape, stride) = (workers.local.store.shape, (mutation.edits.len() / SAMPLE) | 1);
+            let sample = mutation.edits.iter().step_by(stride).filter(|edit| edit.from != NIL);
+            let ends = sample.flat_map(|edit| [edit.from, edit.to]);
+            self.steal(workers, ends.map(|end| (shape.flow(end), stride as u64)));
         }
-        let (mut work, stride) = (vec![0; flows], (mutation.edits.len() / SAMPLE) | 1);
-        for edit in mutation.edits.iter().step_by(stride).filter(|edit| edit.from != NIL) {
-            for end in [edit.from, edit.to] {
-                if let Some(work) = work.get_mut(workers.local.store.shape.flow(end)) {
-                    *work += END_COST * stride as u64;
-                }
-            }
+    }
+
+    /// Whether a batch of so many updates could repay moving a flow.
+    pub fn may_steal(&self, Workers { local, .. }: &Workers, updates: usize) -> bool {
+        local.tuning.steal && self.table.flows() > 0 && updates as u64 * END_COST > overhead(local)
+    }
+
+    /// Evens out a batch, given some of its `ends` of edits in each flow at a time.
+    pub fn steal(&mut self, workers: &mut Workers, ends: impl Iterator<Item = (usize, u64)>) {
+        let (is_free, overhead) = (workers.local.tuning.restless, overhead(&workers.local));
+        // Event mode may have closed gaps since the last count.
+        let mut work = vec![0; self.table.flows().min(workers.local.store.flows())];
+        for (flow, ends) in ends {
+            work.get_mut(flow).into_iter().for_each(|work| *work += END_COST * ends);
         }
         let table = &self.table;
         let transfer = |flow| (!table.is_pinned(flow)).then(|| if is_free { 0 } else { table.weight(flow) });

@@ -9,6 +9,8 @@ use bytemuck::Contiguous;
 #[derive(Clone, Copy, Debug, PartialEq, Contiguous)]
 #[repr(u8)]
 pub(crate) enum Command {
+    Directory,
+    Route,
     Mutate,
     Load,
     Build,
@@ -31,14 +33,15 @@ pub(crate) enum Command {
 
 impl Command {
     /// The start of a message.
-    fn pack(self, tracking: bool) -> Vec<u8> {
-        packed(&[[self as u8, tracking.into()]])
+    fn pack(self, local: &Worker) -> Vec<u8> {
+        packed(&[[self as u8, local.tracking.into(), local.store.is_replicated.into()]])
     }
 
-    /// The command, and whether changes are tracked.
-    pub fn unpack(message: &mut Unpacker) -> (Command, bool) {
-        let [command, tracking]: [u8; 2] = message.one();
-        (Command::from_integer(command).expect("all ranks run one binary"), tracking != 0)
+    /// Also takes over whether changes are tracked, and whether the Manager has a replica.
+    pub fn unpack(message: &mut Unpacker, local: &mut Worker) -> Command {
+        let [command, tracking, is_replicated]: [u8; 3] = message.one();
+        (local.tracking, local.store.is_replicated) = (tracking != 0, is_replicated != 0);
+        Command::from_integer(command).expect("all ranks run one binary")
     }
 }
 
@@ -52,7 +55,7 @@ pub(crate) fn announce(local: &Worker, command: Command, body: impl Fn(&mut Vec<
 #[inline]
 pub(super) fn announce_each(local: &Worker, command: Command, body: impl Fn(usize, &mut Vec<u8>)) {
     for rank in local.ranks.managed() {
-        let mut message = command.pack(local.tracking);
+        let mut message = command.pack(local);
         body(rank, &mut message);
         local.ranks.send(rank, message);
     }
@@ -67,20 +70,14 @@ pub(super) fn announce_mutation(local: &Worker, mutation: &Mutation) {
     }
     // The Workers wait while this runs, so edits are written straight into the messages.
     let start = |rank: usize| {
-        let mut message = Command::Mutate.pack(local.tracking);
+        let mut message = Command::Mutate.pack(local);
         pack_vertices_with(mutation, births.get(rank).unwrap_or(&mutation.births), &mut message);
         message.reserve(mutation.edits.len() * 24 / (ranks - 1).max(2));
         message
     };
     let mut messages = Vec::from_iter([Vec::new()].into_iter().chain((1..ranks).map(start)));
     for &edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
-        let (first, second) = (store.owner(edit.from), store.owner(edit.to));
-        edge_codec::push(&mut messages[first], edit);
-        // A branch on whether both ends have one owner mispredicts, so the second copy is written and then
-        // undone.
-        let (before, message) = (messages[second].len(), &mut messages[second]);
-        edge_codec::push(message, edit);
-        message.truncate(std::hint::select_unpredictable(first == second, before, message.len()));
+        edge_codec::push_to_owners(store, &mut messages, edit);
     }
     messages.into_iter().enumerate().skip(1).for_each(|(rank, message)| local.ranks.send(rank, message));
 }
@@ -91,10 +88,8 @@ pub(crate) fn pack_vertices(mutation: &Mutation, message: &mut Vec<u8>) {
 }
 
 fn pack_vertices_with(mutation: &Mutation, births: &[Birth], message: &mut Vec<u8>) {
-    pack(
-        message,
-        &[[mutation.flows as u64, mutation.vertices, (mutation.births.len() - births.len()) as u64]],
-    );
+    let unlisted = mutation.unlisted_births + (mutation.births.len() - births.len()) as u64;
+    pack(message, &[[mutation.flows as u64, mutation.vertices, unlisted]]);
     pack(message, births);
     pack(message, &mutation.marks);
     pack(message, &mutation.deaths);

@@ -5,36 +5,48 @@ use super::migration::{self, Plan};
 use super::protocol::{Command, unpack_vertices};
 use super::replica::{receive_results, send_results};
 use super::workers::Workers;
-use super::{edge_codec, loading};
+use super::{Directory, directory, edge_codec, loading};
 use crate::Result;
 use crate::parallel::{MANAGER, Unpacker, packed};
 use crate::solver::{FlowSchedule, Outcome};
-use crate::store::{BulkEdges, NIL, Renumbering, Side, Slot};
+use crate::store::{BulkEdges, Edit, NIL, Renumbering, Side, Slot};
 use crate::worker::Worker;
 
 /// Follows the commands of batch mode, and returns the first other one.
-pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Result<Command> {
+pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Workers) -> Result<Command> {
+    let directory = directory.get_mut();
     // Event mode and a new layout change the flows unseen, so counting starts again after either.
     let (mut counter, mut unsolved, mut loaded) = (None::<Counter>, None, None);
     loop {
         let bytes = local.ranks.receive(MANAGER);
         let mut message = Unpacker(&bytes);
-        let command;
-        (command, local.tracking) = Command::unpack(&mut message);
+        let command = Command::unpack(&mut message, local);
+        let mut load = |shape, entry: Edit| {
+            let entries = loaded.get_or_insert_with(|| BulkEdges::new(shape));
+            entries.add_entry(shape, entry.from, entry.to, entry.weight)
+        };
         match command {
-            Command::Mutate => {
+            Command::Directory => {
+                if directory::answer(local, directory, message) {
+                    counter = None;
+                }
+            }
+            Command::Route | Command::Mutate => {
                 local.store.check_spill()?;
-                let mutation = unpack_vertices(&mut message);
-                let delta = local.mutate(&mutation, &Vec::from_iter(edge_codec::read(message.0)));
+                let mut mutation = unpack_vertices(&mut message);
+                let is_bulk = command == Command::Route && message.one::<u8>() != 0;
+                let mut edits = match command {
+                    Command::Route => directory::route(local, directory, &mut mutation, is_bulk),
+                    _ => edge_codec::read(message.0).collect(),
+                };
+                if is_bulk {
+                    edits.drain(..).for_each(|entry| load(local.store.shape, entry));
+                }
+                let delta = local.mutate(&mutation, &edits);
                 counter.iter_mut().for_each(|counter| counter.follow(&local.store, &delta));
                 unsolved = Some(delta);
             }
-            Command::Load => {
-                let (shape, entries) =
-                    (local.store.shape, loaded.get_or_insert_with(|| BulkEdges::new(local.store.shape)));
-                edge_codec::read(message.0)
-                    .for_each(|edit| entries.add_entry(shape, edit.from, edit.to, edit.weight));
-            }
+            Command::Load => edge_codec::read(message.0).for_each(|entry| load(local.store.shape, entry)),
             Command::Build => {
                 counter = None;
                 loading::build_share(
@@ -54,19 +66,21 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Resul
                 let schedule = (!message.0.is_empty()).then(|| FlowSchedule::unpack(&mut message));
                 let outcome = local.solve(&delta, schedule.as_ref());
                 local.discard(delta);
-                report(local, outcome);
+                report(local, directory, outcome);
             }
             Command::Invalidate => local.invalidate(unsolved.take().unwrap_or_default()),
             Command::Finish => {
                 let outcome =
                     local.each_instance(|instance, cx, data, outcome| instance.finish(cx, data, outcome));
-                report(local, outcome);
+                report(local, directory, outcome);
             }
             Command::Resume => {
-                receive_results(local, MANAGER);
+                if local.store.is_replicated {
+                    receive_results(local, MANAGER);
+                }
                 let outcome =
                     local.each_instance(|instance, cx, data, outcome| instance.resume(cx, data, outcome));
-                report(local, Outcome { all_changed: true, ..outcome });
+                report(local, directory, Outcome { all_changed: true, ..outcome });
             }
             Command::SendResults => {
                 send_results(local, MANAGER, &local.store.local_vertices().collect::<Vec<_>>())
@@ -82,6 +96,7 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Resul
                 let owners = message.array();
                 counter.iter_mut().for_each(|counter| counter.foresee(&local.store, &owners));
                 migration::migrate(local, owners);
+                directory.note_moves();
             }
             Command::Renumber => {
                 counter = None;
@@ -107,9 +122,15 @@ pub(crate) fn serve(Workers { local, while_loading, .. }: &mut Workers) -> Resul
 }
 
 /// Tells the Manager what a computation cost, and what it changed.
-fn report(local: &Worker, Outcome { mut changed, all_changed, flows_run, .. }: Outcome) {
+fn report(
+    local: &Worker,
+    directory: &mut Directory,
+    Outcome { mut changed, all_changed, flows_run, .. }: Outcome,
+) {
     local.ranks.send(MANAGER, packed(&[[flows_run, all_changed.into()]]));
-    if local.tracking {
+    if local.tracking && !local.store.is_replicated {
+        directory.note_changed(&changed);
+    } else if local.tracking {
         changed.retain(|&vertex| local.store.is_local(vertex));
         changed.sort_unstable();
         changed.dedup();

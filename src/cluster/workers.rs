@@ -1,9 +1,10 @@
 //! All Workers, as the Manager sees them.
 //!
 //! One process has one Worker, with all the flows. Across ranks each call is announced, every rank then
-//! makes it, and the results are collected. The Worker on the Manager's rank owns no flow, and holds
-//! the replica of the results.
+//! makes it, and the results are collected. The Worker on the Manager's rank owns no flow. It holds a
+//! replica of the results only where they are needed in one place. Otherwise the Workers keep a directory.
 
+use super::directory::Directory;
 use super::flow_counts::FlowCounts;
 use super::migration::{self, Plan};
 use super::protocol::{Command, announce, announce_each, announce_mutation};
@@ -12,11 +13,14 @@ use crate::parallel::{Unpacker, pack};
 use crate::solver::{FlowSchedule, Outcome};
 use crate::store::{Delta, Renumbering, Side, Slot};
 use crate::worker::{Mutation, Results, Worker};
+use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(crate) struct Workers {
     /// The one in this process.
     pub local: Worker,
+    /// This rank's part. Readers of results share the Manager's.
+    pub(super) directory: Box<Mutex<Directory>>,
     /// What another rank holds until the initial graph has been computed and laid out.
     pub while_loading: Option<Box<dyn Send + Sync>>,
     /// Whether the replica is up to date.
@@ -26,8 +30,21 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub fn new(local: Worker) -> Self {
-        Workers { local, while_loading: None, has_results: false.into(), has_key_edges: false.into() }
+    pub fn new(local: Worker, directory: Directory) -> Self {
+        let (directory, (has_results, has_key_edges)) = (Box::new(directory.into()), Default::default());
+        Workers { local, directory, while_loading: None, has_results, has_key_edges }
+    }
+
+    /// Whether every vertex's name and result is in this process.
+    #[inline]
+    pub fn has_replica(&self) -> bool {
+        self.local.store.is_replicated
+    }
+
+    /// To be called once the local Worker has every vertex.
+    pub fn start_replica(&mut self) {
+        self.local.store.is_replicated = true;
+        (self.has_results, self.has_key_edges) = Default::default();
     }
 
     /// Whether the edges are in this process.
@@ -103,7 +120,7 @@ impl Workers {
     pub fn resume(&mut self) -> Outcome {
         announce(&self.local, Command::Resume, |_| {});
         let store = &self.local.store;
-        for rank in self.local.ranks.managed() {
+        for rank in self.local.ranks.managed().filter(|_| self.has_replica()) {
             let owned = self.slots_of(rank).filter(|&slot| store.is_vertex(slot));
             send_results(&self.local, rank, &owned.collect::<Vec<_>>());
         }
@@ -119,7 +136,7 @@ impl Workers {
             let [flows_run, all_changed]: [u64; 2] = Unpacker(&self.local.ranks.receive(rank)).one();
             outcome.flows_run += flows_run;
             outcome.all_changed |= all_changed != 0;
-            if self.local.tracking {
+            if self.local.tracking && self.has_replica() {
                 outcome.changed.extend(receive_results(&self.local, rank));
             }
         }
@@ -128,10 +145,10 @@ impl Workers {
         outcome
     }
 
-    /// The results. Across ranks, the first reading after a computation fetches them.
+    /// The replica. Across ranks, the first reading after a computation fetches it.
     #[inline]
     pub fn results(&self) -> Results<'_> {
-        if !self.are_local() && !self.has_results.load(Relaxed) {
+        if !self.are_local() && self.has_replica() && !self.has_results.load(Relaxed) {
             announce(&self.local, Command::SendResults, |_| {});
             self.local.ranks.managed().for_each(|rank| drop(receive_results(&self.local, rank)));
             self.has_results.store(true, Relaxed);

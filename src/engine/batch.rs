@@ -1,12 +1,13 @@
 //! The facade of batch mode.
 
 use super::options::Options;
-use crate::cluster::{Loading, Workers};
+use crate::cluster::{Directory, Loading, Workers};
 use crate::manager::{Manager, Resolver, Solved};
 use crate::parallel::{MANAGER, Ranks, ThreadPool};
 use crate::store::{Shape, Spill, Store};
 use crate::worker::Worker;
 use crate::{Alert, Algorithm, Batch, Change, Error, Name, Query, Report, Result, Trigger, TriggerId};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 /// A graph, and results on it that are exact after every batch of updates.
@@ -22,6 +23,8 @@ pub struct Engine {
     /// What loading and checkpoints have done since the last report.
     pub(super) unreported: Option<Report>,
     pub(super) changes: Vec<Change>,
+    /// The same where the Workers hold them, once they have been asked for.
+    fetched_changes: OnceLock<Vec<Change>>,
     /// Set while algorithms and callbacks run, and so left set by a panic.
     is_poisoned: bool,
 }
@@ -63,12 +66,24 @@ impl Engine {
         (store.wants_huge_pages, store.spill) = (tunes_process && spill.is_none(), spill);
         let (thread_pool, name_table) =
             (ThreadPool::new(threads, tunes_process)?, resolver.names.name_table.clone());
-        let workers = Workers::new(Worker::new(store, thread_pool, ranks, tuning, name_table));
+        let span = resolver.window.as_ref().map(|window| window.span);
+        let directory = Directory::new(&ranks, shape, span, options.default_weight);
+        let workers = Workers::new(Worker::new(store, thread_pool, ranks, tuning, name_table), directory);
         Ok(Engine::from_parts(options, Manager::new(resolver, &workers), workers))
     }
 
     pub(super) fn from_parts(options: Options, manager: Manager, workers: Workers) -> Engine {
-        Engine { options, manager, workers, unreported: None, changes: Vec::new(), is_poisoned: false }
+        let (unreported, changes, fetched_changes) = Default::default();
+        Engine { options, manager, workers, unreported, changes, fetched_changes, is_poisoned: false }
+    }
+
+    /// Across ranks, has the Manager hold every vertex's name and result from now on.
+    #[doc(hidden)]
+    pub fn replicate(&mut self) {
+        if !self.workers.has_replica() {
+            self.changes = self.changes().to_vec();
+            self.manager.replicate(&mut self.workers);
+        }
     }
 
     pub(super) fn refuse(self, error: Error) -> Refused {
@@ -98,7 +113,7 @@ impl Engine {
         result
     }
 
-    fn report_later(&mut self, report: Report) {
+    pub(super) fn report_later(&mut self, report: Report) {
         self.unreported = Some(report.plus(self.unreported.take().unwrap_or_default()));
     }
 
@@ -114,9 +129,10 @@ impl Engine {
         let (report, changes) = published.inspect_err(|error| {
             if !matches!(error, Error::Weight { .. } | Error::Input(_)) {
                 self.changes.clear();
+                self.manager.publisher.has_instalment_elsewhere = false;
             }
         })?;
-        self.changes = changes;
+        (self.changes, self.fetched_changes) = (changes, OnceLock::new());
         Ok(match self.unreported.take() {
             Some(earlier) => report.plus(earlier),
             None => report,
@@ -188,7 +204,7 @@ impl Engine {
                 false => manager.solve_unsolved(workers),
             };
             let published = manager.publish(workers, solved, manager.batch == 0 && !is_done)?;
-            manager.log_published(published)
+            manager.log_published(workers, published)
         });
         self.conclude(published)
     }
@@ -218,7 +234,20 @@ impl Engine {
 
     /// The vertices whose results the last batch changed, in vertex order.
     pub fn changes(&self) -> &[Change] {
+        match self.manager.publisher.has_instalment_elsewhere {
+            true => self.fetched_changes.get_or_init(|| self.fetch_changes().flatten().collect()),
+            false => &self.changes,
+        }
+    }
+
+    /// Those of the changes that are in this process.
+    pub(crate) fn held_changes(&self) -> &[Change] {
         &self.changes
+    }
+
+    /// The others, a bounded part at a time.
+    pub(crate) fn fetch_changes(&self) -> impl Iterator<Item = Vec<Change>> {
+        self.manager.publisher.fetch_instalment(&self.workers)
     }
 
     /// After each batch, calls `callback` for every vertex that has come to meet the trigger's

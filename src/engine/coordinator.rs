@@ -183,7 +183,7 @@ impl EventCoordinator {
         self.report_later(report);
         let publisher = &mut self.manager.publisher;
         if workers.local.tracking {
-            let changed = publisher.check_triggers(&workers.local, Some(self.manager.position));
+            let changed = publisher.check_triggers(workers, Some(self.manager.position));
             if publisher.feed.is_some() {
                 note_unpublished(&workers.local.store, &changed, &mut self.unpublished);
             }

@@ -125,6 +125,8 @@ impl Engine {
             return Err(needs_batches(&plan.columns));
         }
         self.catch_up_state()?;
+        self.check_poison()?;
+        self.replicate();
         self.guarded(|manager, workers| {
             manager.separate_sources(&mut workers.local);
             if workers.local.has_unsolved() {

@@ -7,6 +7,7 @@ mod coordinator;
 mod durable;
 mod interactive;
 mod live;
+mod loading;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod nonstop;

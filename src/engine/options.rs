@@ -1,8 +1,8 @@
 //! How an engine treats its graph.
 
-use crate::manager::DefaultWeight;
 use crate::tuning::Tuning;
 use crate::verify::Rules;
+use crate::worker::DefaultWeight;
 use crate::{Error, Result};
 use std::path::PathBuf;
 use std::time::Duration;

@@ -31,6 +31,6 @@ impl Engine {
 
     /// The rank of the Worker that has a vertex.
     pub fn owner(&self, vertex: &Name) -> Option<usize> {
-        Some(self.workers.local.store.owner(self.manager.resolver.names.slot(vertex)?))
+        Some(self.workers.local.store.owner(self.slot(vertex)?))
     }
 }

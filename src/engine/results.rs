@@ -1,14 +1,29 @@
 //! Reading an engine's graph and results.
 
 use super::batch::Engine;
+use crate::cluster::ResultRow;
 use crate::manager::{missing_sources, path};
-use crate::store::{Side, Slot};
+use crate::store::{NIL, Side, Slot, VACANT};
+use crate::top::Top;
 use crate::{Name, Order, Query, ResultHandle, Value};
 
 impl Engine {
     #[inline]
-    fn slot(&self, vertex: impl Into<Name>) -> Option<Slot> {
-        self.manager.resolver.names.slot(&vertex.into())
+    pub(super) fn slot(&self, vertex: impl Into<Name>) -> Option<Slot> {
+        match self.workers.has_replica() {
+            true => self.manager.resolver.names.slot(&vertex.into()),
+            false => self.workers.find_slots(&[vertex.into()]).pop().filter(|&slot| slot != NIL),
+        }
+    }
+
+    /// The rows of a job without a replica, as the Workers send them.
+    fn fetch_rows(&self) -> impl Iterator<Item = ResultRow> {
+        self.workers.fetch_rows(false).flatten()
+    }
+
+    fn fetch_column(&self, query: Query) -> Option<impl Iterator<Item = (Name, Value)>> {
+        let column = self.workers.local.results().column_of(query)?;
+        Some(self.fetch_rows().map(move |mut row| (row.name, row.values.swap_remove(column))))
     }
 
     /// The result columns of all queries, in the order in which they were attached.
@@ -18,22 +33,38 @@ impl Engine {
 
     /// A vertex's value in a query's [column](Query::column). None if there is no such vertex.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
+        if !self.workers.has_replica() {
+            return self.row(vertex)?.into_iter().nth(self.workers.local.results().column_of(query)?);
+        }
         Some(self.workers.results().reader(query)?(self.slot(vertex)?))
     }
 
     /// A vertex's value in every column.
     pub fn row(&self, vertex: impl Into<Name>) -> Option<Vec<Value>> {
-        Some(self.workers.results().row(self.slot(vertex)?))
+        let slot = self.slot(vertex)?;
+        Some(if self.workers.has_replica() {
+            self.workers.results().row(slot)
+        } else {
+            self.workers.fetch_row(slot)
+        })
     }
 
     /// Every vertex with its values, in vertex order: integers by value, then texts by first appearance.
     pub fn rows(&self) -> impl Iterator<Item = (Name, Vec<Value>)> + '_ {
-        self.workers.results().rows()
+        let held = self.workers.has_replica().then(|| self.workers.results().rows());
+        let fetched = held.is_none().then(|| self.fetch_rows().map(|row| (row.name, row.values)));
+        held.into_iter().flatten().chain(fetched.into_iter().flatten())
     }
 
     /// Visits the [`rows`](Self::rows) without allocating for each, until `visit` fails.
-    pub fn try_for_each_row<E>(&self, visit: impl FnMut(&Name, &[Value]) -> Result<(), E>) -> Result<(), E> {
-        self.workers.results().try_for_each_row(visit)
+    pub fn try_for_each_row<E>(
+        &self,
+        mut visit: impl FnMut(&Name, &[Value]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match self.workers.has_replica() {
+            true => self.workers.results().try_for_each_row(visit),
+            false => self.fetch_rows().try_for_each(|row| visit(&row.name, &row.values)),
+        }
     }
 
     /// All vertices in vertex order, and their values in a query's column. None if it is not this engine's.
@@ -49,20 +80,29 @@ impl Engine {
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn column(&self, query: Query) -> Option<(Vec<Name>, Vec<Value>)> {
-        self.workers.results().column(query)
+        match self.workers.has_replica() {
+            true => self.workers.results().column(query),
+            false => Some(self.fetch_column(query)?.unzip()),
+        }
     }
 
     /// The `count` vertices whose values in a query's column come first, ties in vertex order. It reads
     /// every vertex. None if the query is not this engine's.
     pub fn top(&self, query: Query, count: usize, order: Order) -> Option<Vec<(Name, Value)>> {
-        self.workers.results().top(query, count, order)
+        if self.workers.has_replica() {
+            return self.workers.results().top(query, count, order);
+        }
+        let mut top = Top::new(count, order);
+        self.fetch_column(query)?.for_each(|(name, value)| top.offer(&value, || (name, value.clone())));
+        Some(top.into_items().collect())
     }
 
     /// A handle through which other threads read the results of the last whole batch, while the next is
     /// applied. Neither waits for the other.
     ///
     /// While a clone of it lives, the engine keeps two copies of the results, and each batch brings one
-    /// up to date at the cost of what changed. It is not brought up to date in the other modes.
+    /// up to date at the cost of what changed. It is not brought up to date in the other modes. Across ranks, the
+    /// Manager holds every vertex's name and result from this call on.
     ///
     /// ```
     /// use graphfly::{Batch, Engine, Options, Value, algorithm::Bfs};
@@ -78,6 +118,7 @@ impl Engine {
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn result_handle(&mut self) -> ResultHandle {
+        self.replicate();
         self.manager.publisher.result_handle(&mut self.workers, self.manager.position, self.manager.batch)
     }
 
@@ -143,31 +184,43 @@ impl Engine {
     }
 
     fn neighbours(&self, side: Side, slot: Slot) -> Vec<(Name, f64)> {
-        let (mut edges, results) = (self.workers.row(side, slot, None), self.workers.local.results());
-        edges.sort_by(|a, b| results.order.get(a.0).cmp(&results.order.get(b.0)).then(a.1.total_cmp(&b.1)));
-        edges.into_iter().map(|(other, weight)| (results.name(other), weight)).collect()
+        let (others, weights): (Vec<_>, Vec<_>) = self.workers.row(side, slot, None).into_iter().unzip();
+        let mut edges = Vec::from_iter(self.workers.names(&others).into_iter().zip(weights));
+        edges.sort_by(|((a, _), first), ((b, _), second)| a.cmp(b).then(first.total_cmp(second)));
+        edges.into_iter().map(|((_, name), weight)| (name, weight)).collect()
     }
 
     /// Every edge's source, target and weight, in no particular order. Across ranks they are all fetched first.
     pub fn edges(&self) -> impl Iterator<Item = (Name, Name, f64)> + '_ {
-        let (store, results, mut fetched) =
-            (&self.workers.local.store, self.workers.local.results(), Vec::new());
+        let (store, results) = (&self.workers.local.store, self.workers.local.results());
+        let (mut ends, mut weights) = (Vec::new(), Vec::new());
         if !self.workers.are_local() {
-            self.workers.for_each_edge(|from, to, weight| fetched.push((from, to, weight)));
+            self.workers.for_each_edge(|from, to, weight| {
+                ends.extend([from, to]);
+                weights.push(weight);
+            });
         }
+        let mut ends = self.workers.names(&ends).into_iter().map(|(_, name)| name);
+        let fetched =
+            weights.into_iter().filter_map(move |weight| Some((ends.next()?, ends.next()?, weight)));
         let local = store.local_flows().flat_map(move |flow| {
             let mut edges = Vec::new();
-            store.for_each_edge_of(flow, |from, to, weight| edges.push((from, to, weight)));
+            store.for_each_edge_of(flow, |from, to, weight| {
+                edges.push((results.name(from), results.name(to), weight))
+            });
             edges
         });
-        local.chain(fetched).map(move |(from, to, weight)| (results.name(from), results.name(to), weight))
+        local.chain(fetched)
     }
 
     /// The vertices of each flow that has any.
     #[doc(hidden)]
     pub fn flows(&self) -> Vec<Vec<Name>> {
-        let (store, results) = (&self.workers.local.store, self.workers.local.results());
-        let names = |flow| store.vertices_of(flow).map(|slot| results.name(slot)).collect();
+        let store = &self.workers.local.store;
+        let names = |flow| {
+            let names = self.workers.names(&Vec::from_iter(store.shape.slots(flow))).into_iter();
+            names.filter(|&(order, _)| order != VACANT).map(|(_, name)| name).collect()
+        };
         (1..store.flows()).map(names).filter(|flow: &Vec<Name>| !flow.is_empty()).collect()
     }
 }

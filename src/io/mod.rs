@@ -29,6 +29,7 @@ mod wording;
 mod write;
 
 pub(crate) use folder::create_folders;
+pub(crate) use graph::{Part, PlainFile, PlainRows};
 pub(crate) use message::shown_path;
 pub use reader::{Batches, Reader};
 pub(crate) use records::SIGNS;

@@ -1,6 +1,7 @@
 //! The change feed: which results differ from what was last published.
 
 use super::resolver::Departure;
+use crate::cluster::Workers;
 use crate::store::{Names, Renumbering, Slot};
 use crate::worker::{Results, Worker};
 use crate::{Change, Name, Value};
@@ -9,8 +10,10 @@ use crate::{Change, Name, Value};
 const UNKNOWN: Value = Value::Real(f64::NAN);
 
 pub(crate) struct Feed {
+    /// By this the Workers know it, where they keep its rows.
+    pub id: u64,
     /// The relative change below which an approximate real is not published again.
-    threshold: f64,
+    pub threshold: f64,
     /// For each column, whether it is approximate.
     approximate: Vec<bool>,
     /// A row for each slot, which counts only where `is_published` says so.
@@ -22,7 +25,8 @@ pub(crate) struct Feed {
 
 impl Feed {
     pub fn new(threshold: f64) -> Self {
-        Feed { threshold, approximate: vec![], published: vec![], is_published: vec![], departed: vec![] }
+        let id = crate::query::unique();
+        Feed { id, threshold, approximate: vec![], published: vec![], is_published: vec![], departed: vec![] }
     }
 
     /// Has every row published again, as the columns have changed.
@@ -60,7 +64,14 @@ impl Feed {
 
     /// Takes `changes` to have been published by an earlier run. Unless they are known to have been
     /// delivered, their vertices will be published again.
-    pub fn recall(&mut self, worker: &Worker, names: &Names, changes: Vec<Change>, is_delivered: bool) {
+    pub fn recall(&mut self, workers: &Workers, names: &Names, changes: Vec<Change>, is_delivered: bool) {
+        match workers.has_replica() {
+            true => self.recall_here(&workers.local, names, changes, is_delivered),
+            false => workers.recall(self.id, &changes, is_delivered),
+        }
+    }
+
+    pub fn recall_here(&mut self, worker: &Worker, names: &Names, changes: Vec<Change>, is_delivered: bool) {
         self.fit(worker);
         if !self.departed.is_empty() {
             let named = changes.iter().filter(|change| is_delivered || change.values.is_some());

@@ -1,6 +1,7 @@
 //! The Manager of the GraphFly paper. It resolves the names in updates, keeps the D-trees and the layout,
 //! sets the Workers to work, and publishes what they find. [`Manager::apply`] is the place to start.
 
+mod dealing;
 mod durable;
 mod feed;
 mod flow_trees;
@@ -9,12 +10,12 @@ mod layout;
 mod publisher;
 mod queries;
 mod relayout;
+mod replicate;
 mod report;
 mod resolver;
 mod scheduler;
 mod steps;
 mod triggers;
-mod weight;
 
 pub(crate) use durable::{Recovery, Redelivery, Replayed};
 pub use handle::ResultHandle;
@@ -23,4 +24,3 @@ pub use report::Report;
 pub(crate) use resolver::{Departure, Resolved, Resolver};
 pub(crate) use steps::{Manager, Solved};
 pub use triggers::{Alert, Trigger, TriggerId};
-pub(crate) use weight::DefaultWeight;

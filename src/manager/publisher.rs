@@ -3,7 +3,7 @@
 use super::feed::Feed;
 use super::handle::{ResultHandle, Snapshots};
 use super::resolver::{Departure, Resolved};
-use super::triggers::{Callback, Trigger, Triggers};
+use super::triggers::{Armed, Callback, Trigger, Triggers};
 use crate::cluster::Workers;
 use crate::solver::Reading;
 use crate::store::{Names, Renumbering, Slot};
@@ -25,6 +25,10 @@ pub(crate) struct Publisher {
     /// The vertices whose results may have changed since they were last taken, with repeats.
     changed: Vec<Slot>,
     pub all_changed: bool,
+    /// Whether the Workers list them, as they do without a replica.
+    pub has_changes_elsewhere: bool,
+    /// Whether the Workers hold the feed's last instalment, which is not empty.
+    pub has_instalment_elsewhere: bool,
     /// Each instance's scale when every vertex was last looked at.
     scales: Vec<f64>,
 }
@@ -66,11 +70,12 @@ impl Publisher {
 
     pub fn forget_changed(&mut self) {
         self.changed.clear();
+        self.has_changes_elsewhere = false;
     }
 
     /// Whether the feed and the triggers have seen every result.
     pub fn is_up_to_date(&self, worker: &Worker) -> bool {
-        !worker.tracking || (!self.all_changed && self.changed.is_empty())
+        !worker.tracking || (!self.all_changed && self.changed.is_empty() && !self.has_changes_elsewhere)
     }
 
     /// Takes note of the vertices that a batch adds and removes.
@@ -113,16 +118,24 @@ impl Publisher {
         self.snapshots.iter_mut().for_each(Snapshots::invalidate);
     }
 
-    /// The vertices whose results may have changed since this was last called.
-    pub fn take_changed(&mut self, worker: &Worker) -> Vec<Slot> {
-        let mut changed = std::mem::take(&mut self.changed);
+    /// Whether every result may have changed since this was last called.
+    fn take_all_changed(&mut self, worker: &Worker) -> bool {
         let (totals, drift) =
             (worker.data.iter().map(|data| data.total), self.min_change.unwrap_or(DEFAULT_MIN_CHANGE) / 5.0);
         self.scales.resize(worker.data.len(), 1.0);
         let has_drifted =
             totals.clone().zip(&self.scales).any(|(total, scale)| (total - scale).abs() > drift * scale);
-        if std::mem::take(&mut self.all_changed) || has_drifted {
+        let all_changed = std::mem::take(&mut self.all_changed) || has_drifted;
+        if all_changed {
             self.scales = totals.collect();
+        }
+        all_changed
+    }
+
+    /// The vertices whose results may have changed since this was last called.
+    pub fn take_changed(&mut self, worker: &Worker) -> Vec<Slot> {
+        let mut changed = std::mem::take(&mut self.changed);
+        if self.take_all_changed(worker) {
             changed =
                 (0..worker.store.slots() as Slot).filter(|&slot| worker.store.is_vertex(slot)).collect();
         } else {
@@ -133,9 +146,20 @@ impl Publisher {
         changed
     }
 
-    /// Checks the triggers on the changed vertices, in vertex order, and returns those. Without a
-    /// `position` none fires.
-    pub fn check_triggers(&mut self, worker: &Worker, position: Option<u64>) -> Vec<Slot> {
+    /// Checks the triggers on the changed vertices, in vertex order, and returns those unless the Workers have
+    /// them. Without a `position` none fires.
+    pub fn check_triggers(&mut self, workers: &Workers, position: Option<u64>) -> Vec<Slot> {
+        let worker = &workers.local;
+        if !workers.has_replica() {
+            let (all, triggers) = (self.take_all_changed(worker), self.triggers.read());
+            workers.take_changed(all, &self.changed, &Vec::from_iter(triggers.armed.iter().map(Armed::id)));
+            if !triggers.armed.is_empty() {
+                workers.fetch_rows(true).for_each(|rows| triggers.check_rows(workers, &rows, position));
+            }
+            drop(triggers);
+            self.forget_changed();
+            return Vec::new();
+        }
         let (mut changed, triggers) = (self.take_changed(worker), self.triggers.read());
         if !triggers.armed.is_empty() {
             changed.sort_unstable_by_key(|&slot| worker.store.order.get(slot));
@@ -144,22 +168,39 @@ impl Publisher {
         changed
     }
 
-    /// Publishes the computation that has just ended, and returns the changes for the feed.
+    /// Publishes the computation that has just ended, and returns the changes for the feed unless the Workers
+    /// hold them.
     #[inline]
-    pub fn publish(&mut self, worker: &Worker, names: &Names, position: u64, batch: u64) -> Vec<Change> {
+    pub fn publish(&mut self, workers: &Workers, names: &Names, position: u64, batch: u64) -> Vec<Change> {
+        let worker = &workers.local;
         if !worker.tracking {
-            self.changed.clear();
+            self.forget_changed();
             return Vec::new();
         }
         // A target's path can change while its own key edge does not.
         for plan in &worker.queries {
-            if let Reading::Paths { targets, .. } = &plan.reading {
-                self.changed.extend(targets.iter().filter_map(|target| names.slot(target)));
+            match &plan.reading {
+                Reading::Paths { targets, .. } if workers.has_replica() => {
+                    self.changed.extend(targets.iter().filter_map(|target| names.slot(target)))
+                }
+                Reading::Paths { targets, .. } if !targets.is_empty() => {
+                    self.changed.extend(workers.find_slots(&Vec::from_iter(targets.iter().cloned())))
+                }
+                _ => {}
             }
         }
-        let changed = self.check_triggers(worker, Some(position));
+        let changed = self.check_triggers(workers, Some(position));
+        let on_workers = self.feed.as_ref().filter(|_| !workers.has_replica());
+        self.has_instalment_elsewhere =
+            on_workers.is_some_and(|feed| workers.publish(feed.id, feed.threshold) > 0);
         self.snapshots
             .take_if(|snapshots| !snapshots.is_paced && !snapshots.publish(worker, position, batch));
-        self.feed.as_mut().map_or_else(Vec::new, |feed| feed.publish(worker, names, &changed, false))
+        let here = self.feed.as_mut().filter(|_| workers.has_replica());
+        here.map_or_else(Vec::new, |feed| feed.publish(worker, names, &changed, false))
+    }
+
+    /// The parts of the feed's last instalment that the Workers hold.
+    pub fn fetch_instalment<'a>(&self, workers: &'a Workers) -> impl Iterator<Item = Vec<Change>> + use<'a> {
+        self.has_instalment_elsewhere.then(|| workers.fetch_changes()).into_iter().flatten()
     }
 }

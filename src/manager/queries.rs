@@ -19,6 +19,9 @@ impl Manager {
         if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
             self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
         }
+        if !parts.instances.iter().all(|(instance, _)| instance.solver.needs_only_share()) {
+            self.replicate(workers);
+        }
         let (Parts { columns, instances, reading, descriptor, compact }, query) = (parts, Query::new());
         let compact = compact.filter(|_| workers.are_local());
         let (instances, reading) =
@@ -183,7 +186,11 @@ pub(crate) fn path(workers: &Workers, query: Query, slot: Slot) -> Option<Vec<Na
     }
     let is_selective =
         |instance: &usize| workers.local.instances[*instance].dependence == Dependence::KeyEdges;
-    plan.instances.iter().copied().filter(is_selective).find_map(|instance| results.path(instance, slot))
+    let path = |instance| match workers.has_replica() {
+        true => results.path(instance, slot),
+        false => workers.find_paths(instance, &[slot]).pop().flatten(),
+    };
+    plan.instances.iter().copied().filter(is_selective).find_map(path)
 }
 
 /// The sources that have never been vertices.

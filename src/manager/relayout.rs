@@ -1,6 +1,6 @@
 //! Laying the store out again, and having all that refers to slots follow.
 
-use super::layout::{GraphStats, LayoutPlanner};
+use super::layout::{GraphStats, LayoutPlanner, groups};
 use super::publisher::Publisher;
 use super::resolver::Resolver;
 use super::scheduler::Scheduler;
@@ -37,6 +37,12 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
         parts.close_gaps(workers);
     } else if !(workers.local.tuning.layout && is_due) {
         return parts.close_gaps(workers);
+    } else if !workers.has_replica() {
+        parts.planner.accept(store);
+        if groups::improve(workers) {
+            parts.scheduler.lose_track();
+        }
+        parts.close_gaps(workers);
     } else if workers.are_local() && parts.planner.accept_if(workers, is_first && can_wait(&workers.local)) {
         parts.close_gaps(workers);
         if is_first {
@@ -58,8 +64,12 @@ impl Relayout<'_> {
     #[inline]
     pub fn close_gaps(&mut self, workers: &mut Workers) -> bool {
         let store = &workers.local.store;
-        if !LayoutPlanner::is_hollow(store) {
+        if !LayoutPlanner::is_hollow(store, workers.local.ranks.count()) {
             return false;
+        } else if !workers.has_replica() {
+            groups::compact(workers);
+            self.scheduler.lose_track();
+            return true;
         }
         let (renumbering, ranks) = (self.planner.compact(store), workers.local.ranks.count().max(2));
         let owners =

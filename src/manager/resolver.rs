@@ -3,18 +3,17 @@
 mod additions;
 mod in_window;
 
-use super::weight::DefaultWeight;
+use crate::cluster::{Dealt, Fullness};
 use crate::name::TEXT;
 use crate::parallel::ThreadPool;
 use crate::solver::VertexData;
 use crate::store::{Edit, NIL, Names, Renumbering, Shape, Slot};
 use crate::update::Row;
 use crate::window::Window;
-use crate::worker::{Mutation, SourceMark};
+use crate::worker::{DefaultWeight, Mutation, SourceIndex, SourceMark, Worker};
 use crate::{Batch, Error, Name, Op, Result};
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use rayon::prelude::*;
-use std::ops::Range;
 use std::time::Duration;
 
 /// How many rows ahead names are prefetched.
@@ -44,10 +43,9 @@ pub(crate) struct Resolver {
     /// Whether any update has named a weight, so that adding an edge again may change it.
     pub has_seen_weights: bool,
     pub default_weight: DefaultWeight,
-    /// For each source, the instances that list it, and where.
-    sources: HashMap<Name, Vec<(u32, u32)>>,
-    /// Covers the sources that are integers, which spares most new vertices a look in `sources`.
-    source_numbers: Range<u64>,
+    /// Without a replica, the slots that may be taken, and what the Workers hold in place of `names` and `window`.
+    pub elsewhere: (u64, Fullness),
+    sources: SourceIndex,
     /// The slot that each text of the batch had before it.
     text_slots: Vec<Slot>,
     /// The vertices with text names that the batch has removed so far.
@@ -76,8 +74,8 @@ impl Resolver {
             checks_weights: false,
             has_seen_weights: false,
             default_weight,
-            sources: HashMap::new(),
-            source_numbers: Range { start: u64::MAX, end: 0 },
+            elsewhere: Default::default(),
+            sources: SourceIndex::of(&[]),
             spare: Mutation::default(),
             text_slots: Vec::new(),
             removed: HashSet::new(),
@@ -87,25 +85,20 @@ impl Resolver {
 
     /// Watches for a source of an instance to appear, and returns its mark if it is there already.
     pub fn expect(&mut self, name: &Name, instance: usize, source: usize) -> Option<SourceMark> {
+        self.sources.add(name, instance, source);
         let (instance, source) = (instance as u32, source as u32);
-        self.sources.entry(name.clone()).or_default().push((instance, source));
-        if let Some(number) = name.as_integer() {
-            self.source_numbers =
-                self.source_numbers.start.min(number)..self.source_numbers.end.max(number + 1);
-        }
         self.names.slot(name).and(self.names.order(name)).map(|order| SourceMark { order, instance, source })
     }
 
     /// Watches for the sources of these instances, and no others.
     pub fn expect_only(&mut self, instances: &[VertexData]) {
-        self.sources.clear();
-        for (instance, data) in instances.iter().enumerate() {
-            data.sources
-                .names
-                .iter()
-                .enumerate()
-                .for_each(|(source, name)| _ = self.expect(name, instance, source));
-        }
+        self.sources = SourceIndex::of(instances);
+    }
+
+    /// Takes note of a batch that the Workers have resolved.
+    pub fn note_dealt(&mut self, dealt: &Dealt, Worker { store, ranks, .. }: &Worker) {
+        self.has_seen_weights |= dealt.has_weights;
+        self.elsewhere = (((store.flows() + ranks.count()) as u64) << store.shape.shift, dealt.fullness);
     }
 
     /// Takes a mutation back, for its memory.
@@ -142,12 +135,21 @@ impl Resolver {
     }
 
     pub fn check_room(&self, batch: &Batch) -> Result<()> {
-        let (texts, bytes) = batch.text_size();
-        let limit = if !self.names.has_room_for(batch.len() as u64 * 2) {
+        self.check_room_for(batch.len(), batch.text_size())
+    }
+
+    /// The same for so many rows, with so many texts of so many bytes.
+    pub fn check_room_for(&self, rows: usize, (texts, bytes): (usize, usize)) -> Result<()> {
+        let (slots, Fullness { text_bytes, window_edges }) = self.elsewhere;
+        let limit = if !self.names.has_room_for(slots + rows as u64 * 2) {
             "2^32 - 2 vertices"
-        } else if !self.names.has_room_for_texts(texts, bytes) {
+        } else if !self.names.has_room_for_texts(texts, bytes + text_bytes as usize) {
             "32 GB of names"
-        } else if self.window.as_ref().is_some_and(|window| !window.has_room_for(batch.len())) {
+        } else if self
+            .window
+            .as_ref()
+            .is_some_and(|window| !window.has_room_for(rows + window_edges as usize))
+        {
             "2^30 edges in a window"
         } else {
             return Ok(());
@@ -203,13 +205,6 @@ impl Resolver {
         Ok(resolved)
     }
 
-    #[inline(always)]
-    fn weight(&self, row: &Row) -> f64 {
-        let default = if row.op == Op::Delete { f64::NAN } else { self.default_weight.of(row.from, row.to) };
-        // Adding zero turns -0 into 0.
-        if row.weight.is_nan() { default } else { row.weight + 0.0 }
-    }
-
     fn look_up_in_parallel(&mut self, batch: &Batch, edits: &mut [Edit], threads: usize) -> LookUp {
         let stretch = self.text_slots.len().div_ceil(threads).max(1);
         self.text_slots.par_chunks_mut(stretch).enumerate().for_each(|(part, slots)| {
@@ -239,7 +234,7 @@ impl Resolver {
             }
             let (from, to, delete) =
                 (self.earlier_slot(row.from), self.earlier_slot(row.to), row.op == Op::Delete);
-            *edit = Edit { from, to, weight: self.weight(row), delete: delete.into() };
+            *edit = Edit { from, to, weight: self.default_weight.of_row(row), delete: delete.into() };
             if from == NIL || to == NIL || matches!(row.op, Op::AddVertex | Op::RemoveVertex) {
                 found.unknown.push(first + at);
                 found.removes_vertices |= row.op == Op::RemoveVertex;
@@ -307,12 +302,8 @@ impl Resolver {
 
     #[inline(always)]
     fn admit(&mut self, name: Name, neighbour: Slot, mutation: &mut Mutation) -> Slot {
-        let may_be_source = name.as_integer().is_none_or(|number| self.source_numbers.contains(&number));
-        let listings = if may_be_source { self.sources.get(&name) } else { None };
-        let birth = self.names.bind(name, neighbour);
-        for &(instance, source) in listings.into_iter().flatten() {
-            mutation.marks.push(SourceMark { order: birth.order, instance, source });
-        }
+        let birth = self.names.bind(&name, neighbour);
+        mutation.marks.extend(self.sources.marks(&name, birth.order));
         mutation.births.push(birth);
         birth.slot
     }

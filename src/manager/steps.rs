@@ -63,9 +63,16 @@ impl Manager {
     pub fn advance(&mut self, workers: &mut Workers, batch: &Batch) -> Result<Solved> {
         let started = Instant::now();
         let mut solved = workers.awake_for(batch.len(), |workers| {
-            let Resolved { mutation, departures, ignored } = self.resolve(workers, batch, true)?;
-            let schedule = self.schedule(workers, &mutation);
-            let delta = self.mutate(workers, mutation);
+            let (delta, schedule, ignored, departures);
+            if workers.has_replica() {
+                let mutation;
+                Resolved { mutation, departures, ignored } = self.resolve(workers, batch, true)?;
+                schedule = self.schedule(workers, &mutation);
+                delta = self.mutate(workers, mutation);
+            } else {
+                ((delta, schedule, ignored), departures) =
+                    (self.deal_and_mutate(workers, batch)?, Vec::new());
+            }
             let mut solved = self.solve(workers, delta, schedule.as_ref(), &departures);
             solved.report.ignored += ignored;
             Ok::<_, Error>(solved)
@@ -87,6 +94,12 @@ impl Manager {
         let started = Instant::now();
         let (shape, mut report) = (workers.local.store.shape, Report::default());
         let edges = bulk.as_mut().filter(|_| self.resolver.only_adds(batch));
+        if !workers.has_replica() {
+            let is_bulk = edges.is_some();
+            report = self.build(workers, bulk.take_if(|_| !is_bulk));
+            report = report.plus(self.load_dealt(workers, batch, is_bulk)?);
+            return Ok(Report { update_time: started.elapsed(), ..report });
+        }
         let Resolved { mutation, departures, ignored } = match edges {
             Some(edges) => {
                 let resolved = self
@@ -160,6 +173,8 @@ impl Manager {
             }
         });
         self.release(departures);
+        self.layout.count_work(outcome.work);
+        self.publisher.has_changes_elsewhere = !workers.has_replica();
         self.take_outcome(outcome, Report { layout_time, ..report }, since)
     }
 
@@ -203,7 +218,7 @@ impl Manager {
     ) -> Result<(Report, Vec<Change>)> {
         solved.check()?;
         let Solved { mut report, since, .. } = solved;
-        let changes = self.publisher.publish(&workers.local, &self.resolver.names, self.position, self.batch);
+        let changes = self.publisher.publish(workers, &self.resolver.names, self.position, self.batch);
         let published = Instant::now();
         report.compute_time += published - since;
         let is_laid_out = self.tend_layout(workers, is_first);

@@ -1,6 +1,7 @@
 //! Calling back when a vertex comes to meet a condition.
 
 use super::resolver::{Departure, Resolved};
+use crate::cluster::{ResultRow, Workers};
 use crate::solver::Reading;
 use crate::store::{Renumbering, Slot, Table};
 use crate::worker::{Results, Worker};
@@ -74,6 +75,26 @@ pub(crate) struct Armed {
     /// 1 for each vertex that met the condition when it was last looked at.
     pub met: Table,
     callback: Mutex<Callback>,
+}
+
+impl Armed {
+    pub fn id(&self) -> u64 {
+        self.trigger.id.0
+    }
+
+    fn watches(&self, vertex: impl FnOnce() -> Name) -> bool {
+        self.trigger.watched.as_ref().is_none_or(|watched| watched.contains(&vertex()))
+    }
+
+    fn fire(&self, vertex: Name, value: Value, position: u64, path: Option<Vec<Name>>) {
+        self.callback.lock()(&Alert { vertex, column: self.trigger.column.clone(), value, position, path });
+    }
+}
+
+/// The instance whose paths alerts show.
+fn with_paths(results: Results) -> Option<usize> {
+    let plan = results.queries.iter().find(|plan| matches!(plan.reading, Reading::Paths { .. }))?;
+    Some(plan.instances[0])
 }
 
 #[derive(Default)]
@@ -162,30 +183,47 @@ impl Triggers {
     pub fn check(&self, results: Results, vertices: &[Slot], position: Option<u64>) {
         let mut readers: Vec<_> =
             self.armed.iter().filter_map(|armed| Some((armed, results.reader(armed.query)?))).collect();
-        let with_paths = results.queries.iter().find(|plan| matches!(plan.reading, Reading::Paths { .. }));
+        let with_paths = with_paths(results);
         for &slot in vertices.iter().filter(|&&slot| results.is_vertex(slot)) {
-            for (Armed { trigger, met, callback, .. }, read) in &mut readers {
-                if trigger.watched.as_ref().is_some_and(|watched| !watched.contains(&results.name(slot))) {
-                    continue;
-                }
+            for (armed, read) in readers.iter_mut().filter(|(armed, _)| armed.watches(|| results.name(slot)))
+            {
                 let value = read(slot);
-                let meets = (trigger.condition)(&value);
+                let meets = (armed.trigger.condition)(&value);
                 let did_meet = match self.later_slots.get(&slot) {
                     // Its value starts over, so it may be about to meet the condition again.
-                    Some(&first) => met.words(first)[0].fetch_or(meets.into(), Relaxed),
-                    None => met.words(slot)[0].swap(meets.into(), Relaxed),
+                    Some(&first) => armed.met.words(first)[0].fetch_or(meets.into(), Relaxed),
+                    None => armed.met.words(slot)[0].swap(meets.into(), Relaxed),
                 };
                 if let Some(position) = position.filter(|_| meets && did_meet == 0) {
-                    callback.lock()(&Alert {
-                        vertex: results.name(slot),
-                        column: trigger.column.clone(),
-                        value,
-                        position,
-                        path: with_paths
-                            .map(|plan| results.path(plan.instances[0], slot).unwrap_or_default()),
-                    });
+                    let path = with_paths.map(|instance| results.path(instance, slot).unwrap_or_default());
+                    armed.fire(results.name(slot), value, position, path);
                 }
             }
+        }
+    }
+
+    /// The same for rows that the Workers have sent. The names' homes know which met a condition before.
+    pub fn check_rows(&self, workers: &Workers, rows: &[ResultRow], position: Option<u64>) {
+        let (results, mut due) = (workers.local.results(), Vec::new());
+        for (number, armed) in self.armed.iter().enumerate() {
+            let Some(column) = results.column_of(armed.query) else { continue };
+            let watched = rows.iter().enumerate().filter(|(_, row)| armed.watches(|| row.name.clone()));
+            let tested =
+                Vec::from_iter(watched.map(|(at, row)| (at, (armed.trigger.condition)(&row.values[column]))));
+            let did_meet =
+                workers.swap_met(armed.id(), tested.iter().map(|&(at, meets)| (&rows[at].name, meets)));
+            let new = tested.into_iter().zip(did_meet).filter(|&((_, meets), did_meet)| meets && !did_meet);
+            due.extend(new.map(|((at, _), _)| (at, number, column)));
+        }
+        let Some(position) = position.filter(|_| !due.is_empty()) else { return };
+        due.sort_unstable();
+        let ends = Vec::from_iter(due.iter().map(|&(at, ..)| rows[at].slot));
+        let mut paths =
+            with_paths(results).into_iter().flat_map(|instance| workers.find_paths(instance, &ends));
+        for (at, number, column) in due {
+            let (ResultRow { name, values, .. }, path) =
+                (&rows[at], paths.next().map(Option::unwrap_or_default));
+            self.armed[number].fire(name.clone(), values[column].clone(), position, path);
         }
     }
 }

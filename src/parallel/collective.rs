@@ -17,6 +17,8 @@ type Pair = [u16; 2];
 #[derive(Clone, Copy)]
 struct Tree {
     ranks: usize,
+    /// How many places there are. The Manager's is the last, if it has one.
+    size: usize,
 }
 
 impl Tree {
@@ -30,7 +32,7 @@ impl Tree {
 
     fn children(self, rank: usize) -> impl Iterator<Item = usize> {
         let first = self.place(rank) * FAN_OUT + 1;
-        (first..self.ranks.min(first + FAN_OUT)).map(move |place| (place + 1) % self.ranks)
+        (first..self.size.min(first + FAN_OUT)).map(move |place| (place + 1) % self.ranks)
     }
 
     fn is_under(self, rank: usize, top: usize) -> bool {
@@ -40,15 +42,16 @@ impl Tree {
 
 /// The rest follows the mail, which then need not be copied.
 fn seal<S: Pod>(mut mail: Vec<u8>, status: S, pairs: &[Pair]) -> Vec<u8> {
-    let length = mail.len() as u64;
+    let length = mail.len();
     pack(&mut mail, &[status]);
     pack(&mut mail, pairs);
-    mail.extend_from_slice(&length.to_ne_bytes());
+    mail.extend_from_slice(&((mail.len() - length) as u32).to_ne_bytes());
     mail
 }
 
 fn unseal<S: Pod>(mut message: Vec<u8>) -> (Vec<u8>, S, Vec<Pair>) {
-    let length = u64::from_ne_bytes(*message.last_chunk().expect("the message is sealed")) as usize;
+    let (rest, seal) = message.split_last_chunk().expect("the message is sealed");
+    let length = rest.len() - u32::from_ne_bytes(*seal) as usize;
     let mut rest = Unpacker(&message[length..]);
     let (status, pairs) = (rest.one(), rest.array());
     message.truncate(length);
@@ -68,7 +71,8 @@ impl Ranks {
             return (messages, status);
         }
         self.count_round();
-        let (tree, rank, mut pairs) = (Tree { ranks: self.count() }, self.rank, Vec::<Pair>::new());
+        let tree = Tree { ranks: self.count(), size: self.count() - usize::from(self.skips_manager) };
+        let (rank, mut pairs) = (self.rank, Vec::<Pair>::new());
         let mut received = vec![Vec::new(); self.count()];
         received[rank] = std::mem::take(&mut messages[rank]);
         for to in (1..self.count()).map(|offset| (rank + offset) % self.count()) {
@@ -125,6 +129,44 @@ impl Ranks {
         let mut by_rank = vec![Vec::new(); self.count()];
         items.for_each(|item| by_rank[to(&item)].push(item));
         self.exchange_items(&by_rank)
+    }
+
+    /// Puts each question to the rank that `to` names, and returns the answers in the same order.
+    pub fn ask<Q: Pod, A: Pod>(
+        &self,
+        questions: &[Q],
+        to: impl Fn(&Q) -> usize,
+        answer: impl Fn(Q) -> A,
+    ) -> Vec<A> {
+        self.ask_together(questions, to, |questions| questions.into_iter().map(answer).collect())
+    }
+
+    /// The same, where a rank answers all that it is asked at once.
+    pub fn ask_together<Q: Pod, A: Pod>(
+        &self,
+        questions: &[Q],
+        to: impl Fn(&Q) -> usize,
+        answer: impl FnOnce(Vec<Q>) -> Vec<A>,
+    ) -> Vec<A> {
+        let mut parcels = vec![Vec::new(); self.count()];
+        questions
+            .iter()
+            .for_each(|question| parcels[to(question)].extend_from_slice(bytemuck::bytes_of(question)));
+        let parcels = self.exchange(parcels);
+        let counts = Vec::from_iter(parcels.iter().map(|parcel| parcel.len() / size_of::<Q>()));
+        let asked = parcels.iter().flat_map(|parcel| parcel.chunks_exact(size_of::<Q>()));
+        let asked = asked.map(bytemuck::pod_read_unaligned).collect();
+        drop(parcels);
+        let answers = answer(asked);
+        let mut rest = &answers[..];
+        let parcel = |count| bytemuck::cast_slice(rest.split_off(..count).unwrap_or_default()).to_vec();
+        let parcels = self.exchange(counts.into_iter().map(parcel).collect());
+        let mut unread = Vec::from_iter(parcels.iter().map(|parcel| parcel.chunks_exact(size_of::<A>())));
+        questions
+            .iter()
+            .filter_map(|question| unread[to(question)].next())
+            .map(bytemuck::pod_read_unaligned)
+            .collect()
     }
 
     /// Merges every rank's `mine`, so that all come to the same decision.

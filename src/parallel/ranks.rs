@@ -45,6 +45,8 @@ pub(crate) struct Ranks {
     transport: Option<Arc<dyn Transport>>,
     pub rank: usize,
     others: usize,
+    /// Whether the steps taken together leave the Manager out.
+    pub(super) skips_manager: bool,
     /// Bytes, messages and rounds.
     sent: Arc<[AtomicU64; 3]>,
 }
@@ -52,7 +54,12 @@ pub(crate) struct Ranks {
 impl Ranks {
     pub fn over(transport: Arc<dyn Transport>) -> Self {
         let (rank, others) = (transport.rank(), transport.ranks() - 1);
-        Ranks { transport: (others > 0).then_some(transport), rank, others, sent: Arc::default() }
+        Ranks { transport: (others > 0).then_some(transport), rank, others, ..Ranks::default() }
+    }
+
+    /// The same ranks, for steps that the Workers take among themselves.
+    pub fn without_manager(&self) -> Ranks {
+        Ranks { skips_manager: true, ..self.clone() }
     }
 
     #[inline]

@@ -1,11 +1,12 @@
 //! Messages between ranks: arrays of plain data, one after another.
 
+use crate::checkpoint::{Cursor, Put};
 use bytemuck::Pod;
 
 /// Appends an array to a message.
 pub(crate) fn pack<T: Pod>(message: &mut Vec<u8>, items: &[T]) {
     let bytes: &[u8] = bytemuck::cast_slice(items);
-    message.extend_from_slice(&(bytes.len() as u64).to_ne_bytes());
+    message.number(bytes.len() as u64);
     message.extend_from_slice(bytes);
 }
 
@@ -21,9 +22,10 @@ pub(crate) struct Unpacker<'a>(pub &'a [u8]);
 
 impl<'a> Unpacker<'a> {
     fn bytes(&mut self) -> &'a [u8] {
-        let (length, rest) = self.0.split_first_chunk().expect("the message has another array");
-        let (bytes, rest) = rest.split_at(u64::from_ne_bytes(*length) as usize);
-        self.0 = rest;
+        let mut rest = Cursor(self.0);
+        let bytes =
+            rest.number().and_then(|length| rest.bytes(length)).expect("the message has another array");
+        self.0 = rest.0;
         bytes
     }
 

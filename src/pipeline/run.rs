@@ -115,7 +115,7 @@ fn begin(session: &mut Session, initial: Vec<GraphReader>) -> Result<Result<()>>
         return session.replay(|engine| event::make_up_snapshot(pipeline, engine)).map(Ok);
     }
     let is_piped = initial.iter().any(|reader| reader.progress().total().is_none());
-    let loaded = initial.into_iter().try_for_each(|reader| session.load(reader, |chunk, _| chunk));
+    let loaded = initial.into_iter().try_for_each(|reader| session.load_file(reader));
     // No state is made of half a graph.
     if is_piped && pipeline.state.is_some() && pipeline.reader.reading.stop.arrives() {
         return Ok(Err(Error::Stopped));

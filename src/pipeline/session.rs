@@ -54,6 +54,9 @@ impl<'a> Session<'a> {
             _ => &pipeline.algorithms,
         };
         let mut engine = host.engine(pipeline.options.clone(), algorithms)?;
+        if pipeline.mode != Mode::Batch || pipeline.service.is_some() {
+            engine.replicate();
+        }
         let resume = Resume::open(pipeline, &engine, streams)?;
         let is_live = streams.iter().any(Stream::is_live) || pipeline.service.is_some();
         let sinks = sinks::open(pipeline, &mut engine, &resume.outputs, is_live)?;
@@ -78,6 +81,19 @@ impl<'a> Session<'a> {
                 self.host.loaded(rows);
                 Ok(())
             })
+        })
+    }
+
+    /// The same for a file as it is, of which Workers may read their own parts.
+    pub(super) fn load_file(&mut self, reader: GraphReader) -> Result<()> {
+        if self.pipeline.verify || !self.engine.reads_in_parts(&reader) {
+            return self.load(reader, |chunk, _| chunk);
+        }
+        self.host.reading("loading", reader.progress());
+        let (mut rows, _loading) = (0, self.host.while_loading());
+        self.engine.load_in_parts(reader, &mut self.loaded, |more| {
+            rows += more;
+            self.host.loaded(rows);
         })
     }
 

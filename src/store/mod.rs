@@ -60,6 +60,8 @@ pub(crate) struct Store {
     pub wants_huge_pages: bool,
     /// Whether the tables hold only this rank's vertices, and the values of others that are shared with it.
     pub keeps_share: bool,
+    /// Whether the Manager has every vertex's name and result, as it does in one process.
+    pub is_replicated: bool,
     /// Owns the files of `shape.storage`.
     pub spill: Option<Spill>,
     rank: usize,
@@ -80,6 +82,7 @@ impl Store {
             version: 0,
             wants_huge_pages: false,
             keeps_share: false,
+            is_replicated: ranks == 1,
             spill: None,
             rank,
             ranks,
@@ -137,6 +140,12 @@ impl Store {
         self.owners = owners;
         self.routes = (0..self.flows()).map(|flow| self.choose_route(flow)).collect();
         self.version += 1;
+    }
+
+    /// For a flow that has nothing yet.
+    pub fn set_owner(&mut self, flow: usize, owner: u16) {
+        self.owners[flow] = owner;
+        self.routes[flow] = self.choose_route(flow);
     }
 
     fn choose_route(&self, flow: usize) -> u32 {

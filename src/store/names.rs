@@ -106,27 +106,26 @@ impl Names {
 
     /// Gives a name that has no slot one, beside `neighbour` if there is room.
     #[inline(always)]
-    pub fn bind(&mut self, name: Name, neighbour: Slot) -> Birth {
-        let slot = self.vacancies.take(neighbour);
+    pub fn bind(&mut self, name: &Name, neighbour: Slot) -> Birth {
+        let (slot, order) = (self.vacancies.take(neighbour), name.as_integer().unwrap_or(self.next_text));
+        self.next_text += u64::from(order >= TEXT);
+        self.bind_at(name, slot, order);
+        Birth { order, slot, padding: 0 }
+    }
+
+    /// The same where the slot is given, and for a text the place in vertex order.
+    #[inline(always)]
+    pub fn bind_at(&mut self, name: &Name, slot: Slot, order: u64) {
         self.count += 1;
-        let order = match name.0 {
+        match name.0 {
             Repr::Integer(number) => {
                 match usize::try_from(number).ok().and_then(|index| self.direct.get_mut(index)) {
                     Some(entry) => *entry = slot,
                     None => self.bind_large(number, slot),
                 }
-                number
             }
-            Repr::Text(text) => self.bind_text(&text, slot),
-        };
-        Birth { order, slot, padding: 0 }
-    }
-
-    fn bind_text(&mut self, text: &str, slot: Slot) -> u64 {
-        let order = self.next_text;
-        self.next_text += 1;
-        self.name_table.0.write().push(text.as_bytes(), order, slot);
-        order
+            Repr::Text(ref text) => self.name_table.0.write().push(text.as_bytes(), order, slot),
+        }
     }
 
     /// Binds a number beyond the direct table, which grows to cover it if there are vertices enough.
@@ -161,14 +160,35 @@ impl Names {
         self.name_table.remove(order);
     }
 
-    pub fn renumber(&mut self, renumbering: &Renumbering) {
+    /// Unbinds a name whose slot is another's to free.
+    pub fn forget(&mut self, order: u64) {
+        self.unbind(order);
+        self.name_table.remove(order);
+    }
+
+    /// Each name's place in vertex order, and its slot.
+    pub fn all(&self) -> Vec<(u64, Slot)> {
+        let direct = (0..).zip(self.direct.iter().copied()).filter(|&(_, slot)| slot != NIL);
+        let large = self.large.iter().map(|(&number, &slot)| (number, slot));
+        direct.chain(large).chain(self.name_table.0.read().all()).collect()
+    }
+
+    /// Visits the names in the same order each time.
+    pub fn replace_slots(&mut self, mut new_slot: impl FnMut(Slot) -> Slot) {
         // Pages of the direct table that were never written take no memory.
         let direct = self.direct.iter_mut().filter(|slot| **slot != NIL);
-        for slot in direct.chain(self.large.values_mut()) {
-            *slot = renumbering.new_slot(*slot);
-        }
+        direct.chain(self.large.values_mut()).for_each(|slot| *slot = new_slot(*slot));
+        self.name_table.0.write().renumber(new_slot);
+    }
+
+    /// `occupants` has `NIL` for each free slot.
+    pub fn list_vacancies(&mut self, occupants: &[Slot]) {
+        self.vacancies = Vacancies::of_layout(self.shape, occupants);
+    }
+
+    pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.replace_slots(|slot| renumbering.new_slot(slot));
         self.large.shrink_to_fit();
-        self.name_table.0.write().renumber(|slot| renumbering.new_slot(slot));
-        self.vacancies = Vacancies::of_layout(self.shape, renumbering.old_slots());
+        self.list_vacancies(renumbering.old_slots());
     }
 }

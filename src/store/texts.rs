@@ -4,7 +4,7 @@ use super::hash_index::HashIndex;
 use super::{NIL, Slot, prefetch};
 use crate::name::{Name, Repr, TEXT};
 use hashbrown::DefaultHashBuilder;
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use std::hash::{BuildHasher, Hasher};
 
 /// How many texts are looked up together, so that their cache misses overlap.
@@ -20,20 +20,40 @@ const REMOVED: u64 = 0;
 pub(crate) struct NameTable(pub(super) RwLock<Texts>);
 
 impl NameTable {
+    /// One that lists the places that it is asked for in vain.
+    pub fn noting_misses() -> Self {
+        NameTable(RwLock::new(Texts { misses: Some(Mutex::default()), ..Texts::default() }))
+    }
+
+    pub fn take_misses(&self) -> Vec<u64> {
+        self.0.write().misses.take().map(Mutex::into_inner).unwrap_or_default()
+    }
+
+    pub fn contains(&self, order: u64) -> bool {
+        self.0.read().of_order(order).is_some()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.read().words.len() * 8
+    }
+
     pub fn name(&self, order: u64) -> Name {
         if order < TEXT {
             return Name(Repr::Integer(order));
         }
         let texts = self.0.read();
         let text = texts.of_order(order).and_then(|record| str::from_utf8(texts.bytes(record)).ok());
+        texts.misses.iter().filter(|_| text.is_none()).for_each(|misses| misses.lock().push(order));
         Name(Repr::Text(text.unwrap_or_default().into()))
     }
 
     /// Records a name at its place in vertex order. An integer needs no record.
     pub fn insert(&self, order: u64, name: &Name) {
-        if let Repr::Text(text) = &name.0 {
-            self.0.write().push(text.as_bytes(), order, NIL);
-        }
+        name.as_text().into_iter().for_each(|text| self.insert_text(order, text));
+    }
+
+    pub fn insert_text(&self, order: u64, text: &str) {
+        self.0.write().push(text.as_bytes(), order, NIL);
     }
 
     pub fn remove(&self, order: u64) {
@@ -62,6 +82,7 @@ pub(super) struct Texts {
     hasher: DefaultHashBuilder,
     /// The words of removed records.
     removed: usize,
+    misses: Option<Mutex<Vec<u64>>>,
 }
 
 /// Most names are short, and two words from each then spare a call.
@@ -186,7 +207,12 @@ impl Texts {
         all.filter(|&record| self.words[record as usize] != REMOVED)
     }
 
-    pub fn renumber(&mut self, new_slot: impl Fn(Slot) -> Slot) {
+    /// Each text's place in vertex order, and its slot.
+    pub fn all(&self) -> impl Iterator<Item = (u64, Slot)> {
+        self.records().map(|record| (self.words[record as usize], self.slot(record)))
+    }
+
+    pub fn renumber(&mut self, mut new_slot: impl FnMut(Slot) -> Slot) {
         for record in self.records().collect::<Vec<_>>() {
             self.set_slot(record, new_slot(self.slot(record)));
         }

@@ -119,19 +119,22 @@ impl EdgeQueue {
         }
     }
 
-    /// An edge whose time is `horizon` or earlier. The caller removes it.
+    /// The oldest edge and its time, if that is `horizon` or earlier. The caller removes it.
     #[inline]
-    pub fn next_expired(&mut self, horizon: i64) -> Option<EdgeId> {
-        while let Some(&Reverse((_, id))) = self.late.peek().filter(|late| late.0.0 <= horizon) {
-            self.late.pop();
-            if self.get(id).is_some() {
-                return Some(id);
-            }
-        }
+    pub fn next_expired(&mut self, horizon: i64) -> Option<(i64, EdgeId)> {
         self.next_due = self.next_due.max(self.first);
-        while [VOID, FOR_EVER].contains(&self.entries.get(self.place(self.next_due))?.time) {
+        let time = |queue: &Self| queue.entries.get(queue.place(queue.next_due)).map(|edge| edge.time);
+        while matches!(time(self), Some(VOID | FOR_EVER)) {
             self.next_due += 1;
         }
-        self.get(self.next_due).filter(|edge| edge.time <= horizon).map(|_| self.next_due)
+        let due = time(self).filter(|&time| time <= horizon);
+        let until = due.unwrap_or(horizon);
+        while let Some(&Reverse((time, id))) = self.late.peek().filter(|late| late.0.0 <= until) {
+            self.late.pop();
+            if self.get(id).is_some() {
+                return Some((time, id));
+            }
+        }
+        due.map(|time| (time, self.next_due))
     }
 }

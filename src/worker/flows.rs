@@ -105,7 +105,8 @@ impl Worker {
 
     /// Decides, before the first vertex, whether this rank's tables hold only its share.
     fn choose_tables(&mut self) {
-        self.store.keeps_share = self.ranks.rank != MANAGER && self.allows_shares();
+        let is_replica = self.ranks.rank == MANAGER && self.store.is_replicated;
+        self.store.keeps_share = !is_replica && self.allows_shares();
         if self.store.keeps_share {
             let slots = self.store.slots();
             self.all_tables_mut().for_each(|table| table.start_sparse(slots));

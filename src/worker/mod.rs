@@ -4,8 +4,13 @@ mod flows;
 mod mutation;
 mod results;
 mod snapshot;
+mod sources;
+pub(crate) mod stored;
+mod weight;
 
 pub(crate) use flows::Worker;
 pub(crate) use mutation::{Mutation, SourceMark};
 pub(crate) use results::{QueryPlan, Results};
 pub use snapshot::Snapshot;
+pub(crate) use sources::SourceIndex;
+pub(crate) use weight::DefaultWeight;

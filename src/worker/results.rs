@@ -42,6 +42,13 @@ impl<'a> Results<'a> {
         self.queries.iter().find(|plan| plan.query == query.column(0) && query.column < plan.columns.len())
     }
 
+    /// Where in a row a query's column is.
+    pub fn column_of(self, query: Query) -> Option<usize> {
+        let own = self.plan(query)?.query;
+        let before = self.queries.iter().take_while(|plan| plan.query != own);
+        Some(before.map(|plan| plan.columns.len()).sum::<usize>() + query.column)
+    }
+
     /// Appends one query's results for a vertex: always one for each of its columns.
     pub fn append(self, query: &QueryPlan, slot: Slot, row: &mut Vec<Value>) {
         let end = row.len() + query.columns.len();

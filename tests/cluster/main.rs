@@ -7,6 +7,7 @@ mod common;
 mod balance;
 mod batches;
 mod budget;
+mod directory;
 mod events;
 mod loopback;
 mod own;

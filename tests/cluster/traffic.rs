@@ -28,7 +28,7 @@ fn messages_grow_with_the_ranks_and_not_with_their_square() {
             checked.apply(Batch::new().add(0, 1)).spread.unwrap().traffic
         });
         // One distance travels down the path. A round is two messages a rank, and a batch has a few commands.
-        let most = traffic.rounds * (2 * (ranks as u64 - 1) + 1) + 8 * ranks as u64;
+        let most = traffic.rounds * (2 * (ranks as u64 - 1) + 1) + 12 * ranks as u64;
         assert!(traffic.rounds > 20 && traffic.messages <= most, "{ranks} ranks: {traffic:?}");
     }
 }
@@ -37,14 +37,21 @@ fn messages_grow_with_the_ranks_and_not_with_their_square() {
 fn recomputing_follows_refining_without_waiting_for_its_end() {
     let [fused, apart] = [true, false].map(|fused| {
         across(4, &setup(fused), &[named("sssp").sources([0])], |checked| {
-            checked.load(path(200).add(0, 500).add_weighted(500, 1, 5.0));
+            // A flow at a time, so that they go to the Workers in turn.
+            for first in (0..200).step_by(4) {
+                let mut vertices = Batch::new();
+                (first..first + 4).for_each(|vertex| _ = vertices.add_vertex(vertex));
+                checked.apply(&vertices);
+            }
+            checked.apply(path(200).add(0, 500).add_weighted(500, 1, 5.0));
             checked.apply(Batch::new().delete(0, 1)).spread.unwrap().traffic.rounds
         })
     });
     assert!(fused * 4 < apart * 3, "{fused} rounds against {apart}");
 }
 
-/// The bytes that four Workers send for a grid whose edges come in random order.
+/// The bytes that four Workers send for a grid whose edges come in random order. Unless they `adapt`, they neither
+/// move flows toward their neighbours nor lay the graph out again.
 fn bytes_for_grown_grid(adapt: bool, is_live: bool) -> usize {
     const SIDE: u64 = 70;
     let onward = |vertex: u64| {
@@ -59,7 +66,7 @@ fn bytes_for_grown_grid(adapt: bool, is_live: bool) -> usize {
         [named("sssp").sources([SIDE * SIDE / 2 + SIDE / 2])],
         Graph::new(rules),
     );
-    (setup.tuning.flow_size, setup.tuning.adapt) = (64, adapt);
+    (setup.tuning.flow_size, setup.tuning.adapt, setup.tuning.layout) = (64, adapt, adapt);
     let (mut engine, workers) = start(&setup, 5, |engine| _ = algorithms[0].attach(engine).unwrap());
     let batches = edges.chunks(100).map(|edges| {
         let mut batch = Batch::new();

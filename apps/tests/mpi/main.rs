@@ -11,6 +11,7 @@ mod failures;
 mod hosts;
 mod jobs;
 mod launchers;
+mod loading;
 mod own;
 mod results;
 mod state;

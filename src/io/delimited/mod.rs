@@ -10,4 +10,4 @@ mod unquoted;
 
 pub(super) use header::{enough_for_a_stream, looks_like_header, opens_with_an_update};
 pub(super) use list::List;
-pub(super) use rows::RowParser;
+pub(super) use rows::{FastPaths, RowParser};

@@ -11,6 +11,7 @@ use crate::io::text::plain::Shape;
 use crate::io::text::{Cells, Fault, Lines, Reporter, Sample, Separator, shown};
 use crate::io::{ReadOptions, Repeats, Weights};
 use crate::{Batch, Op, Result};
+use serde::{Deserialize, Serialize};
 
 /// The most edges that one row of a KONECT file may stand for.
 const MAX_COUNT: usize = 1_000_000;
@@ -18,11 +19,26 @@ const MAX_COUNT: usize = 1_000_000;
 pub(in crate::io) struct RowParser {
     dialect: Dialect,
     mapping: Mapping,
-    plain: Option<Shape>,
-    unquoted: Option<Unquoted>,
+    fast_paths: FastPaths,
     /// Whether the weight column counts parallel edges.
     has_counts: bool,
     record: Cursor,
+}
+
+/// What reads the usual rows of one file, each by itself.
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::io) struct FastPaths {
+    plain: Option<Shape>,
+    unquoted: Option<Unquoted>,
+}
+
+impl FastPaths {
+    /// Appends such rows at the cursor until `batch` has `limit`.
+    #[inline]
+    pub fn read(&self, input: &mut Lines, batch: &mut Batch, limit: usize) {
+        self.plain.iter().for_each(|plain| _ = plain.read(input, batch, limit));
+        self.unquoted.iter().for_each(|unquoted| unquoted.read(input, batch, limit));
+    }
 }
 
 /// A row, with the weight that its dialect makes of it.
@@ -71,7 +87,15 @@ impl RowParser {
         let plain = dialect.plain_shape(&mapping).filter(|_| !konect.bipartite && !has_counts);
         let needs_unquoted = (plain.is_none() || !mapping.integers) && !konect.bipartite && !has_counts;
         let unquoted = Unquoted::new(&dialect, &mapping).filter(|_| needs_unquoted);
-        Ok(RowParser { dialect, mapping, plain, unquoted, has_counts, record: Cursor::default() })
+        let fast_paths = FastPaths { plain, unquoted };
+        Ok(RowParser { dialect, mapping, fast_paths, has_counts, record: Cursor::default() })
+    }
+
+    /// None unless they apply, and nothing else has to see the rows that they take.
+    pub fn fast_paths(&self) -> Option<FastPaths> {
+        let has_any = self.fast_paths.plain.is_some() || self.fast_paths.unquoted.is_some();
+        (has_any && self.mapping.is_plain() && self.dialect.if_zero.is_none())
+            .then(|| self.fast_paths.clone())
     }
 
     pub fn weighted(&self) -> bool {
@@ -96,11 +120,8 @@ impl RowParser {
         // Long names must not make a chunk large.
         let mut text_bytes = 0;
         loop {
-            if let Some(plain) = self.plain.as_ref().filter(|_| self.mapping.is_plain()) {
-                plain.read(input, batch, limit);
-            }
-            if let Some(unquoted) = self.unquoted.as_ref().filter(|_| self.mapping.is_plain()) {
-                unquoted.read(input, batch, limit);
+            if self.mapping.is_plain() {
+                self.fast_paths.read(input, batch, limit);
             }
             if batch.len() >= limit || text_bytes / 64 > limit {
                 return Ok(true);

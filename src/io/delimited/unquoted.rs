@@ -10,12 +10,13 @@ use crate::io::text::plain::{SECONDS_BELOW, decimal, digits};
 use crate::io::text::{Lines, Separator};
 use crate::update::Row;
 use crate::{Batch, Op};
+use serde::{Deserialize, Serialize};
 use wide::{CmpEq, CmpLt, i8x16};
 
 /// Longer names are left to the general reader, which bounds a chunk's size.
 const LONGEST_NAME: usize = 96;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Column {
     Operation,
     /// The source is 0 and the target 1.
@@ -25,6 +26,7 @@ enum Column {
     Unread,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Unquoted {
     columns: Vec<Column>,
     /// How many of them a row must have.

@@ -1,7 +1,7 @@
 //! What each format's reader provides.
 
 use crate::io::columnar::TableRows;
-use crate::io::delimited::{List, RowParser};
+use crate::io::delimited::{FastPaths, List, RowParser};
 use crate::io::json::JsonLines;
 use crate::io::text::Lines;
 use crate::{Batch, Result};
@@ -15,6 +15,11 @@ pub(in crate::io) trait Body: Send {
     /// The same, but returns what it has rather than wait for input.
     fn read_arrived(&mut self, input: &mut Lines, batch: &mut Batch, limit: usize) -> Result<bool> {
         self.read(input, batch, limit)
+    }
+
+    /// What reads the usual rows of the rest, if each line is a row by itself.
+    fn fast_paths(&self) -> Option<FastPaths> {
+        None
     }
 }
 

@@ -1,7 +1,7 @@
 //! Edge lists as graphs, with what a KONECT header declares.
 
 use super::{Body, Opened, declared};
-use crate::io::delimited::RowParser;
+use crate::io::delimited::{FastPaths, RowParser};
 use crate::io::konect::Konect;
 use crate::io::records::Purpose;
 use crate::io::text::{Lines, Sample};
@@ -51,5 +51,9 @@ impl Body for EdgeList {
             .take(limit.saturating_sub(batch.len()))
             .for_each(|id| _ = batch.add_vertex(format!("r{id}")));
         Ok(!self.right.is_empty())
+    }
+
+    fn fast_paths(&self) -> Option<FastPaths> {
+        self.rows.as_ref()?.fast_paths()
     }
 }

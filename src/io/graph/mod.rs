@@ -16,6 +16,7 @@ mod metis;
 mod neighbours;
 mod offsets;
 mod pajek;
+mod parts;
 mod reader;
 mod seeds;
 
@@ -24,5 +25,6 @@ pub(super) use body::Body;
 use body::Opened;
 pub use declared::check_vertex_count;
 pub(super) use detect::{detect, refuse_foreign};
+pub(crate) use parts::{Part, PlainFile, PlainRows};
 pub use reader::GraphReader;
 pub use seeds::read_seeds;

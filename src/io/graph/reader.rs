@@ -9,6 +9,7 @@ use super::gml::Gml;
 use super::metis::Metis;
 use super::neighbours::Neighbours;
 use super::pajek::Pajek;
+use super::parts::PlainRows;
 use super::{document, edge_list};
 use crate::io::columnar::TableRows;
 use crate::io::delimited::List;
@@ -17,11 +18,12 @@ use crate::io::open::{Content, open};
 use crate::io::records::Purpose;
 use crate::io::source::{Input, Origin, Progress};
 use crate::io::text::{Lines, Sample};
-use crate::io::{Format, ReadOptions};
+use crate::io::{Format, ReadOptions, is_standard};
 use crate::update::Row;
 use crate::{Batch, Error, Op, Result};
+use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const CHUNK_ROWS: usize = 32_768;
 
@@ -33,6 +35,8 @@ pub struct GraphReader {
     progress: Progress,
     /// Under GraphBolt's conventions, one more than the highest id so far.
     ids: Option<u64>,
+    /// If the lines are a file's own bytes: its path, and the offset and number of a line that has been reached.
+    place: Option<(PathBuf, u64, u64)>,
     more: bool,
     /// Held back until the rows before it have been taken.
     error: Option<Error>,
@@ -42,7 +46,11 @@ impl GraphReader {
     /// Opens a graph and reads its header. `-` is standard input.
     pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
         let source = Input::find(path)?;
-        Self::start(Origin::Input(&source), Purpose::Graph, source.progress.clone(), options)
+        let reader = Self::start(Origin::Input(&source), Purpose::Graph, source.progress.clone(), options)?;
+        let found = &reader.input.report.found;
+        let is_as_stored =
+            found.layers.is_empty() && found.encoding.is_none() && !is_standard(path) && !source.is_live();
+        Ok(GraphReader { place: is_as_stored.then(|| (path.into(), 0, 1)), ..reader })
     }
 
     /// The same, and adjusts `options` for the inputs that follow. A condition needs its column, and a
@@ -122,7 +130,7 @@ impl GraphReader {
         }
         let ids =
             (options.graphbolt && format != Format::Adjacency && purpose != Purpose::Seeds).then_some(0);
-        Ok(GraphReader { input, format, file, progress, ids, more: true, error: None })
+        Ok(GraphReader { input, format, file, progress, ids, place: None, more: true, error: None })
     }
 
     /// The format, as given or detected.
@@ -164,6 +172,28 @@ impl GraphReader {
             self.fill_gaps_in_ids(batch)?;
         }
         if batch.is_empty() { self.error.take().map_or(Ok(false), Err) } else { Ok(true) }
+    }
+
+    /// What lets other processes read the usual rows of the rest of the file, if anything does.
+    pub(crate) fn plain_rows(&self) -> Option<PlainRows> {
+        let (path, ..) = self.place.as_ref().filter(|_| self.more && self.ids.is_none())?;
+        PlainRows::of(path, self.file.body.fast_paths()?)
+    }
+
+    /// The offset of the next row, once any has been read.
+    pub(crate) fn offset(&mut self, rows: &PlainRows) -> Option<u64> {
+        let (path, offset, line) = self.place.take()?;
+        let offset = rows.pass_lines(offset, self.input.number - line)?;
+        self.place = Some((path, offset, self.input.number));
+        (offset > 0 && self.file.declared.is_empty()).then_some(offset)
+    }
+
+    /// Passes over so many `lines` from there, up to `offset`.
+    pub(crate) fn skip_to(&mut self, rows: &PlainRows, offset: u64, lines: u64) -> Result<()> {
+        let rest = File::open(&rows.path).and_then(|file| self.progress.follow(file, offset));
+        self.input.skip_to(rest.map_err(|error| self.input.report.failure(0, &error.to_string()))?, lines);
+        self.place = Some((rows.path.clone(), offset, self.input.number));
+        Ok(())
     }
 
     fn fill_gaps_in_ids(&mut self, batch: &Batch) -> Result<()> {

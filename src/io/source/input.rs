@@ -50,6 +50,13 @@ impl Progress {
         self.bytes.fetch_add(bytes as u64, Relaxed);
     }
 
+    /// Goes on counting in a file from `offset` on.
+    pub(in crate::io) fn follow(&self, mut file: File, offset: u64) -> io::Result<Bytes> {
+        file.seek(SeekFrom::Start(offset))?;
+        self.bytes.store(offset, Relaxed);
+        Ok(Box::new(Counted { file, progress: self.clone() }))
+    }
+
     /// The time spent waiting on a pipe, which is no part of parsing.
     pub(in crate::io) fn waited(&self) -> Duration {
         Duration::from_nanos(self.waited_nanos.load(Relaxed))

@@ -92,6 +92,12 @@ impl Lines {
         self.line_ends.forget_before(u64::MAX);
     }
 
+    /// Goes on with `rest`, which begins so many `lines` past the cursor.
+    pub fn skip_to(&mut self, rest: Bytes, lines: u64) {
+        (self.input, self.unread, self.last, self.ending) = (rest, 0..0, b'\n', None);
+        self.restart_at(self.number + lines);
+    }
+
     /// Hands over all that is unread, for a format that has no lines.
     pub fn take_bytes(&mut self) -> Result<Bytes> {
         if let Some(Err(cause)) = &self.ending {

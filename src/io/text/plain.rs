@@ -4,6 +4,7 @@
 
 use super::Lines;
 use crate::update::{Batch, Op, Row};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// Epoch numbers below this are seconds. It falls in the year 5138, or in 1973 as milliseconds.
@@ -60,7 +61,7 @@ pub(in crate::io) fn decimal(bytes: &[u8], at: usize, points: bool) -> Scanned<f
 }
 
 /// What stands before the two names.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(in crate::io) enum Lead {
     Nothing,
     Letter(u8),
@@ -69,7 +70,7 @@ pub(in crate::io) enum Lead {
 }
 
 /// What a column after the two names holds.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(in crate::io) enum Extra {
     Weight,
     Time,
@@ -77,6 +78,7 @@ pub(in crate::io) enum Extra {
 }
 
 /// The form of the rows that the fast path may take.
+#[derive(Clone, Serialize, Deserialize)]
 pub(in crate::io) struct Shape {
     pub lead: Lead,
     /// Any one of the two stands between cells.

@@ -27,7 +27,7 @@ impl Manager {
         });
         journal.work += started.elapsed();
         self.journal = Some(journal);
-        self.log_published(published?)
+        self.log_published(workers, published?)
     }
 
     fn log_and_advance(
@@ -58,10 +58,11 @@ impl Manager {
     /// Records the changes that come with a report, or else withholds them.
     pub fn log_published(
         &mut self,
+        workers: &Workers,
         (mut report, changes): (Report, Vec<Change>),
     ) -> Result<(Report, Vec<Change>)> {
         let started = Instant::now();
-        self.log_changes(&changes)?;
+        self.log_instalment(workers, &changes)?;
         report.compute_time += started.elapsed();
         Ok((report, changes))
     }
@@ -94,6 +95,14 @@ impl Manager {
         let outcome = save::checkpoint(self, workers, is_reported, &mut journal);
         self.journal = Some(journal);
         outcome
+    }
+
+    /// Logs `changes`, or those that the Workers hold in their place.
+    pub fn log_instalment(&mut self, workers: &Workers, changes: &[Change]) -> Result<()> {
+        if self.journal.is_some() {
+            self.publisher.fetch_instalment(workers).try_for_each(|part| self.log_changes(&part))?;
+        }
+        self.log_changes(changes)
     }
 
     pub fn log_changes(&mut self, changes: &[Change]) -> Result<()> {

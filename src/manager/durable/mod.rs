@@ -6,6 +6,5 @@ mod restore;
 mod restore_edges;
 mod save;
 mod settings;
-mod values;
 
 pub(crate) use recovery::{Recovery, Redelivery, Replayed};

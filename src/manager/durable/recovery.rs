@@ -67,15 +67,22 @@ impl Recovery {
     ) -> Result<Self> {
         let (slots, last) = restore::checkpoint(manager, workers, saved)?;
         if changes != Redelivery::Anew {
-            restore::feed(manager, &workers.local, &saved.checkpoint)?;
+            restore::feed(manager, workers, &saved.checkpoint)?;
         }
         let triggers = manager.publisher.triggers.clone();
-        triggers.write().make_room(workers.local.store.slots());
+        if workers.has_replica() {
+            triggers.write().make_room(workers.local.store.slots());
+        }
         if alerts != Redelivery::Anew && manager.has_saved_triggers(saved) {
-            restore::triggers(&triggers.read(), &saved.checkpoint, &slots)?;
+            restore::triggers(workers, &triggers.read(), &saved.checkpoint, slots)?;
         } else if alerts != Redelivery::Anew && saved.head.reported {
             // The caller goes on with the same conditions, some of which it used to test itself.
-            triggers.read().check(workers.local.results(), &slots, None);
+            let triggers = triggers.read();
+            if workers.has_replica() {
+                triggers.check(workers.local.results(), &Vec::from_iter(slots), None);
+            } else if !triggers.armed.is_empty() {
+                workers.fetch_rows(false).for_each(|rows| triggers.check_rows(workers, &rows, None));
+            }
         }
         // The flows have been dealt out in turn, which would put neighbours on different ranks.
         if !workers.are_local() {
@@ -103,7 +110,7 @@ impl Recovery {
             self.last =
                 manager.advance(workers, &self.batch).map_err(|error| log.damaged(&error.to_string()))?;
             (manager.batch, self.batches_left) = (stamp.batch, self.batches_left - 1);
-            if let Some(feed) = &mut manager.publisher.feed {
+            if let Some(feed) = manager.publisher.feed.as_mut().filter(|_| workers.has_replica()) {
                 feed.note_returns(&workers.local, &manager.resolver.names);
             }
             manager.tend_layout(workers, false);
@@ -117,7 +124,7 @@ impl Recovery {
         (number, self.rows) =
             log.read(frame, &mut self.buffer, |mut bytes| Ok((bytes.fixed(8)?, read_rows(bytes)?)))?;
         let is_delivered = self.changes == Redelivery::All || self.batches_left > 0;
-        feed.recall(&workers.local, &manager.resolver.names, self.rows.clone(), is_delivered);
+        feed.recall(workers, &manager.resolver.names, self.rows.clone(), is_delivered);
         Ok((self.changes == Redelivery::All).then_some(Replayed::Changes(number, &self.rows)))
     }
 
@@ -126,7 +133,7 @@ impl Recovery {
         if manager.publisher.triggers.read().armed.is_empty() {
             manager.publisher.forget_changed();
         } else if self.last.check().is_ok() {
-            manager.publisher.check_triggers(&workers.local, fires.then_some(manager.position));
+            manager.publisher.check_triggers(workers, fires.then_some(manager.position));
         }
     }
 
@@ -141,6 +148,9 @@ impl Recovery {
         let publisher = &mut manager.publisher;
         if self.alerts == Redelivery::Anew {
             publisher.triggers.write().armed.iter_mut().for_each(|armed| armed.met.reset_all());
+            if !workers.has_replica() {
+                workers.take_changed(false, &[], &[]);
+            }
         }
         // What starts over has a new file, which the state must know of before it has any rows.
         let starts_over =
@@ -156,7 +166,7 @@ impl Recovery {
             return Ok(Vec::new());
         }
         let Manager { publisher, resolver, position, batch, .. } = manager;
-        let changes = publisher.publish(&workers.local, &resolver.names, *position, *batch);
-        manager.log_changes(&changes).map(|()| changes)
+        let changes = publisher.publish(workers, &resolver.names, *position, *batch);
+        manager.log_instalment(workers, &changes).map(|()| changes)
     }
 }

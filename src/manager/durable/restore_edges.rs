@@ -7,6 +7,7 @@ use crate::manager::resolver::is_usable;
 use crate::store::{Block, Edit, Shape, Side, Slot, Tally};
 use crate::worker::{Mutation, Worker};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// How many frames a thread sorts by block before the blocks are filled, which bounds the extra memory.
 const FRAMES_PER_TURN: usize = 8;
@@ -14,15 +15,23 @@ const FRAMES_PER_TURN: usize = 8;
 /// For each side, the length of each stored vertex's row.
 type Degrees = [Vec<u32>; 2];
 
-/// Checks the edges, and counts them for each vertex.
-pub(super) fn count(file: &FrameFile, head: &Head, shape: Shape, checks_weights: bool) -> Result<Degrees> {
+/// Checks the edges, and if they `are_local` counts them for each vertex.
+pub(super) fn count(
+    file: &FrameFile,
+    head: &Head,
+    shape: Shape,
+    checks_weights: bool,
+    are_local: bool,
+) -> Result<Degrees> {
     let vertices = head.vertices as usize;
-    let (mut degrees, mut edges) = ([vec![0u32; vertices], vec![0; vertices]], 0);
+    let (mut degrees, mut edges) = ([(); 2].map(|()| vec![0u32; if are_local { vertices } else { 0 }]), 0);
     file.each(Kind::Edges, |bytes| {
         let mut are_usable = true;
         read_edges(bytes, vertices, |from, to, weight| {
-            degrees[Side::Out as usize][from] += 1;
-            degrees[shape.incoming() as usize][to] += u32::from(has_far_entry(shape, from, to));
+            if are_local {
+                degrees[Side::Out as usize][from] += 1;
+                degrees[shape.incoming() as usize][to] += u32::from(has_far_entry(shape, from, to));
+            }
             are_usable &= if checks_weights { is_usable(weight) } else { !weight.is_nan() };
             edges += 1;
         })?;
@@ -44,12 +53,15 @@ fn has_far_entry(shape: Shape, from: usize, to: usize) -> bool {
 type Entry = (Slot, Slot, f64);
 
 /// In one process, on the current rayon pool.
-pub(super) fn build(worker: &mut Worker, saved: &Saved, slots: &[Slot], degrees: &Degrees) -> Result<()> {
+pub(super) fn build(
+    worker: &mut Worker,
+    saved: &Saved,
+    slots: &Range<Slot>,
+    degrees: &Degrees,
+) -> Result<()> {
     let (file, shape, blocks) = (&saved.checkpoint, worker.store.shape, &mut worker.store.blocks);
-    let mut indices = vec![u32::MAX; (blocks.len() / 2) << shape.shift];
-    slots.iter().zip(0..).for_each(|(&slot, index)| indices[slot as usize] = index);
     blocks.par_iter_mut().enumerate().for_each(|(number, block)| {
-        let degree = |slot: Slot| degrees[number % 2].get(indices[slot as usize] as usize);
+        let degree = |slot: Slot| degrees[number % 2].get(slot.wrapping_sub(slots.start) as usize);
         let degrees = shape.slots(number / 2).map(|slot| degree(slot).map_or(0, |&degree| degree as usize));
         *block = Block::with_degrees(shape, &degrees.collect::<Vec<_>>());
     });
@@ -62,7 +74,7 @@ pub(super) fn build(worker: &mut Worker, saved: &Saved, slots: &[Slot], degrees:
         turn.par_chunks(FRAMES_PER_TURN).zip(&mut sorted).try_for_each(|(frames, by_block)| {
             let mut buffer = Vec::new();
             let mut sort = |from: usize, to: usize, weight| {
-                let (at, other) = (slots[from], slots[to]);
+                let (at, other) = (slots.start + from as Slot, slots.start + to as Slot);
                 by_block[shape.block(Side::Out, at)].push((at, other, weight));
                 if has_far_entry(shape, from, to) {
                     by_block[shape.block(shape.incoming(), other)].push((other, at, weight));
@@ -91,7 +103,7 @@ fn fill(block: &mut Block, shape: Shape, entries: &[Entry]) {
 }
 
 /// Across ranks, a frame at a time, as a graph is loaded.
-pub(super) fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> Result<()> {
+pub(super) fn send(workers: &mut Workers, file: &FrameFile, slots: &Range<Slot>) -> Result<()> {
     let mut mutation = Mutation {
         flows: workers.local.store.flows(),
         vertices: workers.local.store.vertices,
@@ -100,7 +112,12 @@ pub(super) fn send(workers: &mut Workers, file: &FrameFile, slots: &[Slot]) -> R
     file.each(Kind::Edges, |bytes| {
         mutation.edits.clear();
         read_edges(bytes, slots.len(), |from, to, weight| {
-            mutation.edits.push(Edit { from: slots[from], to: slots[to], weight, delete: 0 })
+            mutation.edits.push(Edit {
+                from: slots.start + from as Slot,
+                to: slots.start + to as Slot,
+                weight,
+                delete: 0,
+            })
         })?;
         let delta = workers.mutate(&mutation);
         workers.invalidate(delta);

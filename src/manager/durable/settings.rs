@@ -2,7 +2,7 @@
 
 use crate::checkpoint::Settings;
 use crate::manager::resolver::Resolver;
-use crate::manager::weight::DefaultWeight;
+use crate::worker::DefaultWeight;
 use crate::worker::{QueryPlan, Worker};
 
 pub(super) fn of(resolver: &Resolver, worker: &Worker) -> Settings {

@@ -2,6 +2,7 @@
 
 mod arrange;
 mod gradual;
+pub(super) mod groups;
 mod planner;
 mod sample;
 mod stats;

@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 const AMPLE_LOCALITY: f64 = 0.99;
 /// A layout that is hurried waits until one edge in this many has changed.
 const HURRIED_DRIFT: u64 = 16;
+/// Where repairs reach far, as on roads, a layout saves as much on this many scanned edges as on an update.
+const WORK_PER_UPDATE: u64 = 24;
 
 impl Adjacency for Store {
     fn vertices(&self) -> usize {
@@ -51,6 +53,8 @@ pub(crate) struct LayoutPlanner {
     edges_laid_out: u64,
     /// Whether the next layout is wanted as soon as the graph has changed a little.
     pub is_hurried: bool,
+    /// Whether the first layout has been put off.
+    is_put_off: bool,
     /// A new layout that is being made beside the batches.
     gradual: Option<Box<Gradual>>,
 }
@@ -61,6 +65,12 @@ impl LayoutPlanner {
     pub fn count(&mut self, delta: &Delta) -> bool {
         self.drift += delta.tally.changed();
         self.gradual.is_some()
+    }
+
+    /// Counts the work of a repair toward a layout that has been put off.
+    #[inline]
+    pub fn count_work(&mut self, work: u64) {
+        self.drift += if self.is_put_off { work / WORK_PER_UPDATE } else { 0 };
     }
 
     /// Takes a batch's changes into the layout under way. Returns the time that took.
@@ -79,7 +89,7 @@ impl LayoutPlanner {
     /// Takes the present layout to be a good one.
     pub fn accept(&mut self, store: &Store) {
         (self.drift, self.edges_laid_out, self.gradual) = (0, store.edges, None);
-        self.is_hurried = false;
+        (self.is_hurried, self.is_put_off) = (false, false);
     }
 
     /// Accepts the present layout if a new one `can_wait` or there is nothing to improve, and says whether
@@ -88,13 +98,15 @@ impl LayoutPlanner {
         let is_good = can_wait || Sample::of(workers).locality(|slot| slot) >= AMPLE_LOCALITY;
         if is_good {
             self.accept(&workers.local.store);
+            self.is_put_off = can_wait;
         }
         is_good
     }
 
-    /// Whether most slots are empty.
-    pub fn is_hollow(store: &Store) -> bool {
-        store.vertices as usize + 4 * store.shape.flow_size() < store.slots() / 4
+    /// Whether most slots are empty, beyond the flow that each of the `ranks` may be filling.
+    pub fn is_hollow(store: &Store, ranks: usize) -> bool {
+        store.vertices as usize + 4 * store.shape.flow_size()
+            < store.slots().saturating_sub((ranks - 1) << store.shape.shift) / 4
     }
 
     /// Moving an edge costs about as much as drift adds to three updates, so that is when a new

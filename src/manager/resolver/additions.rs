@@ -32,7 +32,7 @@ impl Resolver {
             }
             if row.op == Op::Add {
                 self.has_seen_weights |= !row.weight.is_nan();
-                add(from, to, self.weight(row));
+                add(from, to, self.default_weight.of_row(row));
             }
         }
         (mutation.flows, mutation.vertices) = (self.names.flows(), self.names.count() as u64);

@@ -1,11 +1,29 @@
 //! Resolving a batch through the sliding window.
 
 use super::{AHEAD, Resolved, Resolver};
-use crate::store::{Edit, NIL};
+use crate::checkpoint::ensure;
+use crate::store::{Edit, NIL, Slot, Store};
 use crate::window::Window;
-use crate::{Batch, Op};
+use crate::{Batch, Op, Result};
 
 impl Resolver {
+    /// Gives an empty window the store's vertices.
+    pub fn start_window(&mut self, store: &Store) {
+        let Some(window) = &mut self.window else { return };
+        (0..store.slots() as Slot).for_each(|slot| window.add_vertex(slot, store.order.get(slot)));
+    }
+
+    /// Then gives it edges that the store has already.
+    pub fn refill_window(&mut self, edges: &Batch) -> Result<()> {
+        let Some(window) = &mut self.window else { return Ok(()) };
+        for edge in edges.iter().filter(|update| update.op == Op::Add) {
+            let ends = [&edge.from, &edge.to].map(|name| self.names.slot(name).unwrap_or(NIL));
+            ensure(!ends.contains(&NIL), "its window holds an unknown vertex")?;
+            window.add(ends, edge.weight.unwrap_or(1.0), edge.time);
+        }
+        Ok(())
+    }
+
     /// Replaces the edits by those that have an effect, among the deletions that the passing of time implies.
     pub(super) fn resolve_in_window(&mut self, batch: &Batch, window: &mut Window, resolved: &mut Resolved) {
         let edits = std::mem::replace(&mut resolved.mutation.edits, std::mem::take(&mut self.looked_up));

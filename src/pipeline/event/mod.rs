@@ -189,7 +189,15 @@ impl EventRun<'_> {
         self.session.count(report, updates);
         (self.closed, self.carried) = (self.closed + 1, 0);
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
-        let result = BatchResult { changes, exact, report, read_time, position: self.position, round: None };
+        let result = BatchResult {
+            changes,
+            engine: None,
+            exact,
+            report,
+            read_time,
+            position: self.position,
+            round: None,
+        };
         result.publish(&mut self.session.sinks)?;
         if checkpoints {
             self.checkpoint()?;

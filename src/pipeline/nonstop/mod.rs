@@ -83,7 +83,8 @@ impl RoundWriter {
         let changes = self.min_change.map_or_else(Vec::new, |min_change| round.changes(min_change));
         let exact = round.is_exact().then_some(&*round as &dyn Rows);
         let (changes, report, position) = (&changes, &report, round.end());
-        let result = BatchResult { changes, exact, report, read_time, position, round: Some(round) };
+        let result =
+            BatchResult { changes, engine: None, exact, report, read_time, position, round: Some(round) };
         self.outcome = round.check().and_then(|()| result.publish(&mut self.sinks));
         if self.outcome.is_err() {
             self.stop.request();

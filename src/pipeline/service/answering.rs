@@ -128,7 +128,7 @@ impl Answering {
                 if publisher.feed.is_none() {
                     publisher.start_feed(workers, self.min_change);
                     // The first instalment lists every vertex, and is no change.
-                    publisher.publish(&workers.local, &resolver.names, *position, *batch);
+                    publisher.publish(workers, &resolver.names, *position, *batch);
                 }
                 self.service.0.lists_changes.store(true, Relaxed);
                 Ok(Json::begin(*batch, *position).end())

@@ -46,8 +46,13 @@ impl Sink for Changes {
         } else {
             self.write(batch, changes)?;
         }
+        let mut has_any = !changes.is_empty();
+        for part in result.engine.into_iter().flat_map(Engine::fetch_changes) {
+            has_any = true;
+            self.write(batch, &part)?;
+        }
         // Batch 0 has the header to deliver, even from an empty graph.
-        if !changes.is_empty() || batch == 0 {
+        if has_any || batch == 0 {
             self.table.flush()?;
         }
         Ok(())

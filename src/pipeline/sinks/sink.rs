@@ -8,6 +8,8 @@ use std::time::Duration;
 /// A batch that has just been computed.
 pub struct BatchResult<'a> {
     pub changes: &'a [Change],
+    /// An engine whose Workers may hold the changes instead.
+    pub engine: Option<&'a Engine>,
     /// All results, if they are exact and at hand.
     pub exact: Option<&'a dyn Rows>,
     pub report: &'a Report,
@@ -25,8 +27,16 @@ impl<'a> BatchResult<'a> {
     }
 
     pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {
-        let (changes, position) = (engine.changes(), engine.position());
-        BatchResult { changes, exact: Some(engine), report, read_time, position, round: None }
+        let (changes, position) = (engine.held_changes(), engine.position());
+        BatchResult {
+            changes,
+            engine: Some(engine),
+            exact: Some(engine),
+            report,
+            read_time,
+            position,
+            round: None,
+        }
     }
 }
 

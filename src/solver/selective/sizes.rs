@@ -1,7 +1,8 @@
-//! Components with their sizes. Every rank has each size once, under the component's key.
+//! Components with their sizes. Every rank that makes rows has each size once, under the component's key.
 
 use super::{Paths, Repair};
 use crate::algorithm::{Components, UNREACHED};
+use crate::parallel::MANAGER;
 use crate::solver::simple::Lister;
 use crate::solver::{Call, Context, Outcome, OverBudget, Solver, VertexData};
 use crate::store::{Delta, Slot, Table};
@@ -70,7 +71,11 @@ fn count(cx: Context, data: &mut VertexData, vertices: impl Iterator<Item = Slot
     end_run(run);
     gains.retain(|&key, gain| key != UNREACHED && *gain != 0);
     let gains = Vec::from_iter(gains.into_iter().map(|(key, gain)| [key, gain as u64]));
-    let gains = cx.ranks.exchange_items(&vec![gains; cx.ranks.count()]);
+    let mut by_rank = vec![gains; cx.ranks.count()];
+    if !cx.store.is_replicated {
+        by_rank[MANAGER].clear();
+    }
+    let gains = cx.ranks.exchange_items(&by_rank);
     for &[key, gain] in &gains {
         let sizes = Arc::make_mut(&mut data.sizes);
         let size = sizes.entry(key).or_default();

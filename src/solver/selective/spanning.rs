@@ -39,6 +39,9 @@ fn to_all_workers<T: bytemuck::Pod>(ranks: &Ranks, items: Vec<T>) -> Vec<T> {
 /// Gives each local vertex the least starting key in its component, and a key edge that leads to it.
 pub(super) fn solve<A: Selective>(job: &Job<A>) {
     let (store, ranks) = (job.cx.store, job.cx.ranks);
+    if ranks.is_cluster() && ranks.rank == MANAGER {
+        return (0..2).for_each(|_| drop(to_all_workers(ranks, Vec::<u8>::new())));
+    }
     let mut arcs = to_all_workers(ranks, local_forest(store));
     let edges = arcs.len();
     arcs.extend_from_within(..);

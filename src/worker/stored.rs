@@ -1,12 +1,13 @@
 //! Between the words in an instance's tables, which may change with any release, and the stored values,
 //! which may not.
 
+use super::flows::Worker;
 use crate::Result;
 use crate::algorithm::{UNREACHED, VertexId, Word};
 use crate::checkpoint::{Cursor, Put, ensure};
+use crate::name::TEXT;
 use crate::solver::{Link, Paths, Reading, ScalarKind, ValueFormat, VertexData};
-use crate::store::{NIL, Slot};
-use crate::worker::Worker;
+use crate::store::{NIL, NameTable, Slot};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -30,7 +31,7 @@ impl ScalarKind {
 }
 
 /// An instance as a state has it. A compact `reach` is one for each source, so that either form resumes the other.
-pub(super) struct Stored {
+pub(crate) struct Stored {
     pub instance: usize,
     /// Those of its sources that this stands for.
     pub sources: Range<usize>,
@@ -39,7 +40,7 @@ pub(super) struct Stored {
 }
 
 /// In the order in which they are stored, which is query by query.
-pub(super) fn stored_instances(worker: &Worker) -> Vec<Stored> {
+pub(crate) fn instances(worker: &Worker) -> Vec<Stored> {
     let mut stored = Vec::new();
     for query in &worker.queries {
         for &instance in &query.instances {
@@ -57,7 +58,7 @@ pub(super) fn stored_instances(worker: &Worker) -> Vec<Stored> {
 
 impl ValueFormat {
     /// `indices` has each slot's index among the stored vertices.
-    pub(super) fn write(self, data: &VertexData, slot: Slot, indices: &[u32], out: &mut Vec<u8>) {
+    pub(crate) fn write(self, data: &VertexData, slot: Slot, indices: &[u32], out: &mut Vec<u8>) {
         match self {
             ValueFormat::Paths { scalar, flip } => {
                 let paths = Paths::of(data);
@@ -80,13 +81,13 @@ impl ValueFormat {
         }
     }
 
-    /// `slots` has the slot of each stored vertex.
+    /// `slots` are those of the stored vertices.
     #[inline]
-    pub(super) fn read(
+    pub(crate) fn read(
         self,
         data: &VertexData,
         slot: Slot,
-        slots: &[Slot],
+        slots: &Range<Slot>,
         bytes: &mut Cursor,
     ) -> Result<()> {
         let first = &data.tables[0];
@@ -101,7 +102,7 @@ impl ValueFormat {
                 let (key, link) = match bytes.index(slots.len() + 2)? {
                     0 => (UNREACHED, Link::ROOT),
                     parent => {
-                        let parent = parent.checked_sub(2).map_or(NIL, |index| slots[index]);
+                        let parent = parent.checked_sub(2).map_or(NIL, |index| slots.start + index as Slot);
                         let level = bytes.number()? as u32;
                         (scalar.read(bytes)? ^ flip, Link { parent, level })
                     }
@@ -122,14 +123,25 @@ impl ValueFormat {
     }
 }
 
-/// Whether the solvers can carry on from their tables: key edges must lead up to a root.
-pub(super) fn are_sound(worker: &Worker, slots: &[Slot]) -> bool {
-    let selective = stored_instances(worker)
+/// The name at a place in vertex order, and for a text its serial number.
+pub(crate) fn write_vertex(out: &mut Vec<u8>, name_table: &NameTable, order: u64) {
+    out.name(&name_table.name(order));
+    order.checked_sub(TEXT).into_iter().for_each(|serial| out.number(serial));
+}
+
+/// Those of the instances that store any.
+pub(crate) fn key_edges(worker: &Worker) -> impl Iterator<Item = Paths<'_>> {
+    let selective = instances(worker)
         .into_iter()
         .filter(|stored| matches!(stored.format, Some(ValueFormat::Paths { .. })));
-    selective.map(|stored| Paths::of(&worker.data[stored.instance])).all(|paths| {
+    selective.map(|stored| Paths::of(&worker.data[stored.instance]))
+}
+
+/// Whether the solvers can carry on from their tables: key edges must lead up to a root.
+pub(crate) fn are_sound(worker: &Worker, slots: impl Iterator<Item = Slot> + Clone) -> bool {
+    key_edges(worker).all(|paths| {
         let rank = |slot| (paths.key(slot), paths.link(slot).level);
-        slots.iter().all(|&slot| {
+        slots.clone().all(|slot| {
             let parent = paths.link(slot).parent;
             parent == NIL || paths.key(parent) < paths.key(slot) || rank(parent) < rank(slot)
         })

@@ -1,0 +1,71 @@
+//! The first steps of a batch across ranks, where the Manager has no replica and the Workers resolve.
+
+use super::report::Report;
+use super::steps::Manager;
+use crate::cluster::{Dealt, Needs, Rows, Workers};
+use crate::solver::FlowSchedule;
+use crate::store::Delta;
+use crate::{Batch, Result};
+
+impl Manager {
+    /// Has the Workers resolve a batch. One of the initial graph `needs` nothing. Nothing has changed if it fails.
+    fn deal(&mut self, workers: &mut Workers, batch: &Batch, needs: Option<Needs>) -> Result<Dealt> {
+        self.resolver.check(batch)?;
+        let resolver = &mut self.resolver;
+        let rows = match &mut resolver.window {
+            Some(window) => {
+                resolver.has_seen_weights |= batch.rows.iter().any(|row| !row.weight.is_nan());
+                Rows::Timed(batch, &mut window.clock)
+            }
+            None if needs.is_none() => Rows::Initial(batch),
+            None => Rows::Plain(batch),
+        };
+        let dealt = workers.deal(rows, &mut resolver.names.next_text, needs.unwrap_or_default());
+        resolver.note_dealt(&dealt, &workers.local);
+        Ok(dealt)
+    }
+
+    /// Resolves, schedules and mutates. Also returns how many updates were ignored.
+    pub(super) fn deal_and_mutate(
+        &mut self,
+        workers: &mut Workers,
+        batch: &Batch,
+    ) -> Result<(Box<Delta>, Option<FlowSchedule>, u64)> {
+        let links = self.scheduler.is_needed(workers);
+        let may_steal =
+            self.placement.as_ref().is_some_and(|placement| placement.may_steal(workers, batch.len()));
+        let dealt = self.deal(workers, batch, Some(Needs { touched: links || may_steal, links }))?;
+        if let Some(placement) = self.placement.as_mut().filter(|_| may_steal) {
+            placement.steal(workers, dealt.touched.iter().map(|&[flow, ends]| (flow as usize, ends.into())));
+        }
+        let schedule = self.scheduler.follow_dealt(workers, &dealt);
+        Ok((workers.apply_dealt(dealt.mutation, false), schedule, dealt.ignored))
+    }
+
+    /// Takes in a part of the initial graph. If it `is_bulk`, the edges wait to be built into blocks.
+    pub(super) fn load_dealt(
+        &mut self,
+        workers: &mut Workers,
+        batch: &Batch,
+        is_bulk: bool,
+    ) -> Result<Report> {
+        let dealt = self.deal(workers, batch, None)?;
+        Ok(self.take_in(workers, dealt, is_bulk))
+    }
+
+    /// The same for the parts of a file that so many Workers have read.
+    pub fn load_read(&mut self, workers: &mut Workers, parts: usize, is_bulk: bool) -> Report {
+        let dealt = workers.deal(Rows::Read(parts), &mut self.resolver.names.next_text, Needs::default());
+        self.resolver.note_dealt(&dealt, &workers.local);
+        self.take_in(workers, dealt, is_bulk)
+    }
+
+    fn take_in(&mut self, workers: &mut Workers, dealt: Dealt, is_bulk: bool) -> Report {
+        let delta = workers.apply_dealt(dealt.mutation, is_bulk);
+        let report = Report::of(delta.tally);
+        self.lose_track(delta.tally.changed());
+        workers.invalidate(delta);
+        self.outrun_state();
+        Report { ignored: report.ignored + dealt.ignored, ..report }
+    }
+}
