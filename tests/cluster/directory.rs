@@ -118,3 +118,22 @@ fn a_grid_whose_names_and_order_say_nothing_is_laid_out_by_cells() {
     let spread = across(5, &setup, &[named("cc")], load);
     assert!(spread.cut_ratio < 0.06 && spread.imbalance < 1.2, "{spread:?}");
 }
+
+#[test]
+fn the_hubs_that_come_first_do_not_stay_on_one_worker() {
+    let (mut rng, mut graph, mut setup) =
+        (fastrand::Rng::with_seed(5), Batch::new(), Setup::plain(Rules::default()));
+    // A hundred of the vertices have half of all ends.
+    (0..60_000).for_each(|_| _ = graph.add(rng.u64(..100) * 97, rng.u64(..9700)));
+    (setup.tuning.flow_size, setup.tuning.rebalance, setup.tuning.steal) = (512, false, false);
+    let imbalance = |layout: bool, is_loaded: bool| {
+        let mut setup = setup.clone();
+        setup.tuning.layout = layout;
+        let run =
+            |checked: &mut Checked| if is_loaded { checked.load(&graph) } else { checked.apply(&graph) };
+        across(5, &setup, &[named("degree")], run).spread.unwrap().imbalance
+    };
+    let [loaded, streamed, laid_out] =
+        [imbalance(false, true), imbalance(false, false), imbalance(true, false)];
+    assert!(loaded < 1.6 && streamed > 3.0 && laid_out < 1.6, "{loaded}, {streamed}, {laid_out}");
+}

@@ -22,7 +22,8 @@ fn parts_give_what_one_process_reads_whatever_lies_among_the_rows() {
             + &rows(|at, from, to| format!("v{to},v{from}\n{}", odd(at, "\"a\nv1,v2\nb\",v7\n"))),
         rows(|at, from, to| format!("{from} {to} {}\n", if at == 120_000 { "heavy" } else { "3" })),
     ];
-    for (file, options) in files.iter().flat_map(|file| [(file, ""), (file, "--on-error skip --undirected")]) {
+    for (file, options) in files.iter().flat_map(|file| [(file, ""), (file, "--on-error skip --undirected")])
+    {
         let (dir, source) = (Dir::new(&[("graph", file)]), if file.starts_with("src") { "v3" } else { "3" });
         let line = format!("sssp,degree graph --source {source} --quiet {options}");
         let (job, alone) = (SMALL_PARTS.run(&dir, &line), dir.run(&line));

@@ -6,7 +6,6 @@ use super::request::{Request, request, trusted};
 use super::resolve::{CLAIM, grant, resolve};
 use super::state::{Directory, Resolved};
 use super::windowing;
-use crate::Batch;
 use crate::checkpoint::{Cursor, read_updates, write_updates};
 use crate::cluster::edge_codec;
 use crate::cluster::protocol::{Command, announce, pack_vertices};
@@ -14,6 +13,7 @@ use crate::cluster::workers::Workers;
 use crate::parallel::{MANAGER, Unpacker, pack, packed};
 use crate::store::{Delta, Edit, Shape};
 use crate::worker::{Mutation, Worker};
+use crate::{Batch, Op};
 use bytemuck::{Pod, Zeroable};
 use hashbrown::HashSet;
 
@@ -89,8 +89,14 @@ impl Workers {
             Rows::Read(_) => 0,
         };
         // New vertices go to the Worker that has their slice, so short runs of rows stay together.
-        let unit = if matches!(rows, Rows::Initial(_)) { flow_size } else { 1 };
-        let size = length.div_ceil(workers).max(flow_size.div_ceil(4)).next_multiple_of(unit);
+        let (least, unit) = match rows {
+            Rows::Initial(batch) if batch.rows.first().is_some_and(|row| row.op == Op::AddVertex) => {
+                (1, flow_size)
+            }
+            Rows::Initial(_) => (1, 1),
+            _ => (flow_size.div_ceil(4), 1),
+        };
+        let size = length.div_ceil(workers).max(least).next_multiple_of(unit);
         let first =
             if length == 0 { 1 } else { 1 + (directory.rows_dealt / flow_size as u64) as usize % workers };
         directory.rows_dealt += length as u64;

@@ -21,11 +21,14 @@ struct Layout {
     locality: f64,
 }
 
-/// Lays the graph out in vertex order or by cells, if either keeps more edges together. Says whether it did.
+/// Lays the graph out in vertex order or by cells, if either keeps more edges together, or if a flow is too heavy
+/// to be placed well. Says whether it did.
 pub(crate) fn improve(workers: &mut Workers) -> bool {
+    let stride = workers.local.store.edges / SAMPLE + 1;
+    let is_heavy = has_heavy_flow(workers);
     let store = &workers.local.store;
-    let stride = store.edges / SAMPLE + 1;
-    let mut least = locality(store, workers.sample_edges(stride).into_iter(), store.owners()) + LEAST_GAIN;
+    let present = || locality(store, workers.sample_edges(stride).into_iter(), store.owners());
+    let mut least = if is_heavy { 0.0 } else { present() + LEAST_GAIN };
     let mut best = None;
     for grouping in [Grouping::Order, Grouping::Cells] {
         let Some(survey) = (grouping == Grouping::Order || least < AMPLE)
@@ -45,6 +48,14 @@ pub(crate) fn improve(workers: &mut Workers) -> bool {
         None => workers.regroup(Grouping::Flows, &[], Vec::new()),
     }
     is_better
+}
+
+/// Whether one has over half of a Worker's share of the load, and several times that of most flows.
+fn has_heavy_flow(workers: &mut Workers) -> bool {
+    let flows = workers.survey(Grouping::Flows, workers.local.store.edges + 1).unwrap_or_default().groups;
+    let total: u64 = flows.iter().map(|flow| flow.load).sum();
+    let parts = (2 * workers.local.ranks.managed().len()).min(flows.len() / 4) as u64;
+    flows.iter().any(|flow| flow.load * parts > total)
 }
 
 /// Only closes the gaps.
