@@ -3,10 +3,9 @@
 //! Every rank makes each call.
 
 use super::edge_codec;
-use super::replica::unpack_rows;
 use crate::parallel::{MANAGER, Ranks, Unpacker, pack};
-use crate::store::{Block, BulkEdges, Edit, MmapVec, NIL, Renumbering, Shape, Side, Slot, Store, Table};
-use crate::worker::Worker;
+use crate::store::{Block, BulkEdges, Edit, MmapVec, NIL, Shape, Side, Slot, Store, Table};
+use crate::worker::{Worker, unpack_rows};
 use smallvec::SmallVec;
 use std::borrow::Borrow;
 
@@ -74,13 +73,6 @@ pub(super) fn row_to_manager(local: &Worker, side: Side, at: Slot, other: Option
     local.ranks.exchange_items(&by_rank).iter().map(|entry| (entry.to, entry.weight)).collect()
 }
 
-/// What a rank is told of a new layout.
-pub(super) enum Plan<'a> {
-    Whole(&'a Renumbering),
-    /// The new slots of its own flows, one after another.
-    Share(Vec<Slot>),
-}
-
 /// The new slots of a Worker's vertices and of their neighbours, by old slot.
 pub(super) fn new_slots_of_share(Worker { store, ranks, .. }: &Worker, own: Vec<Slot>) -> MmapVec<Slot> {
     let (mut new_slots, mut last_told) = (MmapVec::sparse(), vec![NIL; ranks.count()]);
@@ -99,14 +91,11 @@ pub(super) fn new_slots_of_share(Worker { store, ranks, .. }: &Worker, own: Vec<
 }
 
 /// As in one process, the old in-rows go first, and the new ones are made from the new out-rows.
-pub(super) fn renumber(local: &mut Worker, plan: Plan, owners: Vec<u16>) {
+/// `own` has the new slots of this rank's flows, one after another.
+pub(super) fn renumber(local: &mut Worker, own: Vec<Slot>, owners: Vec<u16>) {
     local.free_deltas();
-    let (whole, own) = match plan {
-        Plan::Whole(renumbering) => (Some(renumbering), Vec::new()),
-        Plan::Share(own) => (None, own),
-    };
-    let known = if local.allows_shares() { new_slots_of_share(local, own) } else { MmapVec::default() };
-    let new = |old: Slot| whole.map_or_else(|| known[old as usize], |whole| whole.new_slot(old));
+    let known = new_slots_of_share(local, own);
+    let new = |old: Slot| known[old as usize];
     let (shape, parcels) =
         (local.store.shape, pack_vertices(local, local.store.local_vertices(), new, &owners));
     let empty = std::iter::repeat_with(Block::default).take(owners.len() * 2).collect();
@@ -114,12 +103,7 @@ pub(super) fn renumber(local: &mut Worker, plan: Plan, owners: Vec<u16>) {
     // An allocator reuses a block's memory soonest if the threads that made it also free it.
     let outs: Vec<Block> = local.thread_pool.install(|| old.into_iter().step_by(2).collect());
 
-    for table in local.all_tables_mut() {
-        match whole {
-            Some(renumbering) => table.renumber(renumbering),
-            None => table.start_sparse(owners.len() << shape.shift),
-        }
-    }
+    local.all_tables_mut().for_each(|table| table.start_sparse(owners.len() << shape.shift));
     local.store.set_owners(owners);
     send_vertices(local, parcels);
 
@@ -150,11 +134,9 @@ pub(super) fn migrate(local: &mut Worker, owners: Vec<u16>) {
         local.store.local_flows().filter(|&flow| usize::from(owners[flow]) != local.ranks.rank).collect();
     let vertices = flows.iter().flat_map(|&flow| local.store.vertices_of(flow));
     let (shape, parcels) = (local.store.shape, pack_vertices(local, vertices, |slot| slot, &owners));
-    if local.store.keeps_share {
-        local
-            .all_tables_mut()
-            .for_each(|table| flows.iter().for_each(|&flow| table.reset_range(shape.slots(flow))));
-    }
+    local
+        .all_tables_mut()
+        .for_each(|table| flows.iter().for_each(|&flow| table.reset_range(shape.slots(flow))));
     local.store.set_owners(owners);
     send_vertices(local, parcels);
     for side in [Side::Out, Side::In] {

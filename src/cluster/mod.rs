@@ -1,4 +1,4 @@
-//! All that only ranks need: the Manager's commands, the directory of names, the replica, moving flows, the
+//! All that only ranks need: the Manager's commands, the directory of names, moving flows, the
 //! policies for placing them, and MPI.
 //!
 //! [`Workers`] is the boundary. Above it nothing knows how many ranks there are, and below it a solver
@@ -20,20 +20,18 @@ mod mpi;
 pub(crate) mod placement;
 mod policy;
 mod protocol;
-mod replica;
 mod serve;
 mod steal;
 mod workers;
 
 pub(crate) use directory::{
-    Dealt, Directory, Fullness, Group, Grouping, Needs, ResultRow, Rows, Section, Survey,
+    Dealt, Directory, Fullness, Group, Grouping, Needs, ResultRow, Rows, Section, Survey, read_part,
 };
 pub(crate) use loading::Loading;
 #[cfg(feature = "mpi")]
 pub use mpi::Job;
 pub(crate) use policy::PlacementPolicy;
 pub use policy::Spread;
-pub(crate) use protocol::{Command, announce, pack_vertices, unpack_vertices};
-pub(crate) use replica::{VERTICES_PER_MESSAGE, pack_rows, result_tables, unpack_rows};
-pub(crate) use serve::serve;
+pub(crate) use protocol::{Command, announce};
+pub(crate) use serve::{Ending, serve};
 pub(crate) use workers::Workers;

@@ -12,8 +12,7 @@ use super::steal::{END_COST, steal};
 use super::workers::Workers;
 use crate::parallel::Traffic;
 use crate::solver::Dependence;
-use crate::store::NIL;
-use crate::worker::{Mutation, Worker};
+use crate::worker::Worker;
 
 /// Loads are evened out when the heaviest is this far above the mean.
 const DRIFT: f64 = 1.2;
@@ -26,8 +25,6 @@ const STEP_SHARE: u64 = 16;
 const LAYOUT_BYTES: [u64; 2] = [24, 64];
 /// A layout has paid if it leaves this share of the cut.
 const GOOD_LAYOUT: f64 = 0.8;
-/// About how many of a batch's updates are looked at to estimate each flow's work.
-const SAMPLE: usize = 1 << 14;
 
 /// How the graph lies on the Workers after a batch, and what the batch moved and sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,16 +69,6 @@ pub(crate) struct PlacementPolicy {
 }
 
 impl PlacementPolicy {
-    /// Sees a batch whose names have been looked up, before it is routed.
-    pub fn before_batch(&mut self, workers: &mut Workers, mutation: &Mutation) {
-        if self.may_steal(workers, mutation.edits.len()) {
-            let (shape, stride) = (workers.local.store.shape, (mutation.edits.len() / SAMPLE) | 1);
-            let sample = mutation.edits.iter().step_by(stride).filter(|edit| edit.from != NIL);
-            let ends = sample.flat_map(|edit| [edit.from, edit.to]);
-            self.steal(workers, ends.map(|end| (shape.flow(end), stride as u64)));
-        }
-    }
-
     /// Whether a batch of so many updates could repay moving a flow.
     pub fn may_steal(&self, Workers { local, .. }: &Workers, updates: usize) -> bool {
         local.tuning.steal && self.table.flows() > 0 && updates as u64 * END_COST > overhead(local)

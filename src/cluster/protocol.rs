@@ -11,21 +11,17 @@ use bytemuck::Contiguous;
 pub(crate) enum Command {
     Directory,
     Route,
+    RouteEvents,
     Mutate,
-    Load,
     Build,
     Solve,
     Invalidate,
     Finish,
     Resume,
-    SendResults,
     SendEdges,
-    SendSample,
-    SendDegrees,
     SendFlowEdges,
     SendRow,
     Migrate,
-    Renumber,
     CountFlows,
     RunEvents,
     Stop,
@@ -34,13 +30,13 @@ pub(crate) enum Command {
 impl Command {
     /// The start of a message.
     fn pack(self, local: &Worker) -> Vec<u8> {
-        packed(&[[self as u8, local.tracking.into(), local.store.is_replicated.into()]])
+        packed(&[[self as u8, local.tracking.into()]])
     }
 
-    /// Also takes over whether changes are tracked, and whether the Manager has a replica.
+    /// Also takes over whether changes are tracked.
     pub fn unpack(message: &mut Unpacker, local: &mut Worker) -> Command {
-        let [command, tracking, is_replicated]: [u8; 3] = message.one();
-        (local.tracking, local.store.is_replicated) = (tracking != 0, is_replicated != 0);
+        let [command, tracking]: [u8; 2] = message.one();
+        local.tracking = tracking != 0;
         Command::from_integer(command).expect("all ranks run one binary")
     }
 }
@@ -61,17 +57,15 @@ pub(super) fn announce_each(local: &Worker, command: Command, body: impl Fn(usiz
     }
 }
 
-/// Sends each rank the vertices of a mutation that it is to know of, and the edits that touch its flows.
+/// Sends each rank its new vertices, and the edits that touch its flows.
 pub(super) fn announce_mutation(local: &Worker, mutation: &Mutation) {
     let (store, ranks) = (&local.store, local.ranks.count());
-    let mut births = vec![Vec::new(); if local.allows_shares() { ranks } else { 0 }];
-    if !births.is_empty() {
-        mutation.births.iter().for_each(|&birth| births[store.owner(birth.slot)].push(birth));
-    }
+    let mut births = vec![Vec::new(); ranks];
+    mutation.births.iter().for_each(|&birth| births[store.owner(birth.slot)].push(birth));
     // The Workers wait while this runs, so edits are written straight into the messages.
     let start = |rank: usize| {
         let mut message = Command::Mutate.pack(local);
-        pack_vertices_with(mutation, births.get(rank).unwrap_or(&mutation.births), &mut message);
+        pack_vertices_with(mutation, &births[rank], &mut message);
         message.reserve(mutation.edits.len() * 24 / (ranks - 1).max(2));
         message
     };
@@ -83,7 +77,7 @@ pub(super) fn announce_mutation(local: &Worker, mutation: &Mutation) {
 }
 
 /// Packs all of a mutation but the edits.
-pub(crate) fn pack_vertices(mutation: &Mutation, message: &mut Vec<u8>) {
+pub(super) fn pack_vertices(mutation: &Mutation, message: &mut Vec<u8>) {
     pack_vertices_with(mutation, &mutation.births, message);
 }
 
@@ -95,7 +89,7 @@ fn pack_vertices_with(mutation: &Mutation, births: &[Birth], message: &mut Vec<u
     pack(message, &mutation.deaths);
 }
 
-pub(crate) fn unpack_vertices(message: &mut Unpacker) -> Mutation {
+pub(super) fn unpack_vertices(message: &mut Unpacker) -> Mutation {
     let [flows, vertices, unlisted_births]: [u64; 3] = message.one();
     let (births, marks, deaths) = (message.array(), message.array(), message.array());
     Mutation { flows: flows as usize, vertices, births, unlisted_births, marks, deaths, edits: Vec::new() }

@@ -1,22 +1,29 @@
 //! A Worker on another rank than the Manager's, which makes each call that is announced.
 
 use super::flow_counts::Counter;
-use super::migration::{self, Plan};
+use super::migration;
 use super::protocol::{Command, unpack_vertices};
-use super::replica::{receive_results, send_results};
 use super::workers::Workers;
 use super::{Directory, directory, edge_codec, loading};
 use crate::Result;
 use crate::parallel::{MANAGER, Unpacker, packed};
 use crate::solver::{FlowSchedule, Outcome};
-use crate::store::{BulkEdges, Edit, NIL, Renumbering, Side, Slot};
-use crate::worker::Worker;
+use crate::store::{BulkEdges, Edit, NIL, Side, Slot};
+use crate::worker::{Mutation, Worker};
 
-/// Follows the commands of batch mode, and returns the first other one.
-pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Workers) -> Result<Command> {
+/// Why a Worker no longer follows commands.
+pub(crate) enum Ending {
+    Stop,
+    /// With any updates that its threads are to take in, and the stream position after them.
+    Events(Option<(Mutation, u64)>),
+}
+
+/// Follows the Manager's commands.
+pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Workers) -> Result<Ending> {
     let directory = directory.get_mut();
     // Event mode and a new layout change the flows unseen, so counting starts again after either.
     let (mut counter, mut unsolved, mut loaded) = (None::<Counter>, None, None);
+    let mut routed = None;
     loop {
         let bytes = local.ranks.receive(MANAGER);
         let mut message = Unpacker(&bytes);
@@ -46,20 +53,20 @@ pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Worker
                 counter.iter_mut().for_each(|counter| counter.follow(&local.store, &delta));
                 unsolved = Some(delta);
             }
-            Command::Load => edge_codec::read(message.0).for_each(|entry| load(local.store.shape, entry)),
+            Command::RouteEvents => {
+                local.store.check_spill()?;
+                let mut mutation = unpack_vertices(&mut message);
+                mutation.edits = directory::route(local, directory, &mut mutation, false);
+                local.admit(&mutation, &mutation.edits);
+                mutation.marks.clear();
+                routed = Some((mutation, message.one()));
+            }
             Command::Build => {
                 counter = None;
                 loading::build_share(
                     local,
                     loaded.take().unwrap_or_else(|| BulkEdges::new(local.store.shape)),
                 );
-            }
-            Command::SendSample => {
-                local.ranks.send(MANAGER, packed(&local.store.sample_edges(message.one())))
-            }
-            Command::SendDegrees => {
-                let degrees = local.store.local_flows().flat_map(|flow| local.store.degrees_of(flow));
-                local.ranks.send(MANAGER, packed(&Vec::from_iter(degrees)));
             }
             Command::Solve => {
                 let delta = unsolved.take().unwrap_or_else(|| local.new_delta());
@@ -75,15 +82,9 @@ pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Worker
                 report(local, directory, outcome);
             }
             Command::Resume => {
-                if local.store.is_replicated {
-                    receive_results(local, MANAGER);
-                }
                 let outcome =
                     local.each_instance(|instance, cx, data, outcome| instance.resume(cx, data, outcome));
                 report(local, directory, Outcome { all_changed: true, ..outcome });
-            }
-            Command::SendResults => {
-                send_results(local, MANAGER, &local.store.local_vertices().collect::<Vec<_>>())
             }
             Command::SendEdges => migration::edges_to_manager(local, |_, _, _| {}),
             Command::SendFlowEdges => local.ranks.send(MANAGER, packed(&local.flow_edges())),
@@ -98,43 +99,24 @@ pub(crate) fn serve(Workers { local, directory, while_loading, .. }: &mut Worker
                 migration::migrate(local, owners);
                 directory.note_moves();
             }
-            Command::Renumber => {
-                counter = None;
-                let (owners, slots) = (message.array(), message.array());
-                drop(bytes);
-                if local.allows_shares() {
-                    migration::renumber(local, Plan::Share(slots), owners);
-                } else {
-                    migration::renumber(
-                        local,
-                        Plan::Whole(&Renumbering::new(slots, local.store.slots())),
-                        owners,
-                    );
-                }
-            }
             Command::CountFlows => {
                 *while_loading = None;
                 Counter::answer(&mut counter, &local.store, &local.ranks);
             }
-            Command::RunEvents | Command::Stop => return Ok(command),
+            Command::RunEvents => return Ok(Ending::Events(routed)),
+            Command::Stop => return Ok(Ending::Stop),
         }
     }
 }
 
-/// Tells the Manager what a computation cost, and what it changed.
+/// Tells the Manager what a computation cost, and keeps what it changed.
 fn report(
     local: &Worker,
     directory: &mut Directory,
-    Outcome { mut changed, all_changed, flows_run, .. }: Outcome,
+    Outcome { changed, all_changed, flows_run, .. }: Outcome,
 ) {
     local.ranks.send(MANAGER, packed(&[[flows_run, all_changed.into()]]));
-    if local.tracking && !local.store.is_replicated {
-        directory.note_changed(&changed);
-    } else if local.tracking {
-        changed.retain(|&vertex| local.store.is_local(vertex));
-        changed.sort_unstable();
-        changed.dedup();
-        let changed = if all_changed { local.store.local_vertices().collect() } else { changed };
-        send_results(local, MANAGER, &changed);
+    if local.tracking {
+        directory.note_changed(&local.store, &changed);
     }
 }

@@ -77,15 +77,6 @@ impl Engine {
         Engine { options, manager, workers, unreported, changes, fetched_changes, is_poisoned: false }
     }
 
-    /// Across ranks, has the Manager hold every vertex's name and result from now on.
-    #[doc(hidden)]
-    pub fn replicate(&mut self) {
-        if !self.workers.has_replica() {
-            self.changes = self.changes().to_vec();
-            self.manager.replicate(&mut self.workers);
-        }
-    }
-
     pub(super) fn refuse(self, error: Error) -> Refused {
         Refused { engine: Box::new(self), error }
     }
@@ -247,7 +238,7 @@ impl Engine {
 
     /// The others, a bounded part at a time.
     pub(crate) fn fetch_changes(&self) -> impl Iterator<Item = Vec<Change>> {
-        self.manager.publisher.fetch_instalment(&self.workers)
+        self.manager.publisher.fetch_instalment(|from| self.workers.fetch_changes(from))
     }
 
     /// After each batch, calls `callback` for every vertex that has come to meet the trigger's

@@ -15,7 +15,7 @@ impl Engine {
             self.edges().for_each(|(from, to, weight)| _ = contents.add_weighted(from, to, weight));
             return contents;
         };
-        if !self.workers.has_replica() {
+        if !self.workers.are_local() {
             let (mut edges, mut part) = (Vec::new(), Batch::new());
             self.workers.fetch_frames(Section::Window, |frame| {
                 read_updates(Cursor(frame), &mut part).into_iter().for_each(|()| edges.extend(part.iter()))

@@ -1,11 +1,12 @@
 //! The Manager's part of event mode: taking updates in, and the short pauses for repairs.
 
-use crate::cluster::Workers;
+use crate::cluster::{Needs, Workers};
 use crate::manager::{Departure, Manager, Resolved};
 use crate::runtime::event::{EventRuntime, note_unpublished};
 use crate::store::{NIL, Slot, Store, Tally};
 use crate::worker::Mutation;
 use crate::{Batch, Change, Report, Result};
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Instant;
 
 /// After a repair the stream runs on for this many times as long, before the next may hold it up.
@@ -13,17 +14,24 @@ const RUN_PER_REPAIR: u32 = 3;
 /// Across ranks, the stream pauses for adaptation once there has been an update for every so many edges.
 const EDGES_PER_UPDATE: u64 = 16;
 
+/// Across ranks, this many packs of updates are dealt to each Worker at a time.
+const PACKS_DEALT: usize = 4;
+
 /// Whoever holds this decides what enters the stream next.
 pub(super) struct EventCoordinator {
     pub manager: Manager,
     /// Whether an update since the last pause may have cut a key edge or removed a vertex.
     pub may_need_repair: bool,
     /// The earliest time for a repair that nobody has asked for.
-    pub next_repair: Instant,
+    next_repair: Instant,
+    /// The same for having the Workers' changes checked by the triggers.
+    next_check: Instant,
     /// Whether those wait for the next report.
     pub repairs_at_reports: bool,
     /// The removed vertices, which stay in the store until the next pause.
     departures: Vec<Departure>,
+    /// Across ranks, what the Workers have resolved and are to apply in the next pause.
+    dealt: Option<Mutation>,
     /// Vertices that the feed is yet to look at.
     unpublished: Vec<Slot>,
     /// What the next report will say, apart from what the threads have counted since the last pause.
@@ -36,7 +44,8 @@ pub(super) struct EventCoordinator {
 }
 
 impl EventCoordinator {
-    pub fn new(manager: Manager) -> Self {
+    pub fn new(mut manager: Manager) -> Self {
+        manager.publisher.is_live = true;
         let (may_need_repair, repairs_at_reports, departures, unpublished, unreported, reported, slice) =
             Default::default();
         let next_repair = Instant::now();
@@ -44,6 +53,8 @@ impl EventCoordinator {
             manager,
             may_need_repair,
             next_repair,
+            next_check: next_repair,
+            dealt: None,
             repairs_at_reports,
             departures,
             unpublished,
@@ -74,27 +85,23 @@ impl EventCoordinator {
         runtime.finish_snapshot_if_ready();
         let (size, multi) = {
             let local = &runtime.graph.read().workers.local;
-            (local.tuning.pack_size * local.thread_pool.threads(), local.store.shape.multi)
+            let packs = local.thread_pool.threads().max(PACKS_DEALT * local.ranks.managed().len());
+            (local.tuning.pack_size * packs, local.store.shape.multi)
         };
+        let mut slice = std::mem::take(&mut self.slice);
         for start in (0..batch.len()).step_by(size) {
-            let end = batch.len().min(start + size);
             if batch.len() > size {
-                self.slice.clear();
-                self.slice.extend_from(batch, start..end);
+                slice.clear();
+                slice.extend_from(batch, start..batch.len().min(start + size));
             }
-            let part = if batch.len() > size { &self.slice } else { batch };
-            let Resolved { mutation, mut departures, ignored } =
-                self.manager.resolve(&runtime.graph.read().workers, part, false)?;
-            self.manager.position += (end - start) as u64;
-            runtime.submit(&mutation, self.manager.position);
-            let resolver = &mut self.manager.resolver;
-            self.may_need_repair = self.may_need_repair
-                || (resolver.checks_weights && resolver.has_seen_weights && !multi)
-                || mutation.edits.iter().any(|edit| edit.delete != 0 && edit.from != NIL);
-            resolver.recycle(mutation);
-            self.departures.append(&mut departures);
-            self.unreported.ignored += ignored;
+            let part = if batch.len() > size { &slice } else { batch };
+            let deletes =
+                if runtime.is_cluster() { self.deal(runtime, part) } else { self.send(runtime, part)? };
+            let resolver = &self.manager.resolver;
+            self.may_need_repair |=
+                deletes || (resolver.checks_weights && resolver.has_seen_weights && !multi);
         }
+        self.slice = slice;
         if !self.departures.is_empty() {
             self.may_need_repair = true;
             runtime.want_repair();
@@ -106,6 +113,39 @@ impl EventCoordinator {
         self.unreported.update_time += took;
         self.manager.journal.iter_mut().for_each(|journal| journal.work += took);
         Ok(())
+    }
+
+    /// Resolves some updates and gives them to the threads. Says whether any is a deletion.
+    fn send(&mut self, runtime: &EventRuntime, updates: &Batch) -> Result<bool> {
+        let Resolved { mutation, mut departures, ignored } =
+            self.manager.resolve(&runtime.graph.read().workers, updates, false)?;
+        self.manager.position += updates.len() as u64;
+        runtime.submit(&mutation, self.manager.position);
+        let deletes =
+            self.may_need_repair || mutation.edits.iter().any(|edit| edit.delete != 0 && edit.from != NIL);
+        self.manager.resolver.recycle(mutation);
+        self.departures.append(&mut departures);
+        self.unreported.ignored += ignored;
+        Ok(deletes)
+    }
+
+    /// The same across ranks. Updates that remove a vertex are applied as a batch, since its home has forgotten it.
+    fn deal(&mut self, runtime: &EventRuntime, updates: &Batch) -> bool {
+        self.manager.position += updates.len() as u64;
+        let dealt = runtime.visit(|workers| {
+            let dealt = self.manager.deal(workers, updates, Some(Needs::default()));
+            if dealt.mutation.deaths.is_empty() {
+                workers.route_events(&dealt.mutation, self.manager.position);
+            }
+            dealt
+        });
+        self.unreported.ignored += dealt.ignored;
+        if dealt.mutation.deaths.is_empty() {
+            return dealt.deletions > 0;
+        }
+        self.dealt = Some(dealt.mutation);
+        self.pause(runtime, false, |_, _| {});
+        false
     }
 
     fn is_adaptation_due(&self) -> bool {
@@ -152,15 +192,18 @@ impl EventCoordinator {
             self.adapts_at =
                 self.manager.position + store.edges / EDGES_PER_UPDATE + 4 * store.shape.flow_size() as u64;
         }
-        if (adapts && self.manager.adapt(workers)) | self.manager.close_gaps(workers) {
+        if ((adapts && self.manager.adapt(workers)) | self.manager.close_gaps(workers)) && workers.are_local()
+        {
             runtime.take_unpublished(&mut self.unpublished);
             self.unpublished = (0..workers.local.store.slots() as Slot).filter(|_| has_feed).collect();
         }
         self.unreported.compute_time += started.elapsed();
         self.next_repair = Instant::now() + asked.elapsed() * RUN_PER_REPAIR;
         if is_last {
+            let publisher = &mut self.manager.publisher;
+            (publisher.is_live, publisher.has_instalment_elsewhere) = (false, false);
             runtime.take_unpublished(&mut self.unpublished);
-            self.manager.publisher.note_changed(std::mem::take(&mut self.unpublished), false);
+            publisher.note_changed(std::mem::take(&mut self.unpublished), false);
         } else {
             graph.lists_changes = has_feed || self.manager.publisher.paced_snapshots().is_some();
             runtime.lend(&mut graph);
@@ -168,16 +211,19 @@ impl EventCoordinator {
         result
     }
 
+    fn vertices(&self, store: &Store) -> u64 {
+        if store.keeps_share() { store.vertices } else { self.manager.resolver.names.count() as u64 }
+    }
+
     /// Takes the removed vertices out, computes any new query, and reports what that changed.
     fn catch_up(&mut self, workers: &mut Workers) {
-        let (departures, names) = (std::mem::take(&mut self.departures), &self.manager.resolver.names);
+        let (departures, store) = (std::mem::take(&mut self.departures), &workers.local.store);
         let deaths = departures.iter().map(|departure| departure.slot).collect();
-        let delta = workers.mutate(&Mutation {
-            flows: names.flows(),
-            vertices: names.count() as u64,
-            deaths,
-            ..Mutation::default()
-        });
+        let (flows, vertices) = (store.flows(), self.vertices(store));
+        let delta = match self.dealt.take() {
+            Some(mutation) => workers.apply_dealt(mutation, false),
+            None => workers.mutate(&Mutation { flows, vertices, deaths, ..Mutation::default() }),
+        };
         self.manager.lose_track(delta.tally.changed());
         let report = self.manager.solve(workers, delta, None, &departures).report;
         self.report_later(report);
@@ -200,7 +246,15 @@ impl EventCoordinator {
         }
     }
 
-    pub fn changes(&mut self, runtime: &EventRuntime) -> Result<Vec<Change>> {
+    /// Makes the feed's next instalment, and returns it unless the Workers hold it.
+    pub fn publish(&mut self, runtime: &EventRuntime) -> Result<Vec<Change>> {
+        let manager = &mut self.manager;
+        if runtime.is_cluster() && manager.publisher.feed.is_some() {
+            return runtime.visit(|workers| {
+                manager.publisher.publish_on_workers(workers, manager.position);
+                manager.log_instalment(workers, &[]).map(|()| Vec::new())
+            });
+        }
         self.take_unpublished(runtime, &runtime.graph.read().workers.local.store);
         let Some(feed) = &mut self.manager.publisher.feed else { return Ok(Vec::new()) };
         let mut vertices = std::mem::take(&mut self.unpublished);
@@ -212,24 +266,44 @@ impl EventCoordinator {
         self.manager.log_changes(&changes).map(|()| changes)
     }
 
-    /// Repairs, if that is wanted and the stream has run for long enough since the last time.
-    pub fn repair_if_due(&mut self, runtime: &EventRuntime) {
+    /// The instalment that the Workers hold, a bounded part at a time.
+    pub fn fetch_changes<'a>(
+        &self,
+        runtime: &'a EventRuntime,
+    ) -> impl Iterator<Item = Vec<Change>> + use<'a> {
+        self.manager.publisher.fetch_instalment(|from| runtime.visit(|workers| workers.fetch_changes(from)))
+    }
+
+    /// Repairs, and has the triggers see what the Workers have changed, if that is wanted and the stream has run
+    /// for long enough since the last time. Returns when anything that is still wanted will be due.
+    pub fn do_what_is_due(&mut self, runtime: &EventRuntime) -> Option<Instant> {
         if runtime.is_repair_wanted() && Instant::now() >= self.next_repair {
             self.pause(runtime, false, |_, _| {});
         }
+        let (Manager { publisher, position, .. }, started) = (&mut self.manager, Instant::now());
+        if (started >= self.next_check || self.repairs_at_reports)
+            && runtime.has_changes.swap(false, SeqCst)
+            && !publisher.triggers.read().armed.is_empty()
+        {
+            runtime.visit(|workers| publisher.check_triggers(workers, Some(*position)));
+            self.next_check = Instant::now() + started.elapsed() * RUN_PER_REPAIR;
+        }
+        let check = runtime.has_changes.load(SeqCst).then_some(self.next_check);
+        runtime.is_repair_wanted().then_some(self.next_repair).into_iter().chain(check).min()
     }
 
     pub fn report(&mut self, runtime: &EventRuntime) -> Report {
         if self.repairs_at_reports {
-            self.repair_if_due(runtime);
+            self.do_what_is_due(runtime);
         }
         let tally = runtime.tally();
         let report = Report::of(tally - std::mem::replace(&mut self.reported, tally));
+        let store = &runtime.graph.read().workers.local.store;
         self.manager.batch += 1;
         Report {
             batch: self.manager.batch,
-            vertices: self.manager.resolver.names.count() as u64,
-            edges: runtime.graph.read().workers.local.store.edges + tally.added - tally.removed,
+            vertices: self.vertices(store),
+            edges: store.edges + tally.added - tally.removed,
             ..report.plus(std::mem::take(&mut self.unreported))
         }
     }

@@ -126,7 +126,6 @@ impl Engine {
         }
         self.catch_up_state()?;
         self.check_poison()?;
-        self.replicate();
         self.guarded(|manager, workers| {
             manager.separate_sources(&mut workers.local);
             if workers.local.has_unsolved() {
@@ -138,17 +137,16 @@ impl Engine {
     }
 }
 
-/// Repairs whenever that is wanted and due, until `stopped` is closed.
+/// Repairs and checks triggers whenever that is wanted and due, until `stopped` is closed.
 fn repair_when_wanted(runtime: &EventRuntime, coordinator: &Mutex<EventCoordinator>, stopped: &Receiver<()>) {
     runtime.guard(|| {
         while select! { recv(runtime.repair_wanted.1) -> _ => true, recv(stopped) -> _ => false } {
-            while runtime.is_repair_wanted() {
+            loop {
                 let mut coordinator = coordinator.lock();
                 if coordinator.repairs_at_reports {
                     return;
                 }
-                coordinator.repair_if_due(runtime);
-                let next = coordinator.next_repair;
+                let Some(next) = coordinator.do_what_is_due(runtime) else { break };
                 drop(coordinator);
                 if stopped.recv_deadline(next) != Err(RecvTimeoutError::Timeout) {
                     return;
@@ -181,7 +179,7 @@ impl Live {
 
     /// Waits until every result is exact for all that has been submitted.
     pub fn settle(&self) {
-        self.paused(|_, workers| _ = workers.results());
+        self.paused(|_, _| {});
     }
 
     /// Starts collecting the exact results for all that has been submitted, while later updates flow on.
@@ -244,7 +242,21 @@ impl Live {
     ///
     /// It fails only if a [state](Engine::keep_state) cannot record them.
     pub fn changes(&self) -> Result<Vec<Change>> {
-        self.coordinator.lock().changes(&self.runtime)
+        let mut coordinator = self.coordinator.lock();
+        let mut changes = coordinator.publish(&self.runtime)?;
+        coordinator.fetch_changes(&self.runtime).for_each(|part| changes.extend(part));
+        Ok(changes)
+    }
+
+    /// The same, without those that the Workers hold.
+    pub(crate) fn publish_changes(&self) -> Result<Vec<Change>> {
+        self.coordinator.lock().publish(&self.runtime)
+    }
+
+    /// Those, a bounded part at a time. No repair is made until the last.
+    pub(crate) fn fetch_changes(&self) -> impl Iterator<Item = Vec<Change>> {
+        let coordinator = self.coordinator.lock();
+        coordinator.fetch_changes(&self.runtime).inspect(move |_| _ = &coordinator)
     }
 
     /// What has been done since this was last called, which is numbered as a batch. It does not wait.
@@ -263,20 +275,19 @@ impl Live {
     /// A vertex's value in a query's [column](Query::column), as it is at this moment.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
         let coordinator = self.coordinator.lock();
-        let slot = coordinator.manager.resolver.names.slot(&vertex.into())?;
-        Some(self.runtime.graph.read().workers.local.results().reader(query)?(slot))
+        self.runtime.read(|workers| workers.value(query, coordinator.manager.slot(workers, &vertex.into())?))
     }
 
     /// A vertex's value in every column, as they are at this moment.
     pub fn row(&self, vertex: impl Into<Name>) -> Option<Vec<Value>> {
         let coordinator = self.coordinator.lock();
-        let slot = coordinator.manager.resolver.names.slot(&vertex.into())?;
-        Some(self.runtime.graph.read().workers.local.results().row(slot))
+        self.runtime
+            .read(|workers| workers.values(&[coordinator.manager.slot(workers, &vertex.into())?]).pop())
     }
 
     /// As [`Engine::path`]. It [settles](Self::settle) first, as key edges lead nowhere sure before that.
     pub fn path(&self, query: Query, vertex: impl Into<Name>) -> Option<Vec<Name>> {
-        self.paused(|manager, workers| path(workers, query, manager.resolver.names.slot(&vertex.into())?))
+        self.paused(|manager, workers| path(workers, query, manager.slot(workers, &vertex.into())?))
     }
 
     /// The result columns of all queries, in the order in which they were attached.

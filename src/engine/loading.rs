@@ -10,7 +10,7 @@ use std::time::Instant;
 impl Engine {
     /// Whether [`Engine::load_in_parts`] may have Workers read the file. A window's clock follows every row.
     pub(crate) fn reads_in_parts(&self, reader: &GraphReader) -> bool {
-        let is_possible = !self.workers.has_replica() && self.manager.resolver.window.is_none();
+        let is_possible = !self.workers.are_local() && self.manager.resolver.window.is_none();
         is_possible && reader.plain_rows().is_some_and(|rows| self.workers.open_file(&rows))
     }
 

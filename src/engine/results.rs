@@ -3,20 +3,17 @@
 use super::batch::Engine;
 use crate::cluster::ResultRow;
 use crate::manager::{missing_sources, path};
-use crate::store::{NIL, Side, Slot, VACANT};
+use crate::store::{Side, Slot, VACANT};
 use crate::top::Top;
 use crate::{Name, Order, Query, ResultHandle, Value};
 
 impl Engine {
     #[inline]
     pub(super) fn slot(&self, vertex: impl Into<Name>) -> Option<Slot> {
-        match self.workers.has_replica() {
-            true => self.manager.resolver.names.slot(&vertex.into()),
-            false => self.workers.find_slots(&[vertex.into()]).pop().filter(|&slot| slot != NIL),
-        }
+        self.manager.slot(&self.workers, &vertex.into())
     }
 
-    /// The rows of a job without a replica, as the Workers send them.
+    /// The rows of a job, as the Workers send them.
     fn fetch_rows(&self) -> impl Iterator<Item = ResultRow> {
         self.workers.fetch_rows(false).flatten()
     }
@@ -33,25 +30,17 @@ impl Engine {
 
     /// A vertex's value in a query's [column](Query::column). None if there is no such vertex.
     pub fn value(&self, query: Query, vertex: impl Into<Name>) -> Option<Value> {
-        if !self.workers.has_replica() {
-            return self.row(vertex)?.into_iter().nth(self.workers.local.results().column_of(query)?);
-        }
-        Some(self.workers.results().reader(query)?(self.slot(vertex)?))
+        self.workers.value(query, self.slot(vertex)?)
     }
 
     /// A vertex's value in every column.
     pub fn row(&self, vertex: impl Into<Name>) -> Option<Vec<Value>> {
-        let slot = self.slot(vertex)?;
-        Some(if self.workers.has_replica() {
-            self.workers.results().row(slot)
-        } else {
-            self.workers.fetch_row(slot)
-        })
+        self.workers.values(&[self.slot(vertex)?]).pop()
     }
 
     /// Every vertex with its values, in vertex order: integers by value, then texts by first appearance.
     pub fn rows(&self) -> impl Iterator<Item = (Name, Vec<Value>)> + '_ {
-        let held = self.workers.has_replica().then(|| self.workers.results().rows());
+        let held = self.workers.are_local().then(|| self.workers.local.results().rows());
         let fetched = held.is_none().then(|| self.fetch_rows().map(|row| (row.name, row.values)));
         held.into_iter().flatten().chain(fetched.into_iter().flatten())
     }
@@ -61,8 +50,8 @@ impl Engine {
         &self,
         mut visit: impl FnMut(&Name, &[Value]) -> Result<(), E>,
     ) -> Result<(), E> {
-        match self.workers.has_replica() {
-            true => self.workers.results().try_for_each_row(visit),
+        match self.workers.are_local() {
+            true => self.workers.local.results().try_for_each_row(visit),
             false => self.fetch_rows().try_for_each(|row| visit(&row.name, &row.values)),
         }
     }
@@ -80,8 +69,8 @@ impl Engine {
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn column(&self, query: Query) -> Option<(Vec<Name>, Vec<Value>)> {
-        match self.workers.has_replica() {
-            true => self.workers.results().column(query),
+        match self.workers.are_local() {
+            true => self.workers.local.results().column(query),
             false => Some(self.fetch_column(query)?.unzip()),
         }
     }
@@ -89,8 +78,8 @@ impl Engine {
     /// The `count` vertices whose values in a query's column come first, ties in vertex order. It reads
     /// every vertex. None if the query is not this engine's.
     pub fn top(&self, query: Query, count: usize, order: Order) -> Option<Vec<(Name, Value)>> {
-        if self.workers.has_replica() {
-            return self.workers.results().top(query, count, order);
+        if self.workers.are_local() {
+            return self.workers.local.results().top(query, count, order);
         }
         let mut top = Top::new(count, order);
         self.fetch_column(query)?.for_each(|(name, value)| top.offer(&value, || (name, value.clone())));
@@ -102,7 +91,7 @@ impl Engine {
     ///
     /// While a clone of it lives, the engine keeps two copies of the results, and each batch brings one
     /// up to date at the cost of what changed. It is not brought up to date in the other modes. Across ranks, the
-    /// Manager holds every vertex's name and result from this call on.
+    /// Manager holds those, and a third.
     ///
     /// ```
     /// use graphfly::{Batch, Engine, Options, Value, algorithm::Bfs};
@@ -118,7 +107,6 @@ impl Engine {
     /// # Ok::<(), graphfly::Error>(())
     /// ```
     pub fn result_handle(&mut self) -> ResultHandle {
-        self.replicate();
         self.manager.publisher.result_handle(&mut self.workers, self.manager.position, self.manager.batch)
     }
 

@@ -1,4 +1,4 @@
-//! The first steps of a batch across ranks, where the Manager has no replica and the Workers resolve.
+//! The first steps of a batch across ranks, where the Workers resolve.
 
 use super::report::Report;
 use super::steps::Manager;
@@ -9,7 +9,7 @@ use crate::{Batch, Op, Result};
 
 impl Manager {
     /// Has the Workers resolve a batch. One of the initial graph `needs` nothing.
-    fn deal(&mut self, workers: &mut Workers, batch: &Batch, needs: Option<Needs>) -> Dealt {
+    pub fn deal(&mut self, workers: &mut Workers, batch: &Batch, needs: Option<Needs>) -> Dealt {
         let resolver = &mut self.resolver;
         let rows = match &mut resolver.window {
             Some(window) => {
@@ -21,6 +21,10 @@ impl Manager {
         };
         let dealt = workers.deal(rows, &mut resolver.names.next_text, needs.unwrap_or_default());
         resolver.note_dealt(&dealt, &workers.local);
+        self.publisher
+            .snapshots
+            .iter_mut()
+            .for_each(|snapshots| snapshots.note_deaths(&dealt.mutation.deaths));
         dealt
     }
 

@@ -65,13 +65,13 @@ impl Feed {
     /// Takes `changes` to have been published by an earlier run. Unless they are known to have been
     /// delivered, their vertices will be published again.
     pub fn recall(&mut self, workers: &Workers, names: &Names, changes: Vec<Change>, is_delivered: bool) {
-        match workers.has_replica() {
+        match workers.are_local() {
             true => self.recall_here(&workers.local, names, changes, is_delivered),
             false => workers.recall(self.id, &changes, is_delivered),
         }
     }
 
-    pub fn recall_here(&mut self, worker: &Worker, names: &Names, changes: Vec<Change>, is_delivered: bool) {
+    fn recall_here(&mut self, worker: &Worker, names: &Names, changes: Vec<Change>, is_delivered: bool) {
         self.fit(worker);
         if !self.departed.is_empty() {
             let named = changes.iter().filter(|change| is_delivered || change.values.is_some());

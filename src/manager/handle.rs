@@ -3,6 +3,8 @@
 //! There are two snapshots: the one that readers get, and the one before. After a batch the older catches
 //! up, at the cost of what changed, and they swap. If a reader still holds it, it is copied first.
 
+use super::mirror::Mirror;
+use crate::cluster::Workers;
 use crate::store::Slot;
 use crate::worker::{Snapshot, Worker};
 use parking_lot::Mutex;
@@ -36,13 +38,22 @@ pub(crate) struct Snapshots {
     /// The latest behind the Worker, and the older behind the latest.
     behind: [Behind; 2],
     slots: usize,
+    /// Across ranks, what both catch up with.
+    mirror: Option<Mirror>,
+}
+
+fn copy(worker: &Worker, mirror: Option<&Mirror>, position: u64, batch: u64) -> Arc<Snapshot> {
+    let mut snapshot = mirror.map_or_else(|| Snapshot::of(worker, 0, 0), |mirror| mirror.snapshot.clone());
+    (snapshot.position, snapshot.batch) = (position, batch);
+    Arc::new(snapshot)
 }
 
 impl Snapshots {
-    pub fn new(worker: &Worker, position: u64, batch: u64) -> Self {
-        let handle = ResultHandle(Arc::new(Mutex::new(Arc::new(Snapshot::of(worker, position, batch)))));
+    pub fn new(workers: &Workers, position: u64, batch: u64) -> Self {
+        let (worker, mirror) = (&workers.local, (!workers.are_local()).then(|| Mirror::of(workers)));
+        let handle = ResultHandle(Arc::new(Mutex::new(copy(worker, mirror.as_ref(), position, batch))));
         let behind = [Behind::Slots(Vec::new()), Behind::Unknown];
-        Snapshots { handle, is_paced: false, older: None, behind, slots: worker.store.slots() }
+        Snapshots { handle, is_paced: false, older: None, behind, slots: worker.store.slots(), mirror }
     }
 
     pub fn note(&mut self, changed: impl ExactSizeIterator<Item = Slot>) {
@@ -55,7 +66,20 @@ impl Snapshots {
 
     /// Has the snapshots made anew, as their slots or queries are no longer the Worker's.
     pub fn invalidate(&mut self) {
-        self.behind[0] = Behind::Unknown;
+        (self.behind[0], self.mirror) = (Behind::Unknown, None);
+    }
+
+    /// Across ranks, takes note of removed vertices.
+    pub fn note_deaths(&mut self, deaths: &[Slot]) {
+        self.mirror.iter_mut().for_each(|mirror| mirror.deaths.extend_from_slice(deaths));
+    }
+
+    /// Across ranks, fetches the vertices that the Workers have just taken as changed.
+    pub fn fetch(&mut self, workers: &Workers) {
+        match self.mirror.as_mut().map(|mirror| mirror.follow(workers)) {
+            Some(changed) => self.note(changed.into_iter()),
+            None => self.mirror = Some(Mirror::of(workers)),
+        }
     }
 
     pub fn has_readers(&self) -> bool {
@@ -86,11 +110,12 @@ impl Snapshots {
         let latest = match self.older.take().zip(changed) {
             Some((mut older, changed)) => {
                 let snapshot = Arc::make_mut(&mut older);
-                snapshot.refresh(worker, &changed);
+                let now = self.mirror.as_ref().map_or(worker.results(), |mirror| mirror.snapshot.results());
+                snapshot.refresh(now, &changed);
                 (snapshot.position, snapshot.batch) = (position, batch);
                 older
             }
-            None => Arc::new(Snapshot::of(worker, position, batch)),
+            None => copy(worker, self.mirror.as_ref(), position, batch),
         };
         self.older = Some(std::mem::replace(&mut *self.handle.0.lock(), latest));
         self.behind.swap(0, 1);

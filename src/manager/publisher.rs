@@ -25,8 +25,10 @@ pub(crate) struct Publisher {
     /// The vertices whose results may have changed since they were last taken, with repeats.
     changed: Vec<Slot>,
     pub all_changed: bool,
-    /// Whether the Workers list them, as they do without a replica.
+    /// Whether the Workers list them, as they do across ranks.
     pub has_changes_elsewhere: bool,
+    /// Whether this is event mode, where the feed sees changed vertices later than the triggers do.
+    pub is_live: bool,
     /// Whether the Workers hold the feed's last instalment, which is not empty.
     pub has_instalment_elsewhere: bool,
     /// Each instance's scale when every vertex was last looked at.
@@ -36,7 +38,6 @@ pub(crate) struct Publisher {
 impl Publisher {
     /// Has the Workers list the vertices that change, starting with all.
     pub fn track(&mut self, workers: &mut Workers) {
-        workers.results();
         workers.local.tracking = true;
         self.all_changed = true;
     }
@@ -60,7 +61,7 @@ impl Publisher {
         }
         // Snapshots that no reader holds may have been left behind.
         self.snapshots.take_if(|snapshots| !snapshots.has_readers());
-        self.snapshots.get_or_insert_with(|| Snapshots::new(&workers.local, position, batch)).handle.clone()
+        self.snapshots.get_or_insert_with(|| Snapshots::new(workers, position, batch)).handle.clone()
     }
 
     /// The snapshots that are brought up to date in event mode too.
@@ -150,14 +151,8 @@ impl Publisher {
     /// them. Without a `position` none fires.
     pub fn check_triggers(&mut self, workers: &Workers, position: Option<u64>) -> Vec<Slot> {
         let worker = &workers.local;
-        if !workers.has_replica() {
-            let (all, triggers) = (self.take_all_changed(worker), self.triggers.read());
-            workers.take_changed(all, &self.changed, &Vec::from_iter(triggers.armed.iter().map(Armed::id)));
-            if !triggers.armed.is_empty() {
-                workers.fetch_rows(true).for_each(|rows| triggers.check_rows(workers, &rows, position));
-            }
-            drop(triggers);
-            self.forget_changed();
+        if !workers.are_local() {
+            self.check_on_workers(workers, position, self.is_live && self.feed.is_some());
             return Vec::new();
         }
         let (mut changed, triggers) = (self.take_changed(worker), self.triggers.read());
@@ -166,6 +161,23 @@ impl Publisher {
             triggers.check(worker.results(), &changed, position);
         }
         changed
+    }
+
+    fn check_on_workers(&mut self, workers: &Workers, position: Option<u64>, feed_waits: bool) {
+        let (all, triggers) = (self.take_all_changed(&workers.local), self.triggers.read());
+        let ids = Vec::from_iter(triggers.armed.iter().map(Armed::id));
+        self.has_changes_elsewhere =
+            workers.take_changed(all, &std::mem::take(&mut self.changed), &ids, feed_waits);
+        if !ids.is_empty() {
+            workers.fetch_rows(true).for_each(|rows| triggers.check_rows(workers, &rows, position));
+        }
+    }
+
+    /// Across ranks, checks the triggers and has the Workers make any feed's next instalment.
+    pub fn publish_on_workers(&mut self, workers: &Workers, position: u64) {
+        self.check_on_workers(workers, Some(position), false);
+        self.has_instalment_elsewhere =
+            self.feed.as_ref().is_some_and(|feed| workers.publish(feed.id, feed.threshold) > 0);
     }
 
     /// Publishes the computation that has just ended, and returns the changes for the feed unless the Workers
@@ -180,7 +192,7 @@ impl Publisher {
         // A target's path can change while its own key edge does not.
         for plan in &worker.queries {
             match &plan.reading {
-                Reading::Paths { targets, .. } if workers.has_replica() => {
+                Reading::Paths { targets, .. } if workers.are_local() => {
                     self.changed.extend(targets.iter().filter_map(|target| names.slot(target)))
                 }
                 Reading::Paths { targets, .. } if !targets.is_empty() => {
@@ -189,18 +201,30 @@ impl Publisher {
                 _ => {}
             }
         }
-        let changed = self.check_triggers(workers, Some(position));
-        let on_workers = self.feed.as_ref().filter(|_| !workers.has_replica());
-        self.has_instalment_elsewhere =
-            on_workers.is_some_and(|feed| workers.publish(feed.id, feed.threshold) > 0);
+        let mut changes = Vec::new();
+        if workers.are_local() {
+            let changed = self.check_triggers(workers, Some(position));
+            self.feed.iter_mut().for_each(|feed| changes = feed.publish(worker, names, &changed, false));
+        } else {
+            self.publish_on_workers(workers, position);
+            self.snapshots.take_if(|snapshots| !snapshots.has_readers());
+            self.snapshots.iter_mut().for_each(|snapshots| snapshots.fetch(workers));
+        }
         self.snapshots
             .take_if(|snapshots| !snapshots.is_paced && !snapshots.publish(worker, position, batch));
-        let here = self.feed.as_mut().filter(|_| workers.has_replica());
-        here.map_or_else(Vec::new, |feed| feed.publish(worker, names, &changed, false))
+        changes
     }
 
-    /// The parts of the feed's last instalment that the Workers hold.
-    pub fn fetch_instalment<'a>(&self, workers: &'a Workers) -> impl Iterator<Item = Vec<Change>> + use<'a> {
-        self.has_instalment_elsewhere.then(|| workers.fetch_changes()).into_iter().flatten()
+    /// The parts of the feed's last instalment that the Workers hold. `fetch` is [`Workers::fetch_changes`].
+    pub fn fetch_instalment<F: FnMut(u64) -> (Vec<Change>, Option<u64>)>(
+        &self,
+        mut fetch: F,
+    ) -> impl Iterator<Item = Vec<Change>> + use<F> {
+        let mut next = self.has_instalment_elsewhere.then_some(0);
+        std::iter::from_fn(move || {
+            let part;
+            (part, next) = fetch(next?);
+            Some(part)
+        })
     }
 }

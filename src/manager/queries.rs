@@ -4,12 +4,20 @@ use super::resolver::is_usable;
 use super::steps::Manager;
 use crate::cluster::Workers;
 use crate::solver::{Dependence, Instance, Parts, Reading, SourceSets, VertexData, reachable};
-use crate::store::Slot;
+use crate::store::{NIL, Slot};
 use crate::worker::{Mutation, QueryPlan, Worker};
 use crate::{Error, Name, Query, Result};
 use std::sync::Arc;
 
 impl Manager {
+    #[inline]
+    pub fn slot(&self, workers: &Workers, vertex: &Name) -> Option<Slot> {
+        match workers.are_local() {
+            true => self.resolver.names.slot(vertex),
+            false => workers.find_slots(std::slice::from_ref(vertex)).pop().filter(|&slot| slot != NIL),
+        }
+    }
+
     pub fn attach(&mut self, workers: &mut Workers, parts: Parts) -> Result<Query> {
         refuse_under_way(workers)?;
         let refusal = parts.instances.iter().find_map(|(instance, _)| instance.needs_one_process);
@@ -18,9 +26,6 @@ impl Manager {
         }
         if parts.instances.iter().any(|(instance, _)| instance.reads_weights) {
             self.require_usable_weights(&workers.local, |visit| workers.for_each_edge(visit))?;
-        }
-        if !parts.instances.iter().all(|(instance, _)| instance.solver.needs_only_share()) {
-            self.replicate(workers);
         }
         let (Parts { columns, instances, reading, descriptor, compact }, query) = (parts, Query::new());
         let compact = compact.filter(|_| workers.are_local());
@@ -178,7 +183,7 @@ fn index_of(workers: &Workers, query: Query) -> Result<usize> {
 
 /// The vertices along the key edges to `slot`, from the one where its value began.
 pub(crate) fn path(workers: &Workers, query: Query, slot: Slot) -> Option<Vec<Name>> {
-    let results = workers.results_with_key_edges();
+    let results = workers.local.results();
     let plan = results.plan(query)?;
     if let Reading::SourceSets(_) = plan.reading {
         let path = SourceSets::path(&workers.local.store, &results.data[plan.instances[0]], slot)?;
@@ -186,7 +191,7 @@ pub(crate) fn path(workers: &Workers, query: Query, slot: Slot) -> Option<Vec<Na
     }
     let is_selective =
         |instance: &usize| workers.local.instances[*instance].dependence == Dependence::KeyEdges;
-    let path = |instance| match workers.has_replica() {
+    let path = |instance| match workers.are_local() {
         true => results.path(instance, slot),
         false => workers.find_paths(instance, &[slot]).pop().flatten(),
     };

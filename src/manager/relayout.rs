@@ -37,22 +37,22 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
         parts.close_gaps(workers);
     } else if !(workers.local.tuning.layout && is_due) {
         return parts.close_gaps(workers);
-    } else if !workers.has_replica() {
+    } else if !workers.are_local() {
         parts.planner.accept(store);
         if groups::improve(workers) {
-            parts.scheduler.lose_track();
+            parts.follow_workers();
         }
         parts.close_gaps(workers);
-    } else if workers.are_local() && parts.planner.accept_if(workers, is_first && can_wait(&workers.local)) {
+    } else if parts.planner.accept_if(store, is_first && can_wait(&workers.local)) {
         parts.close_gaps(workers);
         if is_first {
             workers.local.store.ask_for_huge_pages();
         }
     } else {
-        let is_slow = store.edges > QUICK_FLOWS << store.shape.shift && workers.are_local();
+        let is_slow = store.edges > QUICK_FLOWS << store.shape.shift;
         let paths = key_edges(&workers.local).filter(|_| is_slow && !(is_first && is_large));
-        if !paths.is_some_and(|paths| parts.planner.begin_gradually(workers, paths)) {
-            parts.lay_out(workers);
+        if !paths.is_some_and(|paths| parts.planner.begin_gradually(store, paths)) {
+            parts.lay_out(&mut workers.local);
         }
     }
     // Otherwise the next batch would have to build them.
@@ -66,39 +66,35 @@ impl Relayout<'_> {
         let store = &workers.local.store;
         if !LayoutPlanner::is_hollow(store, workers.local.ranks.count()) {
             return false;
-        } else if !workers.has_replica() {
+        } else if !workers.are_local() {
             groups::compact(workers);
-            self.scheduler.lose_track();
+            self.follow_workers();
             return true;
         }
-        let (renumbering, ranks) = (self.planner.compact(store), workers.local.ranks.count().max(2));
-        let owners =
-            (0..renumbering.slots() >> store.shape.shift).map(|flow| (1 + flow % (ranks - 1)) as u16);
-        workers.renumber(&renumbering, owners.collect());
+        let renumbering = self.planner.compact(store);
+        workers.local.renumber(&renumbering);
         self.follow(&renumbering);
         true
     }
 
-    fn lay_out(&mut self, workers: &mut Workers) {
+    fn lay_out(&mut self, local: &mut Worker) {
         // Memory is at its peak here, so the buffers of batches make way. They are put back afterwards,
         // or the next batch would stall on fresh pages while its other threads wait.
-        let (changes, edits) = (workers.local.free_deltas(), self.resolver.free_buffers());
-        let local = &workers.local;
-        workers.results_with_key_edges();
-        let stats = GraphStats::of(workers);
-        // Between ranks every edge counts, and key edges say nothing of the vertices that are not reached.
-        let paths = key_edges(local).filter(|&paths| workers.are_local() || stats.is_mostly_reached(paths));
-        let renumbering = self.planner.plan(workers, paths, &stats);
-        let owners =
-            if workers.are_local() { vec![] } else { stats.deal(&renumbering, local.ranks.count() - 1) };
-        drop(stats);
-        if !(workers.are_local() && renumbering.is_identity()) {
-            workers.renumber(&renumbering, owners);
+        let (changes, edits) = (local.free_deltas(), self.resolver.free_buffers());
+        let renumbering = self.planner.plan(&local.store, key_edges(local), &GraphStats::of(&local.store));
+        if !renumbering.is_identity() {
+            local.renumber(&renumbering);
             self.follow(&renumbering);
         }
-        workers.local.reserve_deltas(&changes);
+        local.reserve_deltas(&changes);
         self.resolver.reserve_buffers(edits);
-        workers.local.store.ask_for_huge_pages();
+        local.store.ask_for_huge_pages();
+    }
+
+    /// Takes note of a layout that the Workers have made.
+    fn follow_workers(&mut self) {
+        self.scheduler.lose_track();
+        self.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.invalidate());
     }
 
     fn follow(&mut self, renumbering: &Renumbering) {

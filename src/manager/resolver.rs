@@ -43,8 +43,8 @@ pub(crate) struct Resolver {
     /// Whether any update has named a weight, so that adding an edge again may change it.
     pub has_seen_weights: bool,
     pub default_weight: DefaultWeight,
-    /// Without a replica, the slots that may be taken, and what the Workers hold in place of `names` and `window`.
-    pub elsewhere: (u64, Fullness),
+    /// Across ranks, the slots that may be taken, and what the Workers hold in place of `names` and `window`.
+    elsewhere: (u64, Fullness),
     sources: SourceIndex,
     /// The slot that each text of the batch had before it.
     text_slots: Vec<Slot>,

@@ -64,10 +64,10 @@ impl Manager {
         let started = Instant::now();
         let mut solved = workers.awake_for(batch.len(), |workers| {
             let (delta, schedule, ignored, departures);
-            if workers.has_replica() {
+            if workers.are_local() {
                 let mutation;
                 Resolved { mutation, departures, ignored } = self.resolve(workers, batch, true)?;
-                schedule = self.schedule(workers, &mutation);
+                schedule = self.scheduler.follow(workers, &mutation);
                 delta = self.mutate(workers, mutation);
             } else {
                 ((delta, schedule, ignored), departures) =
@@ -94,21 +94,21 @@ impl Manager {
         let started = Instant::now();
         let (shape, mut report) = (workers.local.store.shape, Report::default());
         let edges = bulk.as_mut().filter(|_| self.resolver.only_adds(batch));
-        if !workers.has_replica() {
+        if !workers.are_local() {
             let is_bulk = edges.is_some();
             report = self.build(workers, bulk.take_if(|_| !is_bulk));
             report = report.plus(self.load_dealt(workers, batch, is_bulk)?);
             return Ok(Report { update_time: started.elapsed(), ..report });
         }
         let Resolved { mutation, departures, ignored } = match edges {
-            Some(edges) => {
+            Some(Loading::Here(edges)) => {
                 let resolved = self
                     .resolver
                     .resolve_additions(batch, |from, to, weight| edges.add(shape, from, to, weight))?;
                 self.publisher.note_vertices(&workers.local, &resolved);
                 resolved
             }
-            None => {
+            _ => {
                 report = self.build(workers, bulk.take());
                 self.resolve(workers, batch, true)?
             }
@@ -118,7 +118,6 @@ impl Manager {
         report = report.plus(Report::of(delta.tally));
         self.lose_track(delta.tally.changed());
         workers.invalidate(delta);
-        bulk.iter_mut().for_each(|bulk| bulk.send(workers));
         self.outrun_state();
         self.release(&departures);
         Ok(Report { update_time: started.elapsed(), ..report })
@@ -139,13 +138,6 @@ impl Manager {
         let resolved = self.resolver.resolve(batch, thread_pool)?;
         self.publisher.note_vertices(&workers.local, &resolved);
         Ok(resolved)
-    }
-
-    /// Moves flows to the Workers that a mutation would leave idle, and finds the flows that it can reach.
-    #[inline]
-    fn schedule(&mut self, workers: &mut Workers, mutation: &Mutation) -> Option<FlowSchedule> {
-        self.placement.iter_mut().for_each(|placement| placement.before_batch(workers, mutation));
-        self.scheduler.follow(workers, mutation)
     }
 
     #[inline]
@@ -174,7 +166,7 @@ impl Manager {
         });
         self.release(departures);
         self.layout.count_work(outcome.work);
-        self.publisher.has_changes_elsewhere = !workers.has_replica();
+        self.publisher.has_changes_elsewhere = !workers.are_local();
         self.take_outcome(outcome, Report { layout_time, ..report }, since)
     }
 

@@ -54,9 +54,6 @@ impl<'a> Session<'a> {
             _ => &pipeline.algorithms,
         };
         let mut engine = host.engine(pipeline.options.clone(), algorithms)?;
-        if pipeline.mode != Mode::Batch || pipeline.service.is_some() {
-            engine.replicate();
-        }
         let resume = Resume::open(pipeline, &engine, streams)?;
         let is_live = streams.iter().any(Stream::is_live) || pipeline.service.is_some();
         let sinks = sinks::open(pipeline, &mut engine, &resume.outputs, is_live)?;

@@ -45,10 +45,10 @@ pub(crate) trait Solver: Send + Sync {
         self.moved(call.cx, call.data);
     }
 
-    /// Whether on a Worker it, and its handler, can do without the vertex order and the data of other ranks'
-    /// vertices, but for the values that are shared with it.
-    fn needs_only_share(&self) -> bool {
-        false
+    /// None unless it or its handler reads the vertex order of neighbours on other ranks. Then a Worker is told of
+    /// each new one, with its words in the tables from this one on.
+    fn introduces(&self) -> Option<usize> {
+        None
     }
 
     /// Whether it reads [`Context::schedule`], which the Manager works out only then.

@@ -1,6 +1,6 @@
 //! The simple graph: the store's edges without directions, self-loops or repeats.
 
-use crate::store::{Delta, Effect, NIL, Side, Slot, Store};
+use crate::store::{Delta, Effect, MmapVec, NIL, Side, Slot, Store};
 use parking_lot::Mutex;
 
 /// What finding one update's part in [`changed_pairs`] costs, in edges scanned.
@@ -13,7 +13,7 @@ pub(super) type Ways = u8;
 #[derive(Default)]
 pub(super) struct Lister {
     /// Zero between calls.
-    marks: Vec<u8>,
+    marks: MmapVec<u8>,
     neighbours: Vec<Slot>,
     ways: Vec<Ways>,
 }
@@ -21,9 +21,7 @@ pub(super) struct Lister {
 impl Lister {
     fn fit(&mut self, store: &Store, vertex: Slot) {
         let span: usize = sides(store).iter().map(|&side| store.row(side, vertex).span()).sum();
-        if self.marks.len() < store.slots() {
-            self.marks = vec![0; store.slots().next_power_of_two()];
-        }
+        store.fit(&mut self.marks);
         if self.neighbours.len() <= span {
             self.neighbours.resize(span + 1, NIL);
         }

@@ -24,7 +24,7 @@ pub(super) struct TwoHop<A> {
     flows: FlowCount,
 }
 
-type Fetched = HashMap<Slot, Vec<Slot>>;
+type Fetched = HashMap<Slot, Vec<u64>>;
 
 impl<A: TwoHopProgram> TwoHop<A> {
     pub fn new(program: Arc<A>) -> Self {
@@ -53,7 +53,7 @@ impl<A: TwoHopProgram> TwoHop<A> {
         call.budget.spend_shared(cx.ranks.sum(work));
     }
 
-    /// The neighbours of those neighbours that are on other ranks.
+    /// The places in vertex order of the neighbours of those neighbours that are on other ranks.
     fn fetch(&self, cx: Context, vertices: &[Slot]) -> Fetched {
         let (store, mut fetched) = (cx.store, Fetched::new());
         if cx.owns_all_flows() {
@@ -72,7 +72,8 @@ impl<A: TwoHopProgram> TwoHop<A> {
             );
             for [vertex, rank] in cx.ranks.scatter(requests, |request| store.owner(request[0])) {
                 pack(&mut parcels[rank as usize], &[vertex]);
-                pack(&mut parcels[rank as usize], lister.all(store, vertex));
+                let orders = lister.all(store, vertex).iter().map(|&far| store.order.get(far));
+                pack(&mut parcels[rank as usize], &Vec::from_iter(orders));
             }
             for parcel in cx.ranks.exchange(parcels) {
                 let mut parcel = Unpacker(&parcel);
@@ -100,13 +101,16 @@ impl<A: TwoHopProgram> TwoHop<A> {
                         near.iter().filter(|&&other| other != neighbour && ways(store, neighbour, other) > 0);
                     hops.add(id(&neighbour), joined.map(id));
                 } else {
-                    let far =
-                        fetched.get(&neighbour).map_or_else(|| lister.all(store, neighbour), Vec::as_slice);
-                    work += LOOKUP_COST + 4 * far.len() as u64;
-                    hops.add(
-                        id(&neighbour),
-                        far.iter().map(id).filter(|far| !A::INDUCED || ids.binary_search(far).is_ok()),
-                    );
+                    let is_read = |far: &VertexId| !A::INDUCED || ids.binary_search(far).is_ok();
+                    let length = if let Some(far) = fetched.get(&neighbour) {
+                        hops.add(id(&neighbour), far.iter().map(|&order| VertexId(order)).filter(is_read));
+                        far.len()
+                    } else {
+                        let far = lister.all(store, neighbour);
+                        hops.add(id(&neighbour), far.iter().map(id).filter(is_read));
+                        far.len()
+                    };
+                    work += LOOKUP_COST + 4 * length as u64;
                 }
             }
             let value = self.program.compute(data.sources.vertex(store.order.get(vertex)), hops);
@@ -158,5 +162,9 @@ impl<A: TwoHopProgram> Solver for TwoHop<A> {
         call.outcome.flows_run += self.flows.take();
         call.outcome.changed.extend(affected.into_iter().filter(|_| call.cx.tracking));
         Ok(())
+    }
+
+    fn introduces(&self) -> Option<usize> {
+        Some(1)
     }
 }

@@ -157,7 +157,13 @@ impl Delta {
     /// The changed edges and the new vertices, over all ranks.
     #[inline]
     pub fn size(&self) -> u64 {
-        self.tally.changed() + self.born.len() as u64 + self.unlisted_births
+        self.tally.changed() + self.births()
+    }
+
+    /// Over all ranks.
+    #[inline]
+    pub fn births(&self) -> u64 {
+        self.born.len() as u64 + self.unlisted_births
     }
 
     pub fn clear(&mut self) {

@@ -48,6 +48,10 @@ impl<T: Zeroable> MmapVec<T> {
         MmapVec { is_sparse: true, ..MmapVec::default() }
     }
 
+    pub fn is_sparse(&self) -> bool {
+        self.is_sparse
+    }
+
     /// Makes some items zeros. A sparse array gives their pages back.
     pub fn zero(&mut self, items: Range<usize>) {
         #[cfg(target_os = "linux")]

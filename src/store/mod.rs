@@ -44,7 +44,7 @@ pub(crate) use spill::{Spill, Storage};
 pub(crate) use table::Table;
 pub(crate) use texts::NameTable;
 
-/// The edges of the flows that this rank owns, and the owner and vertex order of all.
+/// The flows that this rank owns, and the owners of all.
 pub(crate) struct Store {
     pub shape: Shape,
     /// Two for each flow: out, then in.
@@ -58,10 +58,6 @@ pub(crate) struct Store {
     pub version: u64,
     /// Whether it may ask for huge pages on the heap, which it shares with the rest of the program.
     pub wants_huge_pages: bool,
-    /// Whether the tables hold only this rank's vertices, and the values of others that are shared with it.
-    pub keeps_share: bool,
-    /// Whether the Manager has every vertex's name and result, as it does in one process.
-    pub is_replicated: bool,
     /// Owns the files of `shape.storage`.
     pub spill: Option<Spill>,
     rank: usize,
@@ -81,8 +77,6 @@ impl Store {
             edges: 0,
             version: 0,
             wants_huge_pages: false,
-            keeps_share: false,
-            is_replicated: ranks == 1,
             spill: None,
             rank,
             ranks,
@@ -187,11 +181,31 @@ impl Store {
         (1..self.flows()).filter(move |&flow| self.routes[flow] as usize == thread)
     }
 
-    /// Gives a slot a vertex, or `VACANT`, if this rank keeps its place in vertex order.
+    /// Whether tables hold only this rank's vertices, and what it has been told of others.
     #[inline]
-    pub fn set_order(&self, slot: Slot, order: u64) {
-        if !self.keeps_share || self.is_local(slot) {
-            self.order.set(slot, order);
+    pub fn keeps_share(&self) -> bool {
+        self.ranks > 1
+    }
+
+    /// A table of zeros for every slot.
+    pub fn new_table(&self, width: usize) -> Table {
+        let mut table = Table::new(width, 0);
+        if self.keeps_share() {
+            table.start_sparse(self.slots())
+        } else {
+            table.resize(self.slots())
+        }
+        table
+    }
+
+    /// Makes an array of zeros long enough for every slot.
+    #[inline]
+    pub fn fit<T: bytemuck::Zeroable>(&self, items: &mut MmapVec<T>) {
+        if items.len() < self.slots() {
+            if items.is_empty() && self.keeps_share() {
+                *items = MmapVec::sparse();
+            }
+            items.grow(self.slots());
         }
     }
 

@@ -166,13 +166,6 @@ impl Names {
         self.name_table.remove(order);
     }
 
-    /// Each name's place in vertex order, and its slot.
-    pub fn all(&self) -> Vec<(u64, Slot)> {
-        let direct = (0..).zip(self.direct.iter().copied()).filter(|&(_, slot)| slot != NIL);
-        let large = self.large.iter().map(|(&number, &slot)| (number, slot));
-        direct.chain(large).chain(self.name_table.0.read().all()).collect()
-    }
-
     /// Visits the names in the same order each time.
     pub fn replace_slots(&mut self, mut new_slot: impl FnMut(Slot) -> Slot) {
         // Pages of the direct table that were never written take no memory.
@@ -181,14 +174,9 @@ impl Names {
         self.name_table.0.write().renumber(new_slot);
     }
 
-    /// `occupants` has `NIL` for each free slot.
-    pub fn list_vacancies(&mut self, occupants: &[Slot]) {
-        self.vacancies = Vacancies::of_layout(self.shape, occupants);
-    }
-
     pub fn renumber(&mut self, renumbering: &Renumbering) {
         self.replace_slots(|slot| renumbering.new_slot(slot));
         self.large.shrink_to_fit();
-        self.list_vacancies(renumbering.old_slots());
+        self.vacancies = Vacancies::of_layout(self.shape, renumbering.old_slots());
     }
 }

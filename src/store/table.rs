@@ -119,12 +119,16 @@ impl Table {
             .for_each(|(cell, word)| cell.store(word ^ self.neutral, Relaxed));
     }
 
+    /// The same, but a page whose words stay as they are is not written.
+    pub fn revise(&self, slot: Slot, words: impl IntoIterator<Item = u64>) {
+        let cells = self.cells_of(slot).iter().zip(words.into_iter().map(|word| word ^ self.neutral));
+        cells
+            .filter(|(cell, new)| cell.load(Relaxed) != *new)
+            .for_each(|(cell, new)| cell.store(new, Relaxed));
+    }
+
     pub fn reset(&self, slot: Slot) {
-        // A page that has never been written stays so.
-        self.cells_of(slot)
-            .iter()
-            .filter(|cell| cell.load(Relaxed) != 0)
-            .for_each(|cell| cell.store(0, Relaxed));
+        self.revise(slot, std::iter::repeat(self.neutral));
     }
 
     pub fn reset_all(&mut self) {
@@ -162,6 +166,12 @@ impl Table {
 
 impl Clone for Table {
     fn clone(&self) -> Self {
+        if self.cells.is_sparse() {
+            let mut copy = Table { cells: MmapVec::default(), ..*self };
+            copy.start_sparse(self.slots());
+            (0..self.slots() as Slot).for_each(|slot| copy.revise(slot, self.read(slot)));
+            return copy;
+        }
         let cells: Vec<_> = self.cells.iter().map(|cell| AtomicU64::new(cell.load(Relaxed))).collect();
         Table { cells: cells.into(), ..*self }
     }

@@ -33,6 +33,12 @@ impl NameTable {
         self.0.read().of_order(order).is_some()
     }
 
+    /// The places in vertex order that have a text.
+    pub fn orders(&self) -> Vec<u64> {
+        let texts = self.0.read();
+        texts.records().map(|record| texts.words[record as usize]).collect()
+    }
+
     pub fn bytes(&self) -> usize {
         self.0.read().words.len() * 8
     }
@@ -205,11 +211,6 @@ impl Texts {
         let all =
             std::iter::successors(within(0), move |&record| within(record as usize + self.size(record)));
         all.filter(|&record| self.words[record as usize] != REMOVED)
-    }
-
-    /// Each text's place in vertex order, and its slot.
-    pub fn all(&self) -> impl Iterator<Item = (u64, Slot)> {
-        self.records().map(|record| (self.words[record as usize], self.slot(record)))
     }
 
     pub fn renumber(&mut self, mut new_slot: impl FnMut(Slot) -> Slot) {

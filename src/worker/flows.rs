@@ -4,12 +4,10 @@
 
 use super::mutation::Mutation;
 use super::results::{QueryPlan, Results};
-use crate::parallel::{MANAGER, Ranks, ThreadPool};
+use crate::parallel::{Ranks, ThreadPool};
 use crate::solver::Dependence;
 use crate::solver::{Context, FlowSchedule, Instance, Outcome, VertexData};
-use crate::store::{
-    Delta, Draft, Edit, NIL, NameTable, Renumbering, Side, Slot, Store, Table, Tally, VACANT,
-};
+use crate::store::{Delta, Draft, Edit, NIL, NameTable, Renumbering, Side, Slot, Store, Table, Tally};
 use crate::tuning::Tuning;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -91,8 +89,9 @@ impl Worker {
         if !self.needs_room(mutation) {
             return;
         }
-        if self.store.flows() == 1 {
-            self.choose_tables();
+        if self.store.flows() == 1 && self.store.keeps_share() {
+            let slots = self.store.slots();
+            self.all_tables_mut().for_each(|table| table.start_sparse(slots));
         }
         self.store.grow(mutation.flows);
         let slots = self.store.slots();
@@ -103,19 +102,16 @@ impl Worker {
         }
     }
 
-    /// Decides, before the first vertex, whether this rank's tables hold only its share.
-    fn choose_tables(&mut self) {
-        let is_replica = self.ranks.rank == MANAGER && self.store.is_replicated;
-        self.store.keeps_share = !is_replica && self.allows_shares();
-        if self.store.keeps_share {
-            let slots = self.store.slots();
-            self.all_tables_mut().for_each(|table| table.start_sparse(slots));
+    /// Takes in a mutation's new vertices. `edits` are those that touch this Worker's flows.
+    #[inline]
+    pub fn admit(&mut self, mutation: &Mutation, edits: &[Edit]) {
+        self.make_room(mutation);
+        self.store.vertices = mutation.vertices;
+        mutation.births.iter().for_each(|birth| self.store.order.set(birth.slot, birth.order));
+        if self.store.keeps_share() {
+            let additions = edits.iter().filter(|edit| edit.delete == 0 && edit.from != NIL);
+            self.introduce(additions.flat_map(|edit| [[edit.from, edit.to], [edit.to, edit.from]]));
         }
-    }
-
-    /// Whether no algorithm needs a Worker to know of every vertex.
-    pub fn allows_shares(&self) -> bool {
-        self.instances.iter().all(|instance| instance.solver.needs_only_share())
     }
 
     /// An empty delta, with the memory of the last.
@@ -130,13 +126,10 @@ impl Worker {
             let sweeps = self.instances.iter().any(|instance| instance.dependence == Dependence::AllEdges);
             spill.expect_random(!sweeps && (edits.len() as u64) < self.store.edges / EDGES_IN_A_PAGE);
         }
-        self.make_room(mutation);
+        self.admit(mutation, edits);
         let mut delta = self.new_delta();
-        (self.store.vertices, delta.unlisted_births) = (mutation.vertices, mutation.unlisted_births);
-        for birth in &mutation.births {
-            self.store.set_order(birth.slot, birth.order);
-            delta.born.push(birth.slot);
-        }
+        delta.unlisted_births = mutation.unlisted_births;
+        delta.born.extend(mutation.births.iter().map(|birth| birth.slot));
         self.edit(edits, &mut delta);
         if !mutation.deaths.is_empty() {
             let mut by_rank = vec![Vec::new(); self.ranks.count()];
@@ -149,7 +142,7 @@ impl Worker {
             }
             self.edit(&self.ranks.exchange_items(&by_rank), &mut delta);
             delta.died_orders.extend(mutation.deaths.iter().map(|&slot| self.store.order.get(slot)));
-            mutation.deaths.iter().for_each(|&slot| self.store.set_order(slot, VACANT));
+            mutation.deaths.iter().for_each(|&slot| self.store.order.reset(slot));
             delta.died.extend_from_slice(&mutation.deaths);
         }
         delta.tally = self.count_edges(delta.tally);
@@ -282,6 +275,7 @@ impl Worker {
 
     /// To be called when vertices have new slots or owners.
     pub fn tell_solvers(&mut self) {
+        self.introduce_all();
         self.each_instance(|instance, cx, data, _| instance.solver.moved(cx, data));
     }
 }

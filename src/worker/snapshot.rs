@@ -13,8 +13,8 @@ use std::sync::OnceLock;
 pub struct Snapshot {
     queries: Vec<QueryPlan>,
     pub(crate) data: Vec<VertexData>,
-    order: Table,
-    name_table: NameTable,
+    pub(crate) order: Table,
+    pub(crate) name_table: NameTable,
     /// Made when the first vertex is looked up.
     slots: OnceLock<HashMap<Name, Slot>>,
     pub(crate) position: u64,
@@ -40,11 +40,11 @@ impl Snapshot {
         }
     }
 
-    /// Catches up with a Worker that has the same queries and layout, and differs only in these slots.
-    pub(crate) fn refresh(&mut self, worker: &Worker, changed: &[Slot]) {
-        let (now, slots) = (worker.results(), worker.store.slots());
+    /// Catches up with results that have the same queries and layout, and differ only in these slots.
+    pub(crate) fn refresh(&mut self, now: Results, changed: &[Slot]) {
+        let slots = now.order.slots();
         self.order.resize(slots);
-        for (own, data) in self.data.iter_mut().zip(&worker.data) {
+        for (own, data) in self.data.iter_mut().zip(now.data) {
             *own = data.with_tables(std::mem::take(&mut own.tables));
             for (own, table) in own.tables.iter_mut().zip(&data.tables) {
                 own.resize(slots);
@@ -68,8 +68,10 @@ impl Snapshot {
         }
     }
 
-    pub(crate) fn tables(&self) -> impl Iterator<Item = &Table> {
-        self.data.iter().flat_map(|data| &data.tables)
+    /// Adds empty slots until there are at least `slots`.
+    pub(crate) fn resize(&mut self, slots: usize) {
+        let tables = self.data.iter_mut().flat_map(|data| &mut data.tables);
+        tables.chain([&mut self.order]).for_each(|table| table.resize(slots));
     }
 
     pub(crate) fn results(&self) -> Results<'_> {

@@ -22,6 +22,21 @@ fn components_of_a_shuffled_path_take_few_exchanges() {
 }
 
 #[test]
+fn the_forest_that_ranks_find_on_long_paths_and_cycles_can_be_repaired() {
+    let mut edges = shuffled(path(9000));
+    edges.retain(|&(from, _)| from % 3000 != 2999);
+    edges.extend([(0, 2999), (4000, 4500), (4000, 9500), (9600, 9600)]);
+    let mut setup = Setup::plain(Rules::default());
+    (setup.tuning.flow_size, setup.tuning.layout) = (64, false);
+    across(5, &setup, &[named("cc").sizes(true)], |checked| {
+        assert!(checked.load(&batch_of(Op::Add, &edges)).spread.unwrap().traffic.rounds < 1500);
+        for at in [2990, 8990, 4200, 5990, 5] {
+            checked.apply(Batch::new().delete(at, at + 1));
+        }
+    });
+}
+
+#[test]
 fn late_rounds_and_colours_are_repaired_across_ranks() {
     for seed in 0..4 {
         let ((ranks, mut setup), shape) =

@@ -1,4 +1,4 @@
-//! A Manager without a replica gives what one process does, on graphs too large for one part of anything.
+//! A Manager that holds no vertex gives what one process does, on graphs too large for one part of anything.
 
 use crate::common::{Checked, Names, Setup, Shape, Stream, check_rows, named, seeds};
 use crate::support::{across, random, start};
@@ -7,7 +7,7 @@ use graphfly::{Alert, Batch, BuiltIn, Engine, Name, Order, StateDir, Trigger, Va
 use std::sync::mpsc;
 use std::time::Duration;
 
-/// Those that need no replica, with every kind of column that names other vertices.
+/// With every kind of column that names other vertices.
 fn algorithms(shape: &Shape) -> Vec<BuiltIn> {
     let mut routes = named("sssp").sources([shape.name(0)]).paths(true);
     routes.parameters.targets = vec![shape.name(6), shape.name(8)];
@@ -54,6 +54,25 @@ fn columns_tops_and_paths_are_read_from_the_workers() {
     assert_eq!(engine.top(level, 1, Order::Ascending), Some(vec![("a".into(), Value::Count(0))]));
     assert_eq!(engine.result_handle().latest().value(level, "f"), Some(Value::Count(5)));
     workers.dismiss(engine);
+}
+
+#[test]
+fn a_result_handle_follows_the_workers_and_what_it_gave_stays() {
+    let shape = Shape { vertices: 30, names: Names::Mixed, vertex_updates: 0.15, ..Shape::default() };
+    for seed in seeds(6) {
+        let (ranks, setup) = random(seed, Rules::default());
+        across(ranks, &setup, &algorithms(&shape), |checked| {
+            let mut stream = Stream::new(seed, shape);
+            checked.load(&stream.graph(30));
+            let handle = checked.engine.result_handle();
+            for size in [1, 7, 90, 3, 2, 2, 40, 1] {
+                let (held, before) = (handle.latest(), Vec::from_iter(checked.engine.rows()));
+                checked.apply(&stream.batch(size));
+                assert_eq!(Vec::from_iter(held.rows()), before, "seed {seed}");
+                assert!(handle.latest().rows().eq(checked.engine.rows()), "seed {seed}");
+            }
+        });
+    }
 }
 
 /// The rows, the changes and the alerts after each batch. Before each, the engine resumes on so many ranks.

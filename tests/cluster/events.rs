@@ -158,3 +158,21 @@ fn the_feed_replays_to_the_settled_results() {
         });
     }
 }
+
+#[test]
+fn values_are_read_from_the_workers_while_they_run() {
+    let shape = Shape { names: Names::Mixed, vertex_updates: 0.02, ..Shape::default() };
+    let algorithms = [named("bfs").sources([shape.name(0)]), named("cc"), named("degree")];
+    for seed in seeds(4) {
+        go_live(seed, shape, Rules::default(), &algorithms, |run| {
+            for _ in 0..5 {
+                run.submit(25);
+                assert!(run.reference.vertices().into_iter().all(|vertex| run.live.row(vertex).is_some()));
+                run.live.settle();
+                let mut rows = run.reference.solve(&algorithms).into_iter();
+                assert!(rows.all(|(vertex, row)| run.live.row(vertex) == Some(row)), "seed {seed}");
+                assert_eq!(run.live.row("absent"), None);
+            }
+        });
+    }
+}

@@ -4,8 +4,8 @@ use crate::common::{Shape, Stream};
 use crate::support::{random, start};
 use graphfly::algorithm::{Accumulative, Inflow, Prefer, Selective, Stop, Vertex};
 use graphfly::event::{At, Edge, EventAlgorithm};
-use graphfly::verify::Rules;
-use graphfly::{Engine, Name};
+use graphfly::verify::{Graph, Rules};
+use graphfly::{Engine, Name, Value};
 
 /// The least that the heaviest edge on a path can weigh.
 struct LowestPass([Name; 1]);
@@ -76,6 +76,59 @@ impl EventAlgorithm for Income {
 
     fn reverse_delete(&self, at: &mut At<f64>, edge: Edge) {
         at.set(at.value() - edge.weight());
+    }
+}
+
+/// The sum of the numbers of the vertices that have an edge to this one.
+struct Senders;
+
+fn number_of(at: &At<u64>, edge: Edge) -> u64 {
+    at.id_of(edge.neighbour()).and_then(|id| id.as_integer()).expect("a Worker knows its neighbours")
+}
+
+impl EventAlgorithm for Senders {
+    type Value = u64;
+
+    fn column(&self) -> &str {
+        "senders"
+    }
+
+    fn init(&self, _: Vertex) -> u64 {
+        0
+    }
+
+    fn reverse_add(&self, at: &mut At<u64>, edge: Edge) {
+        at.set(at.value() + number_of(at, edge));
+    }
+
+    fn reverse_delete(&self, at: &mut At<u64>, edge: Edge) {
+        at.set(at.value() - number_of(at, edge));
+    }
+}
+
+#[test]
+fn an_event_algorithm_knows_neighbours_on_other_ranks_in_both_modes() {
+    for seed in 0..8 {
+        let ((ranks, setup), mut reference) = (random(seed, Rules::default()), Graph::new(Rules::default()));
+        let (mut engine, workers) = start(&setup, ranks, |engine| _ = engine.attach(Senders).unwrap());
+        let mut stream = Stream::new(seed, Shape { vertex_updates: 0.03, ..Shape::default() });
+        let graph = stream.graph(40);
+        reference.apply(&graph);
+        engine.load_all(|load| load(&graph)).and_then(|()| engine.compute()).unwrap();
+        for _ in 0..6 {
+            let batches = [stream.batch(15), stream.batch(15), stream.batch(4)];
+            engine.apply(&batches[0]).unwrap();
+            let live = engine.into_live().unwrap();
+            batches[1..].iter().for_each(|batch| live.submit(batch).unwrap());
+            engine = live.into_batch();
+            batches.iter().for_each(|batch| _ = reference.apply(batch));
+            for (vertex, row) in engine.rows() {
+                let senders = reference.edges().filter(|edge| edge.1 == vertex);
+                let sum = senders.map(|edge| edge.0.as_integer().unwrap()).sum();
+                assert_eq!(row, [Value::Count(sum)], "seed {seed}: {vertex}");
+            }
+        }
+        workers.dismiss(engine);
     }
 }
 

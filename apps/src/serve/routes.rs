@@ -78,6 +78,9 @@ async fn vertices(shared: State, uri: Uri) -> Reply {
             limits::ROWS
         )));
     }
+    if shared.service.is_spread() {
+        return ask(&shared, Question::Vertices(names)).await;
+    }
     json(shared.service.vertices(&names))
 }
 
@@ -90,6 +93,10 @@ async fn top(shared: State, uri: Uri) -> Reply {
         Some("asc") => Order::Ascending,
         Some(_) => return Err(Failure::invalid("`order` must be asc or desc")),
     };
+    if shared.service.is_spread() {
+        let _turn = shared.ranking.acquire().await;
+        return ask(&shared, Question::Top(column, count, order)).await;
+    }
     let (turn, (reply, answer)) = (shared.ranking.clone().acquire_owned().await, oneshot::channel());
     tokio::task::spawn_blocking(move || {
         let started = Instant::now();

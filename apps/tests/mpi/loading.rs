@@ -47,13 +47,13 @@ fn the_manager_deals_out_only_the_rows_that_workers_cannot_read() {
 #[cfg(target_os = "linux")]
 #[test]
 fn the_memory_of_the_manager_does_not_follow_the_graph() {
-    let peak = |vertices: u64| {
+    let peak = |run: &str, vertices: u64| {
         let row = |at| format!("vertex-{at},vertex-{},{at}\n", at / 2);
         let dir = Dir::new(&[("stream", &(1..vertices).map(row).collect::<String>())]);
-        let program = dir.command(
-            "cc,degree --stream stream --stream-columns src,dst,time --window 30d --batch 20000 \
+        let program = dir.command(&format!(
+            "{run} --stream stream --stream-columns src,dst,time --window 30d --batch 20000 \
              --state state --changes changes --when in_degree>0 --alerts alerts --output out",
-        );
+        ));
         // The last reading before the rank ends has its peak.
         let mut script = rank_script(
             r#"[ "$rank" = 0 ] || exec "$0" "$@"; "$0" "$@" & while grep VmHWM "/proc/$!/status" >>peaks; do sleep 0.05; done 2>/dev/null; wait $!"#,
@@ -62,7 +62,9 @@ fn the_memory_of_the_manager_does_not_follow_the_graph() {
         Ran::of(Job::of(3).launcher(&dir, &script), "").succeeded();
         dir.read("peaks").split_whitespace().filter_map(|word| word.parse::<u64>().ok()).max().unwrap()
     };
-    let (small, large) = (peak(100_000), peak(400_000));
-    // With a replica, each vertex would take over 200 bytes.
-    assert!(large < small + 15_000, "{large} kB against {small}");
+    for run in ["cc,degree,kcore", "cc,degree,colour --mode event"] {
+        let (small, large) = (peak(run, 100_000), peak(run, 400_000));
+        // In one process, each vertex takes over 200 bytes.
+        assert!(large < small + 15_000, "{run}: {large} kB against {small}");
+    }
 }

@@ -1,4 +1,4 @@
-//! Writing a checkpoint without a replica: the Workers make its frames, and the Manager writes them as they come.
+//! Writing a checkpoint across ranks: the Workers make its frames, and the Manager writes them as they come.
 
 use super::naming::fetch_texts;
 use super::request::{Request, request, to_manager};

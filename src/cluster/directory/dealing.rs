@@ -1,4 +1,4 @@
-//! A batch without a replica: the Manager deals it out, and the Workers resolve it and then route it.
+//! A batch across ranks: the Manager deals it out, and the Workers resolve it and then route it.
 //!
 //! Between the two the Manager learns which flows it touches, and may move some.
 
@@ -159,6 +159,15 @@ impl Workers {
             pack(message, &[u8::from(is_bulk)]);
         });
         self.local.mutate(&mutation, &[])
+    }
+
+    /// Has the Workers take in what they have resolved as events, up to `position`. No vertex may die.
+    pub fn route_events(&mut self, mutation: &Mutation, position: u64) {
+        announce(&self.local, Command::RouteEvents, |message| {
+            pack_vertices(mutation, message);
+            pack(message, &[position]);
+        });
+        self.local.admit(mutation, &[]);
     }
 }
 

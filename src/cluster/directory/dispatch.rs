@@ -2,9 +2,7 @@
 
 use super::request::Request;
 use super::state::Directory;
-use super::{
-    checkpoint, dealing, file_parts, layout, naming, publishing, replicate, restore, rows, windowing,
-};
+use super::{checkpoint, copies, dealing, file_parts, layout, naming, publishing, restore, rows, windowing};
 use crate::parallel::Unpacker;
 use crate::worker::Worker;
 use bytemuck::Contiguous;
@@ -22,7 +20,7 @@ pub(in crate::cluster) fn answer(
         Request::FindSlots => drop(naming::slots_of(local, directory, &[])),
         Request::FindNames => drop(naming::names_of(local, directory, &[])),
         Request::FindPaths => drop(naming::paths_to(local, directory, message.one(), &[])),
-        Request::SendRow => rows::send_row(local, directory, message.one()),
+        Request::SendRow => rows::send_chosen(local, directory, message.array()),
         Request::SendRows => rows::send_span(local, directory, message),
         Request::TakeChanged => publishing::take_changed(local, directory, message),
         Request::Publish => _ = publishing::publish(local, directory, message.one()),
@@ -43,9 +41,7 @@ pub(in crate::cluster) fn answer(
         Request::Regroup => {
             return layout::regroup(local, directory, message.one(), message.array(), message.array());
         }
-        Request::SendNames => replicate::send_names(local, directory),
-        Request::SendMet => replicate::send_met(local, directory, message.one()),
-        Request::Forget => replicate::forget(local, directory),
+        Request::SendCopy => copies::send(local, directory, message.one::<u8>() != 0, |_| {}),
     }
     false
 }

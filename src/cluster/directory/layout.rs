@@ -1,4 +1,4 @@
-//! Laying out without a replica. The Workers put their vertices into groups of up to about a flow's size, the
+//! Laying out across ranks. The Workers put their vertices into groups of up to about a flow's size, the
 //! Manager orders the groups, and the Workers order the vertices in each.
 
 use super::cells;
@@ -6,7 +6,7 @@ use super::request::{Request, request};
 use super::rows::in_vertex_order;
 use super::state::Directory;
 use crate::cluster::flow_table::VERTEX_LOAD;
-use crate::cluster::migration::{self, Plan};
+use crate::cluster::migration;
 use crate::cluster::workers::Workers;
 use crate::parallel::{MANAGER, Unpacker, pack, packed};
 use crate::store::{MmapVec, NIL, Slot};
@@ -195,7 +195,7 @@ pub(super) fn regroup(
         .map(|old| new_slots[old as usize])
         .collect();
     drop((named, answers, new_slots));
-    migration::renumber(local, Plan::Share(own), owners);
+    migration::renumber(local, own, owners);
     directory.note_moves();
     true
 }

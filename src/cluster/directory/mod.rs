@@ -9,6 +9,7 @@
 
 mod cells;
 mod checkpoint;
+mod copies;
 mod dealing;
 mod dispatch;
 mod file_parts;
@@ -18,7 +19,6 @@ mod mentions;
 mod naming;
 mod published;
 mod publishing;
-mod replicate;
 mod request;
 mod resolve;
 mod restore;
@@ -28,6 +28,7 @@ mod window;
 mod windowing;
 
 pub(crate) use checkpoint::Section;
+pub(crate) use copies::read_part;
 pub(super) use dealing::route;
 pub(crate) use dealing::{Dealt, Fullness, Needs, Rows};
 pub(super) use dispatch::answer;

@@ -18,9 +18,17 @@ impl Workers {
         slots_of(&self.local, &self.directory.lock(), names)
     }
 
+    /// The place in vertex order of each vertex.
+    pub fn orders(&self, slots: &[Slot]) -> Vec<u64> {
+        if self.are_local() {
+            return slots.iter().map(|&slot| self.local.store.order.get(slot)).collect();
+        }
+        slots.chunks(1 << 15).flat_map(|slots| self.names(slots)).map(|(order, _)| order).collect()
+    }
+
     /// The place in vertex order and the name of each vertex.
     pub fn names(&self, slots: &[Slot]) -> Vec<(u64, Name)> {
-        if self.has_replica() {
+        if self.are_local() {
             let results = self.local.results();
             return slots.iter().map(|&slot| (results.order.get(slot), results.name(slot))).collect();
         }

@@ -1,25 +1,32 @@
-//! The feed and the triggers without a replica. Owners make the rows that may have changed, and the names' homes
+//! The feed and the triggers across ranks. Owners make the rows that may have changed, and the names' homes
 //! compare them with what was reported.
 
 use super::request::{Request, records, request};
 use super::rows::{ResultRow, in_vertex_order, make_rows, next_span, rows_at_once};
-use super::state::Directory;
+use super::state::{Changed, Directory};
 use crate::checkpoint::{Put, read_row, write_row};
 use crate::cluster::workers::Workers;
 use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::store::Slot;
 use crate::worker::Worker;
 use crate::{Change, Name};
+use std::ops::BitOr;
+
+/// Whether any vertex has changed on some rank, and whether all are taken to have.
+const ANY: u8 = 1;
+const ALL: u8 = 2;
 
 impl Workers {
     /// Has the Workers take the vertices whose results may have changed, with `others`, or else `all`. They forget
-    /// what any trigger but `triggers` has reported.
-    pub fn take_changed(&self, all: bool, others: &[Slot], triggers: &[u64]) {
+    /// what any trigger but `triggers` has reported. If the feed `waits`, they are taken again for that. Says
+    /// whether any are left to it.
+    pub fn take_changed(&self, all: bool, others: &[Slot], triggers: &[u64], waits: bool) -> bool {
         request(&self.local, Request::TakeChanged, |_, message| {
             pack(message, others);
             pack(message, triggers);
+            pack(message, &[u8::from(waits)]);
         });
-        self.local.ranks.reduce(u8::from(all), u8::max);
+        waits & (self.local.ranks.reduce(if all { ANY | ALL } else { 0 }, u8::bitor) & ANY != 0)
     }
 
     /// Makes a feed's next instalment of those, and returns its length. Approximate reals count as changed beyond
@@ -29,17 +36,12 @@ impl Workers {
         publish(&self.local, &mut self.directory.lock(), [feed, threshold.to_bits()])
     }
 
-    /// That instalment, in vertex order.
-    pub fn fetch_changes(&self) -> impl Iterator<Item = Vec<Change>> + '_ {
-        let mut next = Some(0);
-        std::iter::from_fn(move || {
-            let from = next?;
-            request(&self.local, Request::SendChanges, |_, message| pack(message, &[from]));
-            let mut changes;
-            (changes, next) = send_changes(&self.local, &self.directory.lock(), from);
-            changes.sort_by_key(|&(order, _)| order);
-            Some(changes.into_iter().map(|(_, change)| change).collect())
-        })
+    /// A part of that instalment, from a place in vertex order on, and where any next part begins.
+    pub fn fetch_changes(&self, from: u64) -> (Vec<Change>, Option<u64>) {
+        request(&self.local, Request::SendChanges, |_, message| pack(message, &[from]));
+        let (mut changes, next) = send_changes(&self.local, &self.directory.lock(), from);
+        changes.sort_by_key(|&(order, _)| order);
+        (changes.into_iter().map(|(_, change)| change).collect(), next)
     }
 
     /// Takes `changes` to have been published by an earlier run.
@@ -76,12 +78,22 @@ impl Workers {
 }
 
 pub(super) fn take_changed(local: &Worker, directory: &mut Directory, mut message: Unpacker) {
-    let (store, mut changed) = (&local.store, std::mem::take(&mut directory.changed));
+    let (store, Changed { slots: mut changed, mut is_all }) =
+        (&local.store, std::mem::take(&mut directory.changed));
     changed.extend(message.iter::<Slot>());
-    let triggers: Vec<u64> = message.array();
+    let (triggers, waits): (Vec<u64>, _) = (message.array(), message.one::<u8>() != 0);
     directory.published.met.retain(|trigger, _| triggers.contains(trigger));
-    if local.ranks.reduce(u8::from(std::mem::take(&mut directory.is_changed_stale)), u8::max) != 0 {
-        changed = store.local_vertices().collect();
+    let unpublished = &mut directory.unpublished;
+    let has_any = is_all || !changed.is_empty() || !unpublished.is_empty();
+    if !waits {
+        changed.append(&mut unpublished.slots);
+        is_all |= std::mem::take(&mut unpublished.is_all);
+    }
+    let flags = (u8::from(has_any) * ANY) | (u8::from(is_all) * ALL);
+    if local.ranks.reduce(flags, u8::bitor) & ALL != 0 {
+        (changed, unpublished.is_all) = (store.local_vertices().collect(), waits);
+    } else if waits {
+        unpublished.add(store, &changed);
     }
     changed.retain(|&slot| store.is_local(slot) && store.is_vertex(slot));
     directory.publishing = in_vertex_order(local, changed);

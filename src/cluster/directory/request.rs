@@ -32,9 +32,7 @@ pub(super) enum Request {
     SampleOrder,
     Survey,
     Regroup,
-    SendNames,
-    SendMet,
-    Forget,
+    SendCopy,
 }
 
 /// Sends a request to every Worker. `body` packs its arguments for each.

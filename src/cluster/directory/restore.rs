@@ -1,17 +1,16 @@
-//! Reading a checkpoint without a replica: the Manager passes each frame on to the Workers that it concerns.
+//! Reading a checkpoint across ranks: the Manager passes each frame on to the Workers that it concerns.
 
 use super::request::{Request, records, request};
 use super::resolve::{add_flows, keep_texts};
 use super::state::Directory;
 use crate::Name;
 use crate::checkpoint::Put;
-use crate::cluster::replica::{pack_rows, unpack_rows};
 use crate::cluster::workers::Workers;
 use crate::name::TEXT;
 use crate::parallel::{Unpacker, pack};
 use crate::solver::Paths;
 use crate::store::{Birth, NIL, Slot, Table};
-use crate::worker::{Worker, stored};
+use crate::worker::{Worker, pack_rows, stored, unpack_rows};
 use std::ops::Range;
 
 impl Workers {

@@ -1,4 +1,4 @@
-//! Results without a replica: the owners make the rows, and the Manager merges them, a bounded number at a time.
+//! Results across ranks: the owners make the rows, and the Manager merges them, a bounded number at a time.
 
 use super::naming::{fetch_texts, names_of, paths_to};
 use super::request::{Request, records, request};
@@ -9,7 +9,8 @@ use crate::parallel::{MANAGER, Ranks, Unpacker, pack};
 use crate::solver::{Paths, Reading};
 use crate::store::{NIL, NameTable, Slot, VACANT};
 use crate::worker::{Results, Worker};
-use crate::{Change, Name, Result, Value};
+use crate::{Change, Name, Query, Result, Value};
+use hashbrown::HashMap;
 
 /// The most rows that a Worker makes at a time. The Manager holds those of all.
 pub(super) fn rows_at_once(ranks: &Ranks) -> usize {
@@ -39,11 +40,24 @@ impl ResultRow {
 }
 
 impl Workers {
-    /// A vertex's values in every column.
-    pub fn fetch_row(&self, slot: Slot) -> Vec<Value> {
-        request(&self.local, Request::SendRow, |_, message| pack(message, &[slot]));
-        let row = send_rows(&self.local, &self.directory.lock(), &[]).pop();
-        row.map(|row| row.values).unwrap_or_default()
+    /// The values of some vertices in every column.
+    pub fn values(&self, slots: &[Slot]) -> Vec<Vec<Value>> {
+        if self.are_local() {
+            return slots.iter().map(|&slot| self.local.results().row(slot)).collect();
+        }
+        request(&self.local, Request::SendRow, |_, message| pack(message, slots));
+        let rows = send_rows(&self.local, &self.directory.lock(), &[]);
+        let rows: HashMap<_, _> = rows.into_iter().map(|row| (row.slot, row.values)).collect();
+        slots.iter().map(|slot| rows.get(slot).cloned().unwrap_or_default()).collect()
+    }
+
+    /// A vertex's value in a query's column.
+    #[inline]
+    pub fn value(&self, query: Query, slot: Slot) -> Option<Value> {
+        match self.are_local() {
+            true => Some(self.local.results().reader(query)?(slot)),
+            false => self.values(&[slot]).pop()?.into_iter().nth(self.local.results().column_of(query)?),
+        }
     }
 
     /// In vertex order, the rows of all vertices, or `only_changed` ones: those of the last `take_changed`.
@@ -62,8 +76,9 @@ impl Workers {
     }
 }
 
-pub(super) fn send_row(local: &Worker, directory: &Directory, slot: Slot) {
-    send_rows(local, directory, &[slot][..usize::from(local.store.is_local(slot))]);
+pub(super) fn send_chosen(local: &Worker, directory: &Directory, mut slots: Vec<Slot>) {
+    slots.retain(|&slot| local.store.is_local(slot));
+    send_rows(local, directory, &slots);
 }
 
 pub(super) fn send_span(local: &Worker, directory: &mut Directory, mut message: Unpacker) {

@@ -6,7 +6,7 @@ use super::window::WindowShare;
 use crate::Batch;
 use crate::io::PlainFile;
 use crate::parallel::Ranks;
-use crate::store::{Birth, Edit, MmapVec, NameTable, Names, Shape, Slot};
+use crate::store::{Birth, Edit, MmapVec, NameTable, Names, Shape, Slot, Store};
 use crate::worker::{DefaultWeight, SourceIndex};
 
 pub(crate) struct Directory {
@@ -29,9 +29,10 @@ pub(crate) struct Directory {
     pub(super) file: Option<PlainFile>,
     /// The rows that are being resolved.
     pub(super) slice: Batch,
-    /// The vertices whose results may have changed, and whether flows have moved since they were listed.
-    pub(super) changed: Vec<Slot>,
-    pub(super) is_changed_stale: bool,
+    /// The vertices whose results may have changed.
+    pub(super) changed: Changed,
+    /// In event mode, those that the triggers have seen and the feed has not.
+    pub(super) unpublished: Changed,
     /// Those that are being published, in vertex order.
     pub(super) publishing: Vec<Slot>,
     /// All of this rank's vertices in vertex order, with the version of the store, while they are being read.
@@ -52,6 +53,29 @@ pub(super) struct Resolved {
     pub gone_texts: Vec<u64>,
 }
 
+/// Some of a rank's vertices, with repeats.
+#[derive(Default)]
+pub(super) struct Changed {
+    pub slots: Vec<Slot>,
+    /// Whether the list has been lost, so that it stands for all vertices of all ranks.
+    pub is_all: bool,
+}
+
+impl Changed {
+    /// It stays bounded even if nobody takes it.
+    pub fn add(&mut self, store: &Store, slots: &[Slot]) {
+        self.slots.extend_from_slice(slots);
+        if self.slots.len() > (4 * store.local_flows().count()) << store.shape.shift {
+            self.slots.sort_unstable();
+            self.slots.dedup();
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty() && !self.is_all
+    }
+}
+
 impl Directory {
     /// `span` is the window's, in microseconds.
     pub fn new(ranks: &Ranks, shape: Shape, span: Option<i64>, default_weight: DefaultWeight) -> Self {
@@ -68,8 +92,8 @@ impl Directory {
             rows_dealt: 0,
             file: None,
             slice: Batch::new(),
-            changed: Vec::new(),
-            is_changed_stale: false,
+            changed: Changed::default(),
+            unpublished: Changed::default(),
             publishing: Vec::new(),
             sorted: None,
             indices: MmapVec::default(),
@@ -77,13 +101,15 @@ impl Directory {
         }
     }
 
-    pub fn note_changed(&mut self, changed: &[Slot]) {
-        self.changed.extend_from_slice(changed);
+    pub fn note_changed(&mut self, store: &Store, changed: &[Slot]) {
+        self.changed.add(store, changed);
     }
 
     /// To be called when vertices have new slots or owners.
     pub fn note_moves(&mut self) {
-        self.is_changed_stale |= !self.changed.is_empty();
-        (self.free, self.changed) = (None, Vec::new());
+        for list in [&mut self.changed, &mut self.unpublished] {
+            *list = Changed { slots: Vec::new(), is_all: !list.is_empty() };
+        }
+        self.free = None;
     }
 }

@@ -1,4 +1,4 @@
-//! The sliding window without a replica: a step before resolving, which turns time into plain updates.
+//! The sliding window across ranks: a step before resolving, which turns time into plain updates.
 //!
 //! The Manager deals each row to the share that has its pair. The shares say what is added and deleted, the
 //! names' homes which vertices that leaves without edges, and all of it is put in order again as slices.

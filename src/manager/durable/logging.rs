@@ -91,7 +91,6 @@ impl Manager {
     /// Every result must be exact. `is_reported` says that the feed and the triggers have seen them all.
     pub fn checkpoint(&mut self, workers: &Workers, is_reported: bool) -> Result<()> {
         let Some(mut journal) = self.journal.take_if(|journal| !journal.is_current) else { return Ok(()) };
-        workers.results_with_key_edges();
         let outcome = save::checkpoint(self, workers, is_reported, &mut journal);
         self.journal = Some(journal);
         outcome
@@ -100,7 +99,8 @@ impl Manager {
     /// Logs `changes`, or those that the Workers hold in their place.
     pub fn log_instalment(&mut self, workers: &Workers, changes: &[Change]) -> Result<()> {
         if self.journal.is_some() {
-            self.publisher.fetch_instalment(workers).try_for_each(|part| self.log_changes(&part))?;
+            let mut parts = self.publisher.fetch_instalment(|from| workers.fetch_changes(from));
+            parts.try_for_each(|part| self.log_changes(&part))?;
         }
         self.log_changes(changes)
     }

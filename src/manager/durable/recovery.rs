@@ -70,7 +70,7 @@ impl Recovery {
             restore::feed(manager, workers, &saved.checkpoint)?;
         }
         let triggers = manager.publisher.triggers.clone();
-        if workers.has_replica() {
+        if workers.are_local() {
             triggers.write().make_room(workers.local.store.slots());
         }
         if alerts != Redelivery::Anew && manager.has_saved_triggers(saved) {
@@ -78,7 +78,7 @@ impl Recovery {
         } else if alerts != Redelivery::Anew && saved.head.reported {
             // The caller goes on with the same conditions, some of which it used to test itself.
             let triggers = triggers.read();
-            if workers.has_replica() {
+            if workers.are_local() {
                 triggers.check(workers.local.results(), &Vec::from_iter(slots), None);
             } else if !triggers.armed.is_empty() {
                 workers.fetch_rows(false).for_each(|rows| triggers.check_rows(workers, &rows, None));
@@ -110,7 +110,7 @@ impl Recovery {
             self.last =
                 manager.advance(workers, &self.batch).map_err(|error| log.damaged(&error.to_string()))?;
             (manager.batch, self.batches_left) = (stamp.batch, self.batches_left - 1);
-            if let Some(feed) = manager.publisher.feed.as_mut().filter(|_| workers.has_replica()) {
+            if let Some(feed) = manager.publisher.feed.as_mut().filter(|_| workers.are_local()) {
                 feed.note_returns(&workers.local, &manager.resolver.names);
             }
             manager.tend_layout(workers, false);
@@ -148,8 +148,8 @@ impl Recovery {
         let publisher = &mut manager.publisher;
         if self.alerts == Redelivery::Anew {
             publisher.triggers.write().armed.iter_mut().for_each(|armed| armed.met.reset_all());
-            if !workers.has_replica() {
-                workers.take_changed(false, &[], &[]);
+            if !workers.are_local() {
+                workers.take_changed(false, &[], &[], false);
             }
         }
         // What starts over has a new file, which the state must know of before it has any rows.

@@ -69,7 +69,7 @@ fn vertices(manager: &mut Manager, workers: &mut Workers, saved: &Saved) -> Resu
             ensure(serial.is_none_or(|serial| serial < head.texts), "a vertex is out of order")?;
             ensure((slots.len() as u64) < head.vertices, "a vertex too many")?;
             let order = name.as_integer().unwrap_or(TEXT.wrapping_add(serial.unwrap_or_default()));
-            if workers.has_replica() {
+            if workers.are_local() {
                 ensure(serial.is_none_or(|serial| serials.insert(serial)), "a vertex is out of order")?;
                 ensure(names.slot(&name).is_none(), "a vertex too many")?;
                 names.next_text = order;
@@ -78,7 +78,7 @@ fn vertices(manager: &mut Manager, workers: &mut Workers, saved: &Saved) -> Resu
             vertices.push((name, Birth { order, slot: slots.end, padding: 0 }));
             slots.end += 1;
         }
-        if !workers.has_replica() {
+        if !workers.are_local() {
             let new = workers.local.store.flows()..(slots.end as usize).div_ceil(size);
             let owners = Vec::from_iter(new.map(|flow| (1 + (flow - 1) * (ranks - 1) / flows) as u16));
             ensure(workers.bind(&owners, &vertices), "a vertex too many")?;
@@ -122,7 +122,7 @@ fn results(
         while let Some(slot) = bytes.has_more().then(|| unread[number].next()).flatten() {
             format.read(&workers.local.data[instance], slot, slots, &mut bytes)?;
         }
-        if !workers.has_replica() {
+        if !workers.are_local() {
             workers.pass_on_results(instance, first..unread[number].start);
         }
         ensure(!bytes.has_more(), "a value too many")
@@ -130,7 +130,7 @@ fn results(
     if unread.iter().any(|rest| !rest.is_empty()) {
         return Err(file.damaged("its results are incomplete"));
     }
-    let are_sound = match workers.has_replica() {
+    let are_sound = match workers.are_local() {
         true => stored::are_sound(&workers.local, slots.clone()),
         false => workers.are_key_edges_sound(),
     };
@@ -146,7 +146,7 @@ fn results(
             *total = stored;
         }
     }
-    if !workers.has_replica() {
+    if !workers.are_local() {
         workers.share_scales();
     }
     Ok(solved)
@@ -155,7 +155,7 @@ fn results(
 fn window(manager: &mut Manager, workers: &mut Workers, head: &Head, file: &FrameFile) -> Result<()> {
     let Some(window) = &mut manager.resolver.window else { return Ok(()) };
     window.clock = head.clock;
-    if workers.has_replica() {
+    if workers.are_local() {
         manager.resolver.start_window(&workers.local.store);
     }
     let mut contents = Batch::new();
@@ -163,7 +163,7 @@ fn window(manager: &mut Manager, workers: &mut Workers, head: &Head, file: &Fram
         read_updates(bytes, &mut contents)?;
         let only_adds = contents.rows.iter().all(|row| matches!(row.op, Op::Add | Op::AddVertex));
         ensure(only_adds, "its window holds a deletion")?;
-        if workers.has_replica() {
+        if workers.are_local() {
             return manager.resolver.refill_window(&contents);
         }
         let ends = Vec::from_iter(contents.iter().flat_map(|update| [update.from, update.to]));
@@ -191,7 +191,7 @@ pub(super) fn triggers(
         while bytes.has_more() {
             meeting.push(slots.start + bytes.index(slots.len())? as Slot);
         }
-        if workers.has_replica() {
+        if workers.are_local() {
             meeting.into_iter().for_each(|slot| trigger.met.set(slot, 1));
         } else {
             workers.swap_met(trigger.id(), workers.names(&meeting).iter().map(|(_, name)| (name, true)));

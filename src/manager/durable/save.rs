@@ -40,7 +40,7 @@ pub(super) fn checkpoint(
         triggers: armed.columns(),
         ..Head::default()
     };
-    journal.checkpoint(head, |file| match workers.has_replica() {
+    journal.checkpoint(head, |file| match workers.are_local() {
         true => write_own(manager, workers, &armed, file),
         false => write_fetched(manager, workers, &armed, file),
     })
@@ -118,7 +118,6 @@ fn each_vertex(
 fn edges(workers: &Workers, indices: &[u32], file: &mut FrameWriter) -> Result<()> {
     let (mut edges, mut outcome) = (EdgeWriter::default(), Ok(()));
     workers.local.store.expect_pass();
-    // The other ranks send to the end whatever happens here, so a failure only stops the writing.
     workers.for_each_edge(|from, to, weight| {
         if outcome.is_ok() {
             edges.push(from, to, weight);

@@ -4,7 +4,6 @@
 //! size. Progress is counted in changes and not in time, so a stream always meets the same layouts.
 
 use super::{GraphStats, arrange};
-use crate::cluster::Workers;
 use crate::parallel::ThreadPool;
 use crate::solver::Paths;
 use crate::store::{Delta, Draft, Renumbering, Store};
@@ -22,9 +21,8 @@ pub(super) struct Gradual {
 
 impl Gradual {
     /// None if no thread can be started.
-    pub fn begin(workers: &Workers, paths: Paths) -> Option<Gradual> {
-        let (store, stats, parents) =
-            (&workers.local.store, GraphStats::of(workers), arrange::parents(paths));
+    pub fn begin(store: &Store, paths: Paths) -> Option<Gradual> {
+        let (stats, parents) = (GraphStats::of(store), arrange::parents(paths));
         let builder = std::thread::Builder::new().name("graphfly-layout".into());
         let plan = builder.spawn(move || arrange::by_key_edges(&stats, parents)).ok()?;
         // Planning a vertex is quicker than applying a change, so the plan is ready after one change for each

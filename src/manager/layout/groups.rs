@@ -1,4 +1,4 @@
-//! A layout across ranks without a replica: the Manager sees only groups of vertices, and puts those in order.
+//! A layout across ranks: the Manager sees only groups of vertices, and puts those in order.
 
 use crate::cluster::{Group, Grouping, Survey, Workers};
 use crate::store::{Slot, Store};
@@ -25,10 +25,10 @@ struct Layout {
 /// to be placed well. Says whether it did.
 pub(crate) fn improve(workers: &mut Workers) -> bool {
     let stride = workers.local.store.edges / SAMPLE + 1;
-    let is_heavy = has_heavy_flow(workers);
-    let store = &workers.local.store;
-    let present = || locality(store, workers.sample_edges(stride).into_iter(), store.owners());
-    let mut least = if is_heavy { 0.0 } else { present() + LEAST_GAIN };
+    let (flows, store) = (workers.survey(Grouping::Flows, stride).unwrap_or_default(), &workers.local.store);
+    let sample = flows.sample.iter().map(|ends| ends.map(|flow| flow << store.shape.shift));
+    let present = locality(store, sample, store.owners());
+    let mut least = if has_heavy_flow(workers, &flows.groups) { 0.0 } else { present + LEAST_GAIN };
     let mut best = None;
     for grouping in [Grouping::Order, Grouping::Cells] {
         let Some(survey) = (grouping == Grouping::Order || least < AMPLE)
@@ -51,8 +51,7 @@ pub(crate) fn improve(workers: &mut Workers) -> bool {
 }
 
 /// Whether one has over half of a Worker's share of the load, and several times that of most flows.
-fn has_heavy_flow(workers: &mut Workers) -> bool {
-    let flows = workers.survey(Grouping::Flows, workers.local.store.edges + 1).unwrap_or_default().groups;
+fn has_heavy_flow(workers: &Workers, flows: &[Group]) -> bool {
     let total: u64 = flows.iter().map(|flow| flow.load).sum();
     let parts = (2 * workers.local.ranks.managed().len()).min(flows.len() / 4) as u64;
     flows.iter().any(|flow| flow.load * parts > total)

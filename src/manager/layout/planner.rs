@@ -4,7 +4,6 @@ use super::arrange;
 use super::gradual::Gradual;
 use super::sample::Sample;
 use super::stats::GraphStats;
-use crate::cluster::Workers;
 use crate::parallel::ThreadPool;
 use crate::solver::Paths;
 use crate::store::{Delta, Draft, Renumbering, Side, Store, in_vertex_order};
@@ -30,19 +29,6 @@ impl Adjacency for Store {
     fn predecessors(&self, vertex: u32, visit: impl FnMut(u32)) {
         self.row(self.shape.incoming(), vertex).neighbours().for_each(visit);
     }
-}
-
-/// The edges pass through the Manager, and are never all held.
-fn trees_of_ranks(workers: &Workers) -> DTrees {
-    let shape = workers.local.store.shape;
-    let mut trees = DTrees::new(Some(shape.flow_size()));
-    workers.for_each_edge(|from, to, _| {
-        trees.add_edge(from, to);
-        if shape.undirected {
-            trees.add_edge(to, from);
-        }
-    });
-    trees
 }
 
 /// Decides when the store is laid out again, and how.
@@ -94,10 +80,10 @@ impl LayoutPlanner {
 
     /// Accepts the present layout if a new one `can_wait` or there is nothing to improve, and says whether
     /// it did.
-    pub fn accept_if(&mut self, workers: &Workers, can_wait: bool) -> bool {
-        let is_good = can_wait || Sample::of(workers).locality(|slot| slot) >= AMPLE_LOCALITY;
+    pub fn accept_if(&mut self, store: &Store, can_wait: bool) -> bool {
+        let is_good = can_wait || Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
         if is_good {
-            self.accept(&workers.local.store);
+            self.accept(store);
             self.is_put_off = can_wait;
         }
         is_good
@@ -121,15 +107,13 @@ impl LayoutPlanner {
     }
 
     /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
-    pub fn plan(&mut self, workers: &Workers, paths: Option<Paths>, stats: &GraphStats) -> Renumbering {
-        let store = &workers.local.store;
+    pub fn plan(&mut self, store: &Store, paths: Option<Paths>, stats: &GraphStats) -> Renumbering {
         self.accept(store);
         let size = store.shape.flow_size();
         if let Some(paths) = paths {
             return arrange::by_key_edges(stats, arrange::parents(paths));
         }
-        let mut trees =
-            if workers.are_local() { DTrees::build(store, Some(size)) } else { trees_of_ranks(workers) };
+        let mut trees = DTrees::build(store, Some(size));
         trees.grow(store.slots());
         let flows = trees.cut(size);
         drop(trees);
@@ -138,8 +122,8 @@ impl LayoutPlanner {
     }
 
     /// Starts a layout by key edges that holds up no batch for long. Says whether it could.
-    pub fn begin_gradually(&mut self, workers: &Workers, paths: Paths) -> bool {
-        self.gradual = Gradual::begin(workers, paths).map(Box::new);
+    pub fn begin_gradually(&mut self, store: &Store, paths: Paths) -> bool {
+        self.gradual = Gradual::begin(store, paths).map(Box::new);
         self.is_under_way()
     }
 

@@ -1,7 +1,6 @@
 //! Some thousands of edges, by which layouts are judged.
 
-use crate::cluster::Workers;
-use crate::store::{Shape, Slot};
+use crate::store::{Shape, Slot, Store};
 
 const WANTED: u64 = 10_000;
 
@@ -11,9 +10,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn of(workers: &Workers) -> Self {
-        let store = &workers.local.store;
-        Sample { shape: store.shape, edges: workers.sample_edges(store.edges / WANTED + 1) }
+    pub fn of(store: &Store) -> Self {
+        Sample { shape: store.shape, edges: store.sample_edges(store.edges / WANTED + 1) }
     }
 
     /// The share of edges whose ends are in the same flow.

@@ -185,13 +185,13 @@ impl EventRun<'_> {
         }
         let snapshot = self.session.pipeline.verify.then(|| live.snapshot().wait());
         // In this order, a state records the changes under the number of their batch.
-        let (report, changes) = (&live.report(), &live.changes()?);
+        let (report, changes) = (&live.report(), &live.publish_changes()?);
         self.session.count(report, updates);
         (self.closed, self.carried) = (self.closed + 1, 0);
         let exact = snapshot.as_ref().map(|snapshot| snapshot as &dyn Rows);
         let result = BatchResult {
             changes,
-            engine: None,
+            engine: Some(&self.session.engine),
             exact,
             report,
             read_time,

@@ -4,10 +4,12 @@ use super::answer::{Answer, Json, Refusal};
 use super::graph::{Question, best_path, neighbours};
 use super::handle::{Post, Published, Reply, Service, Status};
 use super::receipts::Receipt;
+use super::results;
 use crate::cluster::Workers;
 use crate::engine::Access;
 use crate::io::shown;
 use crate::manager::Manager;
+use crate::store::NIL;
 use crate::{Engine, Error, Result, ResultHandle};
 use crossbeam_channel::Receiver;
 use std::sync::atomic::Ordering::Relaxed;
@@ -18,7 +20,8 @@ const TURN: Duration = Duration::from_millis(1);
 
 pub(in crate::pipeline) struct Answering {
     service: Service,
-    results: ResultHandle,
+    /// None across ranks.
+    results: Option<ResultHandle>,
     min_change: f64,
     /// The batch of the published results.
     published: u64,
@@ -30,13 +33,15 @@ pub(in crate::pipeline) struct Answering {
 
 impl Answering {
     pub fn start(service: &Service, engine: &mut Engine, min_change: f64) -> Answering {
-        let (results, shared, batch) = (engine.result_handle(), &service.0, engine.batch_number());
+        let (results, shared, batch) =
+            (engine.workers.are_local().then(|| engine.result_handle()), &service.0, engine.batch_number());
         engine.manager.publisher.snapshots.iter_mut().for_each(|snapshots| snapshots.is_paced = true);
         let plans = engine.workers.local.queries.iter();
         let queries = plans.flat_map(|plan| (0..plan.columns.len()).map(|column| plan.query.column(column)));
         shared.queries.get_or_init(|| queries.collect());
         let (position, vertices, edges) = (engine.position(), engine.vertex_count(), engine.edge_count());
-        *shared.published.lock() = Some(Published { snapshot: results.latest(), vertices, edges });
+        let snapshot = results.as_ref().map(ResultHandle::latest);
+        *shared.published.lock() = Some(Published { snapshot, batch, position, vertices, edges });
         *shared.progress.lock() =
             (Status { batch, position, vertices, edges, ..Status::default() }, Default::default());
         service.expect_batch(batch + 1);
@@ -87,12 +92,16 @@ impl Answering {
 
     fn publish(&mut self, manager: &mut Manager, workers: &Workers) {
         let (batch, position, store) = (manager.batch, manager.position, &workers.local.store);
-        let snapshots = manager.publisher.paced_snapshots().expect("the service holds a handle");
-        self.is_held_up = self.published != batch && snapshots.is_held();
+        let snapshots = manager.publisher.paced_snapshots();
+        self.is_held_up =
+            self.published != batch && snapshots.as_ref().is_some_and(|snapshots| snapshots.is_held());
         if self.published != batch && !self.is_held_up {
-            snapshots.publish(&workers.local, position, batch);
-            let (snapshot, vertices, edges) = (self.results.latest(), store.vertices, store.edges);
-            *self.service.0.published.lock() = Some(Published { snapshot, vertices, edges });
+            snapshots
+                .into_iter()
+                .for_each(|snapshots| _ = snapshots.publish(&workers.local, position, batch));
+            let (snapshot, vertices, edges) =
+                (self.results.as_ref().map(ResultHandle::latest), store.vertices, store.edges);
+            *self.service.0.published.lock() = Some(Published { snapshot, batch, position, vertices, edges });
             self.published = batch;
         }
         if !self.is_held_up {
@@ -105,7 +114,23 @@ impl Answering {
     }
 
     fn answer(&self, manager: &mut Manager, workers: &mut Workers, question: Question) -> Answer {
+        let json = Json::begin(manager.batch, manager.position);
         match question {
+            Question::Vertices(names) => {
+                let found = names.iter().cloned().zip(workers.find_slots(&names));
+                let (found, slots): (Vec<_>, Vec<_>) = found.filter(|&(_, slot)| slot != NIL).unzip();
+                let rows = found.into_iter().zip(workers.values(&slots)).collect();
+                results::vertices(json, &self.service.description()?.columns, &names, rows)
+            }
+            Question::Top(column, count, order) => {
+                let query = self.service.ranked_by(column.as_deref())?;
+                let column = workers.local.results().column_of(query).expect("a run keeps its columns");
+                let rows = workers.fetch_rows(false).flatten();
+                let rows = rows.map(|row| (row.values[column].clone(), row.order, (row.name, row.values)));
+                Ok(json
+                    .rows("rows", &self.service.description()?.columns, results::first(rows, count, order))
+                    .end())
+            }
             Question::Neighbours { vertex, offset, limit } => {
                 neighbours(manager, workers, &vertex, offset, limit)
             }
@@ -131,7 +156,7 @@ impl Answering {
                     publisher.publish(workers, &resolver.names, *position, *batch);
                 }
                 self.service.0.lists_changes.store(true, Relaxed);
-                Ok(Json::begin(*batch, *position).end())
+                Ok(json.end())
             }
         }
     }

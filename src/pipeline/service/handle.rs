@@ -73,7 +73,10 @@ pub(super) struct Description {
 
 /// The results that are being given out.
 pub(super) struct Published {
-    pub snapshot: Arc<Snapshot>,
+    /// None across ranks.
+    pub snapshot: Option<Arc<Snapshot>>,
+    pub batch: u64,
+    pub position: u64,
     pub vertices: u64,
     pub edges: u64,
 }
@@ -122,7 +125,17 @@ impl Service {
     }
 
     fn snapshot(&self) -> Result<Arc<Snapshot>, Refusal> {
-        self.0.published.lock().as_ref().map(|published| published.snapshot.clone()).ok_or_else(not_running)
+        self.0
+            .published
+            .lock()
+            .as_ref()
+            .and_then(|published| published.snapshot.clone())
+            .ok_or_else(not_running)
+    }
+
+    /// Whether Workers hold the results, so that [`Service::vertices`] and [`Service::top`] must be asked as questions.
+    pub fn is_spread(&self) -> bool {
+        self.0.published.lock().as_ref().is_some_and(|published| published.snapshot.is_none())
     }
 
     /// The counts after the last batch, which the other answers may be yet to reach.
@@ -134,9 +147,9 @@ impl Service {
     pub fn status(&self, seconds: u64) -> Answer {
         let Description { columns, kinds, paths, posting } = self.description()?;
         let published = self.0.published.lock();
-        let Published { snapshot, vertices, edges } = published.as_ref().ok_or_else(not_running)?;
-        let json =
-            Json::begin(snapshot.batch, snapshot.position).data("vertices", vertices).data("edges", edges);
+        let Published { batch, position, vertices, edges, .. } =
+            published.as_ref().ok_or_else(not_running)?;
+        let json = Json::begin(*batch, *position).data("vertices", vertices).data("edges", edges);
         drop(published);
         let numeric =
             columns.iter().zip(kinds).filter(|(_, kind)| kind.is_numeric()).map(|(column, _)| column);
@@ -155,12 +168,24 @@ impl Service {
 
     /// The rows of those of `names` that exist.
     pub fn vertices(&self, names: &[Name]) -> Answer {
-        results::vertices(&*self.snapshot()?, &self.description()?.columns, names)
+        let snapshot = self.snapshot()?;
+        let rows = names.iter().filter_map(|name| Some((name.clone(), snapshot.row(name)?))).collect();
+        results::vertices(
+            Json::begin(snapshot.batch, snapshot.position),
+            &self.description()?.columns,
+            names,
+            rows,
+        )
     }
 
     /// The first rows by a column, which by default is the first numeric one. It reads every vertex.
     pub fn top(&self, column: Option<&str>, count: usize, order: Order) -> Answer {
-        let (snapshot, Description { columns, kinds, .. }) = (self.snapshot()?, self.description()?);
+        let (snapshot, query) = (self.snapshot()?, self.ranked_by(column)?);
+        Ok(results::top(&snapshot, &self.description()?.columns, query, count, order))
+    }
+
+    pub(super) fn ranked_by(&self, column: Option<&str>) -> Result<Query, Refusal> {
+        let Description { columns, kinds, .. } = self.description()?;
         let place = match column {
             Some(column) => columns.iter().position(|own| *own == column),
             None => kinds.iter().position(|kind| kind.is_numeric()).or(Some(0)),
@@ -169,7 +194,7 @@ impl Service {
             let (column, known) = (shown(column.unwrap_or_default()), columns.join(", "));
             return Err(Refusal::Invalid(format!("there is no column `{column}`: the columns are {known}")));
         };
-        Ok(results::top(&snapshot, columns, query, count, order))
+        Ok(query)
     }
 
     /// `reply` is called between two batches, or dropped if the run ends first.

@@ -2,7 +2,7 @@
 //! alerts, and posted updates. Answers are JSON.
 //!
 //! Values are read from a snapshot, on the asker's thread. Paths and neighbours need the graph, so they wait in
-//! a queue for the run's own thread, as posted updates do.
+//! a queue for the run's own thread, as posted updates do. Across ranks there is no snapshot, so values wait too.
 
 mod answer;
 mod answering;

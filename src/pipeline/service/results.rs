@@ -1,4 +1,4 @@
-//! The questions that a snapshot answers.
+//! The questions that the results answer.
 
 use super::answer::{Answer, Json, Refusal};
 use crate::store::Slot;
@@ -6,12 +6,12 @@ use crate::worker::Snapshot;
 use crate::{Name, Order, Query, Value};
 use std::cmp::Ordering;
 
-pub fn vertices(snapshot: &Snapshot, columns: &[&str], names: &[Name]) -> Answer {
-    let rows: Vec<_> = names.iter().filter_map(|name| Some((name.clone(), snapshot.row(name)?))).collect();
+/// `rows` are those of the `names` that exist.
+pub fn vertices(json: Json, columns: &[&str], names: &[Name], rows: Vec<(Name, Vec<Value>)>) -> Answer {
     match names {
         [name] if rows.is_empty() => Err(Refusal::absent(name)),
         _ if rows.is_empty() => Err(Refusal::Absent("none of these vertices exists".into())),
-        _ => Ok(Json::begin(snapshot.batch, snapshot.position).rows("rows", columns, rows).end()),
+        _ => Ok(json.rows("rows", columns, rows).end()),
     }
 }
 
@@ -27,26 +27,38 @@ fn compare(a: &Value, b: &Value) -> Ordering {
     }
 }
 
-/// Ties are in vertex order, and empty values come last either way.
-pub fn top(snapshot: &Snapshot, columns: &[&str], column: Query, count: usize, order: Order) -> Vec<u8> {
-    type Item = (Value, u64, Slot);
-    let precedes = |a: &Item, b: &Item| {
-        let by_value = if order == Order::Ascending { compare(&a.0, &b.0) } else { compare(&b.0, &a.0) };
+/// The first `count` of some items, each with its value and its place in vertex order. Ties are in vertex order,
+/// and empty values come last either way.
+pub fn first<T>(
+    items: impl Iterator<Item = (Value, u64, T)>,
+    count: usize,
+    order: Order,
+) -> impl Iterator<Item = T> {
+    let compare = |a: (&Value, u64), b: (&Value, u64)| {
+        let by_value = if order == Order::Ascending { compare(a.0, b.0) } else { compare(b.0, a.0) };
         matches!(a.0, Value::Empty).cmp(&matches!(b.0, Value::Empty)).then(by_value).then(a.1.cmp(&b.1))
     };
-    let (results, mut best, mut last) = (snapshot.results(), Vec::new(), None);
-    let mut read = results.reader(column).expect("a run keeps its columns");
-    for slot in (0..results.order.slots() as Slot).filter(|&slot| results.is_vertex(slot) && count > 0) {
-        let item = (read(slot), results.order.get(slot), slot);
-        if last.as_ref().is_none_or(|last| precedes(&item, last).is_lt()) {
+    let precedes = |a: &(Value, u64, T), b: &(Value, u64, T)| compare((&a.0, a.1), (&b.0, b.1));
+    let (mut best, mut last) = (Vec::new(), None::<(Value, u64)>);
+    for item in items.filter(|_| count > 0) {
+        if last.as_ref().is_none_or(|last| compare((&item.0, item.1), (&last.0, last.1)).is_lt()) {
             best.push(item);
         }
         if best.len() == 2 * count {
-            last = Some(best.select_nth_unstable_by(count - 1, precedes).1.clone());
+            let (value, place, _) = best.select_nth_unstable_by(count - 1, precedes).1;
+            last = Some((value.clone(), *place));
             best.truncate(count);
         }
     }
     best.sort_unstable_by(precedes);
-    let rows = best.iter().take(count).map(|&(_, _, slot)| (results.name(slot), results.row(slot)));
+    best.into_iter().take(count).map(|(_, _, item)| item)
+}
+
+pub fn top(snapshot: &Snapshot, columns: &[&str], column: Query, count: usize, order: Order) -> Vec<u8> {
+    let results = snapshot.results();
+    let mut read = results.reader(column).expect("a run keeps its columns");
+    let vertices = (0..results.order.slots() as Slot).filter(|&slot| results.is_vertex(slot));
+    let best = first(vertices.map(|slot| (read(slot), results.order.get(slot), slot)), count, order);
+    let rows = best.map(|slot| (results.name(slot), results.row(slot)));
     Json::begin(snapshot.batch, snapshot.position).rows("rows", columns, rows).end()
 }

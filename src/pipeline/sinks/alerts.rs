@@ -123,13 +123,13 @@ impl Lines {
 
 impl Sink for Alerts {
     fn batch(&mut self, result: &BatchResult) -> Result<()> {
-        let mut lines = self.lines.lock();
+        // The engine's callbacks take the lock too, and fetching changes waits for them.
         if let Some(triggers) = &mut self.by_batch {
             triggers.check(result, |vertex, column, value| {
-                lines.add(vertex, column, value, None, result.position)
+                self.lines.lock().add(vertex, column, value, None, result.position)
             });
         }
-        Ok(lines.deliver().map(|()| self.has_alerted.store(true, Relaxed))?)
+        Ok(self.lines.lock().deliver().map(|()| self.has_alerted.store(true, Relaxed))?)
     }
 
     fn restored(&mut self, engine: &Engine) {

@@ -43,11 +43,9 @@ impl Sink for Changes {
                 row.extend([round.start(), round.end()].map(Value::Count));
                 self.table.change(batch, &change.vertex, Some(&row))?;
             }
-        } else {
-            self.write(batch, changes)?;
         }
         let mut has_any = !changes.is_empty();
-        for part in result.engine.into_iter().flat_map(Engine::fetch_changes) {
+        for part in result.parts().filter(|_| result.round.is_none()) {
             has_any = true;
             self.write(batch, &part)?;
         }

@@ -21,7 +21,12 @@ impl Served {
     }
 
     fn events(&self, result: &BatchResult) -> Vec<Vec<u8>> {
-        let shown: Vec<_> = result.changes.iter().filter(|change| (self.shows)(&change.vertex)).collect();
+        let changes = Vec::from_iter(result.parts());
+        let shown: Vec<_> = changes
+            .iter()
+            .flat_map(|part| part.iter())
+            .filter(|change| (self.shows)(&change.vertex))
+            .collect();
         let (batch, position, parts) =
             (result.report.batch, result.position, shown.len().div_ceil(ROWS_PER_EVENT));
         let removed = vec![Value::Empty; self.columns.len()];

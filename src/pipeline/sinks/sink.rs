@@ -2,14 +2,32 @@
 
 use crate::nonstop::Round;
 use crate::pipeline::result::Rows;
-use crate::{Batch, Change, Engine, Report, Result, Verifier};
+use crate::{Batch, Change, Engine, Live, Report, Result, Verifier};
+use std::borrow::Cow;
 use std::time::Duration;
+
+/// An engine whose Workers may hold a batch's changes.
+pub trait Instalment {
+    fn parts(&self) -> Box<dyn Iterator<Item = Vec<Change>> + '_>;
+}
+
+impl Instalment for Engine {
+    fn parts(&self) -> Box<dyn Iterator<Item = Vec<Change>> + '_> {
+        Box::new(self.fetch_changes())
+    }
+}
+
+impl Instalment for Live {
+    fn parts(&self) -> Box<dyn Iterator<Item = Vec<Change>> + '_> {
+        Box::new(self.fetch_changes())
+    }
+}
 
 /// A batch that has just been computed.
 pub struct BatchResult<'a> {
     pub changes: &'a [Change],
-    /// An engine whose Workers may hold the changes instead.
-    pub engine: Option<&'a Engine>,
+    /// Where the changes may be instead.
+    pub engine: Option<&'a dyn Instalment>,
     /// All results, if they are exact and at hand.
     pub exact: Option<&'a dyn Rows>,
     pub report: &'a Report,
@@ -24,6 +42,12 @@ impl<'a> BatchResult<'a> {
     /// Shows it to each sink in turn, until one fails.
     pub fn publish(&self, sinks: &mut [Box<dyn Sink>]) -> Result<()> {
         sinks.iter_mut().try_for_each(|sink| sink.batch(self))
+    }
+
+    /// The changes, a bounded part at a time if Workers hold them. No part is empty.
+    pub fn parts(&self) -> impl Iterator<Item = Cow<'a, [Change]>> {
+        let fetched = self.engine.into_iter().flat_map(Instalment::parts).map(Cow::Owned);
+        [Cow::Borrowed(self.changes)].into_iter().chain(fetched).filter(|part| !part.is_empty())
     }
 
     pub fn of(engine: &'a Engine, report: &'a Report, read_time: Duration) -> Self {

@@ -32,8 +32,8 @@ impl BatchTriggers {
 
     /// Calls `fire` with the vertex, the column and the value of each alert.
     pub fn check(&mut self, result: &BatchResult, mut fire: impl FnMut(&Name, &str, &Value)) {
-        for change in result.changes {
-            self.look_at(&change.vertex, change.values.as_deref(), &mut fire);
+        for part in result.parts() {
+            part.iter().for_each(|change| self.look_at(&change.vertex, change.values.as_deref(), &mut fire));
         }
         // A rank can cross a limit by too little to count as a change.
         if let Some(exact) = result.exact

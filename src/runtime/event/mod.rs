@@ -12,6 +12,7 @@ mod shard;
 mod shared;
 mod snapshots;
 mod sync;
+mod visits;
 mod waves;
 mod worker;
 

@@ -4,7 +4,8 @@ use super::in_flight::{Label, Pack};
 use super::remote::Message;
 use super::shared::EventRuntime;
 use super::waves::Reply;
-use crate::cluster::{VERTICES_PER_MESSAGE, pack_rows, result_tables, unpack_rows, unpack_vertices};
+use crate::Result;
+use crate::cluster::read_part;
 use crate::parallel::{MANAGER, Unpacker, pack};
 use crate::solver::Event;
 use bytemuck::Contiguous;
@@ -18,19 +19,13 @@ impl EventRuntime {
             let (_, message) = self.remote.ranks.receive_event();
             let mut message = Unpacker(&message);
             match Message::from_integer(message.one()) {
-                Some(Message::Taken) => drop(self.remote.untaken.1.try_recv()),
                 Some(Message::Reply) => drop(self.remote.replies.0.send(message.one())),
                 Some(Message::Repair) => self.want_repair(),
-                Some(Message::Changed) => {
-                    let graph = self.graph.read();
-                    let changed = unpack_rows(&mut message, result_tables(&graph.workers.local));
-                    self.publish(&graph, &changed, message.one(), &mut self.shards[0].lock().unpublished);
-                }
+                Some(Message::Changed) => _ = self.note_changes(),
                 Some(Message::SnapshotRows) => {
-                    let graph = self.graph.read();
-                    if let Some(collecting) = &graph.collecting {
-                        unpack_rows(&mut message, collecting.snapshot.tables());
-                        collecting.overlap.fetch_add(message.one(), SeqCst);
+                    if let Some(collecting) = &mut self.graph.write().collecting {
+                        *collecting.overlap.get_mut() += message.one::<u64>();
+                        read_part(&mut collecting.snapshot, message.0);
                     }
                 }
                 _ => return,
@@ -39,7 +34,7 @@ impl EventRuntime {
     }
 
     /// A Worker's loop, until the Manager asks for a pause.
-    pub(super) fn follow_manager(&self) {
+    pub(super) fn follow_manager(&self) -> Result<()> {
         let remote = &self.remote;
         let mut early: Vec<VecDeque<(u64, Pack)>> =
             (0..remote.ranks.count()).map(|_| VecDeque::new()).collect();
@@ -47,7 +42,7 @@ impl EventRuntime {
             let (from, message) = remote.ranks.receive_event();
             let mut message = Unpacker(&message);
             match Message::from_integer(message.one()) {
-                Some(Message::Births) => self.admit(&unpack_vertices(&mut message), message.one()),
+                Some(Message::Visit) => self.receive_visit()?,
                 Some(Message::Split) => {
                     remote.announcements.fetch_add(1, SeqCst);
                     self.split(message.one(), 0, None);
@@ -59,12 +54,12 @@ impl EventRuntime {
                     let label = Label { epoch, for_snapshot: for_snapshot != 0, position };
                     early[from].push_back((announcements, Pack { events: message.array(), label }));
                 }
-                _ => return,
+                _ => return Ok(()),
             }
             let followed = remote.announcements.load(SeqCst);
-            for (from, packs) in early.iter_mut().enumerate() {
+            for packs in &mut early {
                 while packs.front().is_some_and(|&(announcements, _)| announcements <= followed) {
-                    packs.pop_front().into_iter().for_each(|(_, pack)| self.sort_to_threads(from, pack));
+                    packs.pop_front().into_iter().for_each(|(_, pack)| self.sort_to_threads(pack));
                 }
             }
         }
@@ -74,30 +69,25 @@ impl EventRuntime {
         self.remote.tell(MANAGER, Message::Reply, |message| pack(message, &[reply]));
     }
 
-    fn sort_to_threads(&self, from: usize, Pack { events, label }: Pack) {
+    fn sort_to_threads(&self, Pack { events, label }: Pack) {
         let (mut by_thread, graph) = (vec![Vec::<Event>::new(); self.shards.len()], self.graph.read());
         events.iter().for_each(|event| by_thread[graph.workers.local.store.route(event.at)].push(*event));
         drop(graph);
         for (address, events) in self.addresses.iter().zip(by_thread).filter(|(_, events)| !events.is_empty())
         {
-            let mailbox = if from == MANAGER { &address.updates } else { &address.peers };
-            self.deliver(mailbox, Pack { events, label });
+            self.deliver(&address.peers, Pack { events, label });
         }
         self.remote.received[label.class()].fetch_add(1, SeqCst);
-        if from == MANAGER {
-            self.remote.tell(MANAGER, Message::Taken, |_| {});
-        }
     }
 
     fn send_snapshot(&self) {
         if let Some(collecting) = self.end_collecting() {
-            let vertices: Vec<_> = self.graph.read().workers.local.store.local_vertices().collect();
-            for vertices in vertices.chunks(VERTICES_PER_MESSAGE) {
+            self.graph.read().workers.write_parts(&collecting.snapshot, |part| {
                 self.remote.tell(MANAGER, Message::SnapshotRows, |message| {
-                    pack_rows(message, collecting.snapshot.tables(), vertices);
                     pack(message, &[collecting.overlap.swap(0, SeqCst)]);
+                    message.extend_from_slice(part);
                 });
-            }
+            });
         }
         self.reply(Reply::default());
     }

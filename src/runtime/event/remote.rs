@@ -1,11 +1,10 @@
 //! What a rank sends to the others in event mode. Packs go straight from Worker to Worker.
 
 use super::in_flight::{Classes, InFlight, Pack};
-use super::mailbox::MAILBOX_SIZE;
 use super::waves::{self, Reply};
 use crate::parallel::{Ranks, pack, packed};
 use bytemuck::Contiguous;
-use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use crossbeam_channel::{Receiver, Sender, unbounded};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::time::Duration;
 
@@ -16,7 +15,7 @@ const BETWEEN_PROBES: Duration = Duration::from_micros(200);
 #[repr(u8)]
 pub(super) enum Message {
     // From the Manager.
-    Births,
+    Visit,
     Split,
     Probe,
     FetchSnapshot,
@@ -24,7 +23,6 @@ pub(super) enum Message {
     // From any rank.
     Pack,
     // To the Manager.
-    Taken,
     Reply,
     Changed,
     SnapshotRows,
@@ -34,20 +32,18 @@ pub(super) enum Message {
 
 pub(super) struct Remote {
     pub ranks: Ranks,
-    /// How many announcements of births and splits this rank has made or followed. A pack must not
+    /// How many splits for snapshots this rank has announced or followed. A pack must not
     /// be opened before those that its sender knew of.
     pub announcements: AtomicU64,
     sent: [AtomicU64; 2],
     pub received: [AtomicU64; 2],
-    /// One message for each pack of updates that no Worker has taken in yet.
-    pub untaken: (Sender<()>, Receiver<()>),
     pub replies: (Sender<Reply>, Receiver<Reply>),
 }
 
 impl Remote {
     pub fn new(ranks: Ranks) -> Self {
-        let (untaken, [sent, received]) = (bounded(MAILBOX_SIZE * ranks.count()), Default::default());
-        Remote { ranks, announcements: AtomicU64::new(0), sent, received, untaken, replies: unbounded() }
+        let [sent, received] = Default::default();
+        Remote { ranks, announcements: AtomicU64::new(0), sent, received, replies: unbounded() }
     }
 
     /// Sends one rank a message, whose arguments `body` packs.
@@ -86,14 +82,6 @@ impl Remote {
             pack(message, &[header]);
             pack(message, events);
         });
-    }
-
-    /// Waits while the Workers are too far behind.
-    pub fn send_updates(&self, in_flight: &InFlight, rank: usize, pack: &Pack) {
-        while self.untaken.0.send_timeout((), Duration::from_millis(100)).is_err() {
-            in_flight.pass_on_failure();
-        }
-        self.send(rank, pack);
     }
 
     pub fn reply(&self, in_flight: &InFlight) -> Reply {

@@ -4,7 +4,7 @@ use super::mailbox::mailboxes;
 use super::remote::Message;
 use super::shared::{EventRuntime, Observer};
 use super::worker::EventWorker;
-use crate::cluster::{self, Command, Workers};
+use crate::cluster::{self, Ending, Workers};
 use crate::parallel::MANAGER;
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -64,16 +64,17 @@ impl Drop for Running {
 
 /// On another rank than the Manager's, follows it through batch mode and event mode until it is dismissed.
 pub(crate) fn serve(mut workers: Workers) -> Result<()> {
-    if cluster::serve(&mut workers)? == Command::Stop {
+    if let Ending::Stop = cluster::serve(&mut workers)? {
         return Ok(());
     }
     let running = Running::start(workers, Box::new(|_, _, _| {})).map_err(|(_, error)| error)?;
     let runtime = &running.runtime;
     runtime.lend(&mut runtime.graph.write());
     loop {
-        runtime.follow_manager();
+        runtime.follow_manager()?;
         let (mut graph, ..) = runtime.take_back();
-        if cluster::serve(&mut graph.workers)? == Command::Stop {
+        runtime.pass_on_changes(&mut graph);
+        if let Ending::Stop = cluster::serve(&mut graph.workers)? {
             return Ok(());
         }
         runtime.lend(&mut graph);

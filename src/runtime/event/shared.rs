@@ -8,8 +8,8 @@ use super::in_flight::{ALL, InFlight, Label, Pack};
 use super::mailbox::Address;
 use super::remote::{Message, Remote};
 use super::shard::Shard;
-use crate::cluster::{Command, Workers, announce, pack_rows, pack_vertices, result_tables};
-use crate::parallel::{MANAGER, pack};
+use crate::cluster::{Command, Workers, announce};
+use crate::parallel::MANAGER;
 use crate::solver::{Event, Undo};
 use crate::store::{Block, NIL, Slot, Store, Tally};
 use crate::worker::{Mutation, Results};
@@ -36,7 +36,9 @@ pub(crate) struct EventRuntime {
     observer: Observer,
     /// Set while a cut key edge, deferred work or a removed vertex awaits repair.
     is_repair_wanted: AtomicBool,
-    /// Gets a message when that comes to be so.
+    /// Across ranks, set while values have changed that the Manager has not asked for.
+    pub has_changes: AtomicBool,
+    /// Gets a message when either comes to be so.
     pub repair_wanted: (Sender<()>, Receiver<()>),
 }
 
@@ -51,6 +53,7 @@ impl EventRuntime {
             watching: Mutex::new(()),
             observer,
             is_repair_wanted: AtomicBool::new(false),
+            has_changes: AtomicBool::new(false),
             repair_wanted: bounded(1),
         }
     }
@@ -169,34 +172,40 @@ impl EventRuntime {
         }
     }
 
+    /// Says whether that is news.
+    pub(super) fn note_changes(&self) -> bool {
+        let is_news = !self.has_changes.swap(true, SeqCst);
+        if is_news {
+            let _ = self.repair_wanted.0.try_send(());
+        }
+        is_news
+    }
+
     pub fn is_repair_wanted(&self) -> bool {
         self.is_repair_wanted.load(SeqCst)
     }
 
-    /// Sends a mutation's new vertices and edits on their way. Waits while the mailboxes are full.
+    /// Sends a mutation's new vertices and edits to this rank's threads. Waits while the mailboxes are full.
     pub fn submit(&self, mutation: &Mutation, position: u64) {
         self.in_flight.pass_on_failure();
         self.admit(mutation, position);
         let graph = self.graph.read();
         let (local, label) = (&graph.workers.local, graph.label(position));
         let (store, threads) = (&local.store, self.shards.len());
-        let mut by_route = vec![Vec::new(); threads + local.ranks.count()];
-        by_route[..threads]
-            .iter_mut()
-            .for_each(|events| events.reserve(mutation.edits.len() * 5 / 4 / threads));
+        let mut by_thread =
+            Vec::from_iter((0..threads).map(|_| Vec::with_capacity(mutation.edits.len() * 5 / 4 / threads)));
         for edit in mutation.edits.iter().filter(|edit| edit.from != NIL) {
             // Every update of one pair must take the same route, or one could overtake another.
             let swaps = store.shape.undirected && edit.to < edit.from;
             let (first, second) = if swaps { (edit.to, edit.from) } else { (edit.from, edit.to) };
-            by_route[store.route(first)].push(Event::edge(first, second, edit.weight, edit.delete != 0));
+            if let Some(events) = by_thread.get_mut(store.route(first)) {
+                events.push(Event::edge(first, second, edit.weight, edit.delete != 0));
+            }
         }
         drop(graph);
-        for (route, events) in by_route.into_iter().enumerate().filter(|(_, events)| !events.is_empty()) {
-            let pack = Pack { events, label };
-            match self.addresses.get(route) {
-                Some(address) => self.deliver(&address.updates, pack),
-                None => self.remote.send_updates(&self.in_flight, route - threads, &pack),
-            }
+        for (address, events) in self.addresses.iter().zip(by_thread).filter(|(_, events)| !events.is_empty())
+        {
+            self.deliver(&address.updates, Pack { events, label });
         }
     }
 
@@ -217,38 +226,35 @@ impl EventRuntime {
     }
 
     /// Makes a mutation's new vertices known, and has their owners start them.
-    pub(super) fn admit(&self, mutation: &Mutation, position: u64) {
+    fn admit(&self, mutation: &Mutation, position: u64) {
         if mutation.births.is_empty() {
             return;
         }
         if self.graph.read().workers.local.needs_room(mutation) {
-            let Graph { workers, collecting, .. } = &mut *self.graph.write();
-            workers.local.make_room(mutation);
-            // Later vertices are not in a snapshot, but handlers may still look at their slots.
-            let (store, data) =
-                (&workers.local.store, collecting.iter_mut().flat_map(|it| &mut it.snapshot.data));
-            data.flat_map(|data| &mut data.tables).for_each(|table| table.resize(store.slots()));
-            self.shards
-                .iter()
-                .for_each(|shard| shard.lock().blocks.resize_with(store.blocks.len(), Block::default));
+            let graph = &mut *self.graph.write();
+            graph.workers.local.make_room(mutation);
+            self.make_room(graph);
         }
         let graph = self.graph.read();
         let (store, mut by_thread) = (&graph.workers.local.store, vec![Vec::new(); self.shards.len()]);
         for birth in &mutation.births {
-            store.set_order(birth.slot, birth.order);
-            if let Some(events) = by_thread.get_mut(store.route(birth.slot)) {
-                events.push(Event::init(birth.slot));
-            }
+            store.order.set(birth.slot, birth.order);
+            by_thread[store.route(birth.slot)].push(Event::init(birth.slot));
         }
-        // Only now, as a Worker may answer at once with the new vertices' values.
-        self.remote.announce(Message::Births, |message| {
-            pack_vertices(mutation, message);
-            pack(message, &[position]);
-        });
         self.deliver_urgently(by_thread.into_iter(), graph.label(position));
     }
 
-    /// Passes on what a pack has changed: to the observer and the feed, or to the Manager's rank.
+    /// Follows the store in the flows that it has gained.
+    pub(super) fn make_room(&self, Graph { workers, collecting, .. }: &mut Graph) {
+        let store = &workers.local.store;
+        // Later vertices are not in a snapshot, but handlers may still look at their slots.
+        collecting.iter_mut().for_each(|collecting| collecting.snapshot.resize(store.slots()));
+        self.shards
+            .iter()
+            .for_each(|shard| shard.lock().blocks.resize_with(store.blocks.len(), Block::default));
+    }
+
+    /// Passes on what a pack has changed: to the observer and the feed, or across ranks to the next visit.
     pub(super) fn report(&self, graph: &Graph, shard: &mut Shard, needed_repair: bool) {
         let (local, Shard { outbox, position, unpublished, .. }) = (&graph.workers.local, shard);
         if !needed_repair && outbox.needs_repair() {
@@ -260,30 +266,15 @@ impl EventRuntime {
         let changed = &mut outbox.changed;
         if local.tracking && !changed.is_empty() {
             if graph.workers.are_local() {
-                self.publish(graph, changed, *position, unpublished);
-            } else {
-                changed.sort_unstable();
-                changed.dedup();
-                self.remote.tell(MANAGER, Message::Changed, |message| {
-                    pack_rows(message, result_tables(local), changed);
-                    pack(message, &[*position]);
-                });
+                (self.observer)(local.results(), changed, *position);
+            } else if self.note_changes() {
+                self.remote.tell(MANAGER, Message::Changed, |_| {});
+            }
+            if graph.lists_changes || !graph.workers.are_local() {
+                note_unpublished(&local.store, changed, unpublished);
             }
         }
         changed.clear();
-    }
-
-    pub(super) fn publish(
-        &self,
-        graph: &Graph,
-        changed: &[Slot],
-        position: u64,
-        unpublished: &mut Vec<Slot>,
-    ) {
-        (self.observer)(graph.workers.local.results(), changed, position);
-        if graph.lists_changes {
-            note_unpublished(&graph.workers.local.store, changed, unpublished);
-        }
     }
 }
 

@@ -68,8 +68,4 @@ impl<A: Accumulative> Solver for Converged<A> {
     fn follows_schedule(&self) -> bool {
         true
     }
-
-    fn needs_only_share(&self) -> bool {
-        true
-    }
 }

@@ -56,7 +56,7 @@ impl<A: Accumulative> Converged<A> {
     pub(super) fn prepare(&mut self, cx: Context) {
         self.peaks.resize_with(cx.store.flows(), AtomicU32::default);
         self.systems.resize_with(cx.store.flows(), Mutex::default);
-        if cx.store.keeps_share && self.corrections.is_empty() {
+        if cx.store.keeps_share() && self.corrections.is_empty() {
             self.corrections = MmapVec::sparse();
         }
         self.corrections.grow(cx.store.slots() * width_of(self.algorithm.lanes()).unwrap_or(0));

@@ -168,8 +168,7 @@ impl Solver for Colouring {
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
-        call.budget
-            .afford((delta.tally.changed() * 2 * UPDATE_COST + delta.born.len() as u64 * VERTEX_COST) * 2)?;
+        call.budget.afford((delta.tally.changed() * 2 * UPDATE_COST + delta.births() * VERTEX_COST) * 2)?;
         let mut repair = Repair::new(call.cx, call.data);
         repair.seed(delta);
         repair.run(&mut self.flows, call.budget, call.outcome)
@@ -183,7 +182,10 @@ impl Solver for Colouring {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        self.boundary.share_all(cx, &data.tables[0], true);
-        data.tables.iter().skip(1).for_each(|degrees| scratch::share_degrees(cx, degrees));
+        data.tables.iter().for_each(|table| self.boundary.share_all(cx, table, true));
+    }
+
+    fn introduces(&self) -> Option<usize> {
+        Some(1)
     }
 }

@@ -5,10 +5,10 @@
 //! higher priority has. The result is the same.
 
 use crate::algorithm::{Palette, Priority, scramble};
-use crate::solver::boundary::share;
+use crate::solver::boundary::{Boundary, share};
 use crate::solver::context::each_flow;
 use crate::solver::{Budget, Context, VertexData};
-use crate::store::{NIL, Shape, Side, Slot, Store, Table};
+use crate::store::{MmapVec, NIL, Shape, Side, Slot, Store, Table};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -72,7 +72,7 @@ pub(super) fn colour(cx: Context, data: &mut VertexData, budget: &mut Budget) {
         store
             .local_vertices()
             .for_each(|vertex| degrees.set(vertex, store.degree_over(sides, vertex) as u64));
-        share_degrees(cx, degrees);
+        Boundary::default().share_all(cx, degrees, true);
     }
 
     let work = store.edges * 2 + store.vertices * VERTEX_COST;
@@ -82,7 +82,8 @@ pub(super) fn colour(cx: Context, data: &mut VertexData, budget: &mut Budget) {
     }
     budget.spend_shared(work * 6);
 
-    let waiting: Vec<AtomicU32> = (0..store.slots()).map(|_| AtomicU32::new(0)).collect();
+    let mut waiting = MmapVec::<AtomicU32>::default();
+    store.fit(&mut waiting);
     let count_waits = |&vertex: &Slot| {
         let own = colours.priority(vertex);
         let higher = neighbours(vertex).filter(|&other| colours.priority(other) > own).count();
@@ -161,15 +162,4 @@ fn in_priority_order(cx: Context, colours: Colours) {
     }
     let coloured = (0..).zip(chosen).filter(|&(_, colour)| colour > 0);
     coloured.for_each(|(vertex, colour)| colours.cells.set(vertex, colour.into()));
-}
-
-/// Any vertex may gain a neighbour on any rank, and must then know its priority at once.
-pub(super) fn share_degrees(cx: Context, degrees: &Table) {
-    if !cx.owns_all_flows() {
-        let own: Vec<[u64; 2]> =
-            cx.store.local_vertices().map(|vertex| [vertex.into(), degrees.get(vertex)]).collect();
-        for [vertex, degree] in cx.ranks.exchange_items(&vec![own; cx.ranks.count()]) {
-            degrees.set(vertex as Slot, degree);
-        }
-    }
 }

@@ -39,7 +39,7 @@ impl Solver for Cores {
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
-        let work = delta.tally.changed() * PAIR_COST + delta.born.len() as u64;
+        let work = delta.tally.changed() * PAIR_COST + delta.births();
         call.budget.afford(work)?;
         call.budget.spend(work);
         let mut pairs = changed_pairs(call.cx.store, delta);

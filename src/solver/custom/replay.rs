@@ -5,7 +5,7 @@
 use crate::solver::{
     Call, Context, Event, FlowCount, Handler, Kind, Outbox, OverBudget, Solver, VertexData, Visit,
 };
-use crate::store::{Delta, EdgeChange, Effect, Side, Slot, Table, VACANT};
+use crate::store::{Delta, EdgeChange, Effect, Side, Slot, Table};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -70,7 +70,10 @@ impl Solver for Replay {
         let visit = visit(*cx, data);
         // A removed vertex must still know which one it is while it is told of its edges' deletion.
         let revived = &delta.died;
-        revived.iter().zip(&delta.died_orders).for_each(|(&slot, &order)| cx.store.order.set(slot, order));
+        revived
+            .iter()
+            .zip(&delta.died_orders)
+            .for_each(|(&slot, &order)| cx.store.order.revise(slot, [order]));
         for &at in delta.born.iter().filter(|&&at| cx.store.is_local(at)) {
             self.handler.init(visit, at, &mut self.outbox);
         }
@@ -86,10 +89,14 @@ impl Solver for Replay {
             self.handler.change(visit, change, &mut self.outbox);
         }
         self.drain(*cx, data);
-        revived.iter().for_each(|&slot| cx.store.order.set(slot, VACANT));
+        revived.iter().for_each(|&slot| cx.store.order.reset(slot));
         self.outbox.changed.iter().for_each(|&vertex| self.flows.visit(cx.store.shape, vertex));
         outcome.flows_run += self.flows.take();
         outcome.changed.extend(self.outbox.changed.drain(..).filter(|_| cx.tracking));
         Ok(())
+    }
+
+    fn introduces(&self) -> Option<usize> {
+        Some(1)
     }
 }

@@ -40,8 +40,4 @@ impl Solver for RowLengths {
         call.outcome.flows_run += self.flows.take();
         Ok(())
     }
-
-    fn needs_only_share(&self) -> bool {
-        true
-    }
 }

@@ -101,14 +101,14 @@ impl<K: Kernel> Rounds<K> {
     }
 
     /// Readies the table of a whole round that is not the last.
-    fn open_round(&mut self, round: usize, slots: usize) {
-        let index = self.index(round);
-        self.sent.resize_with(self.sent.len().max(index + 1), || Table::new(self.kernel.lanes(), 0));
+    fn open_round(&mut self, round: usize, store: &Store) {
+        let (index, slots) = (self.index(round), store.slots());
+        self.sent.resize_with(self.sent.len().max(index + 1), || store.new_table(self.kernel.lanes()));
         self.sent[index].resize(slots);
         if round >= EARLY_ROUNDS - 1 && !self.pooled {
             // What no round writes, such as an empty slot, must not count as a difference.
             (0..slots as Slot)
-                .for_each(|slot| self.table(round).write(slot, self.table(round - 2).read(slot)));
+                .for_each(|slot| self.table(round).revise(slot, self.table(round - 2).read(slot)));
         }
     }
 
@@ -187,7 +187,7 @@ impl<K: Kernel> Rounds<K> {
         for round in first..=self.count {
             call.budget.spend_shared(Self::whole(cx, store.shape.upstream(K::BOTH_WAYS)));
             if round < self.count {
-                self.open_round(round, store.slots());
+                self.open_round(round, store);
             }
             let (input, table) = self.input(store, data, round, &pool);
             let pools = each_flow(cx, &flows, |flow| self.run_flow(&input, flow, round == first, table));
@@ -275,8 +275,11 @@ impl<K: Kernel> Solver for Rounds<K> {
         Ok(())
     }
 
-    fn moved(&mut self, _: Context, _: &mut VertexData) {
+    fn moved(&mut self, cx: Context, _: &mut VertexData) {
         self.remembers = false;
+        if cx.store.keeps_share() {
+            self.sent.clear();
+        }
         self.in_edges.clear();
     }
 }

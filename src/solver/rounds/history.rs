@@ -38,7 +38,7 @@ impl History {
     /// Copies what `vertex` sent in `round` into `table`.
     pub fn recall(&self, round: usize, vertex: Slot, table: &Table) {
         let start = vertex as usize * table.words(vertex).len();
-        table.write(vertex, (start..).map(|cell| self.word(cell, round)));
+        table.revise(vertex, (start..).map(|cell| self.word(cell, round)));
     }
 
     /// Takes what `vertex` sent in `round` from `table`. All other rounds stay as they were.

@@ -17,8 +17,8 @@ use super::links::Paths;
 use super::schedule::Schedule;
 use super::search::Search;
 use crate::algorithm::Selective;
-use crate::solver::{Call, Context, NOTHING, OverBudget, Solver, Unfinished, VertexData};
-use crate::store::{Delta, Slot};
+use crate::solver::{Call, NOTHING, OverBudget, Solver, Unfinished};
+use crate::store::Delta;
 use std::sync::Arc;
 
 pub(crate) struct Repair<A> {
@@ -76,17 +76,5 @@ impl<A: Selective> Solver for Repair<A> {
         call.budget.afford(count * VERTEX_COST)?;
         self.run(call, |schedule| schedule.take_over(unfinished));
         Ok(())
-    }
-
-    fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        // A Worker must not read what it knew of vertices that have left it.
-        if cx.ranks.rank != crate::parallel::MANAGER && !cx.store.keeps_share {
-            let foreign = (0..cx.store.slots() as Slot).filter(|&slot| !cx.store.is_local(slot));
-            foreign.for_each(|slot| data.tables[0].set(slot, NOTHING));
-        }
-    }
-
-    fn needs_only_share(&self) -> bool {
-        true
     }
 }

@@ -1,12 +1,12 @@
-//! Components with their sizes. Every rank that makes rows has each size once, under the component's key.
+//! Components with their sizes. A rank has the size of each component that it has a part of, under its key.
 
 use super::{Paths, Repair};
-use crate::algorithm::{Components, UNREACHED};
-use crate::parallel::MANAGER;
+use crate::algorithm::{Components, UNREACHED, scramble};
 use crate::solver::simple::Lister;
 use crate::solver::{Call, Context, Outcome, OverBudget, Solver, VertexData};
 use crate::store::{Delta, Slot, Table};
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Searching a component costs this many times as much, for each vertex, as looking at every key.
@@ -14,11 +14,44 @@ const SEARCH_COST: u64 = 64;
 /// The table of the key that each vertex was last counted under.
 const COUNTED: usize = 2;
 
-pub(crate) struct Sizes(Repair<Components>, Lister);
+pub(crate) struct Sizes(Repair<Components>, Lister, Parts);
+
+/// For the keys that hash to this rank, the ranks that have members, and how many.
+#[derive(Default)]
+struct Parts(HashMap<u64, SmallVec<[(u16, u32); 2]>>);
+
+impl Parts {
+    /// Takes in every rank's gains. Returns the new sizes that concern this rank: 0 where it has no members left.
+    fn add_up(&mut self, cx: Context, gains: HashMap<u64, i64>) -> Vec<[u64; 2]> {
+        let (ranks, mut keys) = (cx.ranks, Vec::new());
+        let gains = gains.into_iter().map(|(key, gain)| [key, gain as u64, ranks.rank as u64]);
+        let home = |gain: &[u64; 3]| 1 + (scramble(gain[0]) % (ranks.count() as u64 - 1)) as usize;
+        for [key, gain, rank] in ranks.scatter(gains, home) {
+            let parts = self.0.entry(key).or_default();
+            match parts.iter_mut().find(|part| u64::from(part.0) == rank) {
+                Some(part) => part.1 = part.1.wrapping_add(gain as u32),
+                None => parts.push((rank as u16, gain as u32)),
+            }
+            keys.push(key);
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        let mut by_rank = vec![Vec::new(); ranks.count()];
+        for (key, mut parts) in Vec::from_iter(keys.iter().filter_map(|key| self.0.remove_entry(key))) {
+            let size = parts.iter().map(|part| u64::from(part.1)).sum();
+            for &(rank, members) in &parts {
+                by_rank[usize::from(rank)].push([key, if members == 0 { 0 } else { size }]);
+            }
+            parts.retain(|part| part.1 > 0);
+            self.0.extend((size > 0).then_some((key, parts)));
+        }
+        ranks.exchange_items(&by_rank)
+    }
+}
 
 impl Sizes {
     pub fn new() -> Self {
-        Sizes(Repair::new(Arc::new(Components)), Lister::default())
+        Sizes(Repair::new(Arc::new(Components)), Lister::default(), Parts::default())
     }
 
     pub fn tables() -> Vec<Table> {
@@ -50,7 +83,12 @@ impl Sizes {
 }
 
 /// Counts some local vertices under their present keys, and returns the keys whose sizes have changed.
-fn count(cx: Context, data: &mut VertexData, vertices: impl Iterator<Item = Slot>) -> HashSet<u64> {
+fn count(
+    cx: Context,
+    data: &mut VertexData,
+    parts: &mut Parts,
+    vertices: impl Iterator<Item = Slot>,
+) -> HashSet<u64> {
     let (paths, counted, mut gains) = (Paths::of(data), &data.tables[COUNTED], HashMap::<u64, i64>::new());
     // Most vertices go the same way as the one before.
     let mut run = ([UNREACHED; 2], 0);
@@ -70,33 +108,27 @@ fn count(cx: Context, data: &mut VertexData, vertices: impl Iterator<Item = Slot
     }
     end_run(run);
     gains.retain(|&key, gain| key != UNREACHED && *gain != 0);
-    let gains = Vec::from_iter(gains.into_iter().map(|(key, gain)| [key, gain as u64]));
-    let mut by_rank = vec![gains; cx.ranks.count()];
-    if !cx.store.is_replicated {
-        by_rank[MANAGER].clear();
-    }
-    let gains = cx.ranks.exchange_items(&by_rank);
-    for &[key, gain] in &gains {
+    let new_size =
+        |(key, gain): (u64, i64)| [key, data.sizes.get(&key).unwrap_or(&0).wrapping_add_signed(gain)];
+    let new =
+        if cx.owns_all_flows() { gains.into_iter().map(new_size).collect() } else { parts.add_up(cx, gains) };
+    for &[key, size] in &new {
         let sizes = Arc::make_mut(&mut data.sizes);
-        let size = sizes.entry(key).or_default();
-        *size = size.wrapping_add(gain);
-        if *size == 0 {
-            sizes.remove(&key);
-        }
+        _ = if size == 0 { sizes.remove(&key) } else { sizes.insert(key, size) };
     }
-    gains.into_iter().map(|[key, _]| key).collect()
+    new.into_iter().map(|[key, _]| key).collect()
 }
 
-fn count_all(cx: Context, data: &mut VertexData) {
-    data.sizes = Arc::default();
+fn count_all(cx: Context, data: &mut VertexData, parts: &mut Parts) {
+    (data.sizes, *parts) = Default::default();
     data.tables[COUNTED].reset_all();
-    count(cx, data, cx.store.local_vertices());
+    count(cx, data, parts, cx.store.local_vertices());
 }
 
 impl Solver for Sizes {
     fn start(&mut self, call: &mut Call) {
         self.0.start(call);
-        count_all(call.cx, call.data);
+        count_all(call.cx, call.data, &mut self.2);
     }
 
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
@@ -107,14 +139,14 @@ impl Solver for Sizes {
             delta,
         )?;
         outcome.flows_run += own.flows_run;
-        if own.all_changed {
+        if cx.ranks.reduce(u8::from(own.all_changed), u8::max) != 0 {
             (outcome.all_changed, outcome.restarted) = (true, true);
-            count_all(cx, data);
+            count_all(cx, data, &mut self.2);
             return Ok(());
         }
         own.changed.extend(delta.born.iter().chain(&delta.died));
         own.changed.retain(|&vertex| cx.store.is_local(vertex));
-        let keys = count(cx, data, own.changed.iter().copied());
+        let keys = count(cx, data, &mut self.2, own.changed.iter().copied());
         if cx.tracking {
             let seeds = own.changed.iter().copied().chain(delta.changes().map(|change| change.at)).collect();
             outcome.changed.extend(self.members(cx, data, &keys, seeds));
@@ -124,15 +156,13 @@ impl Solver for Sizes {
     }
 
     fn moved(&mut self, cx: Context, data: &mut VertexData) {
-        self.0.moved(cx, data);
+        if !cx.owns_all_flows() {
+            count_all(cx, data, &mut self.2);
+        }
     }
 
     fn resume(&mut self, call: &mut Call) {
         self.0.resume(call);
-        count_all(call.cx, call.data);
-    }
-
-    fn needs_only_share(&self) -> bool {
-        true
+        count_all(call.cx, call.data, &mut self.2);
     }
 }

@@ -3,12 +3,12 @@
 //! For each changed pair, the end with the shorter rows lists its neighbours from before and after the batch, and
 //! the other end looks them up. A triangle with several changed pairs is left to the least of them.
 
-use super::{Triangles, add, fit};
+use super::{Triangles, add};
 use crate::parallel::{Unpacker, pack};
 use crate::solver::context::each_flow;
 use crate::solver::simple::{PAIR_COST, PairChange, changed_pairs, changes_at, row_length, sides, ways};
 use crate::solver::{Call, Context, FlowCount, OverBudget};
-use crate::store::{Delta, Slot, Store, Table};
+use crate::store::{Delta, MmapVec, Slot, Store, Table};
 use hashbrown::HashMap;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -137,7 +137,7 @@ impl Repair<'_> {
         vertex: Slot,
         pair: Edge,
         edges: &[Edge],
-        places: &mut Vec<u32>,
+        places: &mut MmapVec<u32>,
         leftover: &mut Leftover,
     ) {
         let (store, changes) = (self.cx.store, changes_at(self.pairs, vertex));
@@ -222,9 +222,10 @@ fn common(
     vertex: Slot,
     changes: &[PairChange],
     edges: &[Edge],
-    places: &mut Vec<u32>,
+    places: &mut MmapVec<u32>,
 ) -> Vec<Edge> {
-    fit(places, store.slots());
+    store.fit(places);
+    let places = &mut places[..];
     (1..).zip(edges).for_each(|(place, edge)| places[edge[0] as usize] = place);
     let mut found = Vec::new();
     let mut look = |other: Slot| {

@@ -13,12 +13,12 @@ mod scratch;
 
 use super::simple::{Buffers, Lister, Ways};
 use super::{Call, OverBudget, Solver};
-use crate::store::{Delta, Slot, Table};
+use crate::store::{Delta, MmapVec, Slot, Table};
 use std::sync::atomic::Ordering::Relaxed;
 
 pub(super) struct Triangles {
     counts_ways: bool,
-    buffers: Buffers<(Lister, Vec<u32>)>,
+    buffers: Buffers<(Lister, MmapVec<u32>)>,
 }
 
 impl Triangles {
@@ -41,13 +41,6 @@ impl Triangles {
 #[inline]
 fn add(table: &Table, vertex: Slot, amount: u64) {
     table.words(vertex)[0].fetch_add(amount, Relaxed);
-}
-
-/// A zero for each slot.
-fn fit(places: &mut Vec<u32>, slots: usize) {
-    if places.len() < slots {
-        *places = vec![0; slots.next_power_of_two()];
-    }
 }
 
 impl Solver for Triangles {

@@ -1,12 +1,12 @@
 //! Counting every triangle.
 
-use super::{Triangles, add, fit};
+use super::{Triangles, add};
 use crate::parallel::{Unpacker, pack};
 use crate::solver::boundary::Boundary;
 use crate::solver::context::each_flow;
 use crate::solver::simple::{Ways, row_length};
 use crate::solver::{Call, Context};
-use crate::store::{Slot, Store, Table, prefetch};
+use crate::store::{MmapVec, Slot, Store, Table, prefetch};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// About the most edges that a rank sends in one exchange.
@@ -56,8 +56,7 @@ impl Triangles {
 
     /// Records each vertex's degree, and returns the upward edges by flow.
     fn direct(&self, cx: Context, table: &Table, flows: &[usize]) -> Vec<Upward> {
-        let (store, mut heights) = (cx.store, Table::new(1, 0));
-        heights.resize(store.slots());
+        let (store, heights) = (cx.store, cx.store.new_table(1));
         let height = |vertex| row_length(store, vertex).min(u32::MAX.into()) << 32 | u64::from(vertex);
         each_flow(cx, flows, |flow| store.shape.slots(flow).for_each(|slot| heights.set(slot, height(slot))));
         Boundary::default().share_all(cx, &heights, true);
@@ -97,11 +96,18 @@ impl Counter<'_> {
     }
 
     /// Counts the triangles whose lowest vertex has this row, and whose middle one is local. Returns the work.
-    fn close(&self, lowest: Slot, (targets, ways): Row, places: &mut Vec<u32>, counts: &mut Vec<u32>) -> u64 {
+    fn close(
+        &self,
+        lowest: Slot,
+        (targets, ways): Row,
+        places: &mut MmapVec<u32>,
+        counts: &mut Vec<u32>,
+    ) -> u64 {
         if targets.len() < 2 {
             return 0;
         }
-        fit(places, self.store.slots());
+        self.store.fit(places);
+        let places = &mut places[..];
         for (place, &target) in (1..).zip(targets) {
             places[target as usize] = place;
             prefetch(self.row(target).0, 0);
@@ -140,7 +146,7 @@ impl Counter<'_> {
     }
 
     /// Sends each row to the other ranks that own a vertex in it, and then the counts to their owners.
-    fn close_across_ranks(&self, cx: Context, places: &mut Vec<u32>) -> u64 {
+    fn close_across_ranks(&self, cx: Context, places: &mut MmapVec<u32>) -> u64 {
         let (store, ranks, mut counts, mut work) = (self.store, cx.ranks, Vec::new(), 0);
         let mut vertices = store.local_vertices().filter(|&vertex| self.row(vertex).0.len() > 1).peekable();
         while ranks.sum(vertices.peek().is_some().into()) > 0 {
@@ -165,11 +171,11 @@ impl Counter<'_> {
                 }
             }
         }
-        let remote = (0..store.slots() as Slot).filter(|&slot| !store.is_local(slot));
-        let owed = remote.map(|slot| [slot.into(), self.table.words(slot)[0].swap(0, Relaxed)]);
-        for [vertex, count] in
-            ranks.scatter(owed.filter(|owed| owed[1] > 0), |owed| store.owner(owed[0] as Slot))
-        {
+        let count = |slot| &self.table.words(slot)[0];
+        let remote =
+            (0..store.slots() as Slot).filter(|&slot| !store.is_local(slot) && count(slot).load(Relaxed) > 0);
+        let owed = remote.map(|slot| [slot.into(), count(slot).swap(0, Relaxed)]);
+        for [vertex, count] in ranks.scatter(owed, |owed| store.owner(owed[0] as Slot)) {
             add(self.table, vertex as Slot, count);
         }
         work
