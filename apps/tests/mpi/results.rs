@@ -44,7 +44,8 @@ fn long_messages_in_shared_memory_and_over_tcp() {
     let line = "sssp,pagerank graph --source 0 --weight-cap 5 --iterations 3 --stream stream --batch 20000 --batches 2";
     for (over_tcp, tuning) in [(false, "flow_size=256,piece_size=20000"), (true, "flow_size=256")] {
         Job { ranks: 3, tuning, over_tcp }.ok(&dir, &format!("{line} --verify --stats stats"));
-        assert!(sum(&dir, "bytes_sent") > 4096 * sum(&dir, "messages"));
+        let in_batch = |key| field(&json_lines(&dir.read("stats")), key)[1];
+        assert!(in_batch("bytes_sent") > 4096 * in_batch("messages"));
     }
 }
 
