@@ -62,7 +62,7 @@ fn the_memory_of_the_manager_does_not_follow_the_graph() {
         Ran::of(Job::of(3).launcher(&dir, &script), "").succeeded();
         dir.read("peaks").split_whitespace().filter_map(|word| word.parse::<u64>().ok()).max().unwrap()
     };
-    for run in ["cc,degree,kcore", "cc,degree,colour --mode event"] {
+    for run in ["cc,degree,triangles", "cc,degree,colour --mode event"] {
         let (small, large) = (peak(run, 200_000), peak(run, 500_000));
         // In one process, each vertex takes over 200 bytes. Reading ahead makes the peak vary.
         assert!(large < small + 30_000, "{run}: {large} kB against {small}");
