@@ -103,7 +103,9 @@ impl<A: Selective> LiveSearch<A> {
     /// Keeps `from` as a spare of `to`, in place of the one that is furthest from the root.
     fn remember(&mut self, from: Slot, to: Slot) {
         let spares = self.spares[to as usize];
-        if self.rank(from) > self.rank(to)
+        // From scratch, vertices are settled nearest first, so the first spares are the best.
+        if (self.changed.is_none() && !spares.contains(&NIL))
+            || self.rank(from) > self.rank(to)
             || from == to
             || from == self.forest.parent(to)
             || spares.contains(&from)
