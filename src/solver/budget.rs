@@ -12,6 +12,8 @@ const BREAK_EVEN: f64 = 0.75;
 const MOST_SKIPPED: u32 = 15;
 /// From this share of the graph on, a batch is much like the next of its size.
 const LARGE_SHARE: f64 = 0.01;
+/// A batch that is at least this share of another is taken to cost as much.
+const ALIKE: f64 = 0.75;
 /// A batch of fewer changes is always tried.
 const LONE_CHANGES: u64 = 100;
 
@@ -37,6 +39,8 @@ pub(crate) struct Budget {
     failures: u32,
     failed_share: f64,
     to_skip: u32,
+    /// The batch of the last repair that paid, as a share of the graph.
+    paid_share: f64,
 
     scratch: f64,
     /// Infinite if the repair must go on, and below zero if it must not start.
@@ -67,6 +71,7 @@ impl Default for Budget {
             failures: 0,
             failed_share: 0.0,
             to_skip: 0,
+            paid_share: 0.0,
             scratch: 0.0,
             slack: 0.0,
             speedup: 1.0,
@@ -81,7 +86,7 @@ impl Budget {
     #[inline]
     pub fn run(&mut self, scale: Scale, changes: u64, solve: impl FnOnce(&mut Budget)) -> u64 {
         let share = changes as f64 / scale.size as f64;
-        let skips = self.to_skip > 0 && share >= self.failed_share * 0.75;
+        let skips = self.to_skip > 0 && share >= self.failed_share * ALIKE;
         self.to_skip -= u32::from(skips);
         (self.speedup, self.scratch) = (scale.speedup, self.scratch_work(scale));
         self.slack = match (scale.never_restart, skips) {
@@ -113,9 +118,11 @@ impl Budget {
             return;
         }
         self.failures = if has_failed { (self.failures + 1).min(MOST_SKIPPED) } else { 0 };
-        // Large batches are alike, while a small one may just have been unlucky.
+        self.paid_share = if has_failed { self.paid_share } else { share };
+        // Large batches are alike, while a small one may just have been unlucky. So may one whose like has just paid.
         self.to_skip = match self.failures {
             0 => 0,
+            1 if self.paid_share >= share * ALIKE => 0,
             _ if changes >= scale.large_batch && share >= LARGE_SHARE => MOST_SKIPPED,
             _ if changes < LONE_CHANGES => 0,
             failures => ((1 << (failures - 1)) - 1).min(MOST_SKIPPED),
@@ -170,5 +177,35 @@ impl Budget {
     /// to a repair.
     pub fn event_allowance(&self, scale: Scale) -> u64 {
         (SLACK * self.scratch_work(scale)) as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a large batch is tried, if its repair would take this much work.
+    fn tries(budget: &mut Budget, work: u64) -> bool {
+        let scale = Scale { size: 10_000, floor: 0, speedup: 1.0, large_batch: 100, never_restart: false };
+        let mut is_tried = false;
+        budget.run(scale, 1000, |budget| {
+            is_tried = budget.afford(0).is_ok();
+            budget.spend(if is_tried { work } else { 0 });
+            if budget.afford(0).is_err() {
+                budget.restart();
+                budget.spend(scale.size);
+            }
+        });
+        is_tried
+    }
+
+    #[test]
+    fn large_batches_are_skipped_after_a_failure_unless_one_has_just_paid() {
+        let tried = |works: &[u64]| {
+            let mut budget = Budget::default();
+            Vec::from_iter(works.iter().map(|&work| tries(&mut budget, work)))
+        };
+        assert_eq!(tried(&[5000, 10]), [true, false]);
+        assert_eq!(tried(&[10, 5000, 10, 5000, 5000, 10]), [true, true, true, true, true, false]);
     }
 }

@@ -1,8 +1,9 @@
-//! The least vertex of a large component comes and goes.
+//! The spanning forest of the components, as edges are cut and least vertices come and go.
 
+use crate::common::shapes::batch_of;
 use crate::common::{Checked, Setup, named};
-use graphfly::Batch;
 use graphfly::verify::Rules;
+use graphfly::{Batch, Op};
 
 /// Vertices from 100 on, each with edges to three earlier ones.
 fn large_component(vertices: u64) -> Batch {
@@ -59,4 +60,39 @@ fn lesser_vertices_join_and_leave_at_random() {
             checked.apply(&batch);
         }
     }
+}
+
+/// Neighbours arrive together, so the forest is built by hooking. Ids are in any order, so it is rooted anywhere.
+#[test]
+fn a_forest_of_nearby_vertices_can_be_cut_anywhere() {
+    for seed in 0..16 {
+        let (mut rng, mut ids) = (fastrand::Rng::with_seed(seed), Vec::from_iter(0..900));
+        rng.shuffle(&mut ids);
+        let mut edges = Vec::new();
+        for at in 0..ids.len() {
+            for _ in 0..rng.u64(..3 + seed % 3) {
+                let reach = if rng.u8(..20) == 0 { ids.len() } else { 6 };
+                let (from, to) = (ids[at], ids[(at + rng.usize(..reach)) % ids.len()]);
+                edges.push(if rng.bool() { (from, to) } else { (to, from) });
+            }
+        }
+        let setup = Setup::random(seed, Rules { undirected: seed % 2 == 0, ..Rules::default() });
+        let mut checked = Checked::start(&setup, &[named("cc")], &batch_of(Op::Add, &edges));
+        for size in [1, 2, 5, 20, 400].repeat(4) {
+            rng.shuffle(&mut edges);
+            edges[..size]
+                .chunks(size.div_ceil(3))
+                .for_each(|part| _ = checked.apply(&batch_of(Op::Delete, part)));
+            checked.apply(&batch_of(Op::Add, &edges[..size]));
+        }
+    }
+}
+
+#[test]
+fn many_new_edges_within_a_component_do_not_start_it_again() {
+    let mut checked =
+        Checked::start(&Setup::plain(Rules::default()), &[named("cc")], &large_component(20_000));
+    let mut rng = fastrand::Rng::with_seed(2);
+    let edges = Vec::from_iter((0..6000).map(|_| (rng.u64(100..20_100), rng.u64(100..20_100))));
+    assert!(!checked.apply(&batch_of(Op::Add, &edges)).restarted);
 }

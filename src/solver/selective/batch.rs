@@ -60,11 +60,14 @@ impl<A: Selective> Solver for Repair<A> {
     fn update(&mut self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
         let (changes, store) = (delta.size(), call.cx.store);
         // About as many edges are key edges as there are vertices. Each is dear to change, most of all in a spanning forest.
-        let key_edges = changes as f64 * (store.vertices as f64 / (store.edges + 1) as f64).min(1.0);
+        let share = (store.vertices as f64 / (store.edges + 1) as f64).min(1.0);
+        let key_edges = |edges: u64| (edges as f64 * share) as u64;
         let dear = if A::SPANS_COMPONENTS {
-            changes + key_edges as u64 * 2 * VERTEX_COST
+            // A new edge enters the forest only if it joins two components, which is rare in all but sparse graphs.
+            let removed = delta.tally.removed.min(changes);
+            changes + key_edges(removed + key_edges(changes - removed)) * 2 * VERTEX_COST
         } else {
-            key_edges as u64 * 4
+            key_edges(changes) * 4
         };
         call.budget.afford(changes * UPDATE_COST + dear)?;
         self.run(call, |schedule| schedule.seed(delta));

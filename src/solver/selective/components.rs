@@ -1,4 +1,4 @@
-//! Components from scratch in one process, by direction-optimising breadth-first search (Beamer, Asanović
+//! Components with their key edges, by direction-optimising breadth-first search (Beamer, Asanović
 //! and Patterson, SC 2012) from the least vertex of each.
 //!
 //! Any spanning tree will do for key edges. So a bottom-up step takes the first neighbour that has been

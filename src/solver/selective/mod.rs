@@ -9,6 +9,7 @@ mod batch;
 mod components;
 mod event;
 mod forest;
+mod hooking;
 mod job;
 mod links;
 mod nonstop;
@@ -21,6 +22,7 @@ mod roots;
 mod schedule;
 mod search;
 mod seed;
+mod sets;
 mod sizes;
 mod spanning;
 

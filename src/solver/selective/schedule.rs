@@ -4,7 +4,7 @@ use super::job::{Directions, Job, VERTEX_COST};
 use super::roots::Roots;
 use super::search::{Round, Search};
 use super::seed::Part;
-use super::{afforest, components, relabel, spanning};
+use super::{afforest, components, hooking, relabel, spanning};
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
 use crate::solver::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
@@ -188,6 +188,7 @@ impl<'a, A: Selective> Schedule<'a, A> {
             self.job.solo = true;
             return match self.job.cx.tuning.expects {
                 Updates::None => afforest::solve(&self.job, self.budget),
+                _ if hooking::suits(&self.job) => hooking::solve(&self.job, self.budget),
                 _ => components::solve(&self.job, self.budget),
             };
         }
