@@ -1,7 +1,8 @@
 //! A name that leaves and comes back is one vertex to the feed and to triggers.
 
-use crate::common::{Table, replay};
+use crate::common::{Setup, Table, replay};
 use graphfly::algorithm::{Bfs, Components};
+use graphfly::verify::Rules;
 use graphfly::{Batch, Engine, Name, Options, Trigger, Value};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -85,4 +86,28 @@ fn a_heartbeat_as_long_as_the_window_alerts_once() {
     let beats = [0, 10, 20, 30].map(|second| Batch::new().add("hub", "leaf").at(second * 1_000_000).clone());
     let options = Options::new().window(Duration::from_secs(10));
     assert_eq!(alerts_by_batch(&options, "hub", &beats), [[1, 0, 0, 0]; 2]);
+}
+
+#[test]
+fn components_start_again_while_their_least_name_has_two_slots() {
+    let mut setup = Setup::plain(Rules { undirected: true, ..Rules::default() });
+    (setup.threads, setup.tuning.flow_size) = (1, 16);
+    let live = Engine::new(setup.options()).unwrap().into_live().unwrap();
+    live.attach(Components).unwrap();
+    live.track_changes();
+    live.repair_only_at_reports();
+    let mut batch = Batch::new();
+    for (from, to) in [(3, 2), (4, 2), (3, 5), (5, 2), (3, 0), (0, 0), (5, 4), (2, 1)] {
+        batch.add(from, to);
+    }
+    batch.remove_vertex(0).add(0, 100);
+    (100..125).for_each(|at| _ = batch.add(at, at + 1));
+    (122..125).for_each(|at| _ = batch.delete(at, at + 1));
+    live.submit(batch.add(0, 1)).unwrap();
+    live.settle();
+    let mut table = Table::new();
+    assert_eq!(replay(&mut table, &live.changes().unwrap()), 0);
+    let row =
+        |vertex: u32| (vertex.into(), vec![Value::Vertex(if vertex > 122 { vertex } else { 0 }.into())]);
+    assert_eq!(table, (0..6).chain(100..126).map(row).collect());
 }

@@ -153,8 +153,13 @@ impl<A: Selective> Trees<'_, A> {
         let mut heads = vec![0; self.tops.len()];
         let push = |(&end, at)| std::mem::replace(&mut heads[self.top(end) as usize], at);
         let next: Vec<u32> = ends.iter().zip(1..).map(push).collect();
-        let mut queue = Vec::new();
-        for &(key, root) in least.filter(|&&(key, vertex)| key == paths.key(set_of(vertex))) {
+        let (mut queue, mut is_rooted) = (Vec::new(), vec![false; self.tops.len()]);
+        for &(key, root) in least {
+            // In event mode, a name that has left and come back has two slots, so keys can tie.
+            let set = set_of(root);
+            if key != paths.key(set) || std::mem::replace(&mut is_rooted[set as usize], true) {
+                continue;
+            }
             queue.push((root, Link::ROOT));
             let mut done = 0;
             while let Some(&(entry, link)) = queue.get(done) {
