@@ -94,6 +94,10 @@ impl EventCoordinator {
         let (started, workers) = (Instant::now(), &mut graph.workers);
         self.manager.lose_track(tally.changed());
         self.may_need_repair = false;
+        if workers.are_local() {
+            // The repair's budget and method go by the graph's size, and the threads do not count vertices.
+            workers.local.store.vertices = self.vertices(&workers.local.store) + self.departures.len() as u64;
+        }
         let report = Report { work: event_work, ..Report::of(tally - std::mem::take(&mut self.reported)) };
         let report = self.manager.take_outcome(workers.finish(), report, started).report;
         self.report_later(report);

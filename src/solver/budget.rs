@@ -148,6 +148,12 @@ impl Budget {
         (self.spent + work as f64 / self.speedup <= self.slack * self.scratch).then_some(()).ok_or(OverBudget)
     }
 
+    /// The same for work that one thread does.
+    #[inline]
+    pub fn afford_alone(&self, work: u64) -> Result<(), OverBudget> {
+        (self.spent + work as f64 <= self.slack * self.scratch).then_some(()).ok_or(OverBudget)
+    }
+
     /// Whether a repair is cheaper than starting again, if this much shared work is known to be all that is left.
     pub fn afford_all(&self, work: u64) -> Result<(), OverBudget> {
         let is_cheaper = self.slack > 0.0 && work as f64 / self.speedup <= BREAK_EVEN * self.scratch;

@@ -23,6 +23,15 @@ pub(crate) struct Applied {
     pub old_weight: f64,
 }
 
+/// Two entries of a row.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair {
+    /// `NIL` for a gap, or beyond the row's end.
+    pub targets: [Slot; 2],
+    pub is_empty: bool,
+    pub has_more: bool,
+}
+
 // Aligned so that the blocks of neighbouring flows, which different threads change, share no cache line.
 #[derive(Debug, Default)]
 #[repr(align(128))]
@@ -64,6 +73,19 @@ impl Block {
     #[inline(always)]
     pub fn row(&self, offset: usize) -> Edges<'_> {
         self.entries.edges(self.header(offset).used())
+    }
+
+    /// Two entries of each row in turn, or none if the flow has no edge. No branch depends on a row's length.
+    #[inline(always)]
+    pub fn pairs(&self) -> impl Iterator<Item = Pair> {
+        let pair_at = self.entries.pair_reader();
+        self.rows.iter().map(move |row| {
+            let (start, span) = row.roughly_used();
+            let [first, second] = pair_at(start);
+            let targets =
+                [select_unpredictable(span > 0, first, NIL), select_unpredictable(span > 1, second, NIL)];
+            Pair { targets, is_empty: span == 0, has_more: span > 2 }
+        })
     }
 
     /// The weights of a row's edges to `target`.

@@ -123,6 +123,16 @@ impl Entries {
         self.words()[at] & !self.weight_bits
     }
 
+    /// For a tight loop, the targets at a place and the next. Beyond the last entry they are `NIL`.
+    #[inline(always)]
+    pub fn pair_reader(&self) -> impl Fn(usize) -> [Slot; 2] {
+        let (words, target_bits) = (self.words(), !self.weight_bits);
+        move |at| match words.get(at..at + 2) {
+            Some(pair) => [pair[0] & target_bits, pair[1] & target_bits],
+            None => [words.get(at).map_or(NIL, |word| word & target_bits), NIL],
+        }
+    }
+
     #[inline(always)]
     pub fn weight(&self, at: usize) -> f64 {
         self.edges(at..at + 1).weight(0)

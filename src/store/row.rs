@@ -76,6 +76,14 @@ impl Row {
             ..self.start() + select_unpredictable(self.is_hashed(), self.size().capacity(), self.len())
     }
 
+    /// Much the same without looking up the size: a list's start and length, or for a hashed row a place near its start
+    /// and more than any list's length.
+    #[inline(always)]
+    pub fn roughly_used(self) -> (usize, u32) {
+        let len = select_unpredictable(self.is_hashed(), u32::MAX, self.0 as u32 >> SIZE_BITS);
+        ((self.0 >> (SIZE_BITS + LEN_BITS)) as usize, len)
+    }
+
     #[inline(always)]
     pub fn is_full(self) -> bool {
         self.len() >= self.size().limit()

@@ -67,6 +67,13 @@ impl Table {
         self.cells[slot as usize].store(word ^ self.neutral, Release);
     }
 
+    /// The same for a tight loop, which needs no order among threads.
+    #[inline(always)]
+    pub fn writer(&self) -> impl Fn(Slot, u64) + Copy {
+        let (cells, neutral) = (&self.cells[..], self.neutral);
+        move |slot, word| cells[slot as usize].store(word ^ neutral, Relaxed)
+    }
+
     /// Sets a word if that lowers it. Any thread may.
     #[inline]
     pub fn lower(&self, slot: Slot, word: u64) {

@@ -96,3 +96,28 @@ fn many_new_edges_within_a_component_do_not_start_it_again() {
     let edges = Vec::from_iter((0..6000).map(|_| (rng.u64(100..20_100), rng.u64(100..20_100))));
     assert!(!checked.apply(&batch_of(Op::Add, &edges)).restarted);
 }
+
+/// A hub's row is a hash table, whose first entries are gaps once few edges are left.
+#[test]
+fn a_hub_with_few_edges_left_keeps_its_component_when_all_starts_again() {
+    for seed in 0..12 {
+        let mut spokes = Vec::from_iter((0..600).map(|leaf| (1000 + leaf % 3, leaf)));
+        spokes.iter_mut().filter(|_| seed % 3 == 0).for_each(|spoke| *spoke = (spoke.1, spoke.0));
+        let setup = Setup::random(seed, Rules { undirected: seed % 2 == 0, ..Rules::default() });
+        let mut checked = Checked::start(&setup, &[named("cc")], &batch_of(Op::Add, &spokes));
+        fastrand::Rng::with_seed(seed).shuffle(&mut spokes);
+        for cut in [0..300, 300..500, 500..590, 590..598, 598..600] {
+            checked.apply(&batch_of(Op::Delete, &spokes[cut]));
+        }
+    }
+}
+
+#[test]
+fn a_repair_that_cannot_pay_is_given_up_early() {
+    let mut edges = Vec::from_iter((1..60_000).map(|to| (to - 1, to)));
+    fastrand::Rng::with_seed(3).shuffle(&mut edges);
+    let mut checked = Checked::new(&Setup::plain(Rules::default()), &[named("cc")]);
+    let scratch = checked.load(&batch_of(Op::Add, &edges)).work;
+    let report = checked.apply(&batch_of(Op::Delete, &edges[..600]));
+    assert!(report.restarted && report.work < scratch + scratch / 6, "{report:?} and {scratch}");
+}

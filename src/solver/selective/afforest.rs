@@ -4,7 +4,7 @@
 //! are then never read. That gives no key edges, which only updates need.
 
 use super::job::{Directions, Job};
-use super::sets::Sets;
+use super::sets::{Sets, sample};
 use crate::algorithm::{Keyed, Selective};
 use crate::solver::Budget;
 use crate::solver::context::each_flow;
@@ -27,7 +27,7 @@ pub(super) fn solve<A: Selective>(job: &Job<A>, budget: &mut Budget) {
                 .for_each(|other| _ = sets.join(vertex, other));
         }
     });
-    let largest = sets.largest(|vertex| vertex);
+    let largest = sets.most_common(sample(store));
     each_flow(cx, &flows, |flow| {
         for vertex in store.shape.slots(flow).filter(|&vertex| sets.root(vertex) != sets.root(largest)) {
             for &side in A::downstream(job) {

@@ -1,196 +1,240 @@
-//! Components with their key edges where neighbours have nearby slots, by hooking and then Afforest (Sutton,
-//! Ben-Nun and Barak, IPDPS 2018).
+//! Components with their key edges, by hooking, as in Shiloach and Vishkin (J. Algorithms, 1982).
 //!
-//! One pass hooks each vertex to a neighbour that has been passed, which makes trees. Afforest's sampling then
-//! finds the edges that join those. Last, each component's trees are rooted at its least vertex.
-//! The passes go in slot order, so on web and road graphs they miss the cache less than a search does.
+//! One pass hooks each vertex to an earlier neighbour, which makes trees. Union-find joins those, and each
+//! component's trees are then rooted at its least vertex.
+//!
+//! The passes go in slot order, and no branch in them depends on an edge. In a sparse graph such branches are
+//! mispredicted about once for each vertex, and keep its cache misses from overlapping with the next one's.
 
 use super::job::{Directions, Job};
-use super::sets::Sets;
-use crate::algorithm::{Keyed, Selective, scramble};
+use super::joining::{Join, join_trees};
+use super::rooting::Unrooted;
+use super::sets::{Sets, sample};
+use crate::algorithm::{Keyed, Selective};
 use crate::solver::context::each_flow;
-use crate::solver::{Budget, Link};
+use crate::solver::{Budget, Link, NOTHING, Paths};
 use crate::store::{NIL, Slot};
-use std::sync::atomic::AtomicU32;
+use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 /// With more slots, levels could overflow.
 const MOST_SLOTS: usize = 1 << 26;
-/// How many slots are drawn to see whether neighbours are near: less than one slot in `NEAR` apart.
-const SAMPLE: u64 = 64;
+/// Neighbours are near if they are less than one slot in this many apart.
 const NEAR: usize = 32;
-/// How many entries of a row the first pass reads.
-const FIRST_EDGES: usize = 3;
-/// What all passes over a vertex cost, and joining a tree, in edges scanned.
-const VERTEX_COST: u64 = 10;
-const JOIN_COST: u64 = 10;
+/// With fewer entries than this for each vertex, a search takes many steps.
+const SPARSE: u64 = 10;
+/// What all passes over a vertex cost, and rooting a tree, in edges scanned.
+const VERTEX_COST: u64 = 5;
+const TREE_COST: u64 = 3;
 
-struct Trees<'a, A> {
+/// Trees are numbered from 1, so that what is kept for each stays in the cache. A vertex without edges is in `NIL`.
+pub(super) type Tree = u32;
+
+/// What the table of keys holds for a vertex until its key is known. For `NIL` it holds 0 throughout.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub tree: Tree,
+    /// From the top of the tree.
+    pub level: u32,
+}
+
+impl Member {
+    #[inline(always)]
+    pub fn reader(paths: Paths<'_>) -> impl Fn(Slot) -> Member + Copy {
+        let keys = paths.keys.reader();
+        move |vertex| Member::of_word(keys(vertex))
+    }
+
+    #[inline(always)]
+    fn of_word(word: u64) -> Member {
+        Member { tree: word as Tree, level: (word >> 32) as u32 }
+    }
+
+    #[inline(always)]
+    fn word(self) -> u64 {
+        u64::from(self.level) << 32 | u64::from(self.tree)
+    }
+}
+
+/// How a tree hangs in its component.
+#[derive(Clone, Copy)]
+struct Hanging {
+    key: u64,
+    /// What its levels gain.
+    shift: u32,
+    /// The vertex that becomes its top, and that one's parent.
+    entry: [Slot; 2],
+}
+
+struct Hooking<'a, A> {
     job: &'a Job<'a, A>,
-    /// The top of each vertex's tree, which stands for it, or `NIL` before the vertex is passed.
-    tops: Vec<AtomicU32>,
-    /// The trees that have been joined.
-    sets: Sets,
+    /// For each flow.
+    is_passed: Vec<AtomicBool>,
+    /// All flows before this one have been passed.
+    passed: AtomicUsize,
+    /// The next tree's number.
+    trees: AtomicU32,
 }
 
-/// What a pass over a flow has found.
-#[derive(Default)]
-struct Found {
-    /// Edges between trees. Those of all passes form a forest.
-    joins: Vec<[Slot; 2]>,
-    /// With their starting keys, vertices that may be the least of their components.
-    least: Vec<(u64, Slot)>,
-    work: u64,
-}
-
-/// From a sample, whether most vertices have a neighbour nearby.
+/// Whether the graph is sparse, or most vertices of a sample have a neighbour nearby.
 pub(super) fn suits<A: Selective>(job: &Job<A>) -> bool {
     let store = job.cx.store;
-    let distance = |draw| {
-        let vertex = (scramble(draw) % store.slots() as u64) as Slot;
+    let distance = |vertex| {
         let first = A::downstream(job).iter().find_map(|&side| store.row(side, vertex).neighbours().next());
         first.map(|other| other.abs_diff(vertex) as usize)
     };
     let (near, far): (Vec<_>, Vec<_>) =
-        (0..SAMPLE).filter_map(distance).partition(|&distance| distance <= store.slots() / NEAR);
-    store.slots() <= MOST_SLOTS && near.len() > far.len()
+        sample(store).filter_map(distance).partition(|&distance| distance <= store.slots() / NEAR);
+    let is_sparse = store.arcs() * (A::downstream(job).len() as u64) < SPARSE * store.vertices;
+    store.slots() <= MOST_SLOTS && (is_sparse || near.len() > far.len())
 }
 
 pub(super) fn solve<A: Selective>(job: &Job<A>, budget: &mut Budget) {
-    let (cx, store, paths) = (job.cx, job.cx.store, job.paths);
-    let tops = std::iter::repeat_with(AtomicU32::default).take(store.slots()).collect();
-    let trees = Trees { job, tops, sets: Sets::new(store.slots()) };
+    let (cx, store) = (job.cx, job.cx.store);
     let flows: Vec<_> = store.local_flows().collect();
-    let mut found = each_flow(cx, &flows, |flow| trees.hook(flow));
-    let largest = trees.sets.largest(|vertex| trees.top(vertex));
-    found.extend(each_flow(cx, &flows, |flow| trees.join_rest(flow, largest)));
-    let joins = Vec::from_iter(found.iter().flat_map(|found| found.joins.iter().flatten().copied()));
-    let shifts = trees.root(&joins, found.iter().flat_map(|found| &found.least));
-    each_flow(cx, &flows, |flow| {
-        for vertex in store.shape.slots(flow) {
-            let (top, link) = (trees.top(vertex), paths.link(vertex));
-            let level = link.level.wrapping_add(shifts[top as usize]);
-            paths.set(vertex, paths.key(top), Link { level, ..link });
-        }
-    });
-    budget.spend_shared(store.vertices * VERTEX_COST + found.iter().map(|found| found.work).sum::<u64>());
-    budget.spend(joins.len() as u64 / 2 * JOIN_COST);
+    let hooking = Hooking {
+        job,
+        is_passed: bytemuck::zeroed_vec(store.flows()),
+        passed: AtomicUsize::new(1),
+        trees: AtomicU32::new(1),
+    };
+    let minima = each_flow(cx, &flows, |flow| hooking.hook(flow));
+    let trees = hooking.trees.load(Relaxed) as usize;
+    let sets = Sets::new(trees);
+    let joins = join_trees(job, &flows, &sets, budget);
+    let hangings = hooking.root(&sets, &joins, &minima);
+    let parts = Vec::from_iter(hangings[1..].chunks(store.shape.flow_size()));
+    each_flow(cx, &Vec::from_iter(0..parts.len()), |part| hooking.reverse_paths(parts[part]));
+    each_flow(cx, &flows, |flow| hooking.label(flow, &hangings));
+    budget.spend_shared(store.vertices * VERTEX_COST);
+    budget.spend(trees as u64 * TREE_COST);
 }
 
-impl<A: Selective> Trees<'_, A> {
+impl<A: Selective> Hooking<'_, A> {
     #[inline(always)]
-    fn top(&self, vertex: Slot) -> Slot {
-        self.tops[vertex as usize].load(Acquire)
+    fn start_reader(&self) -> impl Fn(Slot) -> u64 + Copy {
+        let (Job { algorithm, sources, .. }, order) = (*self.job, self.job.cx.store.order.reader());
+        move |vertex| algorithm.start_key(sources, order(vertex))
     }
 
-    /// Leaves at each top the least starting key of its tree, and levels that count from the top.
-    fn hook(&self, flow: usize) -> Found {
-        let (job, store, paths, mut found) = (self.job, self.job.cx.store, self.job.paths, Found::default());
-        for vertex in store.shape.slots(flow) {
-            let key = job.algorithm.start_key(job.sources, store.order.get(vertex));
-            let (mut parent, mut top, mut has_edges) = (NIL, vertex, false);
-            for &side in A::downstream(job) {
-                for other in store.row(side, vertex).neighbours().take(FIRST_EDGES) {
-                    has_edges = true;
-                    match self.top(other) {
-                        NIL => {}
-                        others if parent == NIL => (parent, top) = (other, others),
-                        others if others != top && self.sets.join(top, others) => {
-                            found.joins.push([vertex, other])
-                        }
-                        _ => {}
-                    }
-                }
-                if parent != NIL {
-                    break;
-                }
+    /// For each vertex of a flow, the least of a few neighbours that have been passed. That is itself for a top, and
+    /// `NIL` if it has no edges.
+    fn parents(&self, flow: usize) -> Vec<Slot> {
+        let (store, slots) = (self.job.cx.store, self.job.cx.store.shape.slots(flow));
+        // Less one, so that `NIL` is the greatest.
+        let mut parents = vec![Slot::MAX; slots.len()];
+        let least = |a: Slot, b: Slot| select_unpredictable(a < b, a, b);
+        for &side in A::downstream(self.job) {
+            for ((parent, pair), vertex) in
+                parents.iter_mut().zip(store.block(side, slots.start).pairs()).zip(slots.clone())
+            {
+                let [first, second] = pair.targets.map(|other| other.wrapping_sub(1));
+                let own = select_unpredictable(pair.is_empty, Slot::MAX, vertex - 1);
+                *parent = least(least(first, second), least(own, *parent));
             }
-            paths.set(
-                vertex,
-                key,
-                if parent == NIL { Link::ROOT } else { paths.link_below(parent, key, key) },
-            );
-            if has_edges && (parent == NIL || key < paths.key(top)) {
-                paths.keys.lower(top, key);
-                found.least.push((key, vertex));
-            }
-            self.tops[vertex as usize].store(top, Release);
         }
-        found
+        let mut passed = self.passed.load(Acquire);
+        while passed < flow && self.is_passed[passed].load(Acquire) {
+            passed += 1;
+        }
+        self.passed.fetch_max(passed, Release);
+        let under_way = store.shape.slots(passed).start..slots.start;
+        for (parent, vertex) in parents.iter_mut().zip(slots) {
+            let other = parent.wrapping_add(1);
+            *parent =
+                select_unpredictable((other >= under_way.start) & (other < under_way.end), vertex, other);
+        }
+        parents
     }
 
-    /// A vertex reads its edges only until it is in the `largest` set, as their other ends do the rest.
-    fn join_rest(&self, flow: usize, largest: Slot) -> Found {
-        let (store, mut found) = (self.job.cx.store, Found::default());
-        for vertex in store.shape.slots(flow) {
-            let top = self.tops[vertex as usize].load(Relaxed);
-            let is_in_largest = || self.sets.root(top) == self.sets.root(largest);
-            if is_in_largest() {
-                continue;
-            }
-            'rows: for &side in A::downstream(self.job) {
-                for other in store.row(side, vertex).neighbours() {
-                    let others = self.top(other);
-                    found.work += 1;
-                    if others != top && self.sets.join(top, others) {
-                        found.joins.push([vertex, other]);
-                        if is_in_largest() {
-                            break 'rows;
-                        }
-                    }
-                }
-            }
+    /// Returns the vertices that may be the least of their trees: the tops, and those less than their parents.
+    fn hook(&self, flow: usize) -> Vec<Slot> {
+        let (paths, slots, mut parents) =
+            (self.job.paths, self.job.cx.store.shape.slots(flow), self.parents(flow));
+        let tops: u32 =
+            parents.iter().zip(slots.clone()).map(|(&parent, vertex)| u32::from(parent == vertex)).sum();
+        let (member, set_member, set_link) = (paths.keys.reader(), paths.keys.writer(), paths.links.writer());
+        let (step, mut top) =
+            (Member { tree: 0, level: Link::LEVEL_STEP }.word(), self.trees.fetch_add(tops, Relaxed));
+        for (&parent, vertex) in parents.iter().zip(slots.clone()) {
+            let is_top = parent == vertex;
+            let below = select_unpredictable(parent == NIL, 0, member(parent).wrapping_add(step));
+            let own = select_unpredictable(is_top, u64::from(top), below);
+            set_member(vertex, own);
+            let (parent, level) = (select_unpredictable(is_top, NIL, parent), Member::of_word(own).level);
+            set_link(vertex, Link { parent, level }.word());
+            top += u32::from(is_top);
         }
-        found
+        self.is_passed[flow].store(true, Release);
+        let (start, mut count) = (self.start_reader(), 0);
+        for (offset, vertex) in slots.enumerate() {
+            let parent = parents[offset];
+            parents[count] = vertex;
+            count += usize::from((parent != NIL) & (start(vertex) <= start(parent)));
+        }
+        parents[..count].to_vec()
     }
 
-    /// Hangs each tree from the one that joins it on the way to its component's least vertex, and gives its top that
-    /// vertex's key. `ends` has the ends of each join in a row. Returns what each tree's levels are yet to gain.
-    fn root<'b>(&self, ends: &[Slot], least: impl Iterator<Item = &'b (u64, Slot)> + Clone) -> Vec<u32> {
-        let (paths, set_of) = (self.job.paths, |vertex| self.sets.root(self.top(vertex)));
-        least.clone().for_each(|&(key, vertex)| paths.keys.lower(set_of(vertex), key));
-        // Each tree's ends are a linked list, counted from 1. Its head makes way for its shift.
-        let mut heads = vec![0; self.tops.len()];
-        let push = |(&end, at)| std::mem::replace(&mut heads[self.top(end) as usize], at);
-        let next: Vec<u32> = ends.iter().zip(1..).map(push).collect();
-        let (mut queue, mut is_rooted) = (Vec::new(), vec![false; self.tops.len()]);
-        for &(key, root) in least {
-            // In event mode, a name that has left and come back has two slots, so keys can tie.
-            let set = set_of(root);
-            if key != paths.key(set) || std::mem::replace(&mut is_rooted[set as usize], true) {
-                continue;
-            }
-            queue.push((root, Link::ROOT));
-            let mut done = 0;
-            while let Some(&(entry, link)) = queue.get(done) {
-                let (top, shift) = (self.top(entry), self.reverse(entry, link));
-                paths.keys.set(top, key);
-                let mut at = std::mem::replace(&mut heads[top as usize], shift) as usize;
-                while let Some(end) = at.checked_sub(1) {
-                    let (parent, child) = (ends[end], ends[end ^ 1]);
-                    if (parent, child) != (entry, link.parent) {
-                        let level = paths.link(parent).level.wrapping_add(shift) + Link::LEVEL_STEP;
-                        queue.push((child, Link { parent, level }));
-                    }
-                    at = next[end] as usize;
-                }
-                done += 1;
-            }
-            queue.clear();
+    /// Roots the `joins` of each of the `sets` at its least vertex, which is among the `minima`.
+    fn root(&self, sets: &Sets, joins: &[Vec<Join>], minima: &[Vec<Slot>]) -> Vec<Hanging> {
+        let (member, start, trees) =
+            (Member::reader(self.job.paths), self.start_reader(), self.trees.load(Relaxed));
+        let mut forest = Unrooted::new(trees as usize);
+        let mut ends = Vec::with_capacity(2 * joins.iter().map(Vec::len).sum::<usize>() + 2);
+        for join in joins.iter().flatten() {
+            forest.add_edge(join.trees, join.levels);
+            ends.extend(join.ends);
         }
-        heads
+        // A root reads the first two, and there may be no joins.
+        ends.extend([NIL; 2]);
+        // Each set's least vertex is first found at the set's root. Of two that tie, one wins: in event mode a name
+        // that has left and come back has two slots.
+        let mut hangings = vec![Hanging { key: NOTHING, shift: 0, entry: [NIL; 2] }; trees as usize];
+        for &vertex in minima.iter().flatten() {
+            let (own, key) = (&mut hangings[sets.ancestor(member(vertex).tree) as usize], start(vertex));
+            own.entry[0] = select_unpredictable(key <= own.key, vertex, own.entry[0]);
+            own.key = select_unpredictable(key <= own.key, key, own.key);
+        }
+        for least in hangings.iter().map(|hanging| member(hanging.entry[0])) {
+            forest.make_root(least.tree, least.level);
+        }
+        // A set's root is its first tree, so going backwards it is the last to be overwritten.
+        for (place, tree) in forest.root().zip(0..trees).rev() {
+            let (least, end) = (hangings[sets.ancestor(tree) as usize], place.end as usize);
+            let entry = select_unpredictable(place.root == tree, least.entry, [ends[end], ends[end ^ 1]]);
+            hangings[tree as usize] = Hanging { key: least.key, shift: place.depth, entry };
+        }
+        hangings
     }
 
-    /// Reverses the path from `entry` to its top, and gives `entry` the `link`. Returns the shift that puts the rest
-    /// of the tree below that path. The path's levels are stored less the shift, which all then gain alike.
-    fn reverse(&self, entry: Slot, link: Link) -> u32 {
-        let paths = self.job.paths;
-        let (shift, mut parent, mut vertex) = (link.level + paths.link(entry).level, link.parent, entry);
-        while vertex != NIL {
-            let old = paths.link(vertex);
-            paths.set_link(vertex, Link { parent, level: old.level.wrapping_neg() });
-            (parent, vertex) = (vertex, old.parent);
+    /// Reverses the path from each entry to its top, a step of all at a time. The levels on a path become negative, so
+    /// that it lies above the rest of its tree.
+    fn reverse_paths(&self, hangings: &[Hanging]) {
+        let (link, set_link) = (self.job.paths.links.reader(), self.job.paths.links.writer());
+        let mut steps = Vec::from_iter(hangings.iter().map(|hanging| hanging.entry));
+        while !steps.is_empty() {
+            let mut count = 0;
+            for at in 0..steps.len() {
+                let [vertex, parent] = steps[at];
+                let old = Link::of_word(link(vertex));
+                set_link(vertex, Link { parent, level: old.level.wrapping_neg() }.word());
+                steps[count] = [old.parent, vertex];
+                count += usize::from(old.parent != NIL);
+            }
+            steps.truncate(count);
         }
-        shift
+    }
+
+    fn label(&self, flow: usize, hangings: &[Hanging]) {
+        let (paths, start) = (self.job.paths, self.start_reader());
+        let (member, link) = (Member::reader(paths), paths.links.reader());
+        let (set_key, set_link) = (paths.keys.writer(), paths.links.writer());
+        for vertex in self.job.cx.store.shape.slots(flow) {
+            let (tree, old) = (member(vertex).tree, Link::of_word(link(vertex)));
+            let Hanging { key, shift, .. } = hangings[tree as usize];
+            set_key(vertex, select_unpredictable(tree == NIL, start(vertex), key));
+            set_link(vertex, Link { level: old.level.wrapping_add(shift), ..old }.word());
+        }
     }
 }

@@ -20,6 +20,16 @@ impl Link {
     pub const ORPHAN: Slot = Slot::MAX;
     /// How far a new level is above the parent's. The gaps let a path be reattached between them.
     pub const LEVEL_STEP: u32 = 16;
+
+    #[inline(always)]
+    pub fn of_word(word: u64) -> Link {
+        Link { parent: word as Slot, level: (word >> 32) as u32 }
+    }
+
+    #[inline(always)]
+    pub fn word(self) -> u64 {
+        u64::from(self.level) << 32 | u64::from(self.parent)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -49,13 +59,12 @@ impl<'a> Paths<'a> {
 
     #[inline]
     pub fn link(self, vertex: Slot) -> Link {
-        let word = self.links.get(vertex);
-        Link { parent: word as Slot, level: (word >> 32) as u32 }
+        Link::of_word(self.links.get(vertex))
     }
 
     #[inline]
     pub fn set_link(self, vertex: Slot, link: Link) {
-        self.links.set(vertex, u64::from(link.level) << 32 | u64::from(link.parent));
+        self.links.set(vertex, link.word());
     }
 
     /// The link goes first, so a thread that sees the new key sees its level too.

@@ -6,9 +6,10 @@
 //! down into the gaps between levels. The cost follows the way round the cut, and not the subtree's size.
 
 use super::job::{Directions, Job, VERTEX_COST};
+use super::relabel;
 use super::search::Search;
 use crate::algorithm::Selective;
-use crate::solver::{Budget, Link};
+use crate::solver::{Budget, Link, OverBudget};
 use crate::store::{NIL, Slot};
 use hashbrown::HashSet;
 
@@ -16,6 +17,10 @@ use hashbrown::HashSet;
 const MOST_WORK: u64 = 1 << 15;
 /// The most times in a batch that the large component is given another root.
 const MOST_ROOTS: usize = 4;
+/// After this many suspects, their work foretells that of the rest, so a repair that will not pay ends early. Half of
+/// the forecast is counted, and of each suspect at most the usual work, as a few take far more than the others.
+const FORECAST_FROM: usize = 32;
+const USUAL_WORK: u64 = 1024;
 /// What a step towards the root costs.
 const CLIMB_COST: u64 = 2;
 /// How many suspects ahead the rows are prefetched.
@@ -27,23 +32,35 @@ fn most_work<A>(job: &Job<A>) -> u64 {
 
 impl Search {
     /// Reattaches what suspects it can, and returns the key that the `large` component has then. This thread must
-    /// have all flows.
-    pub fn reattach_suspects<A: Selective>(&mut self, job: &Job<A>, budget: &Budget, mut large: u64) -> u64 {
+    /// have all flows. After an error, all must be computed from scratch.
+    pub fn reattach_suspects<A: Selective>(
+        &mut self,
+        job: &Job<A>,
+        budget: &Budget,
+        mut large: u64,
+    ) -> Result<u64, OverBudget> {
         for _ in 0..MOST_ROOTS {
-            if !self.reattach_each(job, budget, large) {
+            if !self.reattach_each(job, budget, large)? {
                 break;
             }
+            budget.afford_alone(self.work + relabel::cost(job))?;
             let Some(key) = self.mend_from_root(job, large, most_work(job)) else { break };
             large = key;
         }
-        large
+        Ok(large)
     }
 
     /// Says whether a subtree of the `large` component was too large to search.
-    fn reattach_each<A: Selective>(&mut self, job: &Job<A>, budget: &Budget, large: u64) -> bool {
+    fn reattach_each<A: Selective>(
+        &mut self,
+        job: &Job<A>,
+        budget: &Budget,
+        large: u64,
+    ) -> Result<bool, OverBudget> {
         let (store, mut suspects) = (job.cx.store, Vec::new());
         std::mem::take(&mut self.suspects).drain(|_, vertex| suspects.push(vertex));
         let (mut seen, mut chain, mut is_too_large) = (HashSet::new(), Vec::new(), false);
+        let mut usual_work = 0;
         for (at, &vertex) in suspects.iter().enumerate() {
             let [near, far] =
                 [AHEAD, 2 * AHEAD].map(|ahead| suspects.get(at + ahead).copied().unwrap_or(NIL));
@@ -57,15 +74,18 @@ impl Search {
             self.flows.visit(store.shape, vertex);
             // Not the key that it was queued with: one batch may cut it, improve it and cut it again.
             let (key, before) = (job.paths.key(vertex), self.work);
-            let is_reattached = budget.afford(self.work).is_ok()
-                && (self.take_earlier_neighbour(job, vertex, key)
-                    || self.search_subtree(job, vertex, key, &mut seen, &mut chain));
+            let to_come =
+                if at < FORECAST_FROM { 0 } else { usual_work * (suspects.len() - at) as u64 / at as u64 };
+            budget.afford_alone(self.work + to_come / 2)?;
+            let is_reattached = self.take_earlier_neighbour(job, vertex, key)
+                || self.search_subtree(job, vertex, key, &mut seen, &mut chain);
+            usual_work += (self.work - before).min(USUAL_WORK);
             if !is_reattached {
                 is_too_large |= key == large && self.work - before > most_work(job);
                 self.suspects.push(key, vertex);
             }
         }
-        is_too_large
+        Ok(is_too_large)
     }
 
     fn take_earlier_neighbour<A: Selective>(&mut self, job: &Job<A>, vertex: Slot, key: u64) -> bool {

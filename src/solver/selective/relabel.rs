@@ -27,6 +27,11 @@ pub(super) fn large_component<A>(job: &Job<A>) -> u64 {
     runs.max_by_key(|run| run.len()).map_or(NOTHING, |run| run[0])
 }
 
+/// What giving the large component another label costs.
+pub(super) fn cost<A>(job: &Job<A>) -> u64 {
+    job.cx.store.slots() as u64 / SLOTS_PER_EDGE
+}
+
 /// The vertices from `vertex` up to a root or a cut.
 fn ancestors<A>(job: &Job<A>, vertex: Slot) -> Vec<Slot> {
     let parent = |&below: &Slot| {
@@ -55,7 +60,7 @@ impl Search {
         let (paths, shift) =
             (job.paths, u64::from(link.level) + path.len() as u64 * u64::from(Link::LEVEL_STEP));
         let deepest = members(job, old).map(|vertex| paths.link(vertex).level).max().unwrap_or(0);
-        self.work += job.cx.store.slots() as u64 / SLOTS_PER_EDGE;
+        self.work += cost(job);
         if u64::from(deepest) + shift > u64::from(u32::MAX / 2) {
             return false;
         }
@@ -100,7 +105,7 @@ impl Search {
     pub fn mend_from_root<A: Selective>(&mut self, job: &Job<A>, large: u64, most_work: u64) -> Option<u64> {
         let (store, paths) = (job.cx.store, job.paths);
         let root = members(job, large).find(|&vertex| paths.link(vertex).parent == NIL)?;
-        self.work += store.slots() as u64 / SLOTS_PER_EDGE;
+        self.work += cost(job);
         let (mut side, mut stack, limit) = (HashSet::from([root]), vec![root], self.work + most_work);
         let mut others = Vec::new();
         while let Some(vertex) = stack.pop() {

@@ -141,7 +141,8 @@ impl<'a, A: Selective> Schedule<'a, A> {
         let (solo, mut large) = (self.job.solo, *self.large);
         if delta.tally.removed > 0 {
             self.each_worker(|search, job| search.seed(job, delta, Part::Losses));
-            large = self.reattach(large);
+            let Some(key) = self.reattach(large) else { return };
+            large = key;
             self.redistribute(solo);
         }
         self.each_worker(|search, job| search.seed(job, delta, Part::Gains { large }));
@@ -157,15 +158,20 @@ impl<'a, A: Selective> Schedule<'a, A> {
     }
 
     /// In a component, nearly every cut key edge has a replacement nearby, which one thread finds. Returns the
-    /// key that the `large` component has then.
-    fn reattach(&mut self, large: u64) -> u64 {
+    /// key that the `large` component has then, unless it has given up and started again.
+    fn reattach(&mut self, large: u64) -> Option<u64> {
         if !(A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() && self.has_suspects()) {
-            return large;
+            return Some(large);
         }
         let seeding = self.searches.iter_mut().map(Progress::take).fold(Progress::DONE, Progress::merge);
         self.budget.spend(seeding.busiest);
         self.redistribute(true);
-        self.searches[0].reattach_suspects(&self.job, self.budget, large)
+        let large = self.searches[0].reattach_suspects(&self.job, self.budget, large).ok();
+        if large.is_none() {
+            self.budget.spend(std::mem::take(&mut self.searches[0].work));
+            self.restart(0);
+        }
+        large
     }
 
     /// Queues what event mode has left.
@@ -186,11 +192,12 @@ impl<'a, A: Selective> Schedule<'a, A> {
         self.searches.iter_mut().for_each(|search| search.drop_work(self.job.cx));
         if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() {
             self.job.solo = true;
-            return match self.job.cx.tuning.expects {
-                Updates::None => afforest::solve(&self.job, self.budget),
-                _ if hooking::suits(&self.job) => hooking::solve(&self.job, self.budget),
-                _ => components::solve(&self.job, self.budget),
-            };
+            let (work, job, budget) = (self.whole_graph_cost(), &self.job, &mut *self.budget);
+            return job.cx.keep_awake(work, || match job.cx.tuning.expects {
+                Updates::None => afforest::solve(job, budget),
+                _ if hooking::suits(job) => hooking::solve(job, budget),
+                _ => components::solve(job, budget),
+            });
         }
         self.job.solo = !self.job.cx.is_shared(self.whole_graph_cost());
         self.each_worker(|search, job| search.forget(job, from));
