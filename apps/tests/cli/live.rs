@@ -12,6 +12,12 @@ use std::time::{Duration, Instant};
 /// These runs are tiny, so this only turns a hang into a failure.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// The tests may themselves run under `nohup`, which the command would inherit and respect.
+pub fn undo_nohup(command: &mut Command) {
+    // SAFETY: `signal` may be called between fork and exec, and the default action needs no handler.
+    unsafe { command.pre_exec(|| Ok(signal(Signal::SIGHUP, SigHandler::SigDfl).map(drop)?)) };
+}
+
 /// A running command whose standard input stays open.
 pub struct Live {
     pub child: Child,
@@ -24,9 +30,7 @@ impl Live {
     }
 
     pub fn of(mut command: Command) -> Self {
-        // The tests may themselves run under `nohup`, which the command would inherit and respect.
-        // SAFETY: `signal` may be called between fork and exec, and the default action needs no handler.
-        unsafe { command.pre_exec(|| Ok(signal(Signal::SIGHUP, SigHandler::SigDfl).map(drop)?)) };
+        undo_nohup(&mut command);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (send, lines) = channel();

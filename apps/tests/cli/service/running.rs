@@ -26,6 +26,7 @@ impl Running {
     }
 
     pub fn of(mut command: Command) -> Running {
+        crate::live::undo_nohup(&mut command);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let (lines, err) =
