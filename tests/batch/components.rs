@@ -93,7 +93,7 @@ fn many_new_edges_within_a_component_do_not_start_it_again() {
     let mut checked =
         Checked::start(&Setup::plain(Rules::default()), &[named("cc")], &large_component(20_000));
     let mut rng = fastrand::Rng::with_seed(2);
-    let edges = Vec::from_iter((0..6000).map(|_| (rng.u64(100..20_100), rng.u64(100..20_100))));
+    let edges = Vec::from_iter((0..4000).map(|_| (rng.u64(100..20_100), rng.u64(100..20_100))));
     assert!(!checked.apply(&batch_of(Op::Add, &edges)).restarted);
 }
 

@@ -13,7 +13,8 @@ use crate::solver::{Budget, Link, OverBudget};
 use crate::store::{NIL, Slot};
 use hashbrown::HashSet;
 
-/// The most work for one cut. Beyond it, refining takes the subtree's values away.
+/// The work allowed for one cut, in a small graph and in a large one. Beyond it, refining takes the subtree's values away.
+const LEAST_WORK: u64 = 1 << 8;
 const MOST_WORK: u64 = 1 << 15;
 /// The most times in a batch that the large component is given another root.
 const MOST_ROOTS: usize = 4;
@@ -26,8 +27,9 @@ const CLIMB_COST: u64 = 2;
 /// How many suspects ahead the rows are prefetched.
 const AHEAD: usize = 8;
 
+/// A search that fails must leave enough of the budget for another label.
 fn most_work<A>(job: &Job<A>) -> u64 {
-    MOST_WORK.min(2 * job.cx.store.slots() as u64)
+    relabel::cost(job).clamp(LEAST_WORK, MOST_WORK)
 }
 
 impl Search {

@@ -15,7 +15,7 @@ const SAMPLE: usize = 32;
 /// A component with this many of the sample is cheaper to pass over than to search.
 const LARGE: usize = 4;
 /// What a pass over this many slots costs is one edge scanned.
-const SLOTS_PER_EDGE: u64 = 2;
+const SLOTS_PER_EDGE: u64 = 4;
 
 /// The key of the largest component if that is large, and otherwise `NOTHING`.
 pub(super) fn large_component<A>(job: &Job<A>) -> u64 {
