@@ -80,3 +80,28 @@ fn a_round_that_gives_up_catching_up_is_exact() {
     ingest.submit(&cut).unwrap();
     assert_eq!(reference.check(&[named("cc")], analysis.finish().rows()), Ok(()));
 }
+
+#[test]
+fn components_of_the_live_graph_are_exact_as_their_forest_is_cut() {
+    for (number, (shape, edges)) in hard_shapes(2500).into_iter().enumerate() {
+        let (mut setup, graph) = (two_threads(), batch_of(Op::Add, &edges));
+        (setup.rules.undirected, setup.tuning.flow_size) = (number % 2 == 0, 256);
+        let ingest = Checked::start(&setup, &[], &graph).engine.into_nonstop().unwrap();
+        let (sender, rounds) = std::sync::mpsc::channel();
+        let _analysis = (ingest.attach(Components, move |round| {
+            _ = sender.send((round.start() as usize, Vec::from_iter(round.rows())));
+        }))
+        .unwrap();
+        let (mut reference, edges, mut position) = (Graph::new(setup.rules.clone()), shuffled(edges), 0);
+        reference.apply(&graph);
+        let cuts = [1, 10, 300].into_iter().flat_map(|size| [Op::Delete, Op::Add].map(|op| (op, size)));
+        for batch in [Batch::new()].into_iter().chain(cuts.map(|(op, size)| batch_of(op, &edges[..size]))) {
+            position += batch.len();
+            reference.apply(&batch);
+            ingest.submit(&batch).unwrap();
+            let mut rounds = std::iter::repeat_with(|| rounds.recv_timeout(PATIENCE).unwrap());
+            let (_, rows) = rounds.find(|round| round.0 == position).unwrap();
+            assert!(rows == reference.solve(&[named("cc")]), "{shape} at {position}");
+        }
+    }
+}

@@ -13,6 +13,7 @@ mod hooking;
 mod job;
 mod joining;
 mod links;
+mod live_components;
 mod nonstop;
 mod offered;
 mod push;

@@ -5,9 +5,11 @@
 //! the graph says later. So every edge has one state that explains the result, which makes it valid.
 //!
 //! Without weights, each vertex also remembers a few neighbours at its own depth or nearer the root: the
-//! parent-neighbour subgraph. Most deletions are mended from those, without reading the graph.
+//! parent-neighbour subgraph. Most deletions are mended from those, without reading the graph. Components
+//! start from union-find, which reads too few edges for that, so a cut vertex looks through its own rows.
 
 use super::forest::Forest;
+use super::live_components::{Hanging, spanning_forest};
 use crate::algorithm::{Keyed, Selective, Sources, UNREACHED, Word};
 use crate::solver::{Analysis, Id, Logged, View};
 use crate::solver::{Budget, NOTHING, OverBudget, Queue, Scale};
@@ -42,6 +44,8 @@ pub(crate) struct LiveSearch<A> {
 }
 
 impl<A: Selective> LiveSearch<A> {
+    const KEEPS_SPARES: bool = !A::WEIGHTED && !A::SPANS_COMPONENTS;
+
     pub fn new(algorithm: A) -> Self {
         LiveSearch {
             sources: Sources::new(algorithm.sources()),
@@ -95,7 +99,7 @@ impl<A: Selective> LiveSearch<A> {
             self.forest.attach(to, from, weight);
             self.queue.push(offer, to);
             self.changed.iter_mut().for_each(|changed| changed.push(Id(to)));
-        } else if !A::WEIGHTED && offer == self.keys[to as usize] && offer != UNREACHED {
+        } else if Self::KEEPS_SPARES && offer == self.keys[to as usize] && offer != UNREACHED {
             self.remember(from, to);
         }
     }
@@ -134,26 +138,43 @@ impl<A: Selective> LiveSearch<A> {
         usable.min_by_key(|&spare| self.rank(spare))
     }
 
-    fn remove_arc(
-        &mut self,
-        view: &View,
-        from: Slot,
-        to: Slot,
-        budget: &mut Budget,
-    ) -> Result<(), OverBudget> {
+    /// A neighbour in the vertex's component that cannot rest on it.
+    fn earlier_neighbour(&self, view: &View, vertex: Slot, budget: &mut Budget) -> Option<Slot> {
+        let (mut best, sides) = (vertex, if A::SPANS_COMPONENTS { view.shape().upstream(true) } else { &[] });
+        for &side in sides {
+            budget.spend(view.row(side, vertex, |other, _| {
+                if self.rank(other) < self.rank(best) && self.rank(other).0 == self.rank(vertex).0 {
+                    best = other;
+                }
+            }));
+        }
+        (best != vertex).then_some(best)
+    }
+
+    /// Says whether it was the key edge of `to`.
+    fn remove_arc(&mut self, from: Slot, to: Slot) -> bool {
         for spare in self.spares.get_mut(to as usize).into_iter().flatten().filter(|spare| **spare == from) {
             *spare = NIL;
         }
-        if self.forest.parent(to) != from {
-            return Ok(());
+        let is_key = self.forest.parent(to) == from;
+        if is_key {
+            self.forest.detach(to);
         }
-        self.forest.detach(to);
-        let mut loose = vec![to];
+        is_key
+    }
+
+    /// Finds each `loose` vertex another key edge, or takes its value away and goes on to its children.
+    fn refine(&mut self, view: &View, mut loose: Vec<Slot>, budget: &mut Budget) -> Result<(), OverBudget> {
         while let Some(vertex) = loose.pop() {
             budget.spend(VERTEX_COST);
             budget.afford(0)?;
-            if let Some(spare) = self.spare_for(vertex) {
-                self.forest.attach(vertex, spare, 1.0);
+            if self.forest.parent(vertex) != NIL || !view.contains(Id(vertex)) {
+                continue;
+            }
+            if let Some(parent) =
+                self.spare_for(vertex).or_else(|| self.earlier_neighbour(view, vertex, budget))
+            {
+                self.forest.attach(vertex, parent, 1.0);
                 continue;
             }
             let first = loose.len();
@@ -176,14 +197,14 @@ impl<A: Selective> LiveSearch<A> {
                 .into_iter()
                 .take(1 + usize::from(A::BOTH_WAYS || view.shape().undirected))
         };
+        let mut loose = Vec::new();
         for entry in entries {
             match entry.change {
                 Logged::EdgeAdded(from, to, weight) => {
                     arcs(from, to).for_each(|(from, to)| self.relax(from, to, weight))
                 }
-                Logged::EdgeDeleted(from, to, _) => {
-                    arcs(from, to).try_for_each(|(from, to)| self.remove_arc(view, from, to, budget))?
-                }
+                Logged::EdgeDeleted(from, to, _) => loose
+                    .extend(arcs(from, to).filter(|&(from, to)| self.remove_arc(from, to)).map(|arc| arc.1)),
                 Logged::VertexAdded(Id(vertex)) => {
                     self.recognise(view, entry.detail);
                     let start = self.reset(view, vertex);
@@ -192,9 +213,10 @@ impl<A: Selective> LiveSearch<A> {
                 Logged::VertexRemoved(Id(vertex)) => drop(self.reset(view, vertex)),
             }
         }
+        self.refine(view, loose, budget)?;
         self.lost.sort_unstable();
         self.lost.dedup();
-        for vertex in std::mem::take(&mut self.lost).into_iter().filter(|&vertex| view.contains(Id(vertex))) {
+        for vertex in std::mem::take(&mut self.lost) {
             for &side in view.shape().upstream(A::BOTH_WAYS) {
                 budget.spend(view.row(side, vertex, |from, weight| self.relax(from, vertex, weight)));
             }
@@ -207,19 +229,34 @@ impl<A: Selective> LiveSearch<A> {
         self.keys.resize(view.bound(), UNREACHED);
         self.levels.resize(view.bound(), 0);
         self.forest.grow(view.bound());
-        self.spares.resize(if A::WEIGHTED { 0 } else { view.bound() }, [NIL; SPARES]);
+        self.spares.resize(if Self::KEEPS_SPARES { view.bound() } else { 0 }, [NIL; SPARES]);
     }
 
-    fn restart(&mut self, view: &View) {
+    fn restart(&mut self, view: &View, budget: &mut Budget) {
         (self.forest, self.keys, self.spares, self.queue, self.lost, self.changed) = Default::default();
         self.make_room(view);
         view.vertices().for_each(|vertex| self.recognise(view, view.order(vertex.0)));
+        if A::SPANS_COMPONENTS {
+            view.vertices().for_each(|Id(vertex)| _ = self.reset(view, vertex));
+            for (Hanging { root, parent, depth }, vertex) in
+                spanning_forest(view, &self.keys, budget).zip(0..)
+            {
+                if parent != NIL {
+                    (self.keys[vertex as usize], self.levels[vertex as usize]) =
+                        (self.keys[root as usize], depth);
+                    self.forest.attach(vertex, parent, 1.0);
+                }
+            }
+            return;
+        }
         let starts = view.vertices().map(|Id(vertex)| (self.reset(view, vertex), vertex));
         let roots = starts.filter(|&(key, _)| key != UNREACHED).collect();
         self.queue.fill(roots);
+        _ = self.settle(view, budget);
     }
 
-    fn settle(&mut self, view: &View, budget: &mut Budget) {
+    /// Only components give up here. For the others, starting again would be the same search.
+    fn settle(&mut self, view: &View, budget: &mut Budget) -> Result<(), OverBudget> {
         let (mut bucket, mut edges) = (Vec::new(), Vec::new());
         while self.queue.peek() != NOTHING {
             let key = self.queue.peek();
@@ -243,7 +280,11 @@ impl<A: Selective> LiveSearch<A> {
                 }
             }
             edges.clear();
+            if A::SPANS_COMPONENTS {
+                budget.afford(0)?;
+            }
         }
+        Ok(())
     }
 }
 
@@ -266,11 +307,10 @@ impl<A: Selective> Analysis for LiveSearch<A> {
             if view.entries().is_some() {
                 self.make_room(view);
             }
-            if self.catch_up(view, changes, budget).is_err() {
+            if self.catch_up(view, changes, budget).and_then(|()| self.settle(view, budget)).is_err() {
                 budget.restart();
-                self.restart(view);
+                self.restart(view, budget);
             }
-            self.settle(view, budget);
         });
         self.budget = budget;
     }
