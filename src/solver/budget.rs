@@ -6,10 +6,14 @@
 
 /// How far a repair may fall behind a computation from scratch, as a share of one.
 const SLACK: f64 = 0.2;
+/// The same once it has taken a dear step that mostly ends it.
+const EXTENDED_SLACK: f64 = 0.35;
 /// A repair misses the cache more, so one that does this share of the work from scratch takes as long.
-const BREAK_EVEN: f64 = 0.75;
+pub(crate) const BREAK_EVEN: f64 = 0.75;
 /// The most batches in a row that are not tried because earlier ones like them did not pay.
 const MOST_SKIPPED: u32 = 15;
+/// Each repair that pays makes up for one like it that does not, up to this many. Trying costs far less than it saves.
+const MOST_CREDIT: u32 = 4;
 /// From this share of the graph on, a batch is much like the next of its size.
 const LARGE_SHARE: f64 = 0.01;
 /// A batch that is at least this share of another is taken to cost as much.
@@ -39,8 +43,9 @@ pub(crate) struct Budget {
     failures: u32,
     failed_share: f64,
     to_skip: u32,
-    /// The batch of the last repair that paid, as a share of the graph.
+    /// The batch of the last repair that paid, as a share of the graph, and how many like it may still fail.
     paid_share: f64,
+    credit: u32,
 
     scratch: f64,
     /// Infinite if the repair must go on, and below zero if it must not start.
@@ -72,6 +77,7 @@ impl Default for Budget {
             failed_share: 0.0,
             to_skip: 0,
             paid_share: 0.0,
+            credit: 0,
             scratch: 0.0,
             slack: 0.0,
             speedup: 1.0,
@@ -117,12 +123,16 @@ impl Budget {
         if tried == 0.0 {
             return;
         }
-        self.failures = if has_failed { (self.failures + 1).min(MOST_SKIPPED) } else { 0 };
-        self.paid_share = if has_failed { self.paid_share } else { share };
-        // Large batches are alike, while a small one may just have been unlucky. So may one whose like has just paid.
+        // Large batches are alike, while a small one may just have been unlucky. So may one whose like has paid.
+        let has_credit = self.credit > 0 && self.paid_share >= share * ALIKE;
+        (self.failures, self.credit, self.paid_share) = match has_failed {
+            false => (0, (self.credit + 1).min(MOST_CREDIT), share),
+            true if has_credit => (1, self.credit - 1, self.paid_share),
+            true => ((self.failures + 1).min(MOST_SKIPPED), 0, self.paid_share),
+        };
         self.to_skip = match self.failures {
             0 => 0,
-            1 if self.paid_share >= share * ALIKE => 0,
+            _ if has_credit => 0,
             _ if changes >= scale.large_batch && share >= LARGE_SHARE => MOST_SKIPPED,
             _ if changes < LONE_CHANGES => 0,
             failures => ((1 << (failures - 1)) - 1).min(MOST_SKIPPED),
@@ -152,6 +162,11 @@ impl Budget {
     #[inline]
     pub fn afford_alone(&self, work: u64) -> Result<(), OverBudget> {
         (self.spent + work as f64 <= self.slack * self.scratch).then_some(()).ok_or(OverBudget)
+    }
+
+    /// Makes up for a dear step, after which little is likely to be left.
+    pub fn extend(&mut self) {
+        self.slack = self.slack.max(EXTENDED_SLACK);
     }
 
     /// Whether a repair is cheaper than starting again, if this much shared work is known to be all that is left.
@@ -206,12 +221,13 @@ mod tests {
     }
 
     #[test]
-    fn large_batches_are_skipped_after_a_failure_unless_one_has_just_paid() {
+    fn large_batches_are_skipped_after_a_failure_unless_as_many_have_paid() {
         let tried = |works: &[u64]| {
             let mut budget = Budget::default();
             Vec::from_iter(works.iter().map(|&work| tries(&mut budget, work)))
         };
         assert_eq!(tried(&[5000, 10]), [true, false]);
         assert_eq!(tried(&[10, 5000, 10, 5000, 5000, 10]), [true, true, true, true, true, false]);
+        assert_eq!(tried(&[10, 10, 5000, 5000, 5000, 10]), [true, true, true, true, true, false]);
     }
 }

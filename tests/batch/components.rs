@@ -121,3 +121,26 @@ fn a_repair_that_cannot_pay_is_given_up_early() {
     let report = checked.apply(&batch_of(Op::Delete, &edges[..600]));
     assert!(report.restarted && report.work < scratch + scratch / 6, "{report:?} and {scratch}");
 }
+
+#[test]
+fn a_part_that_is_cut_off_is_passed_over_a_few_times() {
+    let mut graph = large_component(20_000);
+    let part = Vec::from_iter((1..100).map(|leaf| (30_000 + leaf, 30_000 + leaf / 2)));
+    part.iter().chain(&[(30_099, 500)]).for_each(|&(from, to)| _ = graph.add(from, to));
+    let mut checked = Checked::start(&Setup::plain(Rules::default()), &[named("cc")], &graph);
+    let report = checked.apply(Batch::new().delete(30_099, 500));
+    assert!(report.work < 25 * part.len() as u64, "{report:?}");
+}
+
+/// Whichever of the two edges between the halves is in the forest, each half is too large to search.
+#[test]
+fn a_cut_between_two_large_halves_is_mended_from_the_root() {
+    let mut graph = large_component(20_000);
+    let bridges = [(100, 50_000), (101, 60_000)];
+    let half = (50_001..70_000).map(|vertex| (vertex, 50_000 + (vertex - 50_000) / 2));
+    half.chain(bridges).for_each(|(from, to)| _ = graph.add(from, to));
+    for bridge in bridges {
+        let mut checked = Checked::start(&Setup::plain(Rules::default()), &[named("cc")], &graph);
+        assert!(!checked.apply(&batch_of(Op::Delete, &[bridge])).restarted);
+    }
+}

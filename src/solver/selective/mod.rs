@@ -28,6 +28,7 @@ mod seed;
 mod sets;
 mod sizes;
 mod spanning;
+mod subtree;
 
 pub(super) use batch::Repair;
 pub(super) use event::Monotone;

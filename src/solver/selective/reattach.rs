@@ -8,10 +8,10 @@
 use super::job::{Directions, Job, VERTEX_COST};
 use super::relabel;
 use super::search::Search;
+use super::subtree::Subtree;
 use crate::algorithm::Selective;
 use crate::solver::{Budget, Link, OverBudget};
 use crate::store::{NIL, Slot};
-use hashbrown::HashSet;
 
 /// The work allowed for one cut, in a small graph and in a large one. Beyond it, refining takes the subtree's values away.
 const LEAST_WORK: u64 = 1 << 8;
@@ -38,7 +38,7 @@ impl Search {
     pub fn reattach_suspects<A: Selective>(
         &mut self,
         job: &Job<A>,
-        budget: &Budget,
+        budget: &mut Budget,
         mut large: u64,
     ) -> Result<u64, OverBudget> {
         for _ in 0..MOST_ROOTS {
@@ -47,6 +47,7 @@ impl Search {
             }
             budget.afford_alone(self.work + relabel::cost(job))?;
             let Some(key) = self.mend_from_root(job, large, most_work(job)) else { break };
+            budget.extend();
             large = key;
         }
         Ok(large)
@@ -61,7 +62,7 @@ impl Search {
     ) -> Result<bool, OverBudget> {
         let (store, mut suspects) = (job.cx.store, Vec::new());
         std::mem::take(&mut self.suspects).drain(|_, vertex| suspects.push(vertex));
-        let (mut seen, mut chain, mut is_too_large) = (HashSet::new(), Vec::new(), false);
+        let (mut subtree, mut chain, mut is_too_large) = (Subtree::default(), Vec::new(), false);
         let mut usual_work = 0;
         for (at, &vertex) in suspects.iter().enumerate() {
             let [near, far] =
@@ -80,7 +81,7 @@ impl Search {
                 if at < FORECAST_FROM { 0 } else { usual_work * (suspects.len() - at) as u64 / at as u64 };
             budget.afford_alone(self.work + to_come / 2)?;
             let is_reattached = self.take_earlier_neighbour(job, vertex, key)
-                || self.search_subtree(job, vertex, key, &mut seen, &mut chain);
+                || self.search_subtree(job, vertex, key, &mut subtree, &mut chain);
             usual_work += (self.work - before).min(USUAL_WORK);
             if !is_reattached {
                 is_too_large |= key == large && self.work - before > most_work(job);
@@ -105,14 +106,13 @@ impl Search {
         job: &Job<A>,
         top: Slot,
         key: u64,
-        seen: &mut HashSet<Slot>,
+        subtree: &mut Subtree,
         chain: &mut Vec<Slot>,
     ) -> bool {
         let (paths, limit, level) = (job.paths, self.work + most_work(job), job.paths.link(top).level);
-        let (mut queue, mut next) = (vec![(top, 1)], 0);
-        seen.clear();
-        seen.insert(top);
-        while let Some(&(vertex, depth)) = queue.get(next) {
+        let mut next = 0;
+        subtree.start_at(top);
+        while let Some(&(vertex, depth)) = subtree.members.get(next) {
             self.work += VERTEX_COST;
             for other in
                 A::downstream(job).iter().flat_map(|&side| job.cx.store.row(side, vertex).neighbours())
@@ -121,9 +121,9 @@ impl Search {
                 if self.work > limit {
                     return false;
                 } else if paths.link(other).parent == vertex {
-                    queue.extend(
-                        (paths.key(other) == key && seen.insert(other)).then_some((other, depth + 1)),
-                    );
+                    if paths.key(other) == key {
+                        subtree.add(other, depth + 1);
+                    }
                     continue;
                 }
                 // Up from the far end, to a vertex whose level leaves room for all below it. From within the
@@ -132,7 +132,7 @@ impl Search {
                 chain.clear();
                 while ![NIL, Link::ORPHAN].contains(&above)
                     && paths.key(above) == key
-                    && !seen.contains(&above)
+                    && !subtree.contains(above)
                     && self.work <= limit
                 {
                     if u64::from(paths.link(above).level) + 2 * (depth + chain.len() as u64)
@@ -148,7 +148,7 @@ impl Search {
             }
             next += 1;
         }
-        false
+        self.work <= limit && self.settle(job, subtree, key)
     }
 }
 

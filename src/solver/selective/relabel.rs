@@ -4,18 +4,21 @@
 //! the path from the new root to the old is reversed. So one pass over the tables does what a search of all
 //! its edges would.
 
-use super::job::{Directions, Job};
+use super::job::{Directions, Job, VERTEX_COST};
 use super::search::Search;
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::solver::{Link, NOTHING};
 use crate::store::{NIL, Slot};
 use hashbrown::HashSet;
+use std::collections::VecDeque;
 
 const SAMPLE: usize = 32;
 /// A component with this many of the sample is cheaper to pass over than to search.
 const LARGE: usize = 4;
 /// What a pass over this many slots costs is one edge scanned.
 const SLOTS_PER_EDGE: u64 = 4;
+/// Levels are not raised beyond this, so that new key edges still find room above.
+pub(super) const MOST_LEVEL: u64 = u32::MAX as u64 / 2;
 
 /// The key of the largest component if that is large, and otherwise `NOTHING`.
 pub(super) fn large_component<A>(job: &Job<A>) -> u64 {
@@ -33,11 +36,24 @@ pub(super) fn cost<A>(job: &Job<A>) -> u64 {
 }
 
 /// The vertices from `vertex` up to a root or a cut.
-fn ancestors<A>(job: &Job<A>, vertex: Slot) -> Vec<Slot> {
-    let parent = |&below: &Slot| {
-        Some(job.paths.link(below).parent).filter(|above| ![NIL, Link::ORPHAN].contains(above))
+fn climb<'a, A>(job: &Job<'a, A>, vertex: Slot) -> impl Iterator<Item = Slot> + use<'a, A> {
+    let paths = job.paths;
+    let parent = move |&below: &Slot| {
+        Some(paths.link(below).parent).filter(|above| ![NIL, Link::ORPHAN].contains(above))
     };
-    std::iter::successors(Some(vertex), parent).collect()
+    std::iter::successors(Some(vertex), parent)
+}
+
+pub(super) fn ancestors<A>(job: &Job<A>, vertex: Slot) -> Vec<Slot> {
+    climb(job, vertex).collect()
+}
+
+/// Gives the first vertex of a path `link`, and hangs each of the others from the one before.
+pub(super) fn hang_path<A>(job: &Job<A>, path: &[Slot], mut link: Link) {
+    for &vertex in path {
+        job.paths.set_link(vertex, link);
+        link = Link { parent: vertex, level: link.level + Link::LEVEL_STEP };
+    }
 }
 
 /// The slots with a key. `NIL` is no vertex, whatever its own is.
@@ -54,14 +70,14 @@ impl Search {
         job: &Job<A>,
         [old, new]: [u64; 2],
         path: &[Slot],
-        mut link: Link,
+        link: Link,
         spared: &HashSet<Slot>,
     ) -> bool {
         let (paths, shift) =
             (job.paths, u64::from(link.level) + path.len() as u64 * u64::from(Link::LEVEL_STEP));
         let deepest = members(job, old).map(|vertex| paths.link(vertex).level).max().unwrap_or(0);
         self.work += cost(job);
-        if u64::from(deepest) + shift > u64::from(u32::MAX / 2) {
+        if u64::from(deepest) + shift > MOST_LEVEL {
             return false;
         }
         spared.iter().for_each(|&vertex| paths.keys.set(vertex, NOTHING));
@@ -71,10 +87,7 @@ impl Search {
         }
         spared.iter().for_each(|&vertex| paths.keys.set(vertex, old));
         self.changed.extend(path.iter().filter(|_| job.cx.tracking));
-        for &vertex in path {
-            paths.set_link(vertex, link);
-            link = Link { parent: vertex, level: link.level + Link::LEVEL_STEP };
-        }
+        hang_path(job, path, link);
         for queue in [&mut self.suspects, &mut self.pushes] {
             std::mem::take(queue).drain(|_, vertex| queue.push(paths.key(vertex), vertex));
         }
@@ -99,33 +112,39 @@ impl Search {
         }
     }
 
-    /// For when a cut has left the root of the `large` component with a tree that takes at most `most_work` to search.
-    /// Hangs another tree from that. If no edge leads to one, gives the rest the key of its least vertex. Returns
-    /// the key of the rest. No new edge may have been taken in yet.
+    /// For when a cut has left most of the `large` component without its root. Searches the root's tree, with at most
+    /// `most_work`, and hangs another tree from that. If no edge leads to one, gives the rest the key of its least
+    /// vertex. Returns the key of the rest. No new edge may have been taken in yet.
     pub fn mend_from_root<A: Selective>(&mut self, job: &Job<A>, large: u64, most_work: u64) -> Option<u64> {
         let (store, paths) = (job.cx.store, job.paths);
         let root = members(job, large).find(|&vertex| paths.link(vertex).parent == NIL)?;
         self.work += cost(job);
-        let (mut side, mut stack, limit) = (HashSet::from([root]), vec![root], self.work + most_work);
-        let mut others = Vec::new();
-        while let Some(vertex) = stack.pop() {
-            self.work += 1 + store.degree_over(A::downstream(job), vertex) as u64;
-            if self.work > limit {
-                return None;
-            }
-            let neighbours = A::downstream(job).iter().flat_map(|&side| store.row(side, vertex).neighbours());
-            for other in neighbours.filter(|&other| paths.key(other) == large) {
-                match paths.link(other).parent == vertex {
-                    true => stack.extend(side.insert(other).then_some(other)),
-                    false => others.push([vertex, other]),
+        let (mut side, mut queue, limit) =
+            (HashSet::from([root]), VecDeque::from([root]), self.work + most_work);
+        let mut path = Vec::new();
+        while let Some(vertex) = queue.pop_front() {
+            self.work += VERTEX_COST;
+            for other in A::downstream(job).iter().flat_map(|&side| store.row(side, vertex).neighbours()) {
+                path.clear();
+                path.extend(
+                    climb(job, other)
+                        .take_while(|&above| paths.key(above) == large && !side.contains(&above)),
+                );
+                self.work += 1 + path.len() as u64;
+                match path.last().map(|&top| paths.link(top).parent) {
+                    Some(Link::ORPHAN) => {
+                        let path = Vec::from_iter(ancestors(job, vertex).into_iter().rev().chain(path));
+                        return self
+                            .relabel(job, [large; 2], &path, Link::ROOT, &HashSet::new())
+                            .then_some(large);
+                    }
+                    // A name that has left and come back is a second root.
+                    Some(NIL) => return None,
+                    _ if self.work > limit => return None,
+                    _ => side.extend(&path),
                 }
+                queue.extend(&path);
             }
-        }
-        if let Some(&[inside, outside]) = others.iter().find(|edge| !side.contains(&edge[1])) {
-            let (path, link) = (ancestors(job, outside), paths.link_below(inside, large, large));
-            // A name that has left and come back is a second root.
-            let is_cut = path.last().is_some_and(|&top| paths.link(top).parent == Link::ORPHAN);
-            return (is_cut && self.relabel(job, [large; 2], &path, link, &side)).then_some(large);
         }
         let mut least = (UNREACHED, NIL);
         for vertex in members(job, large) {
