@@ -59,6 +59,10 @@ pub trait Selective: Send + Sync + 'static {
     #[doc(hidden)]
     const SPANS_COMPONENTS: bool = false;
 
+    /// Whether a heavier edge never makes a better offer.
+    #[doc(hidden)]
+    const PREFERS_LIGHT_EDGES: bool = !Self::WEIGHTED;
+
     /// The name of the result column.
     fn column(&self) -> &str;
 

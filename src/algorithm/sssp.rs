@@ -19,6 +19,7 @@ impl Sssp {
 impl Selective for Sssp {
     type Value = f64;
     const PREFER: Prefer = Prefer::Least;
+    const PREFERS_LIGHT_EDGES: bool = true;
 
     fn column(&self) -> &str {
         "distance"

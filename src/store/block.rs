@@ -88,6 +88,11 @@ impl Block {
         })
     }
 
+    /// No edge is heavier. It takes a pass over the weights.
+    pub fn weight_bound(&self) -> f64 {
+        self.entries.weight_bound()
+    }
+
     /// The weights of a row's edges to `target`.
     pub fn weights_to(&self, offset: usize, target: Slot) -> impl Iterator<Item = f64> {
         // An indexed row is read from its start, as it has no gaps.

@@ -138,6 +138,18 @@ impl Entries {
         self.edges(at..at + 1).weight(0)
     }
 
+    /// No weight is greater. Of whole numbers it is the bitwise or, which is quicker to find than the greatest.
+    pub fn weight_bound(&self) -> f64 {
+        let any_bits = |words: &[u32]| words.iter().fold(0, |bits, word| bits | word);
+        match &self.weights {
+            Weights::Unit => 1.0,
+            Weights::Packed => (any_bits(self.words()) >> PACKED_SHIFT).into(),
+            Weights::Byte(bytes) => bytes.iter().fold(0, |bits, byte| bits | byte).into(),
+            Weights::Hundredths(counts) => of_hundredths(any_bits(counts)),
+            Weights::Wide(wide) => wide.iter().copied().fold(0.0, f64::max),
+        }
+    }
+
     #[inline(always)]
     pub fn edges(&self, range: Range<usize>) -> Edges<'_> {
         let weights = match &self.weights {

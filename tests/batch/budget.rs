@@ -128,3 +128,32 @@ fn most_single_edges_recolour_little_of_a_skewed_graph() {
     assert!(works.filter(|&work| work < scratch / 100).count() > 80);
     checked.check();
 }
+
+/// A few long edges lead from near the source to far from it, so vertices that kept their values must offer again.
+#[test]
+fn a_repair_that_is_given_up_halfway_is_exact_with_weights_of_any_form() {
+    for (number, unit) in [1.0, 0.25, 0.1 / 3.0].into_iter().enumerate() {
+        let (mut rng, edges, mut graph) = (fastrand::Rng::with_seed(4), shuffled(grid(60)), Batch::new());
+        edges.iter().for_each(|&(from, to)| _ = graph.add_weighted(from, to, unit * f64::from(rng.u8(1..5))));
+        (0..20).for_each(|from| {
+            _ = graph.add_weighted(from, rng.u64(1800..3600), unit * f64::from(rng.u8(90..180)))
+        });
+        let mut restarts = 0;
+        for size in [100, 200, 400, 800] {
+            let algorithms = [named("sssp").sources([0]), named("bfs").sources([0])];
+            let mut checked = Checked::start(&setup(1 + number % 2), &algorithms, &graph);
+            restarts += usize::from(checked.apply(&batch_of(Op::Delete, &edges[..size])).restarted);
+        }
+        assert!(restarts > 0, "{unit}");
+    }
+}
+
+#[test]
+fn a_batch_whose_repair_would_be_slower_starts_again() {
+    let edges = shuffled(skewed(VERTICES));
+    for algorithm in [named("triangles"), named("lp").seeds([(0, "red"), (77, "blue")]).tolerance(1e-4)] {
+        let mut checked = Checked::start(&setup(2), &[algorithm], &batch_of(Op::Add, &edges));
+        assert!(!checked.apply(&batch_of(Op::Delete, &edges[..10])).restarted);
+        assert!(checked.apply(&batch_of(Op::Delete, &edges[10..4000])).restarted);
+    }
+}

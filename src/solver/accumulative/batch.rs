@@ -16,6 +16,8 @@ use crate::store::Delta;
 
 /// What the budget of a resumed run takes a computation from scratch to cost, until it has seen one.
 const USUAL_SWEEPS: u64 = 10;
+/// Once one edge in this many has gone, a bound on each vertex is met sooner from scratch: old values fade slowly.
+const MOST_REMOVED: u64 = 16;
 
 impl<A: Accumulative> Solver for Converged<A> {
     fn start(&mut self, call: &mut Call) {
@@ -31,6 +33,9 @@ impl<A: Accumulative> Solver for Converged<A> {
             delta.died_orders.iter().filter(|&&order| call.data.sources.vertex(order).is_source());
         if A::FADES && !delta.died.is_empty() && call.cx.ranks.sum(sources_lost.count() as u64) > 0 {
             return Err(OverBudget);
+        }
+        if !self.bound.relative && delta.tally.removed * MOST_REMOVED > call.cx.store.edges {
+            call.budget.afford(u64::MAX)?;
         }
         self.prepare(call.cx);
         self.patch(call.cx, delta);

@@ -62,12 +62,12 @@ impl<A: Selective> Solver for Repair<A> {
         // About as many edges are key edges as there are vertices. Each is dear to change, most of all in a spanning forest.
         let share = (store.vertices as f64 / (store.edges + 1) as f64).min(1.0);
         let key_edges = |edges: u64| (edges as f64 * share) as u64;
+        let removed = delta.tally.removed.min(changes);
         let dear = if A::SPANS_COMPONENTS {
             // A new edge enters the forest only if it joins two components, which is rare in all but sparse graphs.
-            let removed = delta.tally.removed.min(changes);
             changes + key_edges(removed + key_edges(changes - removed)) * 2 * VERTEX_COST
         } else {
-            key_edges(changes) * 4
+            key_edges(changes - removed) * 4 + key_edges(removed) * VERTEX_COST
         };
         call.budget.afford(changes * UPDATE_COST + dear)?;
         self.run(call, |schedule| schedule.seed(delta));

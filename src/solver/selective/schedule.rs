@@ -7,6 +7,7 @@ use super::seed::Part;
 use super::{afforest, components, hooking, relabel, spanning};
 use crate::algorithm::{Keyed, Selective, UNREACHED, scramble};
 use crate::parallel::deliver;
+use crate::solver::budget::BREAK_EVEN;
 use crate::solver::{Budget, Link, NOTHING, Outcome, Queue, Unfinished};
 use crate::store::{Delta, NIL, Slot};
 use crate::tuning::Updates;
@@ -187,7 +188,10 @@ impl<'a, A: Selective> Schedule<'a, A> {
 
     /// Sets the threads to computing everything from key `from` on as if from scratch.
     pub fn restart(&mut self, from: u64) {
-        self.budget.restart();
+        match from > 0 && !A::SPANS_COMPONENTS {
+            true => self.budget.recompute(),
+            false => self.budget.restart(),
+        }
         (self.has_restarted, self.work, self.solo_until) = (true, 0, 0);
         self.searches.iter_mut().for_each(|search| search.drop_work(self.job.cx));
         if A::SPANS_COMPONENTS && self.job.cx.owns_all_flows() {
@@ -343,7 +347,8 @@ impl<'a, A: Selective> Schedule<'a, A> {
     fn has_fallen_behind(&self, progress: Progress) -> bool {
         // A rank sees only its own keys, and components start again from nothing. Without suspects, the least key that is left is final too.
         self.budget.is_exceeded(|| match self.job.cx.owns_all_flows() && !A::SPANS_COMPONENTS {
-            true => self.share_below(progress.horizon.min(progress.next.saturating_add(1))),
+            true if progress.horizon == NOTHING => self.share_below(progress.next.saturating_add(1)),
+            true => BREAK_EVEN * self.share_below(progress.horizon.min(progress.next.saturating_add(1))),
             false => 0.0,
         })
     }

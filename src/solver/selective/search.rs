@@ -13,6 +13,8 @@ use std::collections::BinaryHeap;
 
 /// A power of two, so that indexing the sieve needs no check.
 pub(super) const SIEVE_SIZE: usize = 1024;
+/// What an edge costs in refining and pulling, which have no sieve.
+const BRANCHING_COST: u64 = 2;
 
 /// An offer that may win.
 #[derive(Clone, Copy, Default)]
@@ -280,7 +282,7 @@ impl Search {
         for &side in A::upstream(job) {
             let row = store.row(side, vertex);
             for (at, from) in row.padded().enumerate().filter(|&(_, from)| from != NIL) {
-                self.work += 1;
+                self.work += BRANCHING_COST;
                 sees_other_owners |= !self.owns(job, from);
                 if !store.is_local(from) {
                     continue;
@@ -312,7 +314,7 @@ impl Search {
         }
         for &side in A::downstream(job) {
             let row = store.row(side, vertex);
-            self.work += row.span() as u64 + VERTEX_COST / 2;
+            self.work += row.span() as u64 * BRANCHING_COST;
             for child in row.neighbours() {
                 if self.owns(job, child) {
                     self.cut(job, child, vertex);
@@ -329,7 +331,7 @@ impl Search {
         let (mut best, mut best_link, mut best_unsound) = (paths.key(vertex), None, NOTHING);
         for &side in A::upstream(job) {
             let row = store.row(side, vertex);
-            self.work += row.span() as u64;
+            self.work += row.span() as u64 * BRANCHING_COST;
             row.for_each(|from, weight| {
                 if !store.is_local(from) {
                     self.least_offered = self.least_offered.min(bound);

@@ -4,7 +4,8 @@ use super::job::{Directions, Job, UPDATE_COST, VERTEX_COST};
 use super::search::Search;
 use crate::algorithm::{Keyed, Selective, UNREACHED};
 use crate::solver::{Context, Link, NOTHING, Queue};
-use crate::store::{Delta, EdgeChange};
+use crate::store::{Block, Delta, EdgeChange};
+use std::cell::LazyCell;
 use std::hint::select_unpredictable;
 
 /// How many changes ahead the keys are prefetched.
@@ -127,14 +128,22 @@ impl Search {
         }
     }
 
-    /// Has the vertices that kept their keys, those below `from`, make their offers again.
+    /// Has the vertices that kept their keys, those below `from`, make their offers again. An offer below `from` has
+    /// been taken or beaten, so most need make none.
     pub fn offer_again<A: Selective>(&mut self, job: &Job<A>, from: u64) {
-        for vertex in self.flows_owned(job).flat_map(|flow| job.cx.store.shape.slots(flow)) {
-            let key = job.paths.key(vertex);
-            if key < from {
-                self.work += VERTEX_COST;
-                self.push(job, &[vertex], key);
+        let (store, keys) = (job.cx.store, job.paths.keys.reader());
+        for slots in self.flows_owned(job).map(|flow| store.shape.slots(flow)) {
+            let blocks = A::downstream(job).iter().map(|&side| store.block(side, slots.start));
+            let heaviest = LazyCell::new(|| blocks.map(Block::weight_bound).fold(0.0, f64::max));
+            for vertex in slots.clone() {
+                let key = keys(vertex);
+                let worst_offer = || job.algorithm.offer(key, if A::WEIGHTED { *heaviest } else { 1.0 });
+                if key < from && (!A::PREFERS_LIGHT_EDGES || worst_offer() >= from) {
+                    self.work += VERTEX_COST;
+                    self.push(job, &[vertex], key);
+                }
             }
+            self.work += slots.len() as u64;
         }
     }
 

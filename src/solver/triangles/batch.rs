@@ -14,6 +14,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// What looking a vertex up in another's rows costs, against scanning past it.
 const LOOKUP_COST: u64 = 12;
+/// How much longer a repair takes for its work than counting from scratch does.
+const REPAIR_COST: u64 = 2;
 /// The pairs that a thread takes at a time.
 const PAIRS_PER_TASK: usize = 32;
 /// How many look-ups ahead the rows are prefetched.
@@ -41,8 +43,11 @@ struct Leftover {
 impl Triangles {
     pub(super) fn repair(&self, call: &mut Call, delta: &Delta) -> Result<(), OverBudget> {
         let (cx, store, table) = (call.cx, call.cx.store, &call.data.tables[0]);
-        let listing = delta.tally.changed() * PAIR_COST;
-        call.budget.afford(listing)?;
+        let listing = delta.tally.changed() * PAIR_COST * REPAIR_COST;
+        match cx.owns_all_flows() {
+            true => call.budget.afford_alone(listing)?,
+            false => call.budget.afford(listing)?,
+        }
         call.budget.spend(listing);
         let mut pairs = changed_pairs(store, delta);
         pairs
@@ -50,7 +55,7 @@ impl Triangles {
             .for_each(|pair| (pair.before, pair.after) = (self.worth(pair.before), self.worth(pair.after)));
         pairs.retain(|pair| pair.before != pair.after);
         let (tasks, cost) = from_shorter_ends(cx, &pairs);
-        let work = cx.ranks.sum(cost);
+        let work = cx.ranks.sum(cost) * REPAIR_COST;
         call.budget.afford_all(work)?;
         call.budget.spend_shared(work);
 
