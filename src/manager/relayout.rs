@@ -1,6 +1,6 @@
 //! Laying the store out again, and having all that refers to slots follow.
 
-use super::layout::{GraphStats, LayoutPlanner, groups};
+use super::layout::{LayoutPlanner, groups};
 use super::publisher::Publisher;
 use super::resolver::Resolver;
 use super::scheduler::Scheduler;
@@ -12,6 +12,7 @@ use crate::worker::Worker;
 
 /// A graph with no more edges than this many flows have slots is laid out in a few milliseconds.
 const QUICK_FLOWS: u64 = 16;
+const CACHED_SLOTS: usize = 1 << 19;
 
 /// The parts of the Manager that hold slots.
 pub(super) struct Relayout<'a> {
@@ -43,7 +44,11 @@ pub(super) fn tend(mut parts: Relayout, workers: &mut Workers, is_first: bool) -
             parts.follow_workers();
         }
         parts.close_gaps(workers);
-    } else if parts.planner.accept_if(store, is_first && can_wait(&workers.local)) {
+    } else if parts.planner.accept_if(
+        store,
+        is_first && can_wait(&workers.local),
+        sweeps_in_cache(&workers.local),
+    ) {
         parts.close_gaps(workers);
         if is_first {
             workers.local.store.ask_for_huge_pages();
@@ -81,7 +86,7 @@ impl Relayout<'_> {
         // Memory is at its peak here, so the buffers of batches make way. They are put back afterwards,
         // or the next batch would stall on fresh pages while its other threads wait.
         let (changes, edits) = (local.free_deltas(), self.resolver.free_buffers());
-        let renumbering = self.planner.plan(&local.store, key_edges(local), &GraphStats::of(&local.store));
+        let renumbering = self.planner.plan(&local.store, key_edges(local), sweeps_in_cache(local));
         if !renumbering.is_identity() {
             local.renumber(&renumbering);
             self.follow(&renumbering);
@@ -107,6 +112,12 @@ impl Relayout<'_> {
 /// A layout by key edges costs about 70 ns an edge, and saves an update about 10.
 fn can_wait(worker: &Worker) -> bool {
     worker.tuning.expects == Updates::Unknown && key_edges(worker).is_some()
+}
+
+/// Whether every algorithm has a tolerance, and what a sweep reads at random stays in the cache.
+fn sweeps_in_cache(Worker { instances, store, .. }: &Worker) -> bool {
+    let are_swept = instances.iter().all(|instance| instance.solver.follows_schedule());
+    are_swept && !instances.is_empty() && store.slots() <= CACHED_SLOTS
 }
 
 fn first_instance(worker: &Worker, dependence: Dependence) -> Option<usize> {

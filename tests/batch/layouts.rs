@@ -1,6 +1,6 @@
-//! A layout that is made beside the batches loses none of their changes.
+//! When a layout is made, and that one made beside the batches loses none of their changes.
 
-use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, exact_algorithms, seeds};
+use crate::common::{Checked, Names, Setup, Shape, Stream, Weights, exact_algorithms, named, seeds};
 use graphfly::verify::Rules;
 use graphfly::{Batch, Name};
 
@@ -40,5 +40,23 @@ fn a_large_graph_is_laid_out_over_many_batches_while_it_changes() {
             }
         }
         assert!(longest > 10, "seed {seed}: no layout took more than {longest} batches");
+    }
+}
+
+#[test]
+fn a_graph_is_laid_out_for_sweeps_only_if_many_edges_leave_their_flows() {
+    for (swaps, is_laid_out) in [(80, false), (2000, true)] {
+        let (mut rng, mut order, mut graph) =
+            (fastrand::Rng::with_seed(1), Vec::from_iter(0..2048), Batch::new());
+        (0..swaps).for_each(|_| order.swap(rng.usize(..2048), rng.usize(..2048)));
+        order.into_iter().for_each(|vertex: u64| _ = graph.add_vertex(vertex));
+        (0..4 * 2048).for_each(|at| _ = graph.add(at / 4, at / 256 * 64 + rng.u64(..64)));
+        let mut setup = Setup::plain(Rules::default());
+        setup.tuning.flow_size = 64;
+        let mut engine = Checked::new(&setup, &[named("pagerank")]).engine;
+        engine.load(&graph).unwrap();
+        let before = engine.flows();
+        engine.compute().unwrap();
+        assert_eq!(engine.flows() != before, is_laid_out, "{swaps}");
     }
 }

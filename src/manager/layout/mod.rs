@@ -8,4 +8,4 @@ mod sample;
 mod stats;
 
 pub(crate) use planner::LayoutPlanner;
-pub(crate) use stats::GraphStats;
+use stats::GraphStats;

@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 
 /// With this share of the edges inside flows already, no layout can gain what it costs.
 const AMPLE_LOCALITY: f64 = 0.99;
+/// Sweeps over values that stay in the cache gain nothing beyond this share, nor from a small rise in it.
+const AMPLE_FOR_SWEEPS: f64 = 0.5;
+const LEAST_GAIN_FOR_SWEEPS: f64 = 0.2;
 /// A layout that is hurried waits until one edge in this many has changed.
 const HURRIED_DRIFT: u64 = 16;
 /// Where repairs reach far, as on roads, a layout saves as much on this many scanned edges as on an update.
@@ -80,8 +83,9 @@ impl LayoutPlanner {
 
     /// Accepts the present layout if a new one `can_wait` or there is nothing to improve, and says whether
     /// it did.
-    pub fn accept_if(&mut self, store: &Store, can_wait: bool) -> bool {
-        let is_good = can_wait || Sample::of(store).locality(|slot| slot) >= AMPLE_LOCALITY;
+    pub fn accept_if(&mut self, store: &Store, can_wait: bool, sweeps_in_cache: bool) -> bool {
+        let ample = if sweeps_in_cache { AMPLE_FOR_SWEEPS } else { AMPLE_LOCALITY };
+        let is_good = can_wait || Sample::of(store).locality(|slot| slot) >= ample;
         if is_good {
             self.accept(store);
             self.is_put_off = can_wait;
@@ -107,9 +111,9 @@ impl LayoutPlanner {
     }
 
     /// A new slot for every vertex: by the key edges in `paths` if given, and otherwise by all edges.
-    pub fn plan(&mut self, store: &Store, paths: Option<Paths>, stats: &GraphStats) -> Renumbering {
+    pub fn plan(&mut self, store: &Store, paths: Option<Paths>, sweeps_in_cache: bool) -> Renumbering {
         self.accept(store);
-        let size = store.shape.flow_size();
+        let (size, stats) = (store.shape.flow_size(), &GraphStats::of(store));
         if let Some(paths) = paths {
             return arrange::by_key_edges(stats, arrange::parents(paths));
         }
@@ -118,7 +122,9 @@ impl LayoutPlanner {
         let flows = trees.cut(size);
         drop(trees);
         let orders = [arrange::in_order(store, in_vertex_order(&store.order)), arrange::without_gaps(store)];
-        arrange::by_flows(stats, flows, orders)
+        let planned = arrange::by_flows(stats, flows, orders);
+        let gain = stats.sample.locality(|old| planned.new_slot(old)) - stats.sample.locality(|old| old);
+        if sweeps_in_cache && gain < LEAST_GAIN_FOR_SWEEPS { arrange::without_gaps(store) } else { planned }
     }
 
     /// Starts a layout by key edges that holds up no batch for long. Says whether it could.
