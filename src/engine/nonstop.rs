@@ -12,8 +12,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
-/// An engine in non-stop mode: it takes updates in, and [analyses](crate::nonstop) read the graph
-/// meanwhile, without a copy. Ingest never waits for one longer than it takes to read one flow.
+/// An engine in non-stop mode: it takes updates in, and [analyses](crate::nonstop) read the live graph
+/// meanwhile. Ingest never waits for one longer than it takes to read one flow.
 ///
 /// ```
 /// use graphfly::algorithm::Components;

@@ -182,9 +182,33 @@ fn ranks_report_a_shrinking_residual() {
         .finish();
     let residuals: Vec<f64> = residuals.try_iter().collect();
     assert!(
-        (3..8).contains(&residuals.len()) && residuals.windows(2).all(|pair| pair[1] <= 0.850_001 * pair[0]),
+        (2..5).contains(&residuals.len()) && residuals.windows(2).all(|pair| pair[1] <= 0.850_001 * pair[0]),
         "{residuals:?}"
     );
+}
+
+#[test]
+fn ranks_of_a_quiet_grid_are_exact_within_four_rounds() {
+    const SIDE: u64 = 40;
+    for (flow_size, undirected, damping) in
+        [(2, false, 0.85), (64, true, 0.85), (4096, false, 0.85), (64, true, 0.999)]
+    {
+        let algorithms = [crate::common::named("pagerank").damping(damping)];
+        let rules = Rules { undirected, ..Rules::default() };
+        let (mut setup, mut reference, mut grid) =
+            (Setup::plain(rules.clone()), Graph::new(rules), Batch::new());
+        setup.tuning.flow_size = flow_size;
+        for at in (0..SIDE * SIDE).filter(|at| at % 7 != 0) {
+            grid.add(at, at + 1).add(at + 1, at).add(at, at + SIDE).add(at + SIDE, at);
+        }
+        grid.add(1, 1).add(2, "sink");
+        let ingest = start(&setup);
+        ingest.submit(&grid).unwrap();
+        reference.apply(&grid);
+        let round = ingest.attach(together(&algorithms), |_| {}).unwrap().finish();
+        assert_eq!(reference.check(&algorithms, round.rows()), Ok(()), "{setup:?}");
+        assert!(round.is_exact() && round.number() < 4, "{} rounds with {setup:?}", round.number() + 1);
+    }
 }
 
 #[test]

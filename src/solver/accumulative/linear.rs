@@ -4,7 +4,7 @@
 //! `share * Δvalue`. So the corrections `e` to the values solve `e = residual + slope * Σ weight * share * e`.
 //! The sweeps never call the algorithm, and run eight rows at a time in vector instructions.
 
-use super::mixing::History;
+use super::mixing::{History, Moves};
 use super::slices::{ROWS, Slices};
 use crate::store::{Slot, prefetch};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -108,6 +108,12 @@ impl FlowSystem {
             array.resize(len, f32x8::ZERO);
         }
         self.history.begin(len);
+    }
+
+    /// The sweeps before a mix, and how far they have moved the corrections.
+    pub fn sweep_and_record(&mut self, sent: Sent, is_weighted: bool) -> Moves {
+        (0..1 + usize::from(self.slices.is_local)).for_each(|_| self.sweep(sent, is_weighted));
+        self.history.record()
     }
 
     /// A Gauss-Seidel sweep: each row takes the correction that its in-neighbours' latest ones call for.

@@ -12,6 +12,10 @@ use wide::f32x8;
 const DEPTH: usize = 2;
 /// Progress is judged after this many sweeps.
 const TRIAL: u32 = 10;
+/// A move of this share of the corrections is lost in their rounding.
+pub(super) const ROUNDING: f64 = 3e-7;
+/// A system is given up after this many mixes without a smaller move.
+pub(super) const STALLED: u32 = 25;
 
 /// Sums over some flows' moves in one sweep.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]

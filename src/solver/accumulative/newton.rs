@@ -9,21 +9,15 @@ use super::bound::{Totals, round_cost};
 use super::converged::Converged;
 use super::convergence::Convergence;
 use super::linear::{FlowSystem, Sent, width_of};
-use super::mixing::{Mixer, Moves};
+use super::mixing::{Mixer, Moves, ROUNDING, STALLED};
 use super::passes::Start;
 use crate::algorithm::Accumulative;
 use crate::solver::Context;
 use crate::solver::context::each_flow_again;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// A flow with this share of its in-edges inside it is swept twice while it is in the cache.
-const LOCAL: f64 = 0.75;
 /// Below this many edges a vertex, mixing costs as much as a sweep, and so follows every second one.
 const SPARSE: u64 = 10;
-/// A move of this share of the corrections is lost in their rounding.
-const ROUNDING: f64 = 3e-7;
-/// A system is given up after this many mixes without a smaller move.
-const STALLED: u32 = 25;
 /// Measuring again costs several sweeps, so a step aims at this share of the bound.
 const AIM: f64 = 0.85;
 /// What a step aims to leave of the residual, if the algorithm is not linear.
@@ -252,17 +246,13 @@ impl<A: Accumulative> Group<'_, A> {
             if is_sparse {
                 share_corrections();
                 self.sweeps.each(&self.flows, |flow, system| {
-                    if system.slices.locality < LOCAL {
+                    if !system.slices.is_local {
                         system.sweep(sent(flow), A::WEIGHTED);
                     }
                 });
             }
             share_corrections();
-            let sweep = |flow, system: &mut FlowSystem| {
-                (0..1 + usize::from(system.slices.locality >= LOCAL))
-                    .for_each(|_| system.sweep(sent(flow), A::WEIGHTED));
-                system.history.record()
-            };
+            let sweep = |flow, system: &mut FlowSystem| system.sweep_and_record(sent(flow), A::WEIGHTED);
             let moves = self.reduce(sweep, Moves::merge);
             self.settled.sweeps += self.size;
             let Totals { residual, mass, worst } = moves.totals;

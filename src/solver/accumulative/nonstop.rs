@@ -8,7 +8,7 @@
 
 use super::convergence::Convergence;
 use super::correction::Correction;
-use super::look_ahead::{SWEEPS, look_ahead};
+use super::look_ahead::LookAhead;
 use crate::Value;
 use crate::algorithm::{Accumulative, Inflow, PageRank, Sources};
 use crate::solver::{Analysis, Id, View};
@@ -31,6 +31,10 @@ pub(crate) struct Jacobi {
     failure: Option<String>,
     /// There if the last round was exact.
     correction: Option<Correction>,
+    /// There while rounds that are not yet exact follow each other on one graph.
+    look_ahead: Option<LookAhead>,
+    /// The plain steps to take before the next look ahead on this graph.
+    pause: u64,
     /// The edges that the last step read.
     edges_read: u64,
     /// The stream position at which the last round started.
@@ -49,6 +53,8 @@ impl Jacobi {
             convergence: None,
             failure: None,
             correction: None,
+            look_ahead: None,
+            pause: 0,
             edges_read: 0,
             start: None,
         }
@@ -126,10 +132,18 @@ impl Jacobi {
 
     /// A step from further ahead. It is taken back if an update arrives, or if a plain one is sure to do better.
     fn step_ahead(&mut self, view: &View) -> Option<f64> {
-        let ahead =
-            look_ahead(view, self.algorithm.damping, self.allowance() / 4.0, &self.ranks, &self.sums)?;
+        if self.look_ahead.is_some() && self.pause > 0 {
+            self.pause -= 1;
+            return None;
+        }
+        let mut look_ahead =
+            self.look_ahead.take().or_else(|| LookAhead::new(view, self.algorithm.damping))?;
+        let ahead = look_ahead.ranks(view, self.allowance(), &self.ranks, &self.sums)?;
         let (ranks, residual) = (std::mem::replace(&mut self.ranks, ahead), self.residual);
         let sinks = self.step(view);
+        // So sweeps that gain little are at most half of the work.
+        self.pause = if self.residual <= residual / 2.0 { 0 } else { look_ahead.sweeps };
+        self.look_ahead = Some(look_ahead);
         if view.begun() == view.position() && self.residual <= self.algorithm.damping * residual {
             return Some(sinks);
         }
@@ -171,6 +185,7 @@ impl Analysis for Jacobi {
 
     fn round(&mut self, view: &View) {
         let start_before = self.start.replace(view.position());
+        self.look_ahead.take_if(|look_ahead| look_ahead.position != view.position());
         if self.correct(view).is_some() {
             return;
         }
@@ -183,10 +198,11 @@ impl Analysis for Jacobi {
             self.residual * self.algorithm.damping / (STEP_SHARE * self.allowance()),
             10 * view.bound() as u64,
         );
-        let fresh = Convergence::new(self.algorithm.damping, self.allowance(), SWEEPS * work);
+        let fresh = Convergence::new(self.algorithm.damping, self.allowance(), work);
         let outcome = self.convergence.get_or_insert(fresh).count_round(excess);
         self.failure = outcome.err().map(|reason| format!("rank cannot be computed: {reason}"));
         if excess <= 1.0 && view.begun() == view.position() {
+            self.look_ahead = None;
             let (damping, work) = (self.algorithm.damping, self.edges_read + work);
             let jump = (1.0 - damping + damping * sinks) / view.vertex_count() as f64;
             self.correction =

@@ -4,7 +4,7 @@
 //! length, and eight at a time are stored column by column, padded with `NIL`. Long rows lie one after another.
 //! Changes are kept beside them as patches, until there are so many that packing again is cheaper.
 
-use crate::store::{Array, Block, NIL, Slot, Store, prefetch};
+use crate::store::{Array, Block, NIL, Shape, Slot, Store, prefetch};
 use bytemuck::Zeroable;
 use std::ops::Add;
 
@@ -14,6 +14,8 @@ pub(super) const ROWS: usize = 8;
 const LONG: usize = 96;
 /// One column in this many is looked at, to tell where the sources lie.
 const SAMPLE_STEP: usize = 13;
+/// The share of a local flow's in-edges that lie inside it.
+const LOCAL: f64 = 0.75;
 /// A flow is packed again when it has a patch for this many entries.
 const ENTRIES_PER_PATCH: usize = 48;
 /// How far ahead the columns are prefetched.
@@ -42,8 +44,8 @@ pub(super) struct Slices {
     /// Empty unless weights are read.
     weights: Array<[f32; ROWS]>,
     patches: Vec<Patch>,
-    /// The share of the edges that come from this flow.
-    pub locality: f64,
+    /// Whether most edges come from this flow, so that a second sweep in the cache pays.
+    pub is_local: bool,
 }
 
 impl Slices {
@@ -72,8 +74,19 @@ impl Slices {
         if std::mem::replace(&mut self.is_current, true) {
             return self.patches.sort_by_key(|patch| patch.row);
         }
-        let block = store.block(store.shape.incoming(), store.shape.slots(flow).start);
-        let lengths = self.sort_rows(block, store.shape.flow_size());
+        let shape = store.shape;
+        self.pack(store.block(shape.incoming(), shape.slots(flow).start), shape, flow, is_weighted);
+        self.greatest_source = store.slots() as Slot - 1;
+    }
+
+    /// Packs a block of the live graph, whose number of slots is not known, without weights.
+    pub fn pack_live(&mut self, block: &Block, shape: Shape, flow: usize) {
+        self.pack(block, shape, flow, false);
+        self.greatest_source = self.sources.as_flattened().iter().fold(NIL, |a, &b| a.max(b));
+    }
+
+    fn pack(&mut self, block: &Block, shape: Shape, flow: usize, is_weighted: bool) {
+        let lengths = self.sort_rows(block, shape.flow_size());
         self.short_slices = lengths.partition_point(|&length| (length as usize) < LONG) / ROWS;
         let (short, long) = lengths.split_at(self.short_slices * ROWS);
         let widths = short.chunks(ROWS).map(|slice| slice[ROWS - 1]);
@@ -86,9 +99,9 @@ impl Slices {
         // With a column to spare, as every entry is written though only the edges are kept.
         let columns = end as usize + 1;
         self.sources.clear();
-        self.sources.fit(store.shape.storage, columns);
+        self.sources.fit(shape.storage, columns);
         self.weights.clear();
-        self.weights.fit(store.shape.storage, if is_weighted { columns } else { 0 });
+        self.weights.fit(shape.storage, if is_weighted { columns } else { 0 });
         self.patches.clear();
         let first = lengths.partition_point(|&length| length == 0);
         if is_weighted {
@@ -96,12 +109,10 @@ impl Slices {
         } else {
             self.copy_edges::<false>(block, first)
         }
-        self.greatest_source = store.slots() as Slot - 1;
         let sample = self.sources.iter().step_by(SAMPLE_STEP).flatten().filter(|&&source| source != NIL);
-        let (inside, all) = sample.fold((0, 1), |(inside, all), &source| {
-            (inside + u32::from(store.shape.flow(source) == flow), all + 1)
-        });
-        self.locality = f64::from(inside) / f64::from(all);
+        let (inside, all) = sample
+            .fold((0, 1), |(inside, all), &source| (inside + u32::from(shape.flow(source) == flow), all + 1));
+        self.is_local = f64::from(inside) >= LOCAL * f64::from(all);
     }
 
     /// A counting sort by length. Returns each row's.
