@@ -132,10 +132,18 @@ fn a_missed_bound_is_an_error_that_loses_nothing() {
 fn a_damping_near_one_finishes_or_is_refused_by_name() {
     let (ranks, mut graph) = (PageRank::new().damping(0.999_999_9), Batch::new());
     graph.add(1, 2).add(2, 3).add(4, 5).add(5, 6).add(1, 6);
-    let mut engine = engine();
+    let mut engine = Engine::new(graphfly::Options::new().threads(1)).unwrap();
     engine.attach(ranks).unwrap();
     engine.apply(&graph).unwrap();
-    let error = engine.apply(Batch::new().add(3, 2).add(6, 5)).unwrap_err().to_string();
+    engine.apply(Batch::new().add(3, 2).add(6, 5)).unwrap();
+    // The two cycles end up with what jumps to them and to the vertices that lead there.
+    for (vertex, share) in [(1, 0.0), (2, 5.0), (3, 5.0), (4, 0.0), (5, 7.0), (6, 7.0)] {
+        assert!((engine.row(vertex).unwrap()[0].as_f64().unwrap() - share / 24.0).abs() < 2e-6, "{vertex}");
+    }
+
+    // On this path the sweeps gain too little.
+    (6..400).for_each(|at| _ = graph.add(at, at + 1).add(at + 1, at));
+    let error = engine.apply(&graph).unwrap_err().to_string();
     assert!(error.contains("damping of 0.9999999"), "{error}");
 
     let mut setup = Setup::plain(Rules::default());

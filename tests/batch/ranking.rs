@@ -2,7 +2,7 @@
 
 use crate::common::{Checked, Setup, named};
 use graphfly::algorithm::PageRank;
-use graphfly::verify::Rules;
+use graphfly::verify::{Graph, Rules};
 use graphfly::{Batch, Engine, Options, Value};
 
 #[test]
@@ -50,4 +50,24 @@ fn what_a_weighted_rank_cannot_do_is_refused_with_the_cause() {
     assert!(error.to_string().contains("out-weights"), "{error}");
     engine.apply(Batch::new().add_weighted(1, 2, 0.0).add_weighted(1, 3, 0.0)).unwrap();
     assert!((engine.value(rank, 2).unwrap().as_f64().unwrap() - 1.0 / 3.0).abs() < 1e-6);
+}
+
+/// The first steps stall on this graph, and plain sweeps alone would take about 100,000.
+#[test]
+fn newton_steps_are_tried_again_at_a_high_damping() {
+    const VERTICES: u64 = 1000;
+    let mut graph = Batch::new();
+    for at in 0..VERTICES {
+        graph.add(at, at + 1).add(at + 1, at);
+        if at % 10 == 0 {
+            graph.add(at, at * at % VERTICES);
+        }
+    }
+    let (ranks, mut reference) = (named("pagerank").damping(0.9999), Graph::new(Rules::default()));
+    let mut engine = Engine::new(Options::new().threads(1)).unwrap();
+    engine.attach(PageRank::new().damping(0.9999)).unwrap();
+    let work = engine.apply(&graph).unwrap().work;
+    reference.apply(&graph);
+    assert_eq!(reference.check(&[ranks], engine.rows()), Ok(()));
+    assert!(work < 20_000 * 8 * VERTICES, "{work}");
 }

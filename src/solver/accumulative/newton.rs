@@ -2,7 +2,7 @@
 //!
 //! A step linearises the algorithm by finite differences, and solves for the correction in 32-bit floats. For a
 //! linear algorithm that is iterative refinement, and one step is usually enough. Nothing rests on it: the residual
-//! is measured afterwards in 64-bit floats, and where steps do not help, plain sweeps take over.
+//! is measured afterwards in 64-bit floats, and while steps do not help, plain sweeps take over.
 
 use super::accumulators::Accumulators;
 use super::bound::{Totals, round_cost};
@@ -22,6 +22,8 @@ const SPARSE: u64 = 10;
 const AIM: f64 = 0.85;
 /// What a step aims to leave of the residual, if the algorithm is not linear.
 const FORCING: f64 = 0.01;
+/// Steps are tried again after this many plain sweeps, as at a high damping those alone take far too long.
+const PLAIN_SWEEPS: u64 = 200;
 
 /// What earlier steps have shown.
 #[derive(Clone, Copy)]
@@ -105,9 +107,7 @@ impl<A: Accumulative> Sweeps<'_, A> {
         let (flows, size) = (self.local(group), group.len() as u64);
         let mut group = Group { sweeps: self, flows, size, share: &share, settled: Settled::default() };
         let width = width_of(self.solver.algorithm.lanes()).filter(|_| self.may_linearise);
-        if !width.is_some_and(|width| group.take_steps(width)) {
-            group.settled.failure = group.sweep_plainly().err();
-        }
+        group.settled.failure = group.iterate(width).err();
         group.settled
     }
 }
@@ -152,8 +152,24 @@ impl<A: Accumulative> Group<'_, A> {
         self.excess(cx.ranks.reduce(self.settled.totals, Totals::merge))
     }
 
-    /// Fails, with the reason, if the bound cannot be met.
-    fn sweep_plainly(&mut self) -> Result<(), String> {
+    /// Fails, with the reason, if the bound cannot be met. Without a `width` it takes no Newton steps.
+    fn iterate(&mut self, width: Option<usize>) -> Result<(), String> {
+        let Some(width) = width else { return self.sweep_plainly(u64::MAX).map(|_| ()) };
+        let (mut sweeps, mut least) = (PLAIN_SWEEPS, f64::INFINITY);
+        while !self.take_steps(width) {
+            let excess = self.sweep_plainly(sweeps)?;
+            if excess <= 1.0 {
+                break;
+            }
+            // Where steps do no good, the plain sweeps grow until they end the iteration by themselves.
+            sweeps = if excess < least / 2.0 { PLAIN_SWEEPS } else { self.settled.sweeps / self.size };
+            least = least.min(excess);
+        }
+        Ok(())
+    }
+
+    /// Returns the residual as a multiple of what is allowed, once that is met or after `sweeps`.
+    fn sweep_plainly(&mut self, mut sweeps: u64) -> Result<f64, String> {
         let (accumulators, mut convergence) = (&self.sweeps.accumulators, self.convergence());
         let mut residual_per_move = Experience::default().residual_per_move;
         loop {
@@ -161,13 +177,14 @@ impl<A: Accumulative> Group<'_, A> {
             let moved = self.excess(self.reduce(|flow, _| accumulators.sweep_flow(flow), Totals::merge));
             let mut excess = moved * residual_per_move;
             self.settled.sweeps += 2 * self.size;
-            if excess <= 1.0 || !excess.is_finite() {
+            sweeps -= 1;
+            if excess <= 1.0 || !excess.is_finite() || sweeps == 0 {
                 excess = self.measure(false);
                 residual_per_move = (excess / moved).min(2.0);
             }
             convergence.count_round(excess)?;
-            if excess <= 1.0 {
-                return Ok(());
+            if excess <= 1.0 || sweeps == 0 {
+                return Ok(excess);
             }
         }
     }
