@@ -1,22 +1,15 @@
 //! Pipes that stay open, close early, or are interrupted.
 
-use crate::support::{Dir, brief};
-use nix::sys::signal::{SigHandler, Signal, kill, signal};
+use crate::support::{Dir, brief, undo_nohup};
+use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 /// These runs are tiny, so this only turns a hang into a failure.
 const PATIENCE: Duration = Duration::from_secs(60);
-
-/// The tests may themselves run under `nohup`, which the command would inherit and respect.
-pub fn undo_nohup(command: &mut Command) {
-    // SAFETY: `signal` may be called between fork and exec, and the default action needs no handler.
-    unsafe { command.pre_exec(|| Ok(signal(Signal::SIGHUP, SigHandler::SigDfl).map(drop)?)) };
-}
 
 /// A running command whose standard input stays open.
 pub struct Live {

@@ -168,3 +168,13 @@ pub fn churn() -> Dir {
     let stream: String = (0..400).map(update).collect();
     Dir::new(&[("graph", &graph), ("stream", &stream), ("seeds", "0 red\n1 blue\n7 red\n")])
 }
+
+/// The tests may themselves run under `nohup`, which the command would inherit and respect.
+#[cfg(unix)]
+pub fn undo_nohup(command: &mut Command) {
+    use nix::sys::signal::{SigHandler, Signal, signal};
+    use std::os::unix::process::CommandExt;
+
+    // SAFETY: `signal` may be called between fork and exec, and the default action needs no handler.
+    unsafe { command.pre_exec(|| Ok(signal(Signal::SIGHUP, SigHandler::SigDfl).map(drop)?)) };
+}

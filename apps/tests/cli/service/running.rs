@@ -1,6 +1,6 @@
 //! A run in the background, and a plain HTTP client for it.
 
-use crate::support::Dir;
+use crate::support::{Dir, undo_nohup};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use serde_json::Value;
@@ -26,7 +26,7 @@ impl Running {
     }
 
     pub fn of(mut command: Command) -> Running {
-        crate::live::undo_nohup(&mut command);
+        undo_nohup(&mut command);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let (lines, err) =
