@@ -11,7 +11,8 @@ up() {
     mount -t sysfs none /sys
     hostname host0
     ip link set lo up
-    ip link add eth0 type bridge
+    # Without an address of its own a bridge takes a port's, and hosts would lose it when `delay` changes the ports.
+    ip link add eth0 address 02:00:00:00:00:10 type bridge
     ip address add 10.0.0.10/24 dev eth0
     ip link set eth0 up
     printf '127.0.0.1 localhost\n10.0.0.10 host0\n' >/run/hosts
