@@ -86,7 +86,8 @@ impl Slices {
     }
 
     fn pack(&mut self, block: &Block, shape: Shape, flow: usize, is_weighted: bool) {
-        let lengths = self.sort_rows(block, shape.flow_size());
+        let degrees = Vec::from_iter((0..shape.flow_size()).map(|offset| block.degree(offset) as u32));
+        let lengths = self.sort_rows(&degrees);
         self.short_slices = lengths.partition_point(|&length| (length as usize) < LONG) / ROWS;
         let (short, long) = lengths.split_at(self.short_slices * ROWS);
         let widths = short.chunks(ROWS).map(|slice| slice[ROWS - 1]);
@@ -116,22 +117,26 @@ impl Slices {
     }
 
     /// A counting sort by length. Returns each row's.
-    fn sort_rows(&mut self, block: &Block, size: usize) -> Vec<u32> {
-        let degrees: Vec<u32> = (0..size).map(|offset| block.degree(offset) as u32).collect();
+    fn sort_rows(&mut self, degrees: &[u32]) -> Vec<u32> {
+        let size = degrees.len();
         let (mut next, count) = ([0; LONG + 1], size.max(ROWS));
         degrees.iter().for_each(|&degree| next[LONG.min(degree as usize)] += 1);
         next.iter_mut().fold(count - size, |start, count| start + std::mem::replace(count, start));
         self.offsets = vec![[0; ROWS]; count / ROWS];
         self.rows.resize(size, 0);
         let (offsets, mut lengths) = (self.offsets.as_flattened_mut(), vec![0; count]);
-        // The rows of a slice see each other's old values, so they are taken from far apart in the flow.
-        let stride = count / ROWS;
-        for first in 0..stride {
-            for offset in (first..size).step_by(stride) {
-                let row = &mut next[LONG.min(degrees[offset] as usize)];
-                (offsets[*row], lengths[*row], self.rows[offset]) =
-                    (offset as u32, degrees[offset], *row as u32);
-                *row += 1;
+        // The rows of a slice see each other's old values, so they are taken from far apart in the flow:
+        // those of one length fill one lane of all their slices before the next lane.
+        let mut lane_starts = next;
+        let ends: [usize; LONG + 1] = std::array::from_fn(|length| *next.get(length + 1).unwrap_or(&count));
+        for (offset, &degree) in degrees.iter().enumerate() {
+            let length = LONG.min(degree as usize);
+            let row = next[length];
+            (offsets[row], lengths[row], self.rows[offset]) = (offset as u32, degree, row as u32);
+            next[length] += ROWS;
+            if next[length] >= ends[length] {
+                lane_starts[length] += 1;
+                next[length] = lane_starts[length];
             }
         }
         lengths
@@ -219,4 +224,22 @@ fn add_columns<const WEIGHTED: bool, T: Copy + Zeroable + Add<Output = T>>(
         }
     }
     sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_on_a_path_never_share_a_slice_however_little_of_the_flow_it_fills() {
+        for (start, end) in [(0, 4096), (0, 1696), (1809, 4096), (700, 717)] {
+            let degrees = Vec::from_iter((0..4096).map(|offset| u32::from((start..end).contains(&offset))));
+            let mut slices = Slices::default();
+            assert!(slices.sort_rows(&degrees).is_sorted());
+            let offsets = slices.offsets.as_flattened();
+            assert!(slices.rows.iter().zip(0..).all(|(&row, offset)| offsets[row as usize] == offset));
+            let slice = |row: u32| row as usize / ROWS;
+            assert!(slices.rows[start..end].windows(2).all(|pair| slice(pair[0]) != slice(pair[1])));
+        }
+    }
 }
