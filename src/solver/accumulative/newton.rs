@@ -152,7 +152,7 @@ impl<A: Accumulative> Group<'_, A> {
         self.excess(cx.ranks.reduce(self.settled.totals, Totals::merge))
     }
 
-    /// Fails, with the reason, if the bound cannot be met. Without a `width` it takes no Newton steps.
+    /// Alternates Newton steps, if they have a `width`, with plain sweeps. Fails if the bound cannot be met.
     fn iterate(&mut self, width: Option<usize>) -> Result<(), String> {
         let Some(width) = width else { return self.sweep_plainly(u64::MAX).map(|_| ()) };
         let (mut sweeps, mut least) = (PLAIN_SWEEPS, f64::INFINITY);

@@ -126,8 +126,8 @@ impl Slices {
         self.rows.resize(size, 0);
         let (offsets, mut lengths) = (self.offsets.as_flattened_mut(), vec![0; count]);
         // The rows of a slice see each other's old values, so they are taken from far apart in the flow:
-        // those of one length fill one lane of all their slices before the next lane.
-        let mut lane_starts = next;
+        // those of one length are dealt out to their slices in turn.
+        let mut turn_starts = next;
         let ends: [usize; LONG + 1] = std::array::from_fn(|length| *next.get(length + 1).unwrap_or(&count));
         for (offset, &degree) in degrees.iter().enumerate() {
             let length = LONG.min(degree as usize);
@@ -135,8 +135,8 @@ impl Slices {
             (offsets[row], lengths[row], self.rows[offset]) = (offset as u32, degree, row as u32);
             next[length] += ROWS;
             if next[length] >= ends[length] {
-                lane_starts[length] += 1;
-                next[length] = lane_starts[length];
+                turn_starts[length] += 1;
+                next[length] = turn_starts[length];
             }
         }
         lengths
